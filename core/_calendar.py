@@ -1,0 +1,150 @@
+"""The rhythm of a series, read from its own dates: how often it is observed, and when next."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from dateutil.easter import easter
+
+from ._types import BoolArray
+
+_DAY = pd.Timedelta(days=1)
+_YEAR = 365.25
+
+
+@dataclass(frozen=True)
+class Frequency:
+    """`unit` is the word for one step. Undated series have no `periods_per_year`."""
+
+    name: str
+    unit: str
+    periods_per_year: float | None
+
+
+_UNDATED = Frequency("undated", "period", None)
+# Shortest and longest usual step in days, and the step in months.
+_SLOW = (
+    (6, 8, 0, Frequency("weekly", "week", 52)),
+    (27, 33, 1, Frequency("monthly", "month", 12)),
+    (87, 95, 3, Frequency("quarterly", "quarter", 4)),
+    (178, 187, 6, Frequency("half-yearly", "half-year", 2)),
+    (360, 370, 12, Frequency("yearly", "year", 1)),
+)
+
+
+def _local(index: pd.Index) -> pd.DatetimeIndex | None:
+    if isinstance(index, pd.PeriodIndex):
+        index = index.to_timestamp()
+    if not isinstance(index, pd.DatetimeIndex) or len(index) < 2:
+        return None
+    return index.tz_localize(None)
+
+
+def _step(dates: pd.DatetimeIndex) -> pd.Timedelta:
+    steps = np.diff(dates.to_numpy())
+    middle = (steps.size - 1) // 2
+    return pd.Timedelta(np.timedelta64(np.partition(steps, middle)[middle]))
+
+
+def _weekdays(dates: pd.DatetimeIndex) -> list[int]:
+    """The days of the week on which the series is usually observed."""
+    counts = np.bincount(dates.dayofweek, minlength=7)
+    return [day for day in range(7) if counts[day] > 0.25 * counts.max()]
+
+
+def frequency(index: pd.Index) -> Frequency:
+    dates = _local(index)
+    if dates is None:
+        return _UNDATED
+    days = _step(dates) / _DAY
+    observed = (len(dates) - 1) * _YEAR / ((dates[-1] - dates[0]) / _DAY)
+    if days < 0.8:
+        sessions = dates.normalize().unique()
+        per_session = len(dates) / len(sessions)
+        yearly = 365 if len(_weekdays(sessions)) == 7 else 252
+        return Frequency("intraday", "period", round(per_session * yearly))
+    if days < 1.2:
+        yearly = {7: 365, 6: 304, 5: 252}.get(len(_weekdays(dates)), round(observed))
+        return Frequency("daily", "day", yearly)
+    for shortest, longest, _, found in _SLOW:
+        if shortest <= days <= longest:
+            return found
+    return Frequency("irregular", "period", float(f"{observed:.3g}"))
+
+
+def _holiday_rules(days: pd.DatetimeIndex) -> list[pd.Index]:
+    """Each day under the four ways in which a holiday is fixed in the year."""
+    sundays = pd.DatetimeIndex([easter(year) for year in range(days.year[0], days.year[-1] + 1)])
+    weekday = 1000 * days.month + 100 * days.dayofweek
+    return [
+        100 * days.month + days.day,
+        weekday + (days.day - 1) // 7,
+        weekday + (days.days_in_month - days.day) // 7,
+        (days - sundays[days.year - days.year[0]]).days,
+    ]
+
+
+def _open_days(dates: pd.DatetimeIndex, steps: int) -> pd.DatetimeIndex:
+    """The next days that fall on the series' weekdays and on none of its regular holidays."""
+    seen = dates.normalize().unique()
+    last = seen[-1]
+    seen = seen[seen > last - 10 * 365 * _DAY]
+    days = pd.date_range(seen[0], last + (8 * steps + 30) * _DAY)
+    days = days[days.dayofweek.isin(_weekdays(seen))]
+    past: BoolArray = np.asarray(days <= last)
+    traded = pd.Series(days[past].isin(seen))
+    usable = ~past
+    for rule in _holiday_rules(days):
+        record = traded.groupby(rule[past].to_numpy()).agg(["size", "sum"])
+        usable &= ~rule.isin(record.index[(record["size"] >= 3) & (record["sum"] == 0)])
+    return days[usable][:steps]
+
+
+def _next_months(dates: pd.DatetimeIndex, months: int, steps: int) -> list[pd.Timestamp]:
+    last, recent = dates[-1], dates[-24:]
+    weekdays_only = len(recent) >= 12 and recent.dayofweek.max() < 5
+    ahead = [last + pd.DateOffset(months=months * (i + 1)) for i in range(steps)]
+    if np.median(recent.days_in_month - recent.day) <= 1:
+        ends = [day.replace(day=day.days_in_month) for day in ahead]
+        return [pd.offsets.BDay().rollback(day) for day in ends] if weekdays_only else ends
+    if weekdays_only and recent.day.max() <= 5:
+        return [pd.offsets.BDay().rollforward(day.replace(day=1)) for day in ahead]
+    return ahead
+
+
+def _next_times(dates: pd.DatetimeIndex, steps: int) -> list[pd.Timestamp]:
+    last, recent = dates[-1], dates[dates > dates[-1] - 28 * _DAY]
+    sessions = recent.normalize()
+    times = (recent - sessions).value_counts()
+    usual = times.index[times > sessions.nunique() / 2].sort_values()
+    if sessions.nunique() < 3 or usual.empty:
+        return list(pd.date_range(last, periods=steps + 1, freq=_step(dates))[1:])
+    days = [sessions[-1], *_open_days(dates, steps // len(usual) + 1)]
+    return [day + time for day in days for time in usual if day + time > last][:steps]
+
+
+def future_index(index: pd.Index, steps: int) -> pd.Index:
+    """The labels of the `steps` observations that would follow `index`."""
+    if isinstance(index, pd.PeriodIndex):
+        return pd.period_range(index[-1] + 1, periods=steps, name=index.name)
+    dates = _local(index)
+    if dates is None:
+        first = index[-1] + 1 if pd.api.types.is_integer_dtype(index) else len(index)
+        return pd.RangeIndex(first, first + steps, name=index.name)
+    last, step = dates[-1], _step(dates)
+    months = next((m for low, high, m, _ in _SLOW if low <= step / _DAY <= high), 0)
+    name = frequency(dates).name
+    if name == "intraday":
+        ahead = _next_times(dates, steps)
+    elif name == "daily":
+        ahead = list(_open_days(dates, steps) + (last - last.normalize()))
+    elif months:
+        ahead = _next_months(dates, months, steps)
+    else:
+        if name == "weekly":  # a holiday may have moved the last date off its usual weekday
+            usual = int(np.bincount(dates.dayofweek).argmax())
+            last, step = last + ((usual - last.dayofweek + 3) % 7 - 3) * _DAY, 7 * _DAY
+        ahead = [last + (i + 1) * step for i in range(steps)]
+    return pd.DatetimeIndex(ahead, name=index.name).tz_localize(
+        getattr(index, "tz", None), ambiguous=np.ones(len(ahead), bool), nonexistent="shift_forward"
+    )

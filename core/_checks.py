@@ -1,0 +1,102 @@
+"""Checks on what callers pass in. Each failure is an InputError that names the cause."""
+
+from collections.abc import Iterable
+from numbers import Integral, Real
+
+import numpy as np
+import pandas as pd
+
+from ._errors import InputError
+from ._format import label
+from ._types import SeriesLike
+
+MAX_HORIZON = 1_000
+MAX_PATHS = 1_000_000
+MAX_DRAWS = 50_000_000
+
+
+def as_series(data: SeriesLike, minimum: int, purpose: str, *, varying: bool = True) -> pd.Series:
+    """A private copy of one series of finite numbers, oldest first and long enough."""
+    if isinstance(data, pd.DataFrame):
+        if data.shape[1] != 1:
+            raise InputError(f"{purpose} takes one series, not {data.shape[1]}: pick a column.")
+        data = data.iloc[:, 0]
+    try:
+        raw = data.to_numpy() if isinstance(data, pd.Series) else np.asarray(data)
+        if raw.dtype.kind in "Mmc":
+            raise TypeError
+        values = raw.astype(np.float64)
+    except (TypeError, ValueError):
+        raise InputError(f"{purpose} needs numbers, and the series holds other values.") from None
+    if values.ndim == 2 and values.shape[1] == 1:
+        values = values[:, 0]
+    if values.ndim != 1:
+        raise InputError(f"{purpose} takes one series, not an array of shape {values.shape}.")
+    index, name = (data.index, data.name) if isinstance(data, pd.Series) else (None, None)
+    series = pd.Series(values, index=index, name=name, copy=False)
+    subject = "The series" if name is None else f"The series {name}"
+
+    if not np.isfinite(values).all():
+        kind, bad = "missing (NaN)", np.isnan(values)
+        if not bad.any():
+            kind, bad = "infinite", np.isinf(values)
+        count, first = int(bad.sum()), label(series.index[int(bad.argmax())])
+        where = f"value, at {first}" if count == 1 else f"values, the first at {first}"
+        raise InputError(f"{subject} has {count:,} {kind} {where}. Drop or correct them first.")
+    if values.size < minimum:
+        raise InputError(
+            f"{purpose} needs at least {minimum:,} observations, and there are {values.size:,}."
+        )
+    if isinstance(index, pd.DatetimeIndex | pd.PeriodIndex):
+        if not index.is_monotonic_increasing:
+            raise InputError(f"{subject} is not in date order. Sort it oldest first.")
+        if not index.is_unique:
+            raise InputError(f"{subject} has {label(index[index.duplicated()][0])} more than once.")
+    if varying:
+        low, high = values.min(), values.max()
+        size = max(-low, high)
+        if high - low <= 1e-11 * size:
+            raise InputError(f"{subject} is constant: it has no variation to model.")
+        if not 1e-50 < size < 1e50:
+            raise InputError(f"{subject} has values of size {size:.0e}, too extreme to work with.")
+    return series
+
+
+def check_count(name: str, value: object, low: int, high: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or not low <= int(value) <= high:
+        raise InputError(f"{name} must be a whole number from {low:,} to {high:,}, not {value!r}.")
+    return int(value)
+
+
+def check_between(name: str, value: object, low: float, high: float) -> float:
+    """A number strictly between two others."""
+    if isinstance(value, bool) or not isinstance(value, Real) or not low < float(value) < high:
+        span = f"above {low:g}" if high == np.inf else f"between {low:g} and {high:g}"
+        raise InputError(f"{name} must be a finite number {span}, not {value!r}.")
+    return float(value)
+
+
+def check_level(level: object) -> float:
+    return check_between("The confidence level (0.99 for 99%)", level, 0.5, 1.0)
+
+
+def check_choice(name: str, value: object, choices: Iterable[object]) -> None:
+    allowed = list(choices)
+    if value not in allowed:
+        raise InputError(f"{name} must be one of {', '.join(map(str, allowed))}; not {value!r}.")
+
+
+def check_simulation(horizon: int, paths: int) -> None:
+    check_count("The horizon", horizon, 1, MAX_HORIZON)
+    check_count("The number of paths", paths, 1, MAX_PATHS)
+    if horizon * paths > MAX_DRAWS:
+        raise InputError(
+            f"{paths:,} paths of {horizon:,} steps are too many: the limit is "
+            f"{MAX_DRAWS // horizon:,} paths at this horizon."
+        )
+
+
+def generator(seed: int | np.random.Generator) -> np.random.Generator:
+    if isinstance(seed, np.random.Generator):
+        return seed
+    return np.random.default_rng(check_count("The seed", seed, 0, 2**63 - 1))

@@ -1,0 +1,68 @@
+"""Numbers and dates as people read them, the same on a page, in a report and in a terminal."""
+
+import math
+from collections.abc import Sequence
+from datetime import datetime
+
+MISSING = "n/a"
+
+
+def _decimals(value: float, digits: int) -> int:
+    """Decimals that show `digits` significant digits."""
+    return digits - 1 - math.floor(math.log10(abs(value))) if value else 0
+
+
+def percent(fraction: float, decimals: int = 2) -> str:
+    """A fraction in percent, with more decimals where it would otherwise round to nothing."""
+    if not math.isfinite(fraction):
+        return MISSING
+    value = 100 * fraction
+    if decimals:
+        decimals = min(max(decimals, _decimals(value, 2)), 8)
+    return f"{value:,.{decimals}f}%"
+
+
+def confidence(level: float) -> str:
+    return f"{100 * level:.10g}%"
+
+
+def money(amount: float, currency: str = "") -> str:
+    decimals = 0 if abs(amount) >= 1000 else min(max(2, _decimals(amount, 2)), 10)
+    return f"{amount:,.{decimals}f} {currency}".strip()
+
+
+def number(value: float, digits: int = 4) -> str:
+    if math.isnan(value):
+        return MISSING
+    if math.isinf(value):
+        return "infinite"
+    if value and not 1e-4 <= abs(value) < 1e12:
+        return f"{value:.{digits - 1}e}"
+    return f"{value:,.{max(_decimals(value, digits), 0)}f}"
+
+
+def p_value(value: float) -> str:
+    if math.isnan(value):
+        return MISSING
+    return "< 0.001" if value < 0.001 else f"{value:.3f}"
+
+
+def label(stamp: object) -> str:
+    """A date, a time, or the number of an undated observation."""
+    if not isinstance(stamp, datetime):
+        return f"observation {stamp}" if str(stamp).isdecimal() else str(stamp)
+    if stamp.second:
+        return f"{stamp:%Y-%m-%d %H:%M:%S}"
+    return f"{stamp:%Y-%m-%d %H:%M}" if stamp.hour or stamp.minute else f"{stamp:%Y-%m-%d}"
+
+
+def count(n: int, noun: str, plural: str = "") -> str:
+    return f"{n:,} {noun if n == 1 else plural or noun + 's'}"
+
+
+def listing(items: Sequence[object], most: int = 5) -> str:
+    """'a, b and c', cut short after `most` items."""
+    words = [str(item) for item in items[:most]]
+    if len(items) > most:
+        words.append(f"{len(items) - most:,} more")
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))

@@ -1,0 +1,24 @@
+"""Result types shared by every package."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+SIGNIFICANCE = 0.05
+
+
+@dataclass(frozen=True)
+class TestResult:
+    """A statistical test: what it assumes, what it measured, and what that means."""
+
+    __test__: ClassVar[bool] = False  # pytest would collect the class by its name
+
+    name: str
+    null: str
+    statistic: float
+    p_value: float
+    verdict: str
+
+    @property
+    def rejected(self) -> bool:
+        """Whether the null hypothesis is rejected at 5%."""
+        return self.p_value < SIGNIFICANCE
