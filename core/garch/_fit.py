@@ -1,0 +1,134 @@
+"""A fitted GARCH model: its estimates, how precise they are, and what to beware of."""
+
+import math
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtr
+
+from .._format import count, number, p_value, percent
+from .._types import Array
+from ._estimate import active_bounds
+from ._filtered import Filtered
+from ._inference import Precision, precision
+from ._process import Process
+
+_SHORT_SAMPLE = 250
+
+
+@dataclass(frozen=True, eq=False)
+class GarchFit(Filtered):
+    converged: bool
+    _loglik: float = field(repr=False)
+    _free: Array = field(repr=False)
+    _scale: float = field(repr=False)
+
+    @cached_property
+    def loglik(self) -> float:
+        return self._loglik
+
+    @property
+    def n_params(self) -> int:
+        """The number of parameters that were estimated."""
+        return self._free.size
+
+    @property
+    def aic(self) -> float:
+        return 2 * self.n_params - 2 * self.loglik
+
+    @property
+    def bic(self) -> float:
+        return self.n_params * math.log(self.nobs) - 2 * self.loglik
+
+    @property
+    def hq(self) -> float:
+        return 2 * self.n_params * math.log(math.log(self.nobs)) - 2 * self.loglik
+
+    @cached_property
+    def _precision(self) -> Precision | None:
+        return precision(self._layout, self._free, self._data.to_numpy() / self._scale)
+
+    @cached_property
+    def _errors(self) -> tuple[Array, Array]:
+        layout, unknown = self._layout, np.full(len(self._layout.names), np.nan)
+        if self._precision is None:
+            return unknown, unknown
+        return self._precision.errors(
+            lambda free: layout.publish(layout.rescaled(layout.theta(free), self._scale))
+        )
+
+    @cached_property
+    def persistence_std_error(self) -> float:
+        """Robust. Within two of these of 1, the half-life and the long-run level mean little."""
+        layout = self._layout
+        if self._precision is None or layout.variant.tied() or math.isinf(self.persistence):
+            return math.nan
+        errors = self._precision.errors(
+            lambda free: np.array([Process(layout, layout.theta(free)).persistence])
+        )
+        return float(errors[1][0])
+
+    @property
+    def std_errors(self) -> pd.Series:
+        """From the Hessian. NaN for a parameter that is fixed or on a bound."""
+        return pd.Series(self._errors[0], self._layout.index, name="std_error", copy=True)
+
+    @property
+    def robust_std_errors(self) -> pd.Series:
+        """Bollerslev and Wooldridge's, which do not assume that the law is the true one."""
+        errors = self._errors[1]
+        return pd.Series(errors, self._layout.index, name="robust_std_error", copy=True)
+
+    @property
+    def on_bound(self) -> bool:
+        return bool(active_bounds(self._layout, self._free).size)
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        """Sentences to show wherever this fit is shown."""
+        layout, x = self._layout, self._data.to_numpy()
+        found = [] if self.converged else ["The fit did not converge: do not rely on its figures."]
+        found += [layout.bounds[i].message for i in active_bounds(layout, self._free)]
+        said = layout.variant.tied() or any("persistence" in text for text in found)
+        if self.persistence >= 1 and not said:
+            found.append(
+                f"The persistence is {number(self.persistence)}, not below 1: shocks to volatility "
+                "do not die out, and distant forecasts are unreliable."
+            )
+        if self.converged and self._precision is None:
+            found.append("The data do not pin the parameters down: there are no standard errors.")
+        if self.nobs < _SHORT_SAMPLE:
+            found.append(f"With only {self.nobs} observations the estimates are rough.")
+        if (zeros := float(np.mean(x == 0))) > 0.2:
+            found.append(
+                f"{percent(zeros, 0)} of the values are exactly zero, which no law here describes. "
+                "Stale prices can make the volatility look too low."
+            )
+        if not layout.form.ar and np.corrcoef(x[1:], x[:-1])[0, 1] > 0.9:
+            found.append("The series looks like prices or levels. GARCH is meant for returns.")
+        return tuple(dict.fromkeys(found))
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """Estimates, both standard errors, and the robust p-value against 0 (for skew, 1)."""
+        params, robust = self.params, self.robust_std_errors
+        null = pd.Series({"skew": 1.0, "nu": np.nan, "delta": np.nan})
+        distance = (params - null.reindex(params.index, fill_value=0.0)) / robust
+        p = pd.Series(2 * ndtr(-distance.abs().to_numpy()), params.index, name="p_value")
+        return pd.concat([params, self.std_errors, robust, p], axis=1)
+
+    def summary(self) -> str:
+        shown = self.table.map(number).assign(p_value=self.table["p_value"].map(p_value))
+        shown.columns = pd.Index(["Estimate", "Std. error", "Robust s.e.", "p-value"])
+        lines = [
+            self.model.label,
+            f"{count(self.nobs, 'observation')}, log-likelihood {self.loglik:,.3f}",
+            f"AIC {self.aic:,.2f}, BIC {self.bic:,.2f}, HQ {self.hq:,.2f}",
+            f"Persistence {number(self.persistence)} (robust s.e. "
+            f"{number(self.persistence_std_error, 2)}), half-life {number(self.half_life, 3)}",
+            "",
+            shown.to_string(),
+        ]
+        return "\n".join(lines + [f"Note: {text}" for text in self.warnings])

@@ -1,0 +1,129 @@
+"""The specification of a GARCH model."""
+
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass
+from functools import lru_cache
+
+import numpy as np
+import pandas as pd
+
+from .._checks import as_series, check_between, check_choice, check_count
+from .._errors import InputError, QuantailError
+from .._types import SeriesLike
+from ..laws._innovations import LAWS
+from ._estimate import fit_windows, snap
+from ._filtered import Filtered
+from ._fit import GarchFit
+from ._layout import PREMIUMS, Layout
+from ._process import Process, sample_path
+from ._search import CONVERGED, FAILED
+from ._variants import VARIANTS
+from ._variants._garch import Ewma
+
+MIN_OBSERVATIONS = 100
+MAX_ORDER = 10
+_TOLERANCE = 1e-11
+IN_MEAN_LABELS = {"variance": "variance", "std": "volatility", "log-variance": "log variance"}
+
+
+def _orders(name: str, pair: object, lowest: int) -> tuple[int, int]:
+    if not isinstance(pair, tuple | list) or len(pair) != 2:
+        raise InputError(f"{name} must be a pair of whole numbers such as (1, 1), not {pair!r}.")
+    first = check_count(f"The first number of {name}", pair[0], lowest, MAX_ORDER)
+    return first, check_count(f"The second number of {name}", pair[1], 0, MAX_ORDER)
+
+
+@dataclass(frozen=True)
+class Garch:
+    """x[t] = level[t] + ARMA errors driven by e[t] = sigma[t]·z[t], estimated jointly.
+
+    variance  garch, gjr, egarch, qgarch, igarch, aparch or ewma
+    law       of z: normal, t, ged, skew-normal, skew-t or skew-ged
+    order     lags of the shocks and of the variance; (p, 0) is ARCH(p)
+    mean      "constant" (mu is the mean of the process) or "zero"
+    arma      AR and MA orders; MA terms are added, not subtracted
+    in_mean   adds a multiple of the "variance", "std" or "log-variance" to the level
+    start     "backcast" (as arch) or "sample" (as the published benchmark)
+    decay     of EWMA; None estimates it
+    """
+
+    variance: str = "garch"
+    law: str = "normal"
+    _: KW_ONLY
+    order: tuple[int, int] = (1, 1)
+    mean: str = "constant"
+    arma: tuple[int, int] = (0, 0)
+    in_mean: str | None = None
+    start: str = "backcast"
+    decay: float | None = 0.94
+
+    def __post_init__(self) -> None:
+        check_choice("variance", self.variance, VARIANTS)
+        check_choice("law", self.law, LAWS)
+        check_choice("mean", self.mean, ["constant", "zero"])
+        check_choice("in_mean", self.in_mean, PREMIUMS)
+        check_choice("start", self.start, ["backcast", "sample"])
+        object.__setattr__(self, "order", _orders("order", self.order, 1))
+        object.__setattr__(self, "arma", _orders("arma", self.arma, 0))
+        if self.decay is not None:
+            check_between("decay", self.decay, 0, 1)
+        if self.variance == "ewma" and self.order != (1, 1):
+            raise InputError("EWMA has one lag of each kind: its order is (1, 1).")
+        if self.variance == "igarch" and not self.order[1]:
+            raise InputError("IGARCH needs at least one lag of the variance.")
+
+    @property
+    def label(self) -> str:
+        """The model in words."""
+        parts = [layout_of(self).variant.title, f"{LAWS[self.law].label} law"]
+        if any(self.arma):
+            parts.append(f"ARMA({self.arma[0]},{self.arma[1]}) mean")
+        if self.mean == "zero":
+            parts.append("no constant" if any(self.arma) or self.in_mean else "zero mean")
+        if self.in_mean:
+            parts.append(f"{IN_MEAN_LABELS[self.in_mean]} in the mean")
+        return ", ".join(parts)
+
+    @property
+    def min_observations(self) -> int:
+        return max(MIN_OBSERVATIONS, 10 * len(layout_of(self).free))
+
+    def fit(self, data: SeriesLike) -> GarchFit:
+        """Maximum likelihood. The data may be in any unit."""
+        layout = layout_of(self)
+        series = as_series(data, self.min_observations, "A GARCH fit")
+        x = series.to_numpy(copy=True)
+        span = np.array([0, x.size], np.int64)
+        found, scale = fit_windows(layout, x, span[:1], span[1:], np.array([True]), _TOLERANCE)
+        if found.status[0] == FAILED:
+            raise QuantailError(f"The likelihood of {self.label} is not finite on these data.")
+        free = snap(layout, found.free[0])
+        theta = layout.rescaled(layout.theta(free), scale)
+        converged, loglik = bool(found.status[0] == CONVERGED), float(found.loglik[0])
+        return GarchFit(layout, theta, self, series, None, converged, loglik, free, scale)
+
+    def filter(self, data: SeriesLike, params: Mapping[str, float] | pd.Series) -> Filtered:
+        """Run the model over `data` from its start-up, with the given parameters."""
+        layout = layout_of(self)
+        series = as_series(data, max(2, layout.depth), "Filtering")
+        return Filtered(layout, layout.read(params), self, series, None)._runnable()
+
+    def simulate(
+        self,
+        params: Mapping[str, float] | pd.Series,
+        n: int,
+        *,
+        burn: int = 500,
+        seed: int | np.random.Generator = 0,
+    ) -> pd.DataFrame:
+        """A series of `n` values from the model, with its true volatility."""
+        layout = layout_of(self)
+        return sample_path(Process(layout, layout.read(params)), n, burn, seed)
+
+
+@lru_cache(maxsize=256)
+def layout_of(model: Garch) -> Layout:
+    kind = VARIANTS[model.variance]
+    variant = Ewma(*model.order, model.decay) if kind is Ewma else kind(*model.order)
+    constant, backcast = model.mean == "constant", model.start == "backcast"
+    return Layout(variant, LAWS[model.law], constant, model.arma, model.in_mean, backcast)

@@ -1,0 +1,60 @@
+"""Refitting a model through time, and its one-step forecasts."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from .._types import Array, BoolArray, IntArray
+from ..laws._skewed import Skewed
+from . import _recursion as slots
+from ._estimate import fit_windows
+from ._likelihood import TAPE, THETA, value
+from ._model import Garch, layout_of
+from ._search import FAILED, STALLED
+
+# In log-likelihood: the parameters are then within about 0.001 standard errors of the optimum.
+_TOLERANCE = 1e-6
+
+
+class Step(NamedTuple):
+    """The next period's mean and volatility, and the window's standardised residuals."""
+
+    mean: float
+    sigma: float
+    std_residuals: Array
+
+
+class Refits:
+    """A model fitted to x[start:end] for each window, or held where `refit` is false."""
+
+    def __init__(
+        self, model: Garch, x: Array, starts: IntArray, ends: IntArray, refit: BoolArray
+    ) -> None:
+        self._layout = layout = layout_of(model)
+        self._windows, self._scale = fit_windows(layout, x, starts, ends, refit, _TOLERANCE)
+        self._x = x[starts[0] : ends[-1]] / self._scale
+        self.loglik = self._windows.loglik
+        self.failed: BoolArray = np.isin(self._windows.status, [STALLED, FAILED])
+
+    @property
+    def laws(self) -> Skewed:
+        """The fitted laws, as one object with a value for each window."""
+        theta, names = self._layout.theta(self._windows.free), self._layout.law_names
+        nu = 1 / theta[:, slots.TAIL] if "nu" in names else 2.0
+        skew = theta[:, slots.SKEW] if "skew" in names else 1.0
+        return Skewed(self._layout.law_type._shape(nu), skew)
+
+    def steps(self) -> Iterator[Step]:
+        """A step for each window; NaN where the model cannot run."""
+        layout, windows, no_shock = self._layout, self._windows, np.zeros(1)
+        room = layout.sample(np.empty(self._x.size + 1))
+        tape, theta = room.work[TAPE], room.vectors[THETA]
+        for start, end, free in zip(windows.starts, windows.ends, windows.free, strict=True):
+            n = end - start
+            if value(free, room._replace(x=self._x[start:end])) == np.inf:
+                yield Step(np.nan, np.nan, np.full(n, np.nan))
+                continue
+            slots.recurse(layout.form, theta, no_shock, tape, n, True)
+            mean, sigma = tape[slots.VALUE, n] * self._scale, tape[slots.SIGMA, n] * self._scale
+            yield Step(mean, sigma, tape[slots.RESIDUAL, :n] / tape[slots.SIGMA, :n])

@@ -1,0 +1,157 @@
+"""The search for the maximum likelihood: from scratch, and from the window before.
+
+numba compiles a kernel's callees again inside each caller, so there is one kernel above the
+likelihood, and the rarer decisions are made in Python.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from .._kernel import kernel
+from .._optimize import assign, invert, minimize, outer_product
+from .._types import Array, IntArray
+from ._layout import Layout
+from ._likelihood import TAPE, THETA, Sample, moments, objective, scores, value
+from ._recursion import SIGMA, START, recurse
+
+CONVERGED, STALLED, FAILED, HELD = range(4)
+
+# Where volatility moves little, the likelihood may have several optima. Below these values of
+# `_clarity`, a refit is checked against a new search, and a search follows every starting point.
+_CLEAR_FOR_REFIT, _CLEAR_FOR_SEARCH = 10.0, 300.0
+_RESTARTS = 4
+
+
+class Windows(NamedTuple):
+    """What to fit, and the outcome. A window marked HELD keeps the parameters before it."""
+
+    starts: IntArray
+    ends: IntArray
+    status: IntArray
+    free: Array
+    loglik: Array
+
+
+class Optimum(NamedTuple):
+    value: float
+    converged: bool
+    free: Array
+    inverse: Array
+
+
+@kernel
+def _clarity(sigma: Array) -> float:
+    """Roughly the log-likelihood that these volatilities gain over a constant one."""
+    mean, variance = moments(sigma)
+    return sigma.size * variance / (mean * mean)
+
+
+@kernel
+def follow(
+    sample: Sample,
+    windows: Windows,
+    first: int,
+    free: Array,
+    inverse: Array,
+    rows: Array,
+    limits: Array,
+    tolerance: float,
+) -> tuple[int, float]:
+    """Carry `free` and `inverse` from window to window, until one needs a closer look.
+
+    Returns that window's number (or their count), and the gain still expected at the last one.
+    """
+    expected = math.inf
+    for w in range(first, windows.starts.size):
+        if windows.status[w] != HELD:
+            x = sample.x[windows.starts[w] : windows.ends[w]]
+            part = Sample(sample.form, sample.base, sample.basis, x, sample.work, sample.vectors)
+            mean, variance = moments(x)
+            if not variance > 1e-20 * (1.0 + mean * mean):
+                windows.loglik[w] = -math.inf
+                return w, math.inf
+            lowest, expected = minimize(objective, part, free, inverse, rows, limits, tolerance)
+            windows.loglik[w] = -lowest
+            clear = _clarity(sample.work[TAPE, SIGMA, : x.size]) > _CLEAR_FOR_REFIT
+            if not (expected <= tolerance and clear):
+                return w, expected
+            windows.status[w] = CONVERGED
+        assign(windows.free[w], free)
+    return windows.starts.size, expected
+
+
+def curvature(free: Array, sample: Sample, held: int = 0) -> Array:
+    """The inverse outer product of the scores, which is near the inverse Hessian at the optimum.
+
+    The first `held` parameters get zeros, which keeps the optimiser from moving them.
+    """
+    terms = scores(free, sample).T
+    terms[:held] = 0.0
+    outer = outer_product(terms)
+    with np.errstate(all="ignore"):
+        # The ridge covers parameters that have no effect here, such as gamma when alpha is 0.
+        outer += np.diag(1.0 + 1e-6 * outer.diagonal())
+    if not invert(outer, free.size):
+        outer = np.eye(free.size) * (1e-2 / sample.x.size)
+    outer[:held] = 0.0
+    return outer
+
+
+def _forgets_start(free: Array, sample: Sample) -> bool:
+    """Whether a small change in the start-up stays small.
+
+    EGARCH's filter can be chaotic (not invertible). The likelihood then has tall, narrow peaks that
+    mean nothing, and forecasts are noise (Wintenberger 2013).
+    """
+    value(free, sample)
+    theta, tape = sample.vectors[THETA].copy(), sample.work[TAPE]
+    before = tape[SIGMA, : sample.x.size].copy()
+    theta[START] *= 1 + 1e-8
+    recurse(sample.form, theta, sample.x, tape, 0, False)
+    return bool(np.abs(tape[SIGMA, : sample.x.size] / before - 1).max() < 20e-8)
+
+
+def _mean_is_best(layout: Layout, sample: Sample, free: Array, lowest: float) -> bool:
+    steps = np.eye(free.size)[: len(layout.mean_names)] * 1e-4
+    return all(value(free + step, sample) > lowest - 0.01 for step in [*steps, *-steps])
+
+
+def climb(layout: Layout, sample: Sample, start: Array, tolerance: float) -> Optimum:
+    """Minimise from `start`. Unless that ends cleanly, restart until a restart gains nothing."""
+    free, lowest, converged = start.copy(), math.inf, False
+    numbers = np.array([0, sample.x.size, FAILED], np.int64)
+    one = Windows(numbers[:1], numbers[1:2], numbers[2:], np.empty((1, free.size)), np.empty(1))
+
+    def descend(held: int) -> tuple[Array, float]:
+        inverse = curvature(free, sample, held)
+        bounds = layout.rows, layout.limits
+        return inverse, follow(sample, one, 0, free, inverse, *bounds, tolerance)[1]
+
+    for _ in range(_RESTARTS):
+        inverse, expected = descend(0)
+        if layout.kinked and expected > tolerance and layout.mean_names:
+            # The mean is probably on a kink, where its gradient never vanishes: finish the rest.
+            expected = descend(len(layout.mean_names))[1]
+        before, lowest = lowest, -float(one.loglik[0])
+        if layout.kinked and not (lowest < math.inf and _forgets_start(free, sample)):
+            break
+        if (expected <= tolerance and not layout.kinked) or not before - lowest > 1e-3:
+            converged = expected < 1e-3
+            break
+    if converged and layout.kinked:
+        converged = _mean_is_best(layout, sample, free, lowest)
+    return Optimum(lowest, converged, free, inverse)
+
+
+def search(
+    layout: Layout, sample: Sample, guesses: Array, earlier: list[Array], tolerance: float
+) -> Optimum:
+    """Follow the first guess of each group and, if in doubt, the first group's others."""
+    found = [climb(layout, sample, start, tolerance) for start in [*earlier, *guesses[:, 0]]]
+    clear = _clarity(sample.work[TAPE, SIGMA, : sample.x.size]) > _CLEAR_FOR_SEARCH
+    simple = layout.form.p == 1 and layout.form.q <= 1
+    if not (clear and simple and all(optimum.converged for optimum in found)):
+        found += [climb(layout, sample, start, tolerance) for start in guesses[0, 1:]]
+    return min(found, key=lambda optimum: (not optimum.converged, optimum.value))

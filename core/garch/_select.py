@@ -1,0 +1,72 @@
+"""Ranking variance equations and laws by an information criterion."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import pandas as pd
+
+from .._checks import as_series, check_choice
+from .._errors import InputError, QuantailError
+from .._parallel import parallel_map
+from .._types import Progress, SeriesLike
+from ..laws._innovations import LAWS
+from ._fit import GarchFit
+from ._model import Garch
+from ._variants import VARIANTS
+
+CRITERIA = ("aic", "bic", "hq")
+_FIGURES = ("n_params", "loglik", *CRITERIA, "persistence")
+
+
+@dataclass(frozen=True, eq=False)
+class Selection:
+    """`table` has a row for each candidate: converged fits first, by the criterion."""
+
+    best: GarchFit
+    criterion: str
+    table: pd.DataFrame = field(repr=False)
+
+
+def select(
+    data: SeriesLike,
+    *,
+    variances: Sequence[str] = tuple(VARIANTS),
+    laws: Sequence[str] = tuple(LAWS),
+    base: Garch | None = None,
+    criterion: str = "bic",
+    progress: Progress | None = None,
+) -> Selection:
+    """Fit every pair of a variance equation and a law. All other settings come from `base`."""
+    check_choice("criterion", criterion, CRITERIA)
+    base = base or Garch()
+    series = as_series(data, base.min_observations, "A GARCH fit")
+    models = []
+    for variance in dict.fromkeys([variances] if isinstance(variances, str) else variances):
+        p, q = base.order
+        order = {"ewma": (1, 1), "igarch": (p, max(q, 1))}.get(variance, (p, q))
+        for law in dict.fromkeys([laws] if isinstance(laws, str) else laws):
+            models.append(replace(base, variance=variance, law=law, order=order))
+    if not models:
+        raise InputError("Give at least one variance equation and one law.")
+
+    def attempt(model: Garch) -> tuple[GarchFit | None, dict[str, object]]:
+        row: dict[str, object] = {
+            "model": model.label,
+            "variance": model.variance,
+            "law": model.law,
+        }
+        try:
+            fit = model.fit(series)
+        except QuantailError as error:
+            return None, row | {"converged": False, "notes": str(error)}
+        row |= {name: getattr(fit, name) for name in _FIGURES}
+        return fit, row | {"converged": fit.converged, "notes": " ".join(fit.warnings)}
+
+    fits, rows = zip(*parallel_map(attempt, models, progress), strict=True)
+    columns = ["model", "variance", "law", *_FIGURES, "converged", "notes"]
+    table = pd.DataFrame(list(rows), columns=columns)
+    table = table.sort_values(["converged", criterion], ascending=[False, True], kind="stable")
+    best = fits[table.index[0]]
+    if best is None:
+        raise InputError(f"No model could be fitted. {table['notes'].iloc[0]}")
+    return Selection(best, criterion, table.set_axis(pd.RangeIndex(1, len(table) + 1, name="rank")))

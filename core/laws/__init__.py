@@ -1,0 +1,5 @@
+"""Probability laws. The innovation laws have mean 0 and variance 1."""
+
+from ._innovations import Ged, Law, Normal, SkewGed, SkewNormal, SkewStudent, Student
+
+__all__ = ["Ged", "Law", "Normal", "SkewGed", "SkewNormal", "SkewStudent", "Student"]
