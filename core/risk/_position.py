@@ -1,0 +1,106 @@
+"""From the returns of assets and fixed weights to the returns of the position."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from .._checks import as_series, check_between
+from .._errors import InputError
+from .._format import listing, percent
+from .._types import Array, SeriesLike
+
+Weights: TypeAlias = float | Sequence[float] | Mapping[str, float] | pd.Series | Array | None
+
+
+@dataclass(frozen=True, eq=False)
+class Position:
+    """`returns` is the weighted sum of the assets' returns: profit as a share of the value."""
+
+    returns: pd.Series
+    weights: pd.Series
+    looks_like_percent: bool
+
+    @property
+    def exposure(self) -> float:
+        """The signed size of what is held over several periods.
+
+        If the weights share one sign, it is their sum: the basket is bought or sold once, so a
+        short loses exactly what the long gains. A long-short book is reset to its weights each
+        period.
+        """
+        one_sided = (self.weights > 0).all() or (self.weights < 0).all()
+        return float(self.weights.sum()) if one_sided else 1.0
+
+    def compound(self, paths: Array) -> Array:
+        """The return over each row of per-period returns. What is held cannot fall below zero."""
+        with np.errstate(over="ignore", invalid="ignore"):
+            growth = np.maximum(1 + paths / self.exposure, 0.0)
+            total = np.where((growth == 0).any(axis=1), 0.0, growth.prod(axis=1))
+        return np.asarray(self.exposure * (total - 1))
+
+    @property
+    def warnings(self) -> list[str]:
+        found, total = [], float(self.weights.sum())
+        if not math.isclose(abs(total), 1, abs_tol=1e-3):
+            found.append(
+                f"The weights add up to {percent(total, 1)}, and are used as given: percentages "
+                "are of the stated value, not of the net position."
+            )
+        if self.looks_like_percent:
+            found.append(
+                "These returns look like percentages, not fractions. If so, the VaR and ES are in "
+                "percent too, and amounts of money are 100 times too large."
+            )
+        return found
+
+
+def _weights(names: list[str], weights: Weights) -> dict[int, float]:
+    """The non-zero weights by column number."""
+    if weights is None:
+        if len(names) > 1:
+            raise InputError(f"There are {len(names)} series: pick one, or give their weights.")
+        return {0: 1.0}
+    if isinstance(weights, Mapping | pd.Series):
+        by_name = {str(name): weight for name, weight in dict(weights).items()}
+        if unknown := [name for name in by_name if name not in names]:
+            raise InputError(f"No series is named {listing(unknown)}: there are {listing(names)}.")
+        if twice := [name for name in by_name if names.count(name) > 1]:
+            raise InputError(f"Several series are named {listing(twice)}.")
+        given = {names.index(name): weight for name, weight in by_name.items()}
+    else:
+        given = dict(enumerate(np.ravel(weights).tolist()))
+        if len(given) != len(names):
+            raise InputError(f"There are {len(given)} weights for {len(names)} series.")
+    held = {i: check_between("A weight", w, -1e15, 1e15) for i, w in given.items() if w != 0}
+    if not held:
+        raise InputError("Every weight is zero: there is no position to measure.")
+    return held
+
+
+def position(returns: SeriesLike, weights: Weights, minimum: int, purpose: str) -> Position:
+    if isinstance(returns, np.ndarray) and returns.ndim == 2:
+        returns = pd.DataFrame(returns)
+    if not isinstance(returns, pd.DataFrame):
+        series = as_series(returns, minimum, purpose)
+        returns = series.to_frame("of returns" if series.name is None else series.name)
+    names = [str(name) for name in returns.columns]
+    held = _weights(names, weights)
+    assets = [as_series(returns.iloc[:, i], minimum, purpose, varying=False) for i in held]
+    for asset in assets:
+        if asset.min() > 0 and asset.median() > 0.5:
+            raise InputError(
+                f"The series {asset.name} looks like prices. Risk is measured on returns: use "
+                "dataset.returns()."
+            )
+    total = sum((w * asset for w, asset in zip(held.values(), assets, strict=True)), start=0.0)
+    name = assets[0].name if len(assets) == 1 else "Portfolio"
+    in_percent = any(asset.min() < -1 or asset.abs().median() > 0.15 for asset in assets)
+    return Position(
+        as_series(pd.Series(total, name=name), minimum, purpose),
+        pd.Series(list(held.values()), [names[i] for i in held], name="weight"),
+        in_percent,
+    )
