@@ -1,0 +1,233 @@
+"""Series on one time axis, and what is known of where they came from."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from .._calendar import Frequency, frequency, future_index
+from .._checks import MAX_HORIZON, check_choice, check_count
+from .._errors import InputError
+from .._format import count, label, listing
+from ._quality import Finding, examine
+
+_PERIODS = {"daily": "D", "weekly": "W-FRI", "monthly": "M", "quarterly": "Q", "yearly": "Y"}
+
+
+def _on_common_dates(returns: pd.DataFrame) -> pd.DataFrame:
+    """Returns compounded over the dates that some series lack, as aligning prices would do."""
+    common = returns.notna().all(axis=1)
+    if common.all():
+        return returns
+    returns = returns.loc[common.idxmax() :]
+    stretch = common.shift(fill_value=False).cumsum()
+    return ((1 + returns).groupby(stretch).cumprod() - 1)[common.loc[returns.index]]
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How one file was read: `facts` about the file, and the column behind each series.
+
+    `headers` and `sheets` list what else could have been chosen.
+    """
+
+    file: str
+    facts: Mapping[str, str]
+    columns: Mapping[str, str]
+    headers: tuple[str, ...] = ()
+    sheets: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    """`values` are as written: oldest first, NaN where missing. Every change returns a new dataset.
+
+    For returns, `unit` is "percent" or "fraction", and `compounding` is "simple" or "log".
+    """
+
+    values: pd.DataFrame = field(repr=False)
+    kind: Literal["prices", "returns", "levels"]
+    unit: str | None = None
+    compounding: str | None = None
+    name: str = ""
+    credit: str = ""
+    readings: tuple[Reading, ...] = field(default=(), repr=False)
+    history: tuple[str, ...] = field(default=(), repr=False)
+
+    @property
+    def names(self) -> list[str]:
+        return list(self.values.columns)
+
+    @property
+    def dated(self) -> bool:
+        return isinstance(self.values.index, pd.DatetimeIndex)
+
+    @cached_property
+    def _frequency(self) -> Frequency:
+        return frequency(self.values.index)
+
+    @property
+    def frequency(self) -> str:
+        """intraday, daily, weekly, monthly, quarterly, (half-)yearly, irregular or undated."""
+        return self._frequency.name
+
+    @property
+    def periods_per_year(self) -> float | None:
+        return self._frequency.periods_per_year
+
+    @property
+    def description(self) -> str:
+        """Such as '2 series of daily prices, 5,031 rows from 1999-01-04 to 2018-12-31'."""
+        index, what = self.values.index, " ".join(filter(None, [self.compounding, self.kind]))
+        unit = {"percent": " in percent", "fraction": " as fractions"}.get(self.unit or "", "")
+        span = f" from {label(index[0])} to {label(index[-1])}" if self.dated else ""
+        return (
+            f"{len(self.names):,} series of {self.frequency} {what}{unit}, "
+            f"{count(len(index), 'row')}{span}"
+        )
+
+    def future_dates(self, steps: int) -> pd.Index:
+        """The next dates on the series' own calendar, without the holidays that it always keeps."""
+        return future_index(self.values.index, check_count("steps", steps, 1, MAX_HORIZON))
+
+    @cached_property
+    def findings(self) -> tuple[Finding, ...]:
+        """What looks wrong in the values. Nothing is changed unless `repair` is called."""
+        moves = self._fractions if self.kind == "returns" else self.values
+        return tuple(found for name in moves for found in examine(moves[name].dropna(), self.kind))
+
+    @property
+    def notes(self) -> list[str]:
+        """What was assumed, dropped or suspected, in sentences."""
+        return [*self._assumptions, *(found.message for found in self.findings)]
+
+    @cached_property
+    def _assumptions(self) -> list[str]:
+        return [*self.history, *self._alignment()]
+
+    def _alignment(self) -> list[str]:
+        known = self.values.notna()
+        if self.kind == "levels" or known.all(axis=None):
+            return []
+        common = known.index[known.all(axis=1)]
+        if len(common) < 2:
+            return ["The series have no stretch of dates in common: use them one at a time."]
+        skipped, outside = (
+            len(known.loc[common[0] : common[-1]]) - len(common),
+            len(known) - len(common),
+        )
+        unit = "date" if self.dated else "row"
+        parts = [f"{count(skipped, unit)} on which one has no value"] * bool(skipped)
+        parts += [f"{count(outside - skipped, unit)} outside that range"] * (outside > skipped)
+        return [
+            f"Used together, the series run from {label(common[0])} to {label(common[-1])}, "
+            f"leaving out {listing(parts)}. Each one alone keeps its full history."
+        ]
+
+    @property
+    def _fractions(self) -> pd.DataFrame:
+        """Values that are returns, as simple returns in fractions."""
+        values = self.values / 100 if self.unit == "percent" else self.values
+        return pd.DataFrame(np.expm1(values)) if self.compounding == "log" else values
+
+    def _as_written(self, fractions: pd.DataFrame) -> pd.DataFrame:
+        values = pd.DataFrame(np.log1p(fractions)) if self.compounding == "log" else fractions
+        return 100 * values if self.unit == "percent" else values
+
+    def _refuse(self, bad: pd.DataFrame, what: str, remedy: str) -> None:
+        if bad.any(axis=None):
+            name = bad.any().idxmax()
+            raise InputError(f"{name} has {what} on {label(bad[name].idxmax())}. {remedy}")
+
+    def returns(self, log: bool = False) -> pd.DataFrame:
+        """Returns as fractions, between the dates on which every series has a value.
+
+        A move across another market's holiday is kept whole, and no zero return is invented.
+        """
+        if self.kind == "levels":
+            raise InputError(
+                "These values are plain levels, not prices, so they have no returns. If they are "
+                "prices, read them again with the kind set to prices."
+            )
+        if self.kind == "prices":
+            prices = self.values.dropna()
+            remedy = "A return is undefined there: drop that date, or use a range without it."
+            self._refuse(prices <= 0, "a price that is not positive", remedy)
+            simple = (prices.diff() / prices.shift()).iloc[1:]
+        else:
+            simple = self._fractions
+            self._refuse(simple < -1, "a loss of more than 100%", "Check the unit and the kind.")
+            simple = _on_common_dates(simple)
+        if simple.empty:
+            raise InputError("The series have too few dates in common to take returns.")
+        if log:
+            self._refuse(simple <= -1, "a loss of 100%", "It has no log return.")
+        return pd.DataFrame(np.log1p(simple)) if log else simple.copy()
+
+    def select(
+        self, series: str | Sequence[str] | None = None, start: Any = None, end: Any = None
+    ) -> "Dataset":
+        """Some of the series, between two dates (both included). Each keeps its own dates."""
+        names = (
+            self.names if series is None else [series] if isinstance(series, str) else list(series)
+        )
+        if unknown := [name for name in names if name not in self.names]:
+            raise InputError(
+                f"No series is named {listing(unknown)}: there are {listing(self.names)}."
+            )
+        try:
+            edges = [
+                edge if edge is None else str(edge) if self.dated else int(edge)
+                for edge in (start, end)
+            ]
+            values = self.values.loc[edges[0] : edges[1], list(dict.fromkeys(names))].dropna(
+                how="all"
+            )
+        except (TypeError, ValueError, KeyError):
+            kind = "dates such as 2024-01-31" if self.dated else "observation numbers"
+            raise InputError(f"The start and the end must be {kind}.") from None
+        if values.empty:
+            raise InputError("No values are left in that selection.")
+        if empty := [name for name in values if values[name].isna().all()]:
+            raise InputError(f"There are no values for {listing(empty)} in that range.")
+        return replace(self, values=values)
+
+    def resample(self, to: str) -> "Dataset":
+        """To daily, weekly, monthly, quarterly or yearly, dated by each period's last date.
+
+        Prices keep their last value, returns are compounded, and levels are averaged.
+        """
+        check_choice("The frequency", to, _PERIODS)
+        index = self.values.index
+        if not isinstance(index, pd.DatetimeIndex):
+            raise InputError("These data have no dates, so they cannot be resampled.")
+        if to == self.frequency:
+            return self
+        periods = index.to_period(
+            "W-SUN" if to == "weekly" and self.periods_per_year == 365 else _PERIODS[to]
+        )
+        if periods.is_unique:
+            raise InputError(f"{self.frequency.capitalize()} data cannot be made {to}.")
+        if self.kind == "returns":
+            values = self._as_written((1 + self._fractions).groupby(periods).prod(min_count=1) - 1)
+        else:
+            groups = self.values.groupby(periods)
+            values = groups.last() if self.kind == "prices" else groups.mean()
+        values.index = index[~periods.duplicated(keep="last")].normalize()
+        how = {"prices": "last price", "returns": "compounded return", "levels": "mean"}[self.kind]
+        note = f"Resampled to {to}: the {how} of each period. The first and last may be incomplete."
+        return replace(self, values=values, history=(*self.history, note))
+
+    def repair(self, finding: Finding) -> "Dataset":
+        """Apply the remedy that a finding offers."""
+        if finding not in self.findings:
+            raise InputError("That finding is not one of this dataset's.")
+        values = self.values.copy()
+        values[finding.series] = finding._apply(values[finding.series])
+        if values[finding.series].count() < 2:
+            raise InputError(f"That remedy would leave nothing of {finding.series}.")
+        note = f"{finding.series} was changed on request. {finding.remedy}."
+        return replace(self, values=values.dropna(how="all"), history=(*self.history, note))

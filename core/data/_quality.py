@@ -1,0 +1,204 @@
+"""Checks on the values of one series. Each finding offers a remedy, and none is applied unasked."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from .._format import count, label, listing, number, percent
+from .._types import Array, IntArray
+
+_STALE_RUN = 5
+_SPLITS = (1.5, 2, 3, 4, 5, 6, 7, 8, 10, 15, 20, 25, 30, 40, 50)
+_OUTLIER = 15  # robust standard deviations of the moves around it
+_MOST = 5  # splits reported for one series
+
+
+@dataclass(frozen=True)
+class Finding:
+    """`check` is gap, stale, negative, unit, split or outlier."""
+
+    check: str
+    series: str
+    message: str
+    remedy: str
+    _dates: pd.Index = field(repr=False, compare=False)
+    _factor: float | Array = field(default=math.nan, repr=False, compare=False)
+
+    def _apply(self, values: pd.Series) -> pd.Series:
+        """Every remedy multiplies some values; by NaN, to make them missing."""
+        values = values.copy()
+        values.loc[self._dates] *= self._factor
+        return values
+
+
+def _when(dates: pd.Index) -> str:
+    return listing([label(day) for day in dates[:3]] + [""] * (len(dates) - 3), 3)
+
+
+def _gaps(series: pd.Series) -> Iterator[Finding]:
+    index = series.index
+    if isinstance(index, pd.DatetimeIndex):
+        steps = np.diff(index.to_numpy()) / np.timedelta64(1, "D")
+        # Eleven days covers the longest regular market holidays.
+        limit, unit = max(2.5 * float(np.median(steps)), 11), "day"
+    else:
+        steps, limit, unit = np.diff(index.to_numpy()), 1, "row"
+    if (gaps := np.flatnonzero(steps > limit)).size:
+        worst, after = gaps[steps[gaps].argmax()], label(index[gaps[-1] + 1])
+        span = (
+            f"{count(round(steps[worst]), unit)}, from {label(index[worst])} to "
+            f"{label(index[worst + 1])}"
+        )
+        what = f"{gaps.size:,} gaps, the longest of {span}" if gaps.size > 1 else f"a gap of {span}"
+        message = f"{series.name} has {what}. A move across a gap counts as one period."
+        yield Finding(
+            "gap",
+            str(series.name),
+            message,
+            f"Keep only the data from {after} on",
+            index[: gaps[-1] + 1],
+        )
+
+
+def _stale(series: pd.Series, kind: str) -> Iterator[Finding]:
+    x = series.to_numpy()
+    still = x == 0 if kind == "returns" else np.append(False, np.diff(x) == 0)
+    edges = np.diff(still.astype(np.int8), prepend=0, append=0)
+    starts, ends = np.flatnonzero(edges > 0), np.flatnonzero(edges < 0)
+    long = ends - starts >= _STALE_RUN
+    if long.any():
+        marks = np.zeros(x.size + 1, np.int64)
+        marks[starts[long]], marks[ends[long]] = 1, -1
+        dates, longest = series.index[np.cumsum(marks)[:-1] > 0], (ends - starts).argmax()
+        runs = f" ({long.sum():,} such runs in all)" if long.sum() > 1 else ""
+        message = (
+            f"{series.name} does not move for {ends[longest] - starts[longest]:,} periods from "
+            f"{label(series.index[starts[longest]])}{runs}. Stale quotes make risk look too low."
+        )
+        yield Finding(
+            "stale",
+            str(series.name),
+            message,
+            f"Treat the {len(dates):,} stale values as missing",
+            dates,
+        )
+
+
+def _local_size(moves: Array) -> Array:
+    """The robust standard deviation of the moves near each one."""
+    block = 40
+    sizes = pd.Series(np.abs(moves)).replace(0.0, np.nan)
+    overall = sizes.median()
+    local = sizes.groupby(np.arange(moves.size) // block).transform("median").to_numpy()
+    return np.asarray(1.48 * np.fmax(local, overall))
+
+
+def _units(series: pd.Series, moves: Array) -> Iterator[Finding]:
+    """Jumps by a factor of 100: pence mixed with pounds, or cents with euros."""
+    jumps = np.where(np.abs(np.abs(moves) - math.log(100)) < 0.25, np.sign(moves), 0.0)
+    if jumps.any():
+        power = np.append(0.0, np.cumsum(jumps))
+        power -= pd.Series(power).mode()[0]
+        odd = power != 0
+        message = (
+            f"{series.name} jumps by a factor of about 100 on "
+            f"{_when(series.index[1:][jumps != 0])}: probably pence mixed with pounds, or cents "
+            "with whole units."
+        )
+        remedy = f"Convert {count(int(odd.sum()), 'value')} to the unit of the others"
+        yield Finding(
+            "unit",
+            str(series.name),
+            message,
+            remedy,
+            series.index[odd],
+            100.0 ** -power[odd].clip(-3, 3),
+        )
+
+
+def _split_ratio(move: float, size: float) -> float | None:
+    nearest = min(_SPLITS, key=lambda ratio: abs(abs(move) - math.log(ratio)))
+    if nearest < 2 and abs(move) < _OUTLIER * size:  # a rough market can lose a third in a day
+        return None
+    slack = min(max(3 * size, 0.005), 0.06 if nearest >= 2 else 0.02)
+    return nearest if abs(abs(move) - math.log(nearest)) < slack else None
+
+
+def _outliers(
+    series: pd.Series, rows: IntArray, moves: Array, spikes: IntArray
+) -> Iterator[Finding]:
+    if rows.size:
+        worst = rows[np.abs(moves[rows]).argmax()]
+        others = f", one of {rows.size:,} such moves" if rows.size > 1 else ""
+        message = (
+            f"{series.name} moves by {percent(math.expm1(min(moves[worst], 50)), 1)} on "
+            f"{label(series.index[worst])}, far more than usual{others}. Check that it is real."
+        )
+        dates = series.index[spikes]
+        yield Finding(
+            "outlier", str(series.name), message, f"Treat {_when(dates)} as missing", dates
+        )
+
+
+def _prices(series: pd.Series) -> Iterator[Finding]:
+    name = str(series.name)
+    if (bad := series <= 0).any():
+        message = (
+            f"{name} is not positive on {_when(series.index[bad])}, where returns are undefined."
+        )
+        yield Finding("negative", name, message, "Treat those prices as missing", series.index[bad])
+        series = series[~bad]
+    if len(series) < 3:
+        return
+    moves = np.diff(np.log(series.to_numpy()))
+    yield from _units(series, moves)
+    size = _local_size(moves)
+    wild = (np.abs(moves) > _OUTLIER * size) & (np.abs(np.abs(moves) - math.log(100)) >= 0.25)
+    undone = np.abs(moves + np.append(moves[1:], 0.0)) < 0.2 * np.abs(moves)
+    spike = wild & undone
+    wild[1:] &= ~spike[:-1]  # the way back from a spike is not a second event
+    large = np.flatnonzero(
+        (np.abs(moves) > np.maximum(0.39, 6 * size)) & ~undone & ~np.append(False, undone[:-1])
+    )
+    for row in large[:_MOST]:
+        if ratio := _split_ratio(moves[row], size[row]):
+            wild[row], day, falls = False, label(series.index[row + 1]), moves[row] < 0
+            message = (
+                f"{name} {'falls' if falls else 'rises'} from {number(series.iloc[row])} to "
+                f"{number(series.iloc[row + 1])} on {day}, a factor of about {ratio:g}, as after a "
+                "split that was not adjusted for."
+            )
+            remedy = f"{'Divide' if falls else 'Multiply'} the prices before {day} by {ratio:g}"
+            yield Finding(
+                "split",
+                name,
+                message,
+                remedy,
+                series.index[: row + 1],
+                1 / ratio if falls else ratio,
+            )
+    # A lasting jump cannot be removed by dropping one price, so its remedy is to start after it.
+    rows = np.flatnonzero(spike & wild)
+    yield from _outliers(series, rows + 1, np.append(0.0, moves), rows + 1)
+    if (lasting := np.flatnonzero(wild & ~spike) + 1).size:
+        (found,) = _outliers(series, lasting, np.append(0.0, moves), lasting)
+        remedy = f"Keep only the data from {label(series.index[lasting[-1]])} on"
+        yield Finding("outlier", name, found.message, remedy, series.index[: lasting[-1]])
+
+
+def examine(series: pd.Series, kind: str) -> Iterator[Finding]:
+    """`series` has no missing values. Returns are simple returns, as fractions."""
+    if len(series) < 3:
+        return
+    yield from _gaps(series)
+    if kind != "levels":
+        yield from _stale(series, kind)
+    if kind == "prices":
+        yield from _prices(series)
+    elif kind == "returns":
+        moves = np.log1p(np.maximum(series.to_numpy(), -1 + 1e-9))
+        rows = np.flatnonzero(np.abs(moves) > _OUTLIER * _local_size(moves))
+        yield from _outliers(series, rows, moves, rows)

@@ -1,0 +1,86 @@
+"""The caller's overrides, the limits on size, and the notes that the stages leave."""
+
+from dataclasses import dataclass, field
+
+from ..._checks import check_choice
+from ..._errors import InputError
+
+MAX_BYTES = 100 * 2**20
+MAX_UNPACKED_BYTES = 400 * 2**20
+MAX_ROWS = 2_000_000
+MAX_SERIES = 1_000
+MAX_COLUMNS = 10_000
+MAX_CELLS = 50_000_000
+
+KINDS = {"prices": "prices", "returns": "returns", "levels": "plain levels"}
+SEPARATORS = {
+    "tab": "tabs",
+    ";": "semicolons",
+    "|": "vertical bars",
+    ",": "commas",
+    "none": "one column",
+    "space": "spaces",
+}
+# The values of each option that has a fixed list, in words.
+CHOICES: dict[str, dict[str, str]] = {
+    "date_order": {"dmy": "day first", "mdy": "month first", "ymd": "year first"},
+    "decimal": {".": "decimal point", ",": "decimal comma"},
+    "separator": SEPARATORS,
+    "kind": KINDS,
+    "unit": {"percent": "1.5 means 1.5%", "fraction": "0.015 means 1.5%"},
+    "compounding": {"simple": "simple returns", "log": "log returns"},
+    "duplicates": {"last": "keep the last row", "first": "keep the first row"},
+    "negative": {
+        "drop": "treat those prices as missing",
+        "keep": "keep them, to use a range of dates without them",
+        "levels": "read the series as plain levels, not prices",
+    },
+}
+
+
+@dataclass(frozen=True)
+class Options:
+    """See `data.read`. None leaves the choice to the reader."""
+
+    sheet: str | None = None
+    date_column: str | None = None
+    date_order: str | None = None
+    series: tuple[str, ...] | None = None
+    kind: str | None = None
+    unit: str | None = None
+    compounding: str | None = None
+    decimal: str | None = None
+    separator: str | None = None
+    encoding: str | None = None
+    duplicates: str | None = None
+    negative: str | None = None
+
+    def __post_init__(self) -> None:
+        for name, choices in CHOICES.items():
+            if (value := getattr(self, name)) is not None:
+                check_choice(name, value, choices)
+
+
+@dataclass
+class Context:
+    """One file on its way through the stages. `facts` says how it was read."""
+
+    options: Options
+    notes: list[str] = field(default_factory=list)
+    facts: dict[str, str] = field(default_factory=dict)
+    headers: tuple[str, ...] = ()
+    sheets: tuple[str, ...] = ()
+
+    def note(self, sentence: str) -> None:
+        if sentence not in self.notes:
+            self.notes.append(sentence)
+
+
+def check_size(rows: int, columns: int) -> None:
+    spare = 100  # title and header rows
+    if rows > MAX_ROWS + spare:
+        raise InputError(f"It has {rows:,} rows, and the limit is {MAX_ROWS:,}.")
+    if columns > MAX_COLUMNS:
+        raise InputError(f"It has {columns:,} columns, and the limit is {MAX_COLUMNS:,}.")
+    if rows * columns > MAX_CELLS:
+        raise InputError(f"It spans {rows * columns:,} cells, and the limit is {MAX_CELLS:,}.")

@@ -1,0 +1,201 @@
+"""From a column of cells to local dates and times."""
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ..._errors import AmbiguousInputError, InputError
+from ..._types import Array, IntArray
+from ._cells import DAY, Column, Stamps, cast, matches, text_at
+from ._context import CHOICES, Context
+from ._spelling import TIME_ONLY, Day, parse_day, split_time
+
+_NAT = np.datetime64("NaT", "us")
+# Units of time since 1970, with the ticks that make a second.
+_EPOCHS = {"seconds": 1.0, "milliseconds": 1e3, "microseconds": 1e6, "nanoseconds": 1e9}
+
+
+def _disorder(stamps: Stamps) -> float:
+    """The share of steps that go against the column's main direction."""
+    steps = np.diff(stamps[~np.isnat(stamps)]).astype(np.int64)
+    return float(min(np.sum(steps > 0), np.sum(steps < 0)) / max(steps.size, 1))
+
+
+def later(stamps: Stamps | np.datetime64, seconds: Array) -> Stamps:
+    """NaT where `seconds` is NaN."""
+    return np.asarray(np.asarray(stamps) + np.round(1e6 * seconds).astype("m8[us]"))
+
+
+def _field(parts: pa.StructArray, name: str) -> Array:
+    text = pc.replace_substring(pc.fill_null(pc.struct_field(parts, name), ""), ",", ".")
+    return np.array(pc.cast(pc.if_else(pc.equal(text, ""), "0", text), pa.float64()))
+
+
+def _seconds(parts: pa.StructArray) -> Array:
+    """The time of day on the local clock."""
+    hour, half = _field(parts, "hour"), pc.fill_null(pc.struct_field(parts, "half"), "")
+    hour = np.where(matches(half, "."), hour % 12 + 12 * matches(half, "^[Pp]"), hour)
+    return np.asarray(3600 * hour + 60 * _field(parts, "minute") + _field(parts, "second"))
+
+
+def _offsets(parts: pa.StructArray) -> Array:
+    """Seconds ahead of UTC."""
+    found = pc.dictionary_encode(pc.fill_null(pc.struct_field(parts, "offset"), ""))
+    texts = [text.replace(":", "").ljust(5, "0") for text in found.dictionary.to_pylist()]
+    seconds = [3600 * int(text[:3]) + 60 * int(text[0] + text[3:]) for text in texts]
+    return np.asarray(np.take(seconds, found.indices.to_numpy()), float)
+
+
+def _span(stamps: Stamps) -> str:
+    return f"{stamps.min().astype('M8[D]')} to {stamps.max().astype('M8[D]')}"
+
+
+def _choose_order(texts: list[str], days: list[Day], lines: IntArray, context: Context) -> Stamps:
+    """The one order of day, month and year in which all these distinct dates make sense."""
+    wanted, words = context.options.date_order, CHOICES["date_order"]
+    readings = {
+        order: np.array([day.readings.get("") or day.readings.get(order) for day in days], "M8[us]")
+        for order in ([wanted] if wanted else words)
+    }
+    valid = {order: found for order, found in readings.items() if not np.isnat(found).any()}
+    if not valid:
+        order = min(readings, key=lambda name: np.isnat(readings[name]).sum())
+        bad = int(np.isnat(readings[order]).argmax())
+        how = f" when read {words[order]}" if days[bad].readings else ""
+        raise InputError(f"Line {lines[bad]:,} has {texts[bad]}, which is not a date{how}.")
+    if any(day.short_year for day in days):
+        context.note("Two-digit years were read as the nearest such year up to ten years ahead.")
+    first = next(iter(valid.values()))
+    if all(np.array_equal(first, found) for found in valid.values()):
+        if len(valid) == 1 and any("" not in day.readings for day in days):
+            context.facts["date order"] = words[next(iter(valid))]
+        return first
+
+    # Dates in a file nearly always run one way, and days seldom jump by years.
+    disorder = {order: _disorder(found) for order, found in valid.items()}
+    likely = [order for order in valid if disorder[order] <= 2 * min(disorder.values())]
+    if "ymd" in likely and len(likely) > 1:
+        spans = {order: np.ptp(valid[order]) for order in likely}
+        likely = [order for order in likely if spans[order] <= 100 * min(spans.values())]
+    if len(likely) > 1 and "dmy" in likely and all(day.dotted for day in days):
+        likely = ["dmy"]
+    if len(likely) > 1:
+        example = next(
+            t for t, d in zip(texts, days, strict=True) if len(set(d.readings.values())) > 1
+        )
+        choices = {order: f"{words[order]}: {_span(valid[order])}" for order in likely}
+        cause = f"Dates such as {example} make sense with the day and the month either way round."
+        raise AmbiguousInputError(cause, "date_order", choices)
+    context.facts["date order"] = words[likely[0]]
+    context.note(f"The dates could be read in another order; {words[likely[0]]} fits them best.")
+    return valid[likely[0]]
+
+
+def _from_text(text: pa.Array, lines: IntArray, context: Context) -> Stamps:
+    if (iso := cast(text, pa.timestamp("us"))) is not None:
+        return np.asarray(iso)
+    day_text, parts = split_time(text)
+    distinct = pc.dictionary_encode(day_text)
+    texts, codes = distinct.dictionary.to_pylist(), distinct.indices.to_numpy()
+    days = [parse_day(day) or Day({}) for day in texts]
+    first_lines = lines[np.unique(codes, return_index=True)[1]]
+    stamps = _choose_order(texts, days, first_lines, context)[codes]
+    stamps = later(stamps, _seconds(parts))
+    offsets = _offsets(parts)
+    if np.ptp(offsets) and len(texts) < 0.9 * len(text) and not pd.Index(stamps).is_unique:
+        in_utc = later(stamps, -offsets)
+        if pd.Index(in_utc).nunique() > pd.Index(stamps).nunique():
+            context.note("The clocks change within the data, so times were converted to UTC.")
+            return np.asarray(in_utc)
+    return np.asarray(stamps)
+
+
+def _unswapped(stamps: Stamps, stored: np.ndarray, context: Context) -> Stamps:
+    """Undo a spreadsheet's reading of 03/10 as 3 October in a file that meant March 10.
+
+    It converts the cells that it can (days 1 to 12) and leaves the others as text.
+    """
+    days = pd.DatetimeIndex(stamps[stored])
+    if days.day.max() > 12 or _disorder(stamps) == 0:
+        return stamps
+    swapped = stamps.copy()
+    swapped[stored] = pd.to_datetime({"year": days.year, "month": days.day, "day": days.month})
+    if _disorder(swapped) >= _disorder(stamps) / 2 and np.ptp(swapped) >= np.ptp(stamps):
+        return stamps
+    context.note(
+        f"The spreadsheet had swapped the day and the month of {int(stored.sum()):,} dates and "
+        "left the others as text. They were swapped back, which puts the rows in order."
+    )
+    return swapped
+
+
+def read_dates(cells: Column, lines: IntArray, context: Context) -> Stamps:
+    """NaT where there is no date."""
+    stamps = np.full(len(cells), _NAT) if cells.stamps is None else cells.stamps.copy()
+    stored = ~np.isnat(stamps)
+    if (rows := np.flatnonzero((cells.kinds == DAY) & ~stored)).size:
+        stamps[rows] = _from_text(text_at(cells.text, rows), lines[rows], context)
+        if stored.any():
+            return _unswapped(stamps, stored, context)
+    return stamps
+
+
+def add_times(stamps: Stamps, cells: Column) -> Stamps:
+    return later(stamps, _seconds(pc.extract_regex(cells.text, TIME_ONLY)))
+
+
+def from_parts(year: Array, month: Array | float, day: Array | float) -> Stamps | None:
+    """Dates from whole numbers, or None unless nearly all of them are dates."""
+    year, month, day = np.broadcast_arrays(year, month, day)
+    known = ~np.isnan(year + month + day)
+    valid = known & (year >= 1500) & (year <= 2200) & (month >= 1) & (month <= 12)
+    valid &= (day >= 1) & (day <= 31) & (year % 1 + month % 1 + day % 1 == 0)
+    months = (12 * (year[valid] - 1970) + month[valid] - 1).astype(np.int64).astype("M8[M]")
+    days = months.astype("M8[D]") + (day[valid] - 1).astype(np.int64)
+    stamps = np.full(year.size, _NAT)
+    stamps[valid] = np.where(days.astype("M8[M]") == months, days, np.datetime64("NaT", "D"))
+    return stamps if np.sum(~np.isnat(stamps)) >= max(0.9 * known.sum(), 1) else None
+
+
+def _from_digits(x: Array, years: bool) -> tuple[Stamps, str] | None:
+    """Whole numbers whose digits spell a date."""
+    spellings: dict[str, tuple[Array, Array | float, Array | float]] = {
+        "YYYYMMDDhhmmss": (x // 1e10, x // 1e8 % 100, x // 1e6 % 100),
+        "YYYYMMDD": (x // 1e4, x // 100 % 100, x % 100),
+        "YYYYMM": (x // 100, x % 100, 1.0),
+    }
+    if years and np.nanmin(x) >= 1500:
+        spellings["years"] = (x, 1.0, 1.0)
+    for how, parts in spellings.items():
+        if (days := from_parts(*parts)) is not None:
+            return later(days, clock_seconds(x % 1e6)) if "hh" in how else days, how
+    return None
+
+
+def clock_seconds(hhmmss: Array) -> Array:
+    return 3600 * (hhmmss // 1e4) + 60 * (hhmmss // 100 % 100) + hhmmss % 100
+
+
+def from_numbers(x: Array, named: bool) -> tuple[Stamps, str] | None:
+    """Dates written as numbers, and how. Unless the header says so, they must also run in order."""
+    known = x[np.isfinite(x)]
+    if known.size < 2 or np.abs(known).max() > 1e19:
+        return None
+    x, steps = np.where(np.isfinite(x), x, np.nan), np.diff(known)
+    ordered = min(np.mean(steps > 0), np.mean(steps < 0)) <= (0.02 if steps.size > 20 else 0)
+    whole = bool(np.all(known % 1 == 0))
+    step = float(np.median(np.abs(steps[steps != 0]))) if steps.any() else 0.0
+    if not step or not (named or (ordered and whole)):
+        return None
+    if whole and (found := _from_digits(x, years=named or step == 1)):
+        return found
+    regular = named or np.mean(np.abs(steps) % step == 0) > 0.5
+    for unit, ticks in _EPOCHS.items():
+        if regular and np.median(known) > 1e8 * ticks and np.abs(known).max() < 5e9 * ticks:
+            return later(np.datetime64("1970-01-01", "us"), x / ticks), f"{unit} since 1970, in UTC"
+    if known.min() > 10_000 and known.max() < 80_000 and (named or step in (1, 7, 30, 31, 91, 92)):
+        return later(
+            np.datetime64("1899-12-30", "us"), np.round(x * 86_400)
+        ), "Excel serial numbers"
+    return None

@@ -1,0 +1,160 @@
+"""The words that headers and dates are made of, in the main European languages and Chinese."""
+
+import re
+import unicodedata
+from functools import cache, lru_cache
+from typing import Literal, TypeAlias
+
+Field: TypeAlias = Literal[
+    "adjusted", "close", "price", "open", "high", "low", "volume", "change", "other"
+]
+PRICE_FIELDS: tuple[Field, ...] = ("adjusted", "close", "price")  # best first
+
+_LOCALES = "en fr de de_AT es it pt nl sv da nb fi pl cs ro hu tr el ru uk"
+
+
+def fold(text: str) -> str:
+    """Lower case, without accents."""
+    letters = unicodedata.normalize("NFKD", text.casefold())
+    return "".join(c for c in letters if not unicodedata.combining(c))
+
+
+def key(text: str) -> str:
+    """Folded, with letters and digits alone: '<Adj. Close*>' is 'adjclose'."""
+    return re.sub(r"[\W_]+", "", fold(text))
+
+
+def _keys(words: str) -> frozenset[str]:
+    return frozenset(key(word) for word in words.split())
+
+
+_FIELDS: dict[Field, frozenset[str]] = {
+    "adjusted": _keys(
+        "adj_close adjusted adjusted_close close_adj close_adjusted adj_price adjusted_price "
+        "adj_closing_price cours_ajusté clôture_ajustée cours_de_clôture_ajusté bereinigter_kurs "
+        "bereinigter_schlusskurs adj_schluss cierre_ajustado chiusura_aggiustata "
+        "chiusura_rettificata fechamento_ajustado 复权收盘价 调整后收盘价 后复权价"
+    ),
+    "close": _keys(
+        "close closing closing_price close_price close_last px_close clôture clot fermeture "
+        "cours_de_clôture cours_clôture schluss schlusskurs cierre precio_de_cierre chiusura "
+        "prezzo_di_chiusura fechamento fecho slot slotkoers zamknięcie stängning stängningskurs "
+        "slutkurs sluttkurs lukkekurs päätöskurssi kapanış закрытие κλείσιμο 收盘 收盘价 收盤 "
+        "收盤價 終値"
+    ),
+    "price": _keys(
+        "price last last_price px_last settle settlement px_settle nav cours dernier "
+        "dernier_cours prix valeur_liquidative kurs zuletzt letzter preis último precio prezzo "
+        "preço cotação koers laatste ostatnio cena senaste şimdi цена 最新价 价格 单位净值"
+    ),
+    "open": _keys(
+        "open opening open_price px_open adj_open ouverture ouv premier eröffnung eröffn erster "
+        "eröffnungskurs apertura abertura otwarcie öppning öppen açılış откр открытие 开盘 "
+        "开盘价 開盤 開盤價 始値"
+    ),
+    "high": _keys(
+        "high high_price px_high adj_high max maximum haut plus_haut haut_du_jour hoch tageshoch "
+        "máximo máxima massimo hoog hoogste najwyższy högsta yüksek макс 高 最高 最高价 最高價 高値"
+    ),
+    "low": _keys(
+        "low low_price px_low adj_low min minimum bas plus_bas bas_du_jour tief tagestief mínimo "
+        "mínima laag laagste najniższy lägsta düşük мин 低 最低 最低价 最低價 安値"
+    ),
+    "volume": _keys(
+        "volume vol px_volume adj_volume tickvol tick_volume turnover trades number_of_shares "
+        "number_of_trades shares_traded quantité volume_des_échanges volumen umsatz stücke volumi "
+        "wolumen volym hacim объём 成交量 成交额 成交金额 交易量 出来高"
+    ),
+    "change": _keys(
+        "change chg pct_change pct_chg change_pct percent_change variation var variación "
+        "variazione variação veränderung zmiana fark изм 涨跌 涨跌幅 涨跌额"
+    ),
+    "other": _keys(
+        "dividend dividends dividende stock_splits split splits split_coefficient capital_gains "
+        "dividend_amount open_interest openint market_cap marketcap capitalisation prev_close "
+        "previous_close 前收盘 换手率 总市值 流通市值"
+    ),
+}
+_FIELD_OF = {word: name for name, words in _FIELDS.items() for word in words}
+
+DATE_WORDS = _keys(
+    "date dates datetime timestamp time day month year period week quarter trade_date trading_date "
+    "tradedate open_time observation_date time_period unix epoch ds dt dtyyyymmdd yyyymmdd séance "
+    "jour mois année période datum zeit tag monat jahr fecha día mes año data giorno mese anno ano "
+    "dato päivämäärä tarih дата ημερομηνία 日期 时间 交易日期 交易日 净值日期 日付"
+)
+YEAR_WORDS = _keys("year yr année an jahr año anno ano jaar rok 年")
+MONTH_WORDS = _keys("month mois monat mes mese maand 月")
+DAY_WORDS = _keys("day jour tag día giorno dag 日")
+TICKER_WORDS = _keys(
+    "ticker tickers symbol symbole security isin code ric id permno ts_code tic stock asset series "
+    "valeur wkn símbolo 代码 股票代码 证券代码"
+)
+NAME_WORDS = _keys(
+    "name nom libellé instrument company nombre nome naam nazwa 名称 股票名称 证券名称"
+)
+VALUE_WORDS = _keys("value values valeur wert valor valore waarde obs_value")
+MISSING = (
+    *(
+        "",
+        "-",
+        "--",
+        "---",
+        "\u2013",
+        "\u2014",
+        ".",
+        "..",
+        "...",
+        "?",
+        ":",
+        "x",
+        "na",
+        "n/a",
+        "n.a.",
+    ),
+    *("n.a", "nan", "nat", "null", "none", "nil", "nd", "n/d", "n.d.", "nc", "k.a.", "<na>", "\\n"),
+    *("missing", "#n/a", "#n/a n/a", "#na", "#nv", "#n/d", "#value!", "#div/0!", "#ref!", "#num!"),
+)
+
+_RETURN = re.compile(
+    r"return|rendement|rendite|rendiment|retorno|收益|(?<![a-z])(log)?rets?(?![a-z])"
+)
+_LOG = re.compile(r"(?<![a-z])(d?log|ln(?![a-z]))|对数")
+
+
+@lru_cache(maxsize=4096)
+def field_of(header: str) -> Field | None:
+    """What a header says that its column is. A unit in brackets, or a currency, is passed over."""
+    bare = re.sub(r"\(.*?\)|\[.*?\]|[\s_](USD|EUR|GBP|CHF|JPY|CNY|MAD)$|^\d\. ", "", header)
+    if re.fullmatch(r"\s*\+/-\s*%?\s*|%", header):
+        return "change"
+    return _FIELD_OF.get(key(header)) or _FIELD_OF.get(key(bare))
+
+
+def says_return(header: str) -> bool:
+    return bool(_RETURN.search(fold(header))) and "index" not in fold(header)
+
+
+def says_log(header: str) -> bool:
+    return bool(_LOG.search(fold(header)))
+
+
+@cache
+def calendar_words() -> tuple[dict[str, int], frozenset[str]]:
+    """Month numbers by name, and the names of weekdays."""
+    from babel.dates import get_day_names, get_month_names
+
+    months = {"sept": 9, "mrz": 3, "maerz": 3, "fev": 2, "aou": 8}
+    weekdays = {"tues", "thur", "thurs"}
+    for locale in _LOCALES.split():
+        for width in ("wide", "abbreviated"):
+            weekdays |= {key(name) for name in get_day_names(width, locale=locale).values()}
+            for context in ("format", "stand-alone"):
+                for number, name in get_month_names(width, context, locale).items():
+                    months.setdefault(key(name), number)
+    return {name: n for name, n in months.items() if name.isalpha()}, frozenset(weekdays)
+
+
+def is_known(word: str) -> bool:
+    found = key(word)
+    return found in _FIELD_OF or found in DATE_WORDS | NAME_WORDS or found in calendar_words()[0]
