@@ -1,0 +1,117 @@
+"""Charts of raw series."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from ..laws import Law, Normal
+from ._theme import BLUE, GREY, ORANGE, RED, color_of, figure, line, text, thin, time_figure
+
+
+def _digits(percent: bool) -> tuple[str, str]:
+    """Number formats for hover text and for axes."""
+    return (".2%", ".2~%") if percent else (",.6~g", "")
+
+
+def lines(
+    frame: pd.DataFrame, title: str, *, percent: bool = False, among: Sequence[str] = ()
+) -> go.Figure:
+    """Each column through time. `among` lists all the series, to fix their colours."""
+    names, (digits, ticks) = among or list(frame.columns), _digits(percent)
+    most = max(400, min(4000, 20_000 // frame.shape[1]))
+    traces = [
+        line(values, name, color_of(name, names), digits, most=most, width=1.1)
+        for name, values in frame.items()
+    ]
+    return time_figure(traces, frame.index, title, ticks)
+
+
+def histogram(
+    series: pd.Series, title: str, color: str = BLUE, *, percent: bool = False
+) -> go.Figure:
+    """The share of values in each bin, against a normal law of the same mean and variance."""
+    x, (digits, ticks) = series.to_numpy(), _digits(percent)
+    counts, edges = np.histogram(x, int(np.clip(1.5 * np.sqrt(x.size), 10, 120)))
+    width, grid, sd = edges[1] - edges[0], np.linspace(edges[0], edges[-1], 300), x.std(ddof=1)
+    normal = pd.Series(Normal().pdf((grid - x.mean()) / sd) * width / sd, grid)
+    bars = go.Bar(
+        x=edges[:-1] + width / 2,
+        y=counts / x.size,
+        name=text(series.name),
+        marker_color=color,
+        hovertemplate=f"Near %{{x:{digits}}}: %{{y:.2%}}<extra></extra>",
+    )
+    chart = figure(
+        [bars, line(normal, "Normal law", RED, width=2)],
+        title,
+        "Share of observations",
+        x_format=ticks,
+        y_format=".2~%",
+    )
+    return chart.update_layout(bargap=0.05)
+
+
+def qq(values: pd.Series, law: Law, color: str = BLUE) -> go.Figure:
+    """Standardised values against a law's quantiles. On the line, they agree."""
+    expected = law.quantile((np.arange(len(values)) + 0.5) / len(values))
+    ordered = pd.Series(np.sort(values.to_numpy()), expected)
+    points = (
+        ordered
+        if len(ordered) <= 1500
+        else pd.concat(
+            [ordered.iloc[:250], thin(ordered.iloc[250:-250], 1000), ordered.iloc[-250:]]
+        )
+    )
+    dots = go.Scatter(
+        x=points.index,
+        y=points.to_numpy(),
+        name="Observed",
+        mode="markers",
+        marker={"color": color, "size": 5},
+        hovertemplate="Expected %{x:.2f}, observed %{y:.2f}<extra></extra>",
+    )
+    diagonal = line(
+        pd.Series(expected[[0, -1]], expected[[0, -1]]), "Perfect fit", GREY, ".2f", dash="dash"
+    )
+    return figure(
+        [diagonal, dots], f"Quantile of the {law.label} law", "Observed, in standard deviations"
+    )
+
+
+def correlogram(values: pd.Series, nobs: int, title: str, color: str = BLUE) -> go.Figure:
+    """Correlations by lag, with the band that holds 95% of them for independent data."""
+    ends = [values.index[0] - 0.5, values.index[-1] + 0.5]
+    band = 1.959964 / np.sqrt(nobs)
+    bars = go.Bar(
+        x=values.index,
+        y=values.to_numpy(),
+        marker_color=color,
+        showlegend=False,
+        hovertemplate="Lag %{x}: %{y:.3f}<extra></extra>",
+    )
+    edges = [
+        line(
+            pd.Series(sign * band, ends), "95% band if independent", GREY, ".3f", dash="dash"
+        ).update(showlegend=sign > 0)
+        for sign in (1, -1)
+    ]
+    return figure([bars, *edges], "Lag", title, height=280).update_layout(showlegend=True)
+
+
+def correlations(matrix: pd.DataFrame) -> go.Figure:
+    names = [text(name) for name in matrix]
+    cells = go.Heatmap(
+        z=matrix.to_numpy(),
+        x=names,
+        y=names,
+        zmin=-1,
+        zmax=1,
+        colorscale=[[0, ORANGE], [0.5, "#F2F2F2"], [1, BLUE]],
+        texttemplate="%{z:.2f}" if len(names) <= 12 else None,
+        colorbar={"title": {"text": "Correlation"}},
+        hovertemplate="%{x} and %{y}: %{z:.3f}<extra></extra>",
+    )
+    chart = figure([cells], "Series", "Series", height=min(260 + 25 * len(names), 720))
+    return chart.update_xaxes(type="category").update_yaxes(type="category", autorange="reversed")

@@ -1,0 +1,83 @@
+"""Charts of a GARCH model fitted to returns in fractions."""
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from ..garch import Filtered
+from ._theme import BLUE, GREY, ORANGE, faded, figure, hover, line, time_figure, yearly
+
+_RECENT = 120
+
+
+def _level(index: pd.Index, value: float, name: str) -> go.Scatter:
+    return line(pd.Series(value, index[[0, -1]]), name, GREY, ".1%", dash="dot")
+
+
+def volatility_history(fit: Filtered, color: str = BLUE) -> go.Figure:
+    factor, title = yearly(fit.volatility.index)
+    past, ahead = factor * fit.volatility, factor * fit.forecast(1)["volatility"]
+    traces = [
+        line(past, "Volatility", color, ".1%"),
+        _level(past.index, float(past.median()), "Median"),
+        go.Scatter(
+            x=ahead.index,
+            y=ahead.to_numpy(),
+            name="Forecast",
+            mode="markers",
+            marker={
+                "color": ORANGE,
+                "size": 11,
+                "symbol": "diamond",
+                "line": {"width": 1, "color": GREY},
+            },
+            hovertemplate=hover(".1%"),
+        ),
+    ]
+    return time_figure(traces, past.index, title).update_yaxes(rangemode="tozero")
+
+
+def return_bands(fit: Filtered, color: str = BLUE) -> go.Figure:
+    """The returns, inside the band that should hold 95% of them."""
+    mean = fit.data - fit.residuals
+    low, high = (mean + z * fit.volatility for z in fit.law.quantile([0.025, 0.975]))
+    traces = [
+        line(fit.data, "Return", faded(GREY, 0.8), width=0.7),
+        line(high, "95% band", color).update(legendgroup="band"),
+        line(low, "95% band", color).update(legendgroup="band", showlegend=False),
+    ]
+    return time_figure(traces, mean.index, "Return")
+
+
+def volatility_forecast(fit: Filtered, horizon: int, color: str = BLUE) -> go.Figure:
+    """The forecast, with the range that 90% of simulated volatilities fall in."""
+    factor, title = yearly(fit.volatility.index)
+    ahead = factor * fit.forecast(horizon)["volatility"]
+    paths = fit.simulate(horizon, 2000).volatility.to_numpy()
+    low, high = (
+        pd.Series(factor * edge, ahead.index) for edge in np.quantile(paths, [0.05, 0.95], axis=1)
+    )
+    traces = [
+        line(low, "Low end", color, ".1%", width=0).update(showlegend=False),
+        line(high, "90% range", color, ".1%", width=0).update(
+            fill="tonexty", fillcolor=faded(color, 0.2)
+        ),
+        line(factor * fit.volatility.iloc[-_RECENT:], "Past", GREY, ".1%"),
+        line(ahead, "Forecast", color, ".1%", width=2.4).update(
+            mode="lines" if horizon > 1 else "markers"
+        ),
+    ]
+    return time_figure(traces, fit.volatility.index, title).update_yaxes(rangemode="tozero")
+
+
+def news_impact(fit: Filtered, color: str = BLUE) -> go.Figure:
+    factor, title = yearly(fit.volatility.index)
+    trace = line(factor * fit.news_impact(), "Next volatility", color, ".1%", width=2.4)
+    trace.update(hovertemplate="After a shock of %{x:.2%}: %{y:.1%}<extra></extra>")
+    return figure(
+        [trace],
+        "Shock: the return less its mean",
+        f"Next {title.lower()}",
+        x_format=".2~%",
+        y_format=".2~%",
+    )

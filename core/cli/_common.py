@@ -1,0 +1,115 @@
+"""What the commands share: the options that say what to read and how, and the progress bar."""
+
+import functools
+import inspect
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+from rich.console import Console
+from rich.progress import Progress as Bar
+
+from .._errors import InputError
+
+if TYPE_CHECKING:
+    from .._types import Progress
+    from ..data import Dataset
+
+AsJson = Annotated[bool, typer.Option("--json", help="Print JSON instead of text.")]
+
+
+def _source(text: str) -> Any:
+    return typer.Option(help=text, rich_help_panel="Data", show_default=False)
+
+
+def _override(text: str) -> Any:
+    return typer.Option(
+        help=text, rich_help_panel="How to read the files (guessed by default)", show_default=False
+    )
+
+
+def _load(
+    files: Annotated[
+        list[Path] | None,
+        typer.Argument(metavar="FILE...", help="Joined on their dates.", show_default=False),
+    ] = None,
+    sample: Annotated[str | None, _source("markets, eustockmarkets, dem2gbp or airline.")] = None,
+    tickers: Annotated[str | None, _source("Download from Yahoo, as AAPL,MC.PA.")] = None,
+    interval: Annotated[str | None, _source("Of a download: 1d, 1wk, 1mo or 1h.")] = None,
+    series: Annotated[
+        list[str] | None, _source("A series or column to use. Repeat it for several.")
+    ] = None,
+    start: Annotated[str | None, _source("The first date, as 2015-01-31.")] = None,
+    end: Annotated[str | None, _source("The last date, included.")] = None,
+    resample: Annotated[str | None, _source("daily, weekly, monthly, quarterly or yearly.")] = None,
+    kind: Annotated[str | None, _override("prices, returns or levels.")] = None,
+    sheet: Annotated[str | None, _override("The sheet of a workbook.")] = None,
+    date_column: Annotated[str | None, _override("A header, a column number, or none.")] = None,
+    date_order: Annotated[str | None, _override("dmy, mdy or ymd.")] = None,
+    unit: Annotated[str | None, _override("Of returns: percent or fraction.")] = None,
+    compounding: Annotated[str | None, _override("Of returns: simple or log.")] = None,
+    decimal: Annotated[str | None, _override("The decimal mark: . or ,")] = None,
+    separator: Annotated[str | None, _override(", ; | tab, space or none.")] = None,
+    encoding: Annotated[str | None, _override("Such as cp1252.")] = None,
+    duplicates: Annotated[
+        str | None, _override("Of two values for a date, keep the first or last.")
+    ] = None,
+    negative: Annotated[str | None, _override("Negative prices: drop, keep or levels.")] = None,
+) -> "Dataset":
+    from .. import data
+
+    if bool(files) + bool(sample) + bool(tickers) != 1:
+        raise InputError("Give one source of data: files, --tickers or --sample.")
+    if interval and not tickers:
+        raise InputError("--interval applies only to --tickers. For files, use --resample.")
+    overrides = {
+        "kind": kind,
+        "sheet": sheet,
+        "date_column": date_column,
+        "date_order": date_order,
+        "unit": unit,
+        "compounding": compounding,
+        "decimal": decimal,
+        "separator": separator,
+        "encoding": encoding,
+        "duplicates": duplicates,
+        "negative": negative,
+    }
+    if files:
+        dataset = data.read(files, series=series, **overrides)
+    elif unused := [name for name, value in overrides.items() if value is not None]:
+        raise InputError(f"--{unused[0].replace('_', '-')} applies only to files.")
+    elif tickers:
+        with progress_bar("Downloading") as progress:
+            dataset = data.download(tickers, start, end, interval or "1d", progress=progress)
+        dataset = dataset.select(series or None)
+    else:
+        dataset = data.sample(sample or "").select(series or None)
+    dataset = dataset.select(None, start, end)
+    return dataset.resample(resample) if resample else dataset
+
+
+def with_dataset(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the options of `_load`, in place of its parameter `dataset`."""
+    shared = inspect.signature(_load).parameters
+    own = [p for p in inspect.signature(command).parameters.values() if p.name != "dataset"]
+    parameters = [p.replace(kind=p.KEYWORD_ONLY) for p in (*own, *shared.values())]
+
+    @functools.wraps(command)
+    def run(**given: Any) -> None:
+        command(dataset=_load(**{name: given.pop(name) for name in shared}), **given)
+
+    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    run.__annotations__ = {p.name: p.annotation for p in parameters}
+    return run
+
+
+@contextmanager
+def progress_bar(text: str) -> Iterator["Progress"]:
+    """Drawn on standard error, and only if that is a terminal."""
+    console = Console(stderr=True)
+    with Bar(console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task(text, total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)

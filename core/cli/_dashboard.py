@@ -1,0 +1,75 @@
+"""Starting the dashboard, and compiling its kernels ahead of time."""
+
+import runpy
+import socket
+import subprocess
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from .. import __version__
+from .._errors import InputError
+
+_ROOT = Path(__file__).resolve().parents[2]
+_PORTS = range(8501, 8601)
+
+
+def _free_port(host: str, ports: range) -> int:
+    family, reason = socket.AF_INET6 if ":" in host else socket.AF_INET, ""
+    for port in ports:
+        try:
+            with socket.create_server((host, port), family=family):
+                return port
+        except OSError as error:
+            reason = str(error.strerror).partition(" (")[0]
+    raise InputError(f"Cannot listen on {host}, port {ports[0]}: {reason}.")
+
+
+def dashboard(
+    context: typer.Context,
+    host: Annotated[
+        str, typer.Option(help="0.0.0.0 lets other machines in. There is no login.")
+    ] = "127.0.0.1",
+    port: Annotated[
+        int | None, typer.Option(min=1, max=65535, help="By default, the first free one from 8501.")
+    ] = None,
+    browser: Annotated[bool, typer.Option(help="Open a browser tab.")] = True,
+    version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
+) -> None:
+    """From a file of prices to a VaR report. With no command, open the dashboard."""
+    if version:
+        print(f"quantail {__version__}")
+        raise typer.Exit
+    if context.invoked_subcommand:
+        return
+    port = _free_port(host, _PORTS if port is None else range(port, port + 1))
+    shown = {"0.0.0.0": "localhost", "::": "localhost"}.get(
+        host, f"[{host}]" if ":" in host else host
+    )
+    print(f"Quantail is at http://{shown}:{port} (Ctrl+C stops it)", flush=True)
+    # Streamlit's own welcome message asks an outside service for this machine's address.
+    settings = {
+        "server.address": host,
+        "server.port": port,
+        "server.headless": not browser,
+        "logger.hideWelcomeMessage": True,
+    }
+    flags = [f"--{name}={value}" for name, value in settings.items()]
+    # As `python -m streamlit` would, in this process: signals then reach the server directly.
+    sys.argv = ["streamlit", "run", str(_ROOT / "app.py"), *flags]
+    runpy.run_module("streamlit", run_name="__main__")
+
+
+def warm() -> None:
+    """Compile the numerical kernels now, so that the first start is quick."""
+    from ..risk._warm import warm as compile_kernels
+
+    # The dashboard imports the library as `core`, which has a cache of its own.
+    code = "from core.risk._warm import warm; warm()"
+    with subprocess.Popen([sys.executable, "-c", code], cwd=_ROOT) as other:
+        compile_kernels()
+    if other.returncode:
+        raise typer.Exit(1)
+    print("The kernels are compiled.")

@@ -1,0 +1,120 @@
+"""From a dataset and a position to everything that the report says."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+
+from .. import risk
+from .._checks import check_between, check_count
+from .._errors import InputError, QuantailError
+from .._format import count, listing
+from .._types import Progress
+from ..data import Dataset
+from ..garch import Garch
+from ..risk._coverage import BASEL_DAYS
+from ..risk._garch import checked_method
+from ._methods import DEFAULT_MODEL, METHODS, methods_on
+from ._report import Report
+
+DEFAULT_VALUE = 1_000_000.0
+BACKTEST_DAYS = 1_000
+MAX_WINDOW = 20_000
+
+
+def _comparison(
+    returns: pd.DataFrame, chosen: risk.RiskEstimate, weights: Mapping[str, float], seed: int
+) -> pd.DataFrame:
+    model: Garch = getattr(chosen.method, "model", DEFAULT_MODEL)
+    rows: dict[str, tuple[float, float, str]] = {}
+    for name, method in methods_on(model).items():
+        try:
+            found = (
+                chosen
+                if method == chosen.method
+                else risk.estimate(
+                    returns, method, chosen.level, chosen.horizon, weights=weights, seed=seed
+                )
+            )
+        except QuantailError as error:
+            rows[METHODS[name]] = float("nan"), float("nan"), str(error)
+        else:
+            others = [text for text in found.warnings if text not in chosen.warnings]
+            rows[METHODS[name]] = found.var, found.es, " ".join(others)
+    return pd.DataFrame.from_dict(rows, "index", columns=["var", "es", "notes"])
+
+
+def build(
+    dataset: Dataset,
+    weights: Mapping[str, float] | None = None,
+    *,
+    method: risk.Method | None = None,
+    level: float = 0.99,
+    horizon: int = 1,
+    value: float = DEFAULT_VALUE,
+    currency: str = "",
+    window: int | None = None,
+    seed: int = 0,
+    progress: Progress | None = None,
+) -> Report:
+    """The report on `weights` (by default the first series, long).
+
+    The estimate uses the last `window` returns, or all of them, and the backtest repeats exactly
+    that procedure on each of the last 1,000 periods.
+    """
+    method, notes = checked_method(method), []
+    if weights is None:
+        weights = {dataset.names[0]: 1.0}
+        if others := dataset.names[1:]:
+            notes.append(f"The data also hold {listing(others)}, which this position leaves out.")
+    weights = {
+        name: check_between(f"The weight of {name}", w, -1e15, 1e15)
+        for name, w in dict(weights).items()
+    }
+    dataset.select(list(weights))  # a misspelt name is an error even at weight zero
+    weights = {name: weight for name, weight in weights.items() if weight}
+    if not weights:
+        raise InputError("Every weight is zero: there is no position to measure.")
+    used = dataset.select(list(weights))
+    returns = used.returns()
+    if window is None and len(returns) > MAX_WINDOW:
+        window = MAX_WINDOW
+        notes.append(f"Each estimate uses the latest {MAX_WINDOW:,} returns at most.")
+    if window is not None and check_count("The window", window, 1, MAX_WINDOW) >= len(returns):
+        notes.append(
+            f"The data are no longer than the window of {window:,}, so all of them are used."
+        )
+        window = None
+
+    recent = returns.iloc[-window:] if window else returns
+    estimate = risk.estimate(
+        recent, method, level, horizon, weights=weights, value=value, seed=seed, progress=progress
+    )
+    first = window or max(BASEL_DAYS, method.min_observations(level))
+    backtest = None
+    if len(returns) > first:
+        backtest = risk.backtest(
+            returns,
+            method,
+            level,
+            first,
+            expanding=not window,
+            days=BACKTEST_DAYS,
+            weights=weights,
+            progress=progress,
+        )
+    missing = (
+        f"There is no backtest: it needs more than {count(first, 'return')}, and there are "
+        f"{len(returns):,}."
+    )
+    comparison = _comparison(recent, estimate, weights, seed)
+    return Report(
+        used,
+        weights,
+        currency.strip(),
+        seed,
+        estimate,
+        backtest,
+        comparison,
+        "" if backtest else missing,
+        tuple(notes),
+    )

@@ -1,0 +1,156 @@
+"""The content of a VaR report, in figures and in sentences."""
+
+import math
+from collections.abc import Hashable, Mapping
+from dataclasses import asdict, dataclass, field
+from datetime import datetime
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from .. import __version__
+from .._calendar import frequency
+from .._errors import QuantailError
+from .._format import confidence, count, label, listing, money, percent
+from ..data import Dataset
+from ..garch import GarchFit
+from ..risk import Backtest, RiskEstimate
+from ._methods import DEFAULT_MODEL
+
+
+def plain(value: Hashable) -> object:
+    """A label or a number as JSON can hold it."""
+    if isinstance(value, datetime):
+        return label(value)
+    item = value.item() if hasattr(value, "item") else value
+    return None if isinstance(item, float) and not math.isfinite(item) else item
+
+
+@dataclass(frozen=True, eq=False)
+class Report:
+    """`comparison` has every method's VaR and ES. `backtest` is None if the data are too short."""
+
+    dataset: Dataset
+    weights: Mapping[str, float]
+    currency: str
+    seed: int
+    estimate: RiskEstimate
+    backtest: Backtest | None
+    comparison: pd.DataFrame = field(repr=False)
+    _no_backtest: str = field(repr=False)
+    _notes: tuple[str, ...] = field(repr=False)
+
+    def _money(self, share: float) -> str:
+        return money(share * (self.estimate.value or 0.0), self.currency)
+
+    @cached_property
+    def _unit(self) -> str:
+        return frequency(self.estimate.returns.index).unit
+
+    @cached_property
+    def fit(self) -> GarchFit | None:
+        """The method's GARCH model or, to describe the volatility, the default one."""
+        try:
+            return self.estimate.fit or DEFAULT_MODEL.fit(self.estimate.returns)
+        except QuantailError:
+            return None
+
+    @property
+    def position(self) -> str:
+        """The position in words."""
+        (name, weight), *others = self.weights.items()
+        if not others:
+            return f"{self._money(abs(weight))} {'short' if weight < 0 else 'in'} {name}"
+        parts = [f"{percent(w, 1).replace('.0%', '%')} {name}" for name, w in self.weights.items()]
+        return f"a portfolio of {self._money(1)} ({listing(parts)})"
+
+    @property
+    def headline(self) -> str:
+        found = self.estimate
+        span = f"the {self._unit} {label(found.date)}" if self.dataset.dated else "the next period"
+        if found.horizon > 1:
+            span = (
+                f"the {count(found.horizon, self._unit)} from {label(found.date)} to "
+                f"{label(found.end_date)}"
+            )
+            span = span if self.dataset.dated else f"the next {found.horizon} periods"
+        elif self.dataset.frequency == "daily":
+            span = label(found.date)
+        return (
+            f"{'On' if span[0].isdigit() else 'Over'} {span}, there is a "
+            f"{confidence(1 - found.level)} chance that {self.position} loses more than "
+            f"{self._money(found.var)} ({percent(found.var)}). If it does, the average loss is "
+            f"{self._money(found.es)} ({percent(found.es)})."
+        )
+
+    @property
+    def verdict(self) -> str:
+        """What the backtest says."""
+        return self.backtest.verdict if self.backtest else self._no_backtest
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Doubts about the data, the fit and the backtest."""
+        suspect = [finding.message for finding in self.dataset.findings]
+        return (
+            *suspect,
+            *self.estimate.warnings,
+            *(self.backtest.warnings if self.backtest else ()),
+        )
+
+    @property
+    def notes(self) -> list[str]:
+        """What was assumed about the data."""
+        return [*self.dataset.notes, *self._notes]
+
+    def to_html(self) -> str:
+        """One self-contained page, which needs no network."""
+        from ._html import render
+
+        return render(self)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The figures, ready for JSON. Losses are fractions of the value; amounts are money."""
+        found, run, fit = self.estimate, self.backtest, self.estimate.fit
+        figures = (
+            "level",
+            "horizon",
+            "date",
+            "end_date",
+            "var",
+            "es",
+            "value",
+            "var_amount",
+            "es_amount",
+        )
+        figures += ("volatility", "nobs", "paths", "simulation_error")  # type: ignore[assignment]
+        return {
+            "version": __version__,
+            "data": self.dataset.name,
+            "weights": dict(self.weights),
+            "method": found.method.label,
+            **{name: plain(getattr(found, name)) for name in figures},
+            "currency": self.currency,
+            "seed": self.seed,
+            "model": fit
+            and {"params": fit.params.to_dict(), "loglik": fit.loglik, "converged": fit.converged},
+            "comparison": {
+                str(name): {column: plain(cell) for column, cell in row.items()}
+                for name, row in self.comparison.iterrows()
+            },
+            "backtest": run
+            and {
+                "status": run.status,
+                "days": run.days,
+                "breaches": run.breaches,
+                "expected_breaches": run.expected_breaches,
+                "failures": run.failures,
+                "tests": [asdict(test) for test in run.tests],
+                "traffic_light": asdict(run.traffic_light),
+            },
+            "headline": self.headline,
+            "verdict": self.verdict,
+            "warnings": list(self.warnings),
+            "notes": self.notes,
+        }
