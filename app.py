@@ -1,0 +1,8 @@
+"""The dashboard's entry point: page configuration and navigation."""
+
+import streamlit as st
+
+from pages.shell import navigation
+
+st.set_page_config(page_icon=":material/monitoring:", layout="wide", initial_sidebar_state="auto")
+navigation.route().run()

@@ -1,0 +1,30 @@
+"""The next period's risk, today's volatility, and whether the method has held up."""
+
+import streamlit as st
+
+from core import charts
+from core.report import _blocks as words
+from pages.shell import blocks, explanations, navigation, position
+
+with navigation.page("overview"):
+    report = position.current_report()
+    blocks.sentence(report.headline)
+    blocks.figures(words.figures(report))
+    blocks.verdict(report)
+
+    if report.fit:
+        blocks.heading(words.volatility_sentence(report.fit).rstrip("."))
+        color = blocks.color(report.estimate.returns.name)
+        blocks.chart(charts.volatility_history(report.fit, color), "Volatility against its history")
+    blocks.warnings(report.warnings)
+    blocks.caption(
+        f"{words.method_sentence(report)} Data: {report.dataset.name}. {report.dataset.credit}"
+    )
+
+    blocks.heading("Where to go next")
+    with st.container(horizontal=True, gap="medium"):
+        navigation.link("data", "Load your own data")
+        navigation.link("volatility", "Explore the volatility")
+        navigation.link("value_at_risk", "Compare VaR methods")
+        navigation.link("report", "Download the report")
+    blocks.how_it_works(explanations.RISK + explanations.BACKTEST)

@@ -1,0 +1,84 @@
+"""The "How it works" texts, in Markdown with LaTeX."""
+
+from core.garch import Garch
+from core.garch._model import layout_of
+
+RISK = r"""
+With $L$ the loss as a share of the value and $c$ the level, **Value at Risk** is the quantile of
+the loss and **expected shortfall** is the mean loss beyond it:
+
+$$P(L > \mathrm{VaR}) = 1 - c, \qquad \mathrm{ES} = E[\,L \mid L > \mathrm{VaR}\,].$$
+
+Each method writes the next return as $\mu + \sigma z$, so that
+$\mathrm{VaR} = -(\mu + \sigma\, q_{1-c})$, where $q$ is a quantile of the shock $z$.
+
+| Method | $\mu$ and $\sigma$ | The shock $z$ |
+| --- | --- | --- |
+| Filtered historical | GARCH forecast | past returns, each less its mean and over its volatility |
+| GARCH parametric | GARCH forecast | the fitted law |
+| Historical | of the sample | past returns, standardised |
+| Normal | of the sample | the normal law |
+
+Over $h$ periods, shocks are drawn along 100,000 paths on which the volatility reacts to each one,
+and the returns compound: $\prod_{k=1}^{h}(1 + r_k) - 1$. No square-root-of-time rule is used.
+"""
+
+BACKTEST = r"""
+The **backtest** estimates the method again for each of the last 1,000 periods, on earlier returns
+only. A *breach* is a loss above that period's VaR. With $x$ breaches in $n$ periods,
+Kupiec's statistic
+
+$$2\log\frac{(x/n)^x\,(1 - x/n)^{n-x}}{(1-c)^x\,c^{\,n-x}}$$
+
+is $\chi^2_1$ if the VaR is right. Christoffersen's test asks whether a breach makes the next more
+likely. The Basel light counts the last 250 periods: at 99% it is green up to 4 breaches, yellow up
+to 9, then red. A method has *failed* if it had significantly too many breaches or a red light, and
+is *mixed* if any other check objects at 5%.
+"""
+
+DATA = r"""
+From prices $P_t$, the **simple return** is $r_t = P_t / P_{t-1} - 1$ and the **log return** is
+$\log(P_t / P_{t-1})$. Risk is always measured on simple returns, so that a loss in money is exactly
+the value times the return. The **drawdown** is $P_t / \max_{s \le t} P_s - 1$.
+
+When series with different holidays are used together, the *prices* are first cut to the dates that
+all of them have. A move across a holiday is then kept whole, and no zero return is invented.
+
+The **autocorrelation** at lag $k$ is
+$\sum_t (x_t - \bar x)(x_{t+k} - \bar x) \big/ \sum_t (x_t - \bar x)^2$. Its band,
+$\pm 1.96/\sqrt{n}$, assumes independent data, and is too narrow for returns whose volatility moves.
+"""
+
+
+def garch(model: Garch) -> str:
+    premium = {
+        None: "",
+        "variance": r" + \lambda\sigma_t^2",
+        "std": r" + \lambda\sigma_t",
+        "log-variance": r" + \lambda\log\sigma_t^2",
+    }[model.in_mean]
+    level = (r"\mu" if model.mean == "constant" else "0") + premium
+    mean = rf"r_t = {level} + \varepsilon_t"
+    if any(model.arma):
+        mean = (
+            rf"r_t = {level} + d_t, \quad d_t = \sum_i \mathrm{{ar}}_i\, d_{{t-i}}"
+            r" + \sum_j \mathrm{ma}_j\, \varepsilon_{t-j} + \varepsilon_t"
+        )
+    return rf"""
+A return is its mean plus a shock, whose size $\sigma_t$ depends on the past:
+
+$${mean}, \qquad \varepsilon_t = \sigma_t z_t$$
+
+$${layout_of(model).variant.equation}$$
+
+The $z_t$ are independent, with mean 0 and variance 1. All parameters are estimated together by
+maximum likelihood, on simple returns as fractions. Robust standard errors hold even if the law is
+wrong, and give the p-values.
+
+**Persistence** is the share of a volatility shock that is carried to the next period, and the
+**half-life** is $\log 0.5 / \log(\text{{persistence}})$ for a model with one lag. The **forecast**
+is the expected value of the left-hand side above, turned back into a volatility.
+
+With $k$ parameters, $n$ returns and log-likelihood $\ell$: $\mathrm{{AIC}} = 2k - 2\ell$,
+$\mathrm{{BIC}} = k\log n - 2\ell$ and $\mathrm{{HQ}} = 2k\log\log n - 2\ell$. Lower is better.
+"""

@@ -1,0 +1,86 @@
+"""The list of pages, and the frame that each one runs in."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import streamlit as st
+from streamlit.navigation.page import Page
+
+from core import QuantailError
+
+from .markdown import plain
+
+_FOLDER = Path(__file__).resolve().parents[1]
+# A page's name is its file and its address.
+_SECTIONS = {
+    "Start": {"overview": ("Overview", "home"), "data": ("Data", "table")},
+    "One series": {"volatility": ("Volatility", "ssid_chart")},
+    "Risk": {"value_at_risk": ("Value at Risk", "warning"), "report": ("Report", "description")},
+}
+_PAGES = {name: entry for section in _SECTIONS.values() for name, entry in section.items()}
+_HOME = "overview"
+# Streamlit leaves a wide empty band above the title, which a 720-line projector cannot spare.
+_STYLE = "<style>.stMainBlockContainer {padding-top: 4rem; padding-bottom: 3rem}</style>"
+
+
+def _page(name: str) -> Page:
+    title, icon = _PAGES[name]
+    home = name == _HOME
+    return st.Page(
+        _FOLDER / f"{name}.py",
+        title=title,
+        icon=f":material/{icon}:",
+        url_path="home" if home else name,
+        default=home,
+    )
+
+
+def _go_home() -> None:
+    st.switch_page(_page(_HOME))
+
+
+def route() -> Page:
+    st.session_state["routed"] = True
+    sections = {title: [_page(name) for name in names] for title, names in _SECTIONS.items()}
+    # The default page lives at "/", and this keeps its name working as an address too.
+    sections["Start"].append(st.Page(_go_home, url_path=_HOME, title="Home", visibility="hidden"))
+    return st.navigation(sections, position="top")
+
+
+def link(name: str, label: str | None = None) -> None:
+    st.page_link(_page(name), label=label)
+
+
+@contextmanager
+def explained() -> Iterator[None]:
+    """Show why a part of a page cannot work, and carry on after it."""
+    try:
+        yield
+    except QuantailError as error:
+        st.error(plain(str(error)), icon=":material/error:")
+
+
+@contextmanager
+def page(name: str) -> Iterator[None]:
+    if not st.session_state.get("routed"):
+        # On a fresh server a direct link runs the page's file and skips app.py.
+        route()
+        st.rerun()
+    st.set_page_config(page_title=f"{_PAGES[name][0]} · Quantail")
+    st.html(_STYLE)
+    st.logo(str(_FOLDER / "shell" / "logo.svg"), size="large")
+    st.title(_PAGES[name][0], anchor=False)
+    try:
+        yield
+    except QuantailError as error:
+        st.error(plain(str(error)), icon=":material/error:")
+        if name != "data":
+            link("data", "Change the data")
+    except Exception:
+        logging.getLogger("quantail").exception("The %s page failed", name)
+        st.error(
+            "Quantail met an unexpected fault on this page. Your data and settings are kept, and "
+            "the details are in the server's log."
+        )
