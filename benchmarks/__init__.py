@@ -1,0 +1,1 @@
+"""Speed against other libraries, as ratios measured side by side in one run: `make bench`."""

@@ -1,0 +1,17 @@
+"""python -m benchmarks [garch] [reading] [startup]"""
+
+import os
+import platform
+import sys
+from importlib.metadata import version
+
+from . import garch, reading, startup
+
+_SUITES = {"garch": garch.run, "reading": reading.run, "startup": startup.run}
+
+if unknown := set(sys.argv[1:]) - set(_SUITES):
+    sys.exit(f"There is no benchmark named {min(unknown)}: choose from {', '.join(_SUITES)}.")
+versions = ", ".join(f"{name} {version(name)}" for name in ("arch", "numba", "pandas"))
+print(f"Python {platform.python_version()}, {versions}; {os.cpu_count()} cores\n")
+for name in sys.argv[1:] or _SUITES:
+    _SUITES[name]()

@@ -1,0 +1,32 @@
+"""Seconds from the command to the first chart in a real browser."""
+
+import tempfile
+import time
+
+from tests import browser
+
+from ._timing import show
+
+
+def run() -> None:
+    if not browser.chromium_path():
+        print("Time to the first figure: not measured, as Chromium is not installed.")
+        return
+    with tempfile.TemporaryDirectory() as cache, browser.chromium() as chromium:
+        for job, target in (("very first start", 25), ("later starts", 5)):
+            page = browser.new_page(chromium)
+            started = time.perf_counter()
+            with browser.server(env={"NUMBA_CACHE_DIR": cache}) as address:
+                page.goto(address)
+                page.get_by_test_id("stMetric").first.wait_for()
+                figures = time.perf_counter() - started
+                page.locator(".js-plotly-plot").first.wait_for()
+                chart = time.perf_counter() - started
+            page.close()
+            show(
+                f"Time to the first figure, {job}",
+                f"{figures:.1f} s",
+                f"{target} s",
+                figures <= target,
+                f"the chart follows at {chart:.1f} s",
+            )
