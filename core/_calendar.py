@@ -48,7 +48,7 @@ def _step(dates: pd.DatetimeIndex) -> pd.Timedelta:
 
 def _weekdays(dates: pd.DatetimeIndex) -> list[int]:
     """The days of the week on which the series is usually observed."""
-    counts = np.bincount(dates.dayofweek, minlength=7)
+    counts = np.bincount(dates.day_of_week, minlength=7)
     return [day for day in range(7) if counts[day] > 0.25 * counts.max()]
 
 
@@ -75,7 +75,7 @@ def frequency(index: pd.Index) -> Frequency:
 def _holiday_rules(days: pd.DatetimeIndex) -> list[pd.Index]:
     """Each day under the four ways in which a holiday is fixed in the year."""
     sundays = pd.DatetimeIndex([easter(year) for year in range(days.year[0], days.year[-1] + 1)])
-    weekday = 1000 * days.month + 100 * days.dayofweek
+    weekday = 1000 * days.month + 100 * days.day_of_week
     return [
         100 * days.month + days.day,
         weekday + (days.day - 1) // 7,
@@ -90,7 +90,7 @@ def _open_days(dates: pd.DatetimeIndex, steps: int) -> pd.DatetimeIndex:
     last = seen[-1]
     seen = seen[seen > last - 10 * 365 * _DAY]
     days = pd.date_range(seen[0], last + (8 * steps + 30) * _DAY)
-    days = days[days.dayofweek.isin(_weekdays(seen))]
+    days = days[days.day_of_week.isin(_weekdays(seen))]
     past: BoolArray = np.asarray(days <= last)
     traded = pd.Series(days[past].isin(seen))
     usable = ~past
@@ -102,7 +102,7 @@ def _open_days(dates: pd.DatetimeIndex, steps: int) -> pd.DatetimeIndex:
 
 def _next_months(dates: pd.DatetimeIndex, months: int, steps: int) -> list[pd.Timestamp]:
     last, recent = dates[-1], dates[-24:]
-    weekdays_only = len(recent) >= 12 and recent.dayofweek.max() < 5
+    weekdays_only = len(recent) >= 12 and recent.day_of_week.max() < 5
     ahead = [last + pd.DateOffset(months=months * (i + 1)) for i in range(steps)]
     if np.median(recent.days_in_month - recent.day) <= 1:
         ends = [day.replace(day=day.days_in_month) for day in ahead]
@@ -142,8 +142,8 @@ def future_index(index: pd.Index, steps: int) -> pd.Index:
         ahead = _next_months(dates, months, steps)
     else:
         if name == "weekly":  # a holiday may have moved the last date off its usual weekday
-            usual = int(np.bincount(dates.dayofweek).argmax())
-            last, step = last + ((usual - last.dayofweek + 3) % 7 - 3) * _DAY, 7 * _DAY
+            usual = int(np.bincount(dates.day_of_week).argmax())
+            last, step = last + ((usual - last.day_of_week + 3) % 7 - 3) * _DAY, 7 * _DAY
         ahead = [last + (i + 1) * step for i in range(steps)]
     return pd.DatetimeIndex(ahead, name=index.name).tz_localize(
         getattr(index, "tz", None), ambiguous=np.ones(len(ahead), bool), nonexistent="shift_forward"

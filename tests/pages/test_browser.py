@@ -1,0 +1,127 @@
+"""The dashboard in a real browser, on a real server."""
+
+import json
+import os
+import re
+
+import pytest
+
+from core import data
+from core.cli import main
+from tests import browser
+
+pytestmark = pytest.mark.skipif(
+    not browser.chromium_path() and not os.environ.get("CI"), reason="Chromium is not installed"
+)
+MENU = [
+    ("Start", "Overview"),
+    ("One series", "Volatility"),
+    ("Risk", "Value at Risk"),
+    ("Risk", "Report"),
+]
+
+
+@pytest.fixture(scope="module")
+def chromium():
+    with browser.chromium() as running:
+        yield running
+
+
+@pytest.fixture
+def address():
+    with browser.server() as fresh:
+        yield fresh
+
+
+def upload(page, path):
+    page.locator("input[type=file]").set_input_files(path)
+    page.get_by_text(f"In use: {path.name}").wait_for()
+    browser.settle(page)
+
+
+def figures(page):
+    return page.get_by_test_id("stMetricValue").all_inner_texts()
+
+
+def test_from_an_upload_to_the_report(chromium, address, price_file, tmp_path, capsys):
+    assert main(["report", str(price_file), "--json", "--out", str(tmp_path / "cli.html")]) == 0
+    expected = json.loads(capsys.readouterr().out)
+    page, outside = browser.new_page(chromium), []
+    page.on(
+        "request",
+        lambda request: (
+            request.url.startswith((address, "data:", "blob:", "file:"))
+            or outside.append(request.url)
+        ),
+    )
+
+    page.goto(f"{address}/data")  # a direct link, on a server that has not run app.py yet
+    browser.settle(page)
+    assert page.title() == "Data · Quantail"
+    upload(page, price_file)
+    assert figures(page)[:2] == ["2", "5,031"]
+    for section, title in MENU:
+        browser.visit(page, section, title)
+        assert "SP500" in page.get_by_test_id("stMain").inner_text()
+        if title != "Report":
+            page.locator(".js-plotly-plot .main-svg").first.wait_for()
+        if title == "Volatility":
+            assert figures(page)[0] == f"{expected['volatility'] * 252**0.5:.1%}"
+        else:
+            assert figures(page)[:2] == [f"{expected['var']:.2%}", f"{expected['es']:.2%}"]
+
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Download the report").click()
+    download.value.save_as(tmp_path / "page.html")
+    assert (tmp_path / "page.html").read_bytes() == (tmp_path / "cli.html").read_bytes()
+    assert figures(page)[0] == f"{expected['var']:.2%}"
+
+    page.context.set_offline(True)
+    page.goto((tmp_path / "page.html").as_uri())
+    page.locator("#backtest .scatterlayer .point").first.wait_for()
+    assert (
+        page.locator("#backtest .scatterlayer .point").count() == expected["backtest"]["breaches"]
+    )
+    assert expected["headline"] in page.inner_text("body")
+    assert len(re.findall(rb"/Type /Page\b", page.pdf(format="A4"))) <= 4
+    assert not outside
+
+
+@pytest.mark.parametrize(
+    ("path", "title"), [("overview", "Overview"), ("value_at_risk", "Value at Risk")]
+)
+def test_direct_links_on_a_fresh_server_and_a_used_one(path, title, chromium, address):
+    for _ in range(2):
+        page = browser.new_page(chromium)
+        page.goto(f"{address}/{path}")
+        page.get_by_test_id("stMetric").first.wait_for()
+        browser.settle(page)
+        assert page.locator("h1").inner_text() == title
+        assert page.get_by_test_id("stTopNavSection").count()
+        assert not page.get_by_role("dialog").count()
+        page.close()
+
+
+def test_names_stay_text(chromium, address, tmp_path):
+    names = [
+        "<b>x</b> *a* $y$",
+        "[l](https://example.invalid) :red[r] :smile: www.example.invalid -> ![i](x) "
+        "a@example.invalid :100:",
+    ]
+    path = tmp_path / "odd.csv"
+    data.sample("eustockmarkets").values.iloc[:, :2].set_axis(names, axis=1).to_csv(path)
+    page = browser.new_page(chromium)
+    page.goto(f"{address}/data")
+    browser.settle(page)
+    upload(page, path)
+    page.locator(".legendtext").first.wait_for()
+    assert page.locator(".legendtext").all_text_contents() == names
+    page.get_by_text("Statistics", exact=True).click()
+    page.get_by_test_id("stTable").wait_for()
+    shown = page.get_by_test_id("stTable")
+    assert all(name in shown.inner_text().replace("\u2060", "") for name in names)
+    assert not shown.locator("a, img, em, b, .katex").count()
+    browser.visit(page, "Start", "Overview")
+    assert f"in {names[0]} loses" in page.get_by_test_id("stMain").inner_text().replace(
+        "\u2060", ""
+    )

@@ -1,0 +1,227 @@
+"""The pages through Streamlit's AppTest, which sees everything but the charts."""
+
+import io
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from core import data, garch, report, risk
+from pages.shell.blocks import csv_bytes
+from tests.browser import ROOT
+
+INPUTS = Path(__file__).parents[1] / "data" / "inputs"
+PAGES = ["overview", "data", "volatility", "value_at_risk", "report"]
+
+
+class Visitor:
+    def __init__(self):
+        self.app = AppTest.from_file(ROOT / "app.py", default_timeout=120).run()
+
+    def go(self, page):
+        self.app.switch_page(f"pages/{page}.py").run()
+        return self
+
+    def widget(self, kind, label):
+        return next(
+            widget
+            for widget in self.app.get(kind)
+            if widget.label.replace("\\", "").startswith(label)
+        )
+
+    def set(self, kind, label, value):
+        self.widget(kind, label).set_value(value).run()
+        return self
+
+    def click(self, label):
+        self.widget("button", label).click().run()
+        return self
+
+    def view(self, name):
+        next(group for group in self.app.get("button_group") if name in group.options).set_value(
+            name
+        ).run()
+        return self
+
+    def upload(self, *files):
+        self.go("data").app.file_uploader[0].set_value(
+            [(name, content, "text/csv") for name, content in files]
+        ).run()
+        return self
+
+    def said(self, *kinds):
+        assert not self.app.exception
+        texts = [
+            element.value
+            for kind in kinds or ("markdown", "caption", "info", "warning", "error", "success")
+            for element in self.app.get(kind)
+        ]
+        text = " ".join(texts).replace("\\", "").replace("\u2060", "")
+        assert "unexpected fault" not in text
+        return text
+
+    @property
+    def figures(self):
+        return [metric.value.replace("\\", "") for metric in self.app.metric]
+
+    def see_everything(self):
+        """Every view of every page. Returns the errors that were shown."""
+        errors = set()
+        for page in PAGES:
+            errors.add(self.go(page).said("error"))
+            assert self.figures or self.said("error")
+            for options in [
+                group.options for group in self.app.get("button_group") if group.label == "View"
+            ]:
+                for name in options[::-1]:
+                    errors.add(self.view(name).said("error"))
+        return {text for text in errors if text and "has not held up" not in text}
+
+
+@pytest.fixture
+def visitor():
+    return Visitor()
+
+
+def file(name):
+    return name, (INPUTS / name).read_bytes()
+
+
+def test_the_overview_opens_with_an_answer(visitor, sp500):
+    expected = risk.estimate(sp500)
+    assert visitor.figures[:2] == [f"{expected.var:.2%}", f"{expected.es:.2%}"]
+    assert "2019-01-02" in visitor.said()
+    assert "lower bound" in visitor.said("warning")
+
+
+@pytest.mark.parametrize("name", data.SAMPLES)
+def test_every_view_on_every_sample(name, visitor):
+    errors = visitor.go("data").view("Samples").click(data.SAMPLES[name]).see_everything()
+    assert [("plain levels" in error) for error in errors] == [True] * (name == "airline")
+
+
+def test_settings_and_results_survive_a_page_switch(visitor, monkeypatch):
+    visitor.set("multiselect", "Series", ["NASDAQ", "WTI oil"]).set(
+        "number_input", "Weight of WTI", -20.0
+    )
+    visitor.set("number_input", "Level", 97.5).set("number_input", "Days ahead", 10)
+    expected = report.build(
+        data.sample(), {"NASDAQ": 0.5, "WTI oil": -0.2}, level=0.975, horizon=10
+    )
+    assert visitor.figures[0] == f"{expected.estimate.var:.2%}"
+    assert "add up to 30.0%" in visitor.said()
+    monkeypatch.setattr(report, "build", None)
+    for page in ("value_at_risk", "report", "overview"):
+        assert visitor.go("data").go(page).figures[0] == f"{expected.estimate.var:.2%}"
+
+
+def test_a_model_chosen_on_one_page_is_offered_on_the_next(visitor, sp500):
+    visitor.go("volatility").view("Compare models").click("Use the best model")
+    best = garch.select(sp500).best.model
+    assert visitor.widget("selectbox", "Variance").value == best.variance
+    visitor.go("value_at_risk").set("toggle", "Use the Volatility", True)
+    assert not visitor.figures  # a slow model waits for its button
+    visitor.go("volatility").set("selectbox", "Variance", "qgarch").set("selectbox", "Law", "t")
+    expected = risk.estimate(sp500, risk.FilteredHistorical(garch.Garch("qgarch", "t")))
+    assert visitor.go("report").figures[0] == f"{expected.var:.2%}"
+    assert visitor.set("number_input", "Days ahead", 61).click("Estimate and backtest").figures
+
+
+def test_a_half_life_that_the_data_cannot_give_is_not_shown(visitor):
+    assert visitor.go("volatility").figures[1::2] == ["Unclear", "Unclear"]
+    fit = garch.Garch("egarch", "skew-t").fit(data.sample().select("S&P 500").returns())
+    assert visitor.set("selectbox", "Variance", "egarch").figures[3] == f"{fit.half_life:.1f}"
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (b"", "is empty"),
+        (bytes(range(256)) * 9, "binary"),
+        (b"x\n" + b"5\n" * 200, "constant"),
+        (b"x\n1\ninf\n2\n", "infinite"),
+        (b"x\n" + b"NaN\n" * 200, "no rows of data"),
+        (file("stooq.csv")[1], "only 50 rows"),
+    ],
+    ids=["empty", "binary", "constant", "infinite", "nan", "short"],
+)
+def test_a_bad_file_leaves_the_data_in_use(content, message, visitor, price_file):
+    before = visitor.upload(("mine.csv", price_file.read_bytes())).go("overview").figures
+    assert message in visitor.upload(("bad.csv", content)).said("error")
+    assert visitor.go("overview").figures == before
+    assert "SP500" in visitor.said()
+
+
+def test_a_question_is_asked_with_a_preview(visitor):
+    assert "Which is right?" in visitor.upload(file("bad_ambiguous_dates.csv")).said("warning")
+    assert "01/02/2020" in visitor.app.code[0].value
+    visitor.click("Day first").click("Load it anyway")
+    assert visitor.figures[:3] == ["1", "48", "Monthly"]
+    assert all("at least 100" in error for error in visitor.see_everything())
+
+
+def test_overrides_and_remedies(visitor):
+    visitor.upload(file("bad_pence_pounds.csv")).click("Load it anyway")
+    assert "factor of about 100" in visitor.said("warning")
+    assert visitor.click("Convert 3 values").figures[3] == "Clean"
+    assert visitor.click("Undo the repairs").figures[3] == "1 doubt"
+    visitor.widget("selectbox", "The values are").set_value("levels")
+    assert "daily levels" in visitor.click("Read again").said()
+
+
+def test_the_range_and_frequency_reach_the_other_pages(visitor):
+    visitor.go("data").set("multiselect", "Series", ["WTI oil"]).set(
+        "selectbox", "Resample", "weekly"
+    )
+    visitor.set("date_input", "To", pd.Timestamp("2008-10-31").date())
+    expected = risk.estimate(
+        data.sample().select("WTI oil", end="2008-10-31").resample("weekly").returns()
+    )
+    assert visitor.go("overview").figures[0] == f"{expected.var:.2%}"
+    assert "2008-11-07" in visitor.said()
+
+
+def test_pasted_text_and_several_files(visitor, sp500):
+    visitor.upload(file("yfinance_history_paris.csv"), file("yfinance_history_new_york.csv"))
+    assert visitor.click("Load it anyway").figures[:2] == ["2", "50"]
+    visitor.view("Paste").widget("text_area", "Cells").set_value(
+        (100 * sp500[:300]).to_csv(sep="\t")
+    )
+    assert "simple returns in percent, 300 rows" in visitor.click("Read the text").said()
+
+
+def test_yahoo(visitor, yahoo):
+    visitor.go("data").view("Yahoo").widget("text_input", "Tickers").set_value("AAA, TYPO")
+    yahoo.trouble = {"AAA": 429}
+    assert "limiting" in visitor.click("Download").said("error")
+    assert visitor.figures[0] == "3"
+    yahoo.trouble = {}
+    assert "does not know TYPO" in visitor.click("Download").said("info")
+    assert "in AAA" in visitor.go("overview").said()
+
+
+def test_forty_series_with_different_dates(visitor):
+    rng = np.random.default_rng(0)
+    prices = pd.DataFrame(
+        100 * np.exp(rng.normal(0, 0.01, (400, 40)).cumsum(axis=0)),
+        pd.bdate_range("2020", periods=400),
+    )
+    content = prices.mask(rng.random(prices.shape) < 0.01).add_prefix("S").to_csv().encode()
+    assert not visitor.upload(("many.csv", content)).see_everything()
+
+
+def test_visitors_do_not_share_data(visitor, price_file):
+    visitor.upload(("mine.csv", price_file.read_bytes()))
+    assert "mine.csv" not in Visitor().go("data").said()
+
+
+def test_downloads_hold_no_formulas_and_read_back(sp500):
+    frame = (1 + sp500[:50]).cumprod().to_frame("=1+1")
+    assert b",'=1+1" in csv_bytes(frame)
+    pd.testing.assert_frame_equal(data.read(io.BytesIO(csv_bytes(frame))).values, frame)
+    cells = (
+        csv_bytes(pd.DataFrame({"x": ["@cmd", "-1.50%"]}, ["+a", "-b"])).decode("utf-8-sig").split()
+    )
+    assert cells == [",x", "'+a,'@cmd", "'-b,-1.50%"]

@@ -1,0 +1,6 @@
+import json
+from pathlib import Path
+
+FOLDER = Path(__file__).parent
+GARCH = json.loads((FOLDER / "garch.json").read_text())
+RISK = json.loads((FOLDER / "risk.json").read_text())

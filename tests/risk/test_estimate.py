@@ -1,0 +1,183 @@
+import numpy as np
+import pandas as pd
+import pytest
+from arch import arch_model
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy import stats
+
+from core import InputError, garch, risk
+from tests.reference import GARCH, RISK
+
+METHODS = [risk.Historical(), risk.Normal(), risk.Parametric(), risk.FilteredHistorical()]
+each_method = pytest.mark.parametrize("method", METHODS, ids=lambda method: method.name)
+
+
+@pytest.mark.parametrize("series", ["DAX", "SP500"])
+def test_historical_equals_r(series, percent):
+    r = RISK[f"{series}.historical"]
+    for level, var, es in zip(r["level"], r["var"], r["es"], strict=True):
+        found = risk.estimate(percent[series], risk.Historical(), level)
+        assert (found.var, found.es) == pytest.approx((var, es), rel=1e-10)
+
+
+def test_historical_on_the_dax_in_fractions(europe):
+    at_95, at_99 = (
+        risk.estimate(europe["DAX"], risk.Historical(), level) for level in (0.95, 0.99)
+    )
+    assert (round(at_95.var, 6), round(at_99.var, 6), round(at_95.es, 5)) == (
+        0.015655,
+        0.027371,
+        0.02334,
+    )
+
+
+def test_normal_equals_the_closed_form(sp500):
+    found, z = risk.estimate(sp500, risk.Normal(), 0.975, value=2e6), stats.norm.ppf(0.975)
+    assert found.var == pytest.approx(z * sp500.std() - sp500.mean())
+    assert found.es == pytest.approx(stats.norm.pdf(z) / 0.025 * sp500.std() - sp500.mean())
+    assert (found.var_amount, found.es_amount) == (2e6 * found.var, 2e6 * found.es)
+    assert found.date == found.end_date == pd.Timestamp("2019-01-02")
+
+
+def test_parametric_equals_rugarch(percent):
+    model = garch.Garch("gjr", "skew-t", start="sample")
+    found = risk.estimate(percent["DAX"], risk.Parametric(model))
+    assert found.var == pytest.approx(-GARCH["DAX.gjrGARCH.const.sstd"]["var99"], rel=1e-3)
+    assert found.es == pytest.approx(found.losses[found.losses > found.var].mean(), rel=3e-3)
+
+
+def test_the_default_equals_filtered_simulation_on_archs_fit(sp500):
+    other = arch_model(100 * sp500, o=1, dist="skewt").fit(disp="off")
+    sigma = other.forecast().variance.iloc[-1, 0] ** 0.5
+    losses = -(other.params["mu"] + sigma * other.std_resid) / 100
+    found, var = risk.estimate(sp500), losses.quantile(0.99)
+    assert (found.var, found.es) == pytest.approx((var, losses[losses > var].mean()), rel=1e-4)
+
+
+@pytest.mark.parametrize("method", [risk.Parametric, risk.FilteredHistorical])
+def test_ten_days_match_a_plain_simulation(method, sp500):
+    found = risk.estimate(sp500, method(garch.Garch("gjr", "t")), horizon=10)
+    fit, rng = found.fit, np.random.default_rng(1)
+    mu, omega, alpha, gamma, beta, nu = fit.params
+    e, h, wealth = fit.residuals.iloc[-1], fit.volatility.iloc[-1] ** 2, np.ones(400_000)
+    for _ in range(10):
+        h = omega + (alpha + gamma * (e < 0)) * e**2 + beta * h
+        student = rng.standard_t(nu, wealth.size) * np.sqrt(1 - 2 / nu)
+        e = np.sqrt(h) * (
+            student if method is risk.Parametric else rng.choice(fit.std_residuals, wealth.size)
+        )
+        wealth *= 1 + mu + e
+    var = np.quantile(1 - wealth, 0.99)
+    assert abs(found.var - var) < 4 * found.simulation_error
+    assert found.es == pytest.approx(np.mean(1 - wealth[1 - wealth > var]), rel=0.03)
+    assert found.end_date == pd.Timestamp("2019-01-15")
+
+
+def test_two_days_compound_exactly():
+    r = np.tile([-0.1, 0.1], 50)
+    assert risk.estimate(r, risk.Historical(), 0.9, 2).var == pytest.approx(1 - 0.9**2)
+    assert risk.estimate(r, risk.Historical(), 0.9, 2, weights=-1).var == pytest.approx(1.1**2 - 1)
+    assert risk.estimate(r, risk.Historical(), 0.9, 2, weights=2).var == pytest.approx(
+        2 * (1 - 0.9**2)
+    )
+
+
+def test_simulation_error_is_the_spread_over_seeds(sp500):
+    runs = [
+        risk.estimate(sp500, risk.Normal(), horizon=3, paths=10_000, seed=seed)
+        for seed in range(100)
+    ]
+    assert np.mean([run.simulation_error for run in runs]) == pytest.approx(
+        np.std([run.var for run in runs]), rel=0.2
+    )
+
+
+def test_threads_change_nothing(sp500, monkeypatch):
+    several = risk.estimate(sp500, horizon=10), risk.backtest(sp500, days=600)
+    monkeypatch.setenv("QUANTAIL_THREADS", "1")
+    assert risk.estimate(sp500, horizon=10).es == several[0].es
+    assert risk.backtest(sp500, days=600).forecasts.equals(several[1].forecasts)
+
+
+@each_method
+@settings(max_examples=15)
+@given(start=st.integers(0, 3500), level=st.floats(0.8, 0.99))
+def test_properties(method, sp500, start, level):
+    x = sp500[start : start + 1500]
+    low, high = (risk.estimate(x, method, c) for c in (level, level + 0.005))
+    assert low.var <= low.es <= high.es
+    assert low.var <= high.var
+    assert risk.estimate(x, method, level, weights=-1).var == risk.estimate(-x, method, level).var
+    assert risk.estimate(x, method, level, weights=3).es == pytest.approx(3 * low.es, rel=1e-5)
+
+
+def test_a_short_reads_the_other_tail_of_the_same_model(sp500):
+    long, short = (risk.estimate(sp500, weights=weight) for weight in (1, -1))
+    assert short.var == pytest.approx(-np.quantile(long.losses, 0.01), rel=1e-5)
+
+
+def test_a_portfolio_is_the_variance_covariance_formula(europe):
+    weights = pd.Series({"CAC": 0.7, "DAX": 0.8, "SMI": -0.5})
+    held = europe[weights.index]
+    expected = (
+        stats.norm.ppf(0.99) * np.sqrt(weights @ held.cov() @ weights) - weights @ held.mean()
+    )
+    for given_weights in (weights, weights.to_dict(), [0.8, -0.5, 0.7, 0]):
+        found = risk.estimate(europe, risk.Normal(), weights=given_weights)
+        assert found.var == pytest.approx(expected)
+        assert not found.warnings
+
+
+def test_doubts_are_spoken(sp500, europe):
+    def warnings(*arguments, **options):
+        return " ".join(risk.estimate(*arguments, **options).warnings)
+
+    assert "only 3 observations" in warnings(sp500[:300], risk.Historical())
+    assert "add up to 50.0%" in warnings(europe, risk.Normal(), weights={"DAX": 0.5})
+    assert "look like percentages" in warnings(100 * sp500, risk.Normal())
+    assert "lower bound" in warnings(sp500)
+
+
+@each_method
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (lambda x: x[:50], "at least"),
+        (lambda x: 0 * x, "constant"),
+        (lambda x: x.shift(), "missing"),
+        (lambda x: x / 0, "missing|infinite"),
+        (lambda x: 100 * (1 + x).cumprod(), "looks like prices"),
+    ],
+)
+def test_bad_data(method, change, message, sp500):
+    with pytest.raises(InputError, match=message):
+        risk.estimate(change(sp500), method)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"level": 99}, "0.99 for 99%"),
+        ({"level": 0.01}, "0.99 for 99%"),
+        ({"level": 0.9999}, "at least 10,000"),
+        ({"horizon": 0}, "horizon"),
+        ({"horizon": 2.5}, "horizon"),
+        ({"horizon": 2, "paths": 10}, "at least 100 paths"),
+        ({"value": -1}, "negative weight"),
+        ({"method": "historical"}, "risk method"),
+        ({"weights": None}, "pick one"),
+        ({"weights": {"DOW": 1}}, "No series is named DOW"),
+        ({"weights": [1, 0]}, "2 weights for 4"),
+        ({"weights": {"DAX": 0}}, "zero"),
+        ({"weights": {"DAX": np.nan}}, "finite"),
+    ],
+)
+def test_bad_settings(options, message, europe):
+    with pytest.raises(InputError, match=message):
+        risk.estimate(europe, **{"weights": {"DAX": 1}} | options)
+
+
+def test_percentages_are_not_compounded(sp500):
+    with pytest.raises(InputError, match="divide the returns by 100"):
+        risk.estimate(100 * sp500, horizon=10)

@@ -1,0 +1,115 @@
+import json
+import shlex
+import socket
+from pathlib import Path
+
+import pytest
+
+from core import data, risk
+from core.cli import main
+
+INPUTS = Path(__file__).parent / "data" / "inputs"
+
+
+@pytest.fixture
+def run(capsys, tmp_path, monkeypatch, price_file):
+    monkeypatch.chdir(tmp_path)
+
+    def call(line):
+        line = line.format(prices=shlex.quote(str(price_file)), inputs=shlex.quote(str(INPUTS)))
+        return main(shlex.split(line)), *capsys.readouterr()
+
+    return call
+
+
+def test_report(run, sp500):
+    status, out, err = run("report {prices}")
+    figure = f"{risk.estimate(sp500).var:.2%}"
+    assert (status, err) == (0, "")
+    assert figure in out
+    assert figure in Path("report.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("flags", "weights"),
+    [
+        ("--series NASDAQ --short", {"NASDAQ": -1}),
+        ("--weights 'SP500=130%, NASDAQ=-0.3'", {"SP500": 1.3, "NASDAQ": -0.3}),
+        ("--weights 0.2,0.8", {"SP500": 0.2, "NASDAQ": 0.8}),
+        ("--series SP500 --series NASDAQ", {"SP500": 0.5, "NASDAQ": 0.5}),
+    ],
+)
+def test_positions_and_settings(flags, weights, run, price_file):
+    found = json.loads(
+        run(
+            f"report {{prices}} {flags} --method historical --level 0.95 --horizon 5 --value 200 "
+            "--seed 3 --window 900 --json"
+        )[1]
+    )
+    expected = risk.estimate(
+        data.read(price_file).returns()[-900:], risk.Historical(), 0.95, 5, weights=weights, seed=3
+    )
+    assert found["weights"] == weights
+    assert (found["var_amount"], found["es"]) == pytest.approx((200 * expected.var, expected.es))
+
+
+def test_inspect(run):
+    found = json.loads(run("inspect {inputs}/investing_fr.csv --json")[1])
+    assert (found["kind"], found["periods_per_year"]) == ("prices", 252)
+    assert (
+        found["series"][0].items() >= {"column": "Dernier", "n": 50, "first_value": 7208.6}.items()
+    )
+    assert "decimal comma" in run("inspect {inputs}/investing_fr.csv")[1]
+    assert (
+        "48 values, 2020-01-01 to 2023-12-01"
+        in run("inspect {inputs}/bad_ambiguous_dates.csv --date-order dmy")[1]
+    )
+    assert (
+        "monthly prices, 12 rows"
+        in run("inspect --sample markets --start 2010 --end 2010 --resample monthly")[1]
+    )
+
+
+def test_tickers(run):
+    status, out, _ = run(
+        "report --tickers AAA,CCC.PA,TYPO --start 2022-06-01 --end 2024-06-28 --weights equal"
+    )
+    assert status == 0
+    assert "does not know TYPO" in out
+    assert "currencies differ" in out
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("report", "one source of data"),
+        ("report missing.csv", "no such file"),
+        ("report {inputs}/stooq.csv", "at least 100 observations, and there are 49"),
+        ("report {inputs}/bad_html_page.csv", "web page"),
+        ("report {inputs}/bad_ambiguous_dates.csv", "--date-order dmy (day first"),
+        ("report --sample airline", "plain levels"),
+        ("report --tickers TYPO", "does not know TYPO"),
+        ("report {prices} --level 99", "0.99 for 99%"),
+        ("report {prices} --level high", "--level"),
+        ("report {prices} --law cauchy", "law must be"),
+        ("report {prices} --weights DOW=1", "No series is named DOW"),
+        ("report {prices} --weights 1", "each of the 2 series"),
+        ("report {prices} --out prices.csv", "must end in .html"),
+        ("report {prices} --out no/folder.html", "Cannot write"),
+        ("inspect --sample markets --kind levels", "only to files"),
+        ("frobnicate", "frobnicate"),
+    ],
+)
+def test_bad_input_is_one_line_and_loses_nothing(line, message, run):
+    Path("report.html").write_text("earlier")
+    status, out, err = run(line)
+    assert (status, out, err.count("\n")) == (2, "", 1)
+    assert message in err
+    assert [path.read_text() for path in Path().iterdir()] == ["earlier"]
+
+
+def test_a_port_in_use(run):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        status, _, err = run(f"--port {taken.getsockname()[1]}")
+    assert status == 2
+    assert "Cannot listen" in err

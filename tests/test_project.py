@@ -1,0 +1,76 @@
+"""Packaging, and the examples in the manual."""
+
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+import tomllib
+
+import pytest
+
+from core.cli import main
+from tests.browser import ROOT
+
+DOCS = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def test_every_package_and_data_file_is_shipped():
+    settings = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]
+    files = [
+        path
+        for top in ("core", "pages")
+        for path in (ROOT / top).rglob("*")
+        if path.is_file() and "__pycache__" not in path.parts
+    ]
+    packages = {
+        ".".join(["quantail", *path.parent.relative_to(ROOT).parts])
+        for path in files
+        if path.suffix == ".py"
+    }
+    assert set(settings["packages"]) == {"quantail", *packages}
+    shipped = {
+        path
+        for name, patterns in settings["package-data"].items()
+        for pattern in patterns
+        for path in ROOT.joinpath(*name.split(".")[1:]).glob(pattern)
+    }
+    assert {path for path in files if path.suffix != ".py"} <= shipped
+
+
+def test_a_report_needs_no_slow_import():
+    code = (
+        "import sys; from core import data, report; report.build(data.sample()).to_html(); "
+        "print(*sys.modules)"
+    )
+    loaded = subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True).split()
+    assert not {"arch", "statsmodels", "scipy.stats", "streamlit", "yfinance"} & set(loaded)
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in DOCS if "```python" in page.read_text()], ids=lambda page: page.name
+)
+def test_python_examples_run(page):
+    names = {}
+    for block in re.findall(r"```python\n(.*?)```", page.read_text(), re.DOTALL):
+        exec(block.replace("quantail.core", "core"), names)
+    assert "risk" in names
+
+
+def test_command_examples_run(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    shutil.copy(ROOT / "core/data/samples/eustockmarkets.csv", "prices.csv")
+    lines = [
+        line
+        for page in DOCS
+        for line in re.findall(r"^quantail (\w.*)", page.read_text(), re.MULTILINE)
+    ]
+    assert lines
+    for line in lines:
+        assert main(shlex.split(line.replace("AAPL,MC.PA", "AAA,CCC.PA"), comments=True)) == 0
+
+
+@pytest.mark.parametrize("page", DOCS, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target in re.findall(r"\]\(([\w./-]+)", page.read_text()):
+        assert (page.parent / target).exists()
