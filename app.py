@@ -4,5 +4,5 @@ import streamlit as st
 
 from pages.shell import navigation
 
-st.set_page_config(page_icon=":material/monitoring:", layout="wide", initial_sidebar_state="auto")
+st.set_page_config(layout="wide", initial_sidebar_state="auto")
 navigation.route().run()

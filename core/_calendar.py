@@ -1,6 +1,7 @@
 """The rhythm of a series, read from its own dates: how often it is observed, and when next."""
 
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 import pandas as pd
@@ -60,9 +61,11 @@ def frequency(index: pd.Index) -> Frequency:
     observed = (len(dates) - 1) * _YEAR / ((dates[-1] - dates[0]) / _DAY)
     if days < 0.8:
         sessions = dates.normalize().unique()
-        per_session = len(dates) / len(sessions)
-        yearly = 365 if len(_weekdays(sessions)) == 7 else 252
-        return Frequency("intraday", "period", round(per_session * yearly))
+        # A currency's week opens on Sunday evening: six weekdays, but five days of trading.
+        weekdays = len(_weekdays(sessions))
+        per_week = len(dates) / len(sessions) * (weekdays if len(sessions) >= 7 else 5)
+        weeks = 365 / 7 if weekdays == 7 else 252 / 5
+        return Frequency("intraday", "period", round(per_week * weeks))
     if days < 1.2:
         yearly = {7: 365, 6: 304, 5: 252}.get(len(_weekdays(dates)), round(observed))
         return Frequency("daily", "day", yearly)
@@ -94,15 +97,21 @@ def _open_days(dates: pd.DatetimeIndex, steps: int) -> pd.DatetimeIndex:
     past: BoolArray = np.asarray(days <= last)
     traded = pd.Series(days[past].isin(seen))
     usable = ~past
-    for rule in _holiday_rules(days):
+    for i, rule in enumerate(_holiday_rules(days)):
         record = traded.groupby(rule[past].to_numpy()).agg(["size", "sum"])
-        usable &= ~rule.isin(record.index[(record["size"] >= 3) & (record["sum"] == 0)])
+        # One closure is enough to believe in New Year's Day or Christmas.
+        needed = np.where(record.index.isin([101, 1225]) & (i == 0), 1, 3)
+        usable &= ~rule.isin(record.index[(record["size"] >= needed) & (record["sum"] == 0)])
     return days[usable][:steps]
 
 
 def _next_months(dates: pd.DatetimeIndex, months: int, steps: int) -> list[pd.Timestamp]:
     last, recent = dates[-1], dates[-24:]
     weekdays_only = len(recent) >= 12 and recent.day_of_week.max() < 5
+    if len(recent) > 2:  # the last period may be incomplete, and dated early
+        last = max(
+            last, recent[-2] + pd.DateOffset(months=months), key=lambda day: (day.year, day.month)
+        )
     ahead = [last + pd.DateOffset(months=months * (i + 1)) for i in range(steps)]
     if np.median(recent.days_in_month - recent.day) <= 1:
         ends = [day.replace(day=day.days_in_month) for day in ahead]
@@ -119,8 +128,19 @@ def _next_times(dates: pd.DatetimeIndex, steps: int) -> list[pd.Timestamp]:
     usual = times.index[times > sessions.nunique() / 2].sort_values()
     if sessions.nunique() < 3 or usual.empty:
         return list(pd.date_range(last, periods=steps + 1, freq=_step(dates))[1:])
-    days = [sessions[-1], *_open_days(dates, steps // len(usual) + 1)]
-    return [day + time for day in days for time in usual if day + time > last][:steps]
+    days = [sessions[-1], *_open_days(dates, steps)]
+    # Over several weeks, each weekday shows its own hours.
+    hours = {
+        day: set(recent[recent.day_of_week == day] - sessions[sessions.day_of_week == day])
+        for day in range(7)
+    }
+    ahead = (
+        day + time
+        for day in days
+        for time in usual
+        if day + time > last and (time in hours[day.day_of_week] or sessions.nunique() < 10)
+    )
+    return list(islice(ahead, steps))
 
 
 def future_index(index: pd.Index, steps: int) -> pd.Index:

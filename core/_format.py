@@ -4,6 +4,8 @@ import math
 from collections.abc import Sequence
 from datetime import datetime
 
+import pandas as pd
+
 MISSING = "n/a"
 
 
@@ -66,3 +68,8 @@ def listing(items: Sequence[object], most: int = 5) -> str:
     if len(items) > most:
         words.append(f"{len(items) - most:,} more")
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def labels(stamps: Sequence[object] | pd.Index, most: int = 3) -> str:
+    """The first few of some dates, and how many more there are."""
+    return listing([label(stamp) for stamp in stamps[:most]] + [""] * (len(stamps) - most), most)

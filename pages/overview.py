@@ -11,12 +11,12 @@ with navigation.page("overview"):
     blocks.sentence(report.headline)
     blocks.figures(words.figures(report))
     blocks.verdict(report)
+    blocks.warnings(report.warnings)
 
     if report.fit:
         blocks.heading(words.volatility_sentence(report.fit).rstrip("."))
         color = blocks.color(report.estimate.returns.name)
         blocks.chart(charts.volatility_history(report.fit, color), "Volatility against its history")
-    blocks.warnings(report.warnings)
     blocks.caption(
         f"{words.method_sentence(report)} Data: {report.dataset.name}. {report.dataset.credit}"
     )

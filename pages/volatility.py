@@ -2,7 +2,16 @@
 
 import streamlit as st
 
-from pages.shell import blocks, explanations, jobs, model, navigation, state, volatility_views
+from pages.shell import (
+    blocks,
+    explanations,
+    jobs,
+    model,
+    navigation,
+    position,
+    state,
+    volatility_views,
+)
 
 with navigation.page("volatility"):
     dataset = state.dataset()
@@ -24,7 +33,11 @@ with navigation.page("volatility"):
     volatility_views.answer(fit)
     blocks.warnings([finding.message for finding in series.findings])
     volatility_views.VIEWS[blocks.tabs("volatility", list(volatility_views.VIEWS))](fit)
-    navigation.link(
-        "value_at_risk", "Measure risk with this model: turn it on in that page's sidebar"
-    )
+    if st.button(
+        "Measure risk with this model",
+        icon=":material/arrow_forward:",
+        help="Opens Value at Risk on this series and this model.",
+    ):
+        position.adopt(name)
+        navigation.go("value_at_risk")
     blocks.how_it_works(explanations.garch(garch))

@@ -1,6 +1,7 @@
 """A real server on loopback and a real Chromium, for tests, benchmarks and the wheel check."""
 
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -79,6 +80,7 @@ def chromium():
 def new_page(browser, width=1280, height=720, **options):
     page = browser.new_context(viewport={"width": width, "height": height}, **options).new_page()
     page.set_default_timeout(120_000)
+    page.route(re.compile(r"^https?://(?!127\.0\.0\.1:)"), lambda route: route.abort())
     return page
 
 

@@ -39,7 +39,7 @@ def _error(url, status, code, description):
 
 
 class FakeYahoo:
-    """`trouble` maps a ticker to an HTTP status or an exception, for its next `times` requests."""
+    """`trouble` maps a ticker to a status, a text or an exception, for `times` requests."""
 
     def __init__(self):
         self.asked, self.timeouts, self.trouble, self.times = [], [], {}, 10**6
@@ -55,6 +55,8 @@ class FakeYahoo:
             self.times -= 1
             if isinstance(problem := self.trouble[ticker], Exception):
                 raise problem
+            if isinstance(problem, str):
+                return _error(url, 500, problem, problem)
             return _response(
                 url, problem, "Too Many Requests" if problem == 429 else "<html>Oops</html>"
             )

@@ -1,3 +1,4 @@
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -33,6 +34,13 @@ def test_frequency_and_next_dates(rule, name, periods):
 def test_a_sunday_to_thursday_week():
     dates = pd.bdate_range("2024-01-07", periods=110, freq="C", weekmask="Sun Mon Tue Wed Thu")
     assert list(future_index(dates[:100], 10)) == list(dates[100:])
+
+
+def test_a_currency_week_from_sunday_evening_to_friday_evening():
+    hours = pd.date_range("2023-01-08 22:00", periods=168 * 20, freq="h")
+    hours = hours[np.arange(len(hours)) % 168 < 120]
+    assert frequency(hours).periods_per_year == 24 * 252
+    assert list(future_index(hours[:-200], 200)) == list(hours[-200:])
 
 
 def test_a_year_of_new_york_holidays_is_foreseen():

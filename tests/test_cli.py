@@ -93,6 +93,8 @@ def test_tickers(run):
         ("report {prices} --level high", "--level"),
         ("report {prices} --law cauchy", "law must be"),
         ("report {prices} --weights DOW=1", "No series is named DOW"),
+        ("report {prices} --weights 60,40", "Write 60%"),
+        ("report {prices} --method normal --law t", "does not use"),
         ("report {prices} --weights 1", "each of the 2 series"),
         ("report {prices} --out prices.csv", "must end in .html"),
         ("report {prices} --out no/folder.html", "Cannot write"),

@@ -70,10 +70,11 @@ def method_comparison(table: pd.DataFrame) -> go.Figure:
             orientation="h",
             marker_color=faded(color, 0.9),
             text=[percent(value) for value in table[column]],
-            textposition="auto",
+            textposition="outside",
+            cliponaxis=False,
             hovertemplate="%{y}: %{x:.2%}",
         )
         for column, name, color in (("var", "VaR", VAR), ("es", "Expected shortfall", ES))
     ]
     chart = figure(traces, "Loss", "Method", x_format=".2~%", height=120 + 55 * len(table))
-    return chart.update_yaxes(autorange="reversed")
+    return chart.update_yaxes(autorange="reversed").update_layout(margin_r=50)

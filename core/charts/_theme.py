@@ -91,6 +91,7 @@ def figure(
         "height": height,
         "margin": {"l": 10, "r": 10, "t": 30, "b": 10},
         "legend": {"orientation": "h", "x": 0, "y": 1.0, "yanchor": "bottom"},
+        "modebar": {"orientation": "v"},
         "hoverlabel": {"namelength": 40},
         "xaxis": {"title": {"text": x}, "tickformat": x_format, "automargin": True},
         "yaxis": {"title": {"text": y}, "tickformat": y_format, "automargin": True},

@@ -48,7 +48,7 @@ def _load(
     sheet: Annotated[str | None, _override("The sheet of a workbook.")] = None,
     date_column: Annotated[str | None, _override("A header, a column number, or none.")] = None,
     date_order: Annotated[str | None, _override("dmy, mdy or ymd.")] = None,
-    unit: Annotated[str | None, _override("Of returns: percent or fraction.")] = None,
+    unit: Annotated[str | None, _override("Of returns: percent, fraction or bp.")] = None,
     compounding: Annotated[str | None, _override("Of returns: simple or log.")] = None,
     decimal: Annotated[str | None, _override("The decimal mark: . or ,")] = None,
     separator: Annotated[str | None, _override(", ; | tab, space or none.")] = None,
@@ -57,6 +57,12 @@ def _load(
         str | None, _override("Of two values for a date, keep the first or last.")
     ] = None,
     negative: Annotated[str | None, _override("Negative prices: drop, keep or levels.")] = None,
+    rows: Annotated[
+        str | None, _override("The lines of the table and its header, as 5-120.")
+    ] = None,
+    layout: Annotated[str | None, _override("Each series is in one of the: columns, rows.")] = None,
+    ticker_column: Annotated[str | None, _override("Of a long table, or none.")] = None,
+    row_order: Annotated[str | None, _override("Undated rows run oldest or newest first.")] = None,
 ) -> "Dataset":
     from .. import data
 
@@ -76,6 +82,10 @@ def _load(
         "encoding": encoding,
         "duplicates": duplicates,
         "negative": negative,
+        "rows": rows,
+        "layout": layout,
+        "ticker_column": ticker_column,
+        "row_order": row_order,
     }
     if files:
         dataset = data.read(files, series=series, **overrides)

@@ -17,9 +17,15 @@ if TYPE_CHECKING:
 
 def _share(text: str) -> float:
     try:
-        return float(text.strip().removesuffix("%")) / (100 if "%" in text else 1)
+        share = float(text.strip().removesuffix("%")) / (100 if "%" in text else 1)
     except ValueError:
         raise InputError(f"The weight {text!r} is not a number. Write 0.6 or 60%.") from None
+    if abs(share) >= 5 and "%" not in text:
+        raise InputError(
+            f"A weight of {share:g} is {share:g} times the value. Write {share:g}%, or "
+            f"{100 * share:g}% if you mean it."
+        )
+    return share
 
 
 def _weights(text: str, names: list[str]) -> dict[str, float]:
@@ -91,6 +97,13 @@ def report(
     if out.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"The report is an HTML file, so --out must end in .html, not {out.name}.")
     check_choice("--method", method, METHODS)
+    if method in ("historical", "normal") and (variance, law) != (
+        DEFAULT_MODEL.variance,
+        DEFAULT_MODEL.law,
+    ):
+        raise InputError(
+            f"--variance and --law set a GARCH model, which --method {method} does not use."
+        )
     weights = weights or ("equal" if context.params["series"] else None)
     held = _weights(weights, dataset.names) if weights else None
     if short:

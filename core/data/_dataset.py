@@ -13,6 +13,7 @@ from .._checks import MAX_HORIZON, check_choice, check_count
 from .._errors import InputError
 from .._format import count, label, listing
 from ._quality import Finding, examine
+from ._reader._units import PER_WHOLE, UNIT_WORDS
 
 _PERIODS = {"daily": "D", "weekly": "W-FRI", "monthly": "M", "quarterly": "Q", "yearly": "Y"}
 
@@ -45,7 +46,7 @@ class Reading:
 class Dataset:
     """`values` are as written: oldest first, NaN where missing. Every change returns a new dataset.
 
-    For returns, `unit` is "percent" or "fraction", and `compounding` is "simple" or "log".
+    For returns, `unit` is "percent", "fraction" or "bp", and `compounding` is "simple" or "log".
     """
 
     values: pd.DataFrame = field(repr=False)
@@ -66,8 +67,14 @@ class Dataset:
         return isinstance(self.values.index, pd.DatetimeIndex)
 
     @cached_property
+    def _calendar(self) -> pd.Index:
+        """The dates on which the series are used together, if they have enough of them."""
+        common = self.values.dropna().index
+        return common if len(common) >= 10 else self.values.index
+
+    @cached_property
     def _frequency(self) -> Frequency:
-        return frequency(self.values.index)
+        return frequency(self._calendar)
 
     @property
     def frequency(self) -> str:
@@ -82,7 +89,7 @@ class Dataset:
     def description(self) -> str:
         """Such as '2 series of daily prices, 5,031 rows from 1999-01-04 to 2018-12-31'."""
         index, what = self.values.index, " ".join(filter(None, [self.compounding, self.kind]))
-        unit = {"percent": " in percent", "fraction": " as fractions"}.get(self.unit or "", "")
+        unit = f" {UNIT_WORDS[self.unit]}" if self.unit else ""
         span = f" from {label(index[0])} to {label(index[-1])}" if self.dated else ""
         return (
             f"{len(self.names):,} series of {self.frequency} {what}{unit}, "
@@ -91,7 +98,7 @@ class Dataset:
 
     def future_dates(self, steps: int) -> pd.Index:
         """The next dates on the series' own calendar, without the holidays that it always keeps."""
-        return future_index(self.values.index, check_count("steps", steps, 1, MAX_HORIZON))
+        return future_index(self._calendar, check_count("steps", steps, 1, MAX_HORIZON))
 
     @cached_property
     def findings(self) -> tuple[Finding, ...]:
@@ -106,7 +113,22 @@ class Dataset:
 
     @cached_property
     def _assumptions(self) -> list[str]:
-        return [*self.history, *self._alignment()]
+        return [*self.history, *self._rhythms(), *self._alignment()]
+
+    def _rhythms(self) -> list[str]:
+        found: dict[str, list[str]] = {}
+        for name in self.names if self.values.isna().any(axis=None) else []:
+            own = frequency(self.values[name].dropna().index)
+            if own.periods_per_year and own.name != "irregular":
+                yearly = f", {own.periods_per_year:g} a year" if own.name == "daily" else ""
+                found.setdefault(own.name + yearly, []).append(name)
+        if len(found) < 2:
+            return []
+        parts = "; ".join(f"{listing(names, 3)}: {rhythm}" for rhythm, names in found.items())
+        return [
+            f"The frequencies differ ({parts}). Together, the series are only as frequent as the "
+            "slowest."
+        ]
 
     def _alignment(self) -> list[str]:
         known = self.values.notna()
@@ -130,12 +152,12 @@ class Dataset:
     @property
     def _fractions(self) -> pd.DataFrame:
         """Values that are returns, as simple returns in fractions."""
-        values = self.values / 100 if self.unit == "percent" else self.values
+        values = self.values / PER_WHOLE[self.unit or "fraction"]
         return pd.DataFrame(np.expm1(values)) if self.compounding == "log" else values
 
     def _as_written(self, fractions: pd.DataFrame) -> pd.DataFrame:
         values = pd.DataFrame(np.log1p(fractions)) if self.compounding == "log" else fractions
-        return 100 * values if self.unit == "percent" else values
+        return values * PER_WHOLE[self.unit or "fraction"]
 
     def _refuse(self, bad: pd.DataFrame, what: str, remedy: str) -> None:
         if bad.any(axis=None):
@@ -149,8 +171,8 @@ class Dataset:
         """
         if self.kind == "levels":
             raise InputError(
-                "These values are plain levels, not prices, so they have no returns. If they are "
-                "prices, read them again with the kind set to prices."
+                "These values are plain levels, not prices, so they have no returns. Load prices "
+                "or returns; if a file's prices were misread, set its kind."
             )
         if self.kind == "prices":
             prices = self.values.dropna()
@@ -204,13 +226,14 @@ class Dataset:
         index = self.values.index
         if not isinstance(index, pd.DatetimeIndex):
             raise InputError("These data have no dates, so they cannot be resampled.")
-        if to == self.frequency:
+        own = frequency(index)
+        if to == own.name:
             return self
         periods = index.to_period(
-            "W-SUN" if to == "weekly" and self.periods_per_year == 365 else _PERIODS[to]
+            "W-SUN" if to == "weekly" and own.periods_per_year == 365 else _PERIODS[to]
         )
         if periods.is_unique:
-            raise InputError(f"{self.frequency.capitalize()} data cannot be made {to}.")
+            raise InputError(f"{own.name.capitalize()} data cannot be made {to}.")
         if self.kind == "returns":
             values = self._as_written((1 + self._fractions).groupby(periods).prod(min_count=1) - 1)
         else:
@@ -218,8 +241,15 @@ class Dataset:
             values = groups.last() if self.kind == "prices" else groups.mean()
         values.index = index[~periods.duplicated(keep="last")].normalize()
         how = {"prices": "last price", "returns": "compounded return", "levels": "mean"}[self.kind]
-        note = f"Resampled to {to}: the {how} of each period. The first and last may be incomplete."
-        return replace(self, values=values, history=(*self.history, note))
+        note = f"Resampled to {to}: the {how} of each period."
+        if future_index(index, 1).to_series().dt.to_period(periods.freq).iloc[0] == periods[-1]:
+            note += f" The last one is left out, as the data stop part-way, on {label(index[-1])}."
+            values = values.iloc[:-1]
+        if self.kind != "prices":
+            note += " The first one may be incomplete."
+        if values.count().min() < 2:
+            raise InputError(f"Some series have fewer than two whole periods when made {to}.")
+        return replace(self, values=values.dropna(how="all"), history=(*self.history, note))
 
     def repair(self, finding: Finding) -> "Dataset":
         """Apply the remedy that a finding offers."""

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from .._format import count, label, listing, number, percent
+from .._format import count, label, labels, number, percent
 from .._types import Array, IntArray
 
 _STALE_RUN = 5
@@ -32,10 +32,6 @@ class Finding:
         values = values.copy()
         values.loc[self._dates] *= self._factor
         return values
-
-
-def _when(dates: pd.Index) -> str:
-    return listing([label(day) for day in dates[:3]] + [""] * (len(dates) - 3), 3)
 
 
 def _gaps(series: pd.Series) -> Iterator[Finding]:
@@ -105,7 +101,7 @@ def _units(series: pd.Series, moves: Array) -> Iterator[Finding]:
         odd = power != 0
         message = (
             f"{series.name} jumps by a factor of about 100 on "
-            f"{_when(series.index[1:][jumps != 0])}: probably pence mixed with pounds, or cents "
+            f"{labels(series.index[1:][jumps != 0])}: probably pence mixed with pounds, or cents "
             "with whole units."
         )
         remedy = f"Convert {count(int(odd.sum()), 'value')} to the unit of the others"
@@ -139,7 +135,7 @@ def _outliers(
         )
         dates = series.index[spikes]
         yield Finding(
-            "outlier", str(series.name), message, f"Treat {_when(dates)} as missing", dates
+            "outlier", str(series.name), message, f"Treat {labels(dates)} as missing", dates
         )
 
 
@@ -147,7 +143,7 @@ def _prices(series: pd.Series) -> Iterator[Finding]:
     name = str(series.name)
     if (bad := series <= 0).any():
         message = (
-            f"{name} is not positive on {_when(series.index[bad])}, where returns are undefined."
+            f"{name} is not positive on {labels(series.index[bad])}, where returns are undefined."
         )
         yield Finding("negative", name, message, "Treat those prices as missing", series.index[bad])
         series = series[~bad]
@@ -158,12 +154,13 @@ def _prices(series: pd.Series) -> Iterator[Finding]:
     size = _local_size(moves)
     wild = (np.abs(moves) > _OUTLIER * size) & (np.abs(np.abs(moves) - math.log(100)) >= 0.25)
     undone = np.abs(moves + np.append(moves[1:], 0.0)) < 0.2 * np.abs(moves)
+    undone[-1] = True  # nothing shows that a jump in the last price will last
     spike = wild & undone
     wild[1:] &= ~spike[:-1]  # the way back from a spike is not a second event
     large = np.flatnonzero(
         (np.abs(moves) > np.maximum(0.39, 6 * size)) & ~undone & ~np.append(False, undone[:-1])
     )
-    for row in large[:_MOST]:
+    for row in large[large > 0][:_MOST]:  # nor is an odd first price a split
         if ratio := _split_ratio(moves[row], size[row]):
             wild[row], day, falls = False, label(series.index[row + 1]), moves[row] < 0
             message = (

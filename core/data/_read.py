@@ -1,94 +1,36 @@
 """Reading one or several sources into one dataset."""
 
-from collections import Counter
 from collections.abc import Sequence
-from pathlib import PurePath
+from contextlib import suppress
+from dataclasses import replace
 
-import pandas as pd
-
-from .._calendar import frequency
 from .._errors import AmbiguousInputError, InputError
-from .._format import label, listing
-from ._dataset import Dataset, Reading
-from ._reader._context import MAX_SERIES, Options, check_size
+from .._format import listing
+from ._dataset import Dataset
+from ._join import join
+from ._reader._context import Options
 from ._reader._file import FileContent, read_file
 from ._reader._source import Source, name_of
 
 
-def _read_named(source: Source, options: Options) -> tuple[str, FileContent]:
+def _read_one(source: Source, options: Options, alone: bool) -> FileContent:
     name = name_of(source)
     try:
-        return name, read_file(source, name, options)
+        return read_file(source, name, options)
     except AmbiguousInputError as error:
         raise AmbiguousInputError(f"{name}: {error.cause}", error.option, error.choices) from None
     except InputError as error:
-        raise InputError(f"{name}: {error}") from None
-
-
-def _check_alike(files: list[tuple[str, FileContent]]) -> None:
-    def describe(content: FileContent) -> tuple[str, str]:
-        index = content.series[0].values.index
-        parts = filter(
-            None, [content.compounding, content.kind, content.unit and f"({content.unit})"]
-        )
-        return " ".join(parts), frequency(index).name
-
-    (first, content), *others = files
-    kind, rhythm = describe(content)
-    for name, other in others:
-        other_kind, other_rhythm = describe(other)
-        if other_kind != kind:
-            raise InputError(
-                f"{first} holds {kind} and {name} holds {other_kind}, so they cannot be joined. If "
-                "one was misread, set the kind."
-            )
-        if "undated" in (rhythm, other_rhythm):
-            undated = first if rhythm == "undated" else name
-            raise InputError(f"{undated} has no dates, so it cannot be joined to another file.")
-        if (rhythm == "intraday") != (other_rhythm == "intraday"):
-            raise InputError(
-                f"{first} is {rhythm} and {name} is {other_rhythm}: they cannot be joined."
-            )
-
-
-def _join(files: list[tuple[str, FileContent]]) -> Dataset:
-    if len(files) > 1:
-        _check_alike(files)
-    uses = Counter(found.name for _, content in files for found in content.series)
-    if uses.total() > MAX_SERIES:
-        raise InputError(f"There are {uses.total():,} series, and the limit is {MAX_SERIES:,}.")
-    columns: dict[str, pd.Series] = {}
-    readings, notes = [], []
-    for file, content in files:
-        origins = {}
-        for found in content.series:
-            name, stem, copy = found.name, PurePath(file).stem, 1
-            if uses[name] > 1 and name != stem:
-                name = f"{name} ({stem})"
-            base = name
-            while name in columns:
-                name = f"{base} ({(copy := copy + 1)})"
-            columns[name], origins[name] = found.values, found.label
-        context = content.context
-        readings.append(Reading(file, context.facts, origins, context.headers, context.sheets))
-        notes += [f"{file}: {note}" if len(files) > 1 else note for note in context.notes]
-
-    index = next(iter(columns.values())).index
-    for series in columns.values():
-        index = index if index.equals(series.index) else index.union(series.index)
-    check_size(len(index), len(columns))
-    values = pd.DataFrame({name: series.reindex(index) for name, series in columns.items()})
-    values = values[values.notna().any(axis=1)]
-    if isinstance(index, pd.DatetimeIndex) and index[-1] > pd.Timestamp.now() + pd.Timedelta(
-        days=2
-    ):
-        notes.append(
-            f"The data run to {label(index[-1])}, which is in the future: check the dates."
-        )
-    first, title = files[0][1], listing([file for file, _ in files], 3)
-    return Dataset(
-        values, first.kind, first.unit, first.compounding, title, "", tuple(readings), tuple(notes)
-    )
+        failure = InputError(f"{name}: {error}")
+    # An answer that was meant for one file need not suit the others.
+    for option in ("date_order", "decimal", "sheet"):
+        if not alone and getattr(options, option):
+            with suppress(InputError):
+                content = read_file(source, name, replace(options, **{option: None}))
+                content.context.note(
+                    f"The option {option} does not fit this file, and was not used."
+                )
+                return content
+    raise failure
 
 
 def read(
@@ -106,6 +48,10 @@ def read(
     encoding: str | None = None,
     duplicates: str | None = None,
     negative: str | None = None,
+    rows: str | None = None,
+    layout: str | None = None,
+    ticker_column: str | None = None,
+    row_order: str | None = None,
 ) -> Dataset:
     """Read a path, an open file or a DataFrame, or a list of them joined on their dates.
 
@@ -116,13 +62,17 @@ def read(
     sheet        of a workbook
     date_column  a header, a column number, or "none"
     date_order   "dmy", "mdy" or "ymd"
-    unit         of returns: "percent" or "fraction"
+    unit         of returns: "percent", "fraction" or "bp"
     compounding  of returns: "simple" or "log"
     decimal      "." or ","
     separator    ",", ";", "|", "tab", "space" or "none"
     encoding     such as "cp1252"
     duplicates   which of two values for one date to keep: "first" or "last"
     negative     prices: "drop", "keep", or "levels" to read the series as plain levels
+    rows         the lines of the table with its header, as "5-120" or "5-"
+    layout       "columns" or "rows": where each series lies
+    ticker_column  of a long table: a header, a column number, or "none"
+    row_order    of undated rows: "oldest" or "newest" first
     """
     wanted = (
         None
@@ -142,15 +92,19 @@ def read(
         encoding=encoding,
         duplicates=duplicates,
         negative=negative,
+        rows=None if rows is None else str(rows),
+        layout=layout,
+        ticker_column=None if ticker_column is None else str(ticker_column),
+        row_order=row_order,
     )
     sources = list(source) if isinstance(source, list | tuple) else [source]
     if not sources:
         raise InputError("No file was given.")
-    files = [_read_named(one, options) for one in sources]  # type: ignore[arg-type]
-    matched = {name for _, content in files for name in content.matched}
+    files = [_read_one(one, options, len(sources) == 1) for one in sources]  # type: ignore[arg-type]
+    matched = {name for file in files for name in file.matched}
     if missing := [name for name in wanted or () if name not in matched]:
         columns = "; ".join(
-            f"{name} has {listing(content.context.headers, 12)}" for name, content in files
+            f"{file.name} has {listing(file.context.headers, 12)}" for file in files
         )
         raise InputError(f"No series or column is named {listing(missing)}. {columns}.")
-    return _join([(name, content) for name, content in files if content.series])
+    return join([file for file in files if file.series])

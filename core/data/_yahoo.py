@@ -76,9 +76,17 @@ def _ask(request: _Request) -> _Quotes | str:
     try:
         ticker = yf.Ticker(request.ticker)
         after = request.end + timedelta(days=1)  # Yahoo leaves the end date out
-        bars = ticker.history(
-            start=str(request.start), end=str(after), interval=request.interval, timeout=_TIMEOUT
-        )
+        try:
+            bars = ticker.history(
+                start=str(request.start),
+                end=str(after),
+                interval=request.interval,
+                timeout=_TIMEOUT,
+            )
+        except exceptions.YFTzMissingError:
+            # That hides why Yahoo refused. A request without dates raises with the reason.
+            ticker.history(period="5d", timeout=_TIMEOUT)
+            raise
         currency = str(ticker.history_metadata.get("currency") or "")
         close = bars["Close"].dropna().astype(float)
     except exceptions.YFRateLimitError:
@@ -218,7 +226,8 @@ def download(
             found[name] = answer
         elif answer:
             failed[answer].append(name[:40])
-            outage = answer if answer in ("rate-limit", "network") else outage
+            down = answer == "service" and len(failed[answer]) > 1 and not found
+            outage = answer if answer in ("rate-limit", "network") or down else outage
         if progress:
             progress(i + 1, len(names))
     problems = [_MESSAGES[reason].format(listing(which, 20)) for reason, which in failed.items()]

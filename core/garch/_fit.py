@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
-from .._format import count, number, p_value, percent
+from .._format import count, label, number, p_value, percent
 from .._types import Array
 from ._estimate import active_bounds
 from ._filtered import Filtered
@@ -16,6 +16,7 @@ from ._inference import Precision, precision
 from ._process import Process
 
 _SHORT_SAMPLE = 250
+_WILD_SHOCK = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,6 +83,13 @@ class GarchFit(Filtered):
         return pd.Series(errors, self._layout.index, name="robust_std_error", copy=True)
 
     @property
+    def reverts(self) -> bool:
+        """Whether the persistence is below 1 by more than two standard errors."""
+        return (
+            math.isfinite(self.half_life) and self.persistence + 2 * self.persistence_std_error < 1
+        )
+
+    @property
     def on_bound(self) -> bool:
         return bool(active_bounds(self._layout, self._free).size)
 
@@ -91,7 +99,7 @@ class GarchFit(Filtered):
         layout, x = self._layout, self._data.to_numpy()
         found = [] if self.converged else ["The fit did not converge: do not rely on its figures."]
         found += [layout.bounds[i].message for i in active_bounds(layout, self._free)]
-        said = layout.variant.tied() or any("persistence" in text for text in found)
+        said = layout.variant.tied() or any("stationar" in text for text in found)
         if self.persistence >= 1 and not said:
             found.append(
                 f"The persistence is {number(self.persistence)}, not below 1: shocks to volatility "
@@ -105,6 +113,12 @@ class GarchFit(Filtered):
             found.append(
                 f"{percent(zeros, 0)} of the values are exactly zero, which no law here describes. "
                 "Stale prices can make the volatility look too low."
+            )
+        z = self.std_residuals.abs()
+        if z.max() > _WILD_SHOCK:
+            found.append(
+                f"The value for {label(z.idxmax())} is {z.max():,.0f} times its volatility. A "
+                "wrong or stale price can do that, and it distorts the fit and any tail estimate."
             )
         if not layout.form.ar and np.corrcoef(x[1:], x[:-1])[0, 1] > 0.9:
             found.append("The series looks like prices or levels. GARCH is meant for returns.")

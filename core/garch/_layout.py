@@ -96,8 +96,8 @@ class Layout:
         bounds += self.variant.bounds()
         if search := self.law_type._shape.search:
             low, _, high = search
-            heavy = f"nu is on its lower bound ({low:g}): the tails are too heavy for this law."
-            light = f"nu is on its upper bound ({high:g}): the tails are too light for this law."
+            heavy = f"The tails are too heavy for this law: nu is on its lower bound ({low:g})."
+            light = f"The tails are too light for this law: nu is on its upper bound ({high:g})."
             bounds += [Bound({"nu": -1.0}, -1 / low, heavy), Bound({"nu": 1.0}, 1 / high, light)]
         return bounds + (between("skew", 0.1, 10.0) if "skew" in self.law_names else [])
 

@@ -8,22 +8,9 @@ import pandas as pd
 from .._calendar import frequency
 from .._format import MISSING, confidence, count, label, number, p_value, percent
 from ..garch import Filtered, GarchFit
+from ..garch._variants._base import meaning
 from ..risk import Backtest
 from ._report import Report
-
-_MEANINGS = {
-    "mu": "Mean return",
-    "ar": "Weight of a past return",
-    "ma": "Weight of a past shock in the mean",
-    "in_mean": "Reward for volatility",
-    "omega": "Constant of the variance",
-    "alpha": "Reaction to a shock",
-    "gamma": "Asymmetry between falls and rises",
-    "beta": "Memory of past volatility",
-    "delta": "Power of the volatility",
-    "nu": "Shape (lower means heavier tails)",
-    "skew": "Skew (below 1 leans to losses)",
-}
 
 
 class Figure(NamedTuple):
@@ -98,6 +85,11 @@ def method_sentence(report: Report) -> str:
         f"{found.method.label}, estimated on {count(found.nobs, 'return')} from {label(index[0])} "
         f"to {label(index[-1])}."
     )
+    if list(report.weights.values()) != [1.0]:
+        text += (
+            " These are the returns of the position itself, so a loss is negative whichever way "
+            "it is held."
+        )
     if found.paths:
         text += (
             f" Returns compound along {found.paths:,} simulated paths (seed {report.seed}), which "
@@ -155,7 +147,7 @@ def parameter_table(fit: GarchFit) -> pd.DataFrame:
     table = fit.table
     return pd.DataFrame(
         {
-            "Meaning": [_MEANINGS[name.rstrip("0123456789")] for name in table.index],
+            "Meaning": [meaning(name).capitalize() for name in table.index],
             "Estimate": table["estimate"].map(number),
             "Standard error": table["std_error"].map(number),
             "Robust standard error": table["robust_std_error"].map(number),
@@ -187,6 +179,8 @@ def limits(report: Report) -> list[str]:
             "dates that all its series share."
         )
     if found.horizon > 1:
+        if len({weight > 0 for weight in report.weights.values()}) == 1:
+            texts.append("The position is opened once and held to the horizon, with no top-up.")
         texts.append(
             f"The backtest checks the one-{unit} VaR, not the {found.horizon}-{unit} figure."
         )

@@ -32,7 +32,13 @@ def _comparison(
                 chosen
                 if method == chosen.method
                 else risk.estimate(
-                    returns, method, chosen.level, chosen.horizon, weights=weights, seed=seed
+                    returns,
+                    method,
+                    chosen.level,
+                    chosen.horizon,
+                    weights=weights,
+                    window=chosen.nobs,
+                    seed=seed,
                 )
             )
         except QuantailError as error:
@@ -85,9 +91,16 @@ def build(
         )
         window = None
 
-    recent = returns.iloc[-window:] if window else returns
     estimate = risk.estimate(
-        recent, method, level, horizon, weights=weights, value=value, seed=seed, progress=progress
+        returns,
+        method,
+        level,
+        horizon,
+        weights=weights,
+        value=value,
+        window=window,
+        seed=seed,
+        progress=progress,
     )
     first = window or max(BASEL_DAYS, method.min_observations(level))
     backtest = None
@@ -106,7 +119,7 @@ def build(
         f"There is no backtest: it needs more than {count(first, 'return')}, and there are "
         f"{len(returns):,}."
     )
-    comparison = _comparison(recent, estimate, weights, seed)
+    comparison = _comparison(returns, estimate, weights, seed)
     return Report(
         used,
         weights,

@@ -68,20 +68,21 @@ class Report:
     @property
     def headline(self) -> str:
         found = self.estimate
-        span = f"the {self._unit} {label(found.date)}" if self.dataset.dated else "the next period"
-        if found.horizon > 1:
-            span = (
-                f"the {count(found.horizon, self._unit)} from {label(found.date)} to "
-                f"{label(found.end_date)}"
+        last, unit = label(found.end_date), self._unit
+        if not self.dataset.dated:
+            when = f"Over the next {count(found.horizon, unit).removeprefix('1 ')}"
+        elif unit == "day":
+            when = (
+                f"On {last}"
+                if found.horizon == 1
+                else f"Over the {found.horizon} days from {label(found.date)} to {last}"
             )
-            span = span if self.dataset.dated else f"the next {found.horizon} periods"
-        elif self.dataset.frequency == "daily":
-            span = label(found.date)
+        else:
+            when = f"Over the next {count(found.horizon, unit).removeprefix('1 ')}, dated {last}"
         return (
-            f"{'On' if span[0].isdigit() else 'Over'} {span}, there is a "
-            f"{confidence(1 - found.level)} chance that {self.position} loses more than "
-            f"{self._money(found.var)} ({percent(found.var)}). If it does, the average loss is "
-            f"{self._money(found.es)} ({percent(found.es)})."
+            f"{when}, there is a {confidence(1 - found.level)} chance that {self.position} loses "
+            f"more than {self._money(found.var)} ({percent(found.var)}). If it does, the average "
+            f"loss is {self._money(found.es)} ({percent(found.es)})."
         )
 
     @property
@@ -94,8 +95,8 @@ class Report:
         """Doubts about the data, the fit and the backtest."""
         suspect = [finding.message for finding in self.dataset.findings]
         return (
-            *suspect,
             *self.estimate.warnings,
+            *suspect,
             *(self.backtest.warnings if self.backtest else ()),
         )
 

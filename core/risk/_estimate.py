@@ -1,8 +1,8 @@
 """The VaR and ES of the periods that follow a sample."""
 
 import math
-from collections.abc import Hashable
-from dataclasses import dataclass, field
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -11,6 +11,7 @@ from .._calendar import future_index
 from .._checks import (
     MAX_DRAWS,
     MAX_HORIZON,
+    as_series,
     check_between,
     check_count,
     check_level,
@@ -18,7 +19,7 @@ from .._checks import (
     generator,
 )
 from .._errors import InputError, QuantailError
-from .._format import confidence, count
+from .._format import confidence, count, percent
 from .._parallel import parallel_map
 from .._types import Array, Progress, SeriesLike
 from ..garch import GarchFit
@@ -29,6 +30,7 @@ from ._position import Position, Weights, position
 _PATHS = 100_000
 _DRAWS_AT_ONCE = 200_000
 _THIN_TAIL = 10
+_LONG_HORIZON = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,29 +87,46 @@ def _simulate(
     return outcomes
 
 
-def _quantile_error(outcomes: Array, level: float) -> float:
-    """Half the distance between the quantiles one binomial standard error to either side."""
+def _simulation_errors(outcomes: Array, level: float, var: float) -> tuple[float, float]:
+    """Of the VaR, from the quantiles one binomial standard error to either side; and of the ES."""
     step = math.sqrt(level * (1 - level) / outcomes.size)
     low, high = np.quantile(outcomes, np.clip([1 - level - step, 1 - level + step], 0, 1))
-    return float(high - low) / 2
+    excess = np.maximum(-outcomes - var, 0.0)
+    return float(high - low) / 2, float(excess.std()) / (1 - level) / math.sqrt(outcomes.size)
 
 
-def _warnings(outlook: Outlook, held: Position, level: float, paths: int, var: float) -> list[str]:
-    found = held.warnings + list(outlook.fit.warnings if outlook.fit else ())
-    sizes = {"simulated path": paths} if paths else {}
+def _doubts(
+    found: RiskEstimate, outlook: Outlook, held: Position, es_error: float
+) -> Iterator[str]:
+    """The gravest first."""
+    if (
+        (held.weights > 0).all()
+        and found.es > held.exposure * (1 + 1e-9)
+        and not held.looks_like_percent
+    ):
+        yield "Do not use these figures: the ES is more than a long position can lose."
+    if found.var <= 0:
+        yield "The VaR is not positive: at this level even a bad outcome is no loss."
+    yield from (*held.warnings, *outlook.notes, *(outlook.fit.warnings if outlook.fit else ()))
+    sizes = {"simulated path": found.paths} if found.paths else {}
     if isinstance(outlook.shocks, np.ndarray):
         sizes["observation"] = outlook.shocks.size
     for noun, size in sizes.items():
-        if (beyond := math.ceil(size * (1 - level) - 1e-6)) < _THIN_TAIL:
-            found.append(
-                f"The {confidence(level)} tail holds only {count(beyond, noun)}, so the VaR is "
-                "rough and the ES rougher."
+        if (beyond := math.ceil(size * (1 - found.level) - 1e-6)) < _THIN_TAIL:
+            yield (
+                f"The {confidence(found.level)} tail holds only {count(beyond, noun)}, so the VaR "
+                "is rough and the ES rougher."
             )
-    if var <= 0:
-        found.append("The VaR is not positive: at this level even a bad outcome is no loss.")
-    if (held.weights > 0).all() and var > held.exposure and not held.looks_like_percent:
-        found.append("The VaR is more than a long position can lose: this method does not fit.")
-    return found
+    if es_error > 0.03 * abs(found.es):
+        yield (
+            "A few extreme paths drive the ES: another seed can move it by "
+            f"{percent(2 * es_error)} of the value or more."
+        )
+    if (fit := outlook.fit) and found.horizon > _LONG_HORIZON and not fit.reverts:
+        yield (
+            "The data cannot tell whether volatility returns to a normal level, and a figure "
+            "this far ahead depends heavily on that."
+        )
 
 
 def estimate(
@@ -118,11 +137,12 @@ def estimate(
     *,
     weights: Weights = None,
     value: float | None = None,
+    window: int | None = None,
     paths: int | None = None,
     seed: int = 0,
     progress: Progress | None = None,
 ) -> RiskEstimate:
-    """VaR and ES from all of `returns`, by default by filtered historical simulation.
+    """VaR and ES from `returns`, or their last `window`; by default by filtered simulation.
 
     `weights` are shares of `value`, by name or in column order; -1 is one series held short.
     One period is computed exactly. Several compound along simulated paths (100,000 by default).
@@ -133,6 +153,11 @@ def estimate(
         value = check_between("The value (a short is a negative weight)", value, 0, math.inf)
     purpose = f"{method.name} VaR at {confidence(level)}"
     held = position(returns, weights, method.min_observations(level), purpose)
+    # Dated before the window is cut: a long history knows more holidays.
+    dates = future_index(held.returns.index, horizon)
+    if window is not None:
+        recent = held.returns.iloc[-check_count("The window", window, 1, MAX_DRAWS) :]
+        held = replace(held, returns=as_series(recent, method.min_observations(level), purpose))
     if horizon > 1:
         paths = min(_PATHS, MAX_DRAWS // horizon) if paths is None else paths
         check_simulation(horizon, paths)
@@ -147,11 +172,12 @@ def estimate(
     outlook = method._outlook(held.returns)
     if horizon > 1 and paths:
         outcomes = _simulate(outlook, held, horizon, paths, seed, progress)
-        (var, es), error = empirical_var_es(outcomes, level), _quantile_error(outcomes, level)
+        var, es = empirical_var_es(outcomes, level)
+        error, es_error = _simulation_errors(outcomes, level, var)
     else:
-        outcomes, (var, es), error, paths = outlook.outcomes(), outlook.var_es(level), 0.0, 0
-    dates = future_index(held.returns.index, horizon)
-    return RiskEstimate(
+        outcomes, (var, es) = outlook.outcomes(), outlook.var_es(level)
+        error, es_error, paths = 0.0, 0.0, 0
+    found = RiskEstimate(
         var=var,
         es=es,
         level=level,
@@ -164,8 +190,9 @@ def estimate(
         nobs=len(held.returns),
         paths=paths,
         simulation_error=error,
-        warnings=tuple(_warnings(outlook, held, level, paths, var)),
+        warnings=(),
         returns=held.returns,
         losses=-outcomes,
         fit=outlook.fit,
     )
+    return replace(found, warnings=tuple(_doubts(found, outlook, held, es_error)))

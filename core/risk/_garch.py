@@ -1,15 +1,30 @@
 """Methods that scale shocks by a GARCH forecast (Salmi 1.7.2 and 1.8.3)."""
 
+from abc import abstractmethod
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
 from .._errors import InputError
+from .._format import count
 from .._types import Array, BoolArray, IntArray
 from ..garch import Garch, _paths
 from ..garch._rolling import Refits
 from ._method import Method, Outlook, Rolled, empirical_var_es, tail_needs
+
+_ZEROS_KEPT = 4
+
+
+def _live(x: Array) -> BoolArray:
+    """False from the fifth zero in a row, which can be known on the day.
+
+    Such a run is a halt or a back-filled price. A GARCH model would take its volatility to zero,
+    and the first move after it for a shock of thousands of standard deviations.
+    """
+    positions = np.arange(x.size)
+    last_move = np.maximum.accumulate(np.where(x != 0, positions, -1))
+    return np.asarray(positions - last_move <= _ZEROS_KEPT)
 
 
 @dataclass(frozen=True)
@@ -29,10 +44,33 @@ class _GarchMethod(Method):
         return self.model.min_observations
 
     def _outlook(self, returns: pd.Series) -> Outlook:
-        fit = self.model.fit(returns)
+        live = _live(returns.to_numpy())
+        fit, notes = self.model.fit(returns[live]), []
+        if stale := int(np.sum(~live)):
+            notes.append(
+                f"The model skips {count(stale, 'return')} in runs of more than {_ZEROS_KEPT} "
+                "zeros, which it takes for stale prices."
+            )
         model = fit._layout, fit._theta, fit._tape
         mean, sigma = (float(part[0, 0]) for part in _paths.draw(*model, np.zeros((1, 1))))
-        return Outlook(mean, sigma, fit.law, lambda z: _paths.draw(*model, z)[0], fit)
+        return Outlook(mean, sigma, fit.law, lambda z: _paths.draw(*model, z)[0], fit, tuple(notes))
+
+    @abstractmethod
+    def _from_refits(self, refits: Refits, level: float) -> tuple[Array, Array]:
+        """VaR and ES for each window."""
+
+    def _roll(
+        self, x: Array, starts: IntArray, ends: IntArray, refit: BoolArray, level: float
+    ) -> Rolled:
+        live = _live(x)
+        before = np.concatenate([[0], np.cumsum(live)])
+        starts, ends = before[starts], before[ends]
+        rolled = Rolled(np.full(ends.size, np.nan), np.full(ends.size, np.nan), refit.copy())
+        if (enough := ends - starts >= self.model.min_observations).any():
+            refits = Refits(self.model, x[live], starts[enough], ends[enough], refit[enough])
+            rolled.var[enough], rolled.es[enough] = self._from_refits(refits, level)
+            rolled.failed[enough] = refits.failed
+        return rolled
 
 
 @dataclass(frozen=True)
@@ -43,13 +81,10 @@ class Parametric(_GarchMethod):
         "shock. The figure follows the market, and is as good as the law's fit to the tail."
     )
 
-    def _roll(
-        self, x: Array, starts: IntArray, ends: IntArray, refit: BoolArray, level: float
-    ) -> Rolled:
-        refits = Refits(self.model, x, starts, ends, refit)
+    def _from_refits(self, refits: Refits, level: float) -> tuple[Array, Array]:
         mean, sigma = np.array([step[:2] for step in refits.steps()]).T
         var, es = refits.laws.var_es(level)
-        return Rolled(sigma * var - mean, sigma * es - mean, refits.failed)
+        return sigma * var - mean, sigma * es - mean
 
 
 @dataclass(frozen=True)
@@ -69,13 +104,10 @@ class FilteredHistorical(_GarchMethod):
         assert outlook.fit is not None
         return replace(outlook, shocks=outlook.fit.std_residuals.to_numpy())
 
-    def _roll(
-        self, x: Array, starts: IntArray, ends: IntArray, refit: BoolArray, level: float
-    ) -> Rolled:
-        refits = Refits(self.model, x, starts, ends, refit)
+    def _from_refits(self, refits: Refits, level: float) -> tuple[Array, Array]:
         rows = [(m, s, *empirical_var_es(z, level)) for m, s, z in refits.steps()]
         mean, sigma, var, es = np.array(rows).T
-        return Rolled(sigma * var - mean, sigma * es - mean, refits.failed)
+        return sigma * var - mean, sigma * es - mean
 
 
 def checked_method(method: Method | None) -> Method:

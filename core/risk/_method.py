@@ -29,6 +29,7 @@ class Outlook:
     shocks: Law | Array
     unfold: Callable[[Array], Array] | None = None
     fit: GarchFit | None = None
+    notes: tuple[str, ...] = ()
 
     def var_es(self, level: float) -> tuple[float, float]:
         if isinstance(self.shocks, Law):

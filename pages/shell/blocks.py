@@ -102,9 +102,11 @@ def download(frame: pd.DataFrame, name: str, label: str = "Download CSV") -> Non
     )
 
 
-def table(shown: pd.DataFrame, name: str, exact: pd.DataFrame | None = None) -> None:
-    """A table of text, with `exact` (or itself) to download. A long one scrolls."""
-    if len(shown) <= _STATIC_ROWS:
+def table(
+    shown: pd.DataFrame, name: str, exact: pd.DataFrame | None = None, *, wrap: bool = False
+) -> None:
+    """Text to show, and `exact` (or itself) to download. A long table scrolls, or may `wrap`."""
+    if wrap or len(shown) <= _STATIC_ROWS:
         st.table(
             shown.reset_index().map(plain).rename(columns=plain),
             border="horizontal",

@@ -10,7 +10,7 @@ from core._format import count, label, number, percent
 from core.data import _facts as facts
 from core.report._blocks import Figure
 
-from . import blocks, navigation, state
+from . import blocks, navigation, state, uploads
 from .markdown import plain
 
 _DRAWN, _FINDINGS, _PREVIEW_ROWS = 12, 8, 2000
@@ -130,24 +130,37 @@ def answer(dataset: data.Dataset) -> None:
     )
 
 
-def notes(dataset: data.Dataset) -> None:
-    if dataset._assumptions:
-        st.info(blocks.bullets(dataset._assumptions[:30]), icon=":material/sticky_note_2:")
-    # Remedies change the data as loaded, so they are offered for findings on those.
-    source = state.source()
-    found = [finding for finding in source.findings if finding.series in dataset.names]
+def _remedies(found: list[data.Finding]) -> None:
     for i, finding in enumerate(found[:_FINDINGS]):
-        st.warning(plain(finding.message), icon=":material/troubleshoot:")
-        if st.button(
+        left, right = st.columns([5, 2], vertical_alignment="center")
+        left.warning(plain(finding.message))
+        if right.button(
             plain(finding.remedy),
             key=f"repair_{i}",
+            wrap=True,
             help="Nothing changes until you click, and it can be undone.",
         ):
             with navigation.explained():
-                state.revise(source.repair(finding))
+                state.revise(state.source().repair(finding))
                 st.rerun()
     if len(found) > _FINDINGS:
         blocks.caption(f"There are {len(found) - _FINDINGS:,} more: pick fewer series to see them.")
+
+
+def notes(dataset: data.Dataset) -> None:
+    if uploads.is_pending():
+        blocks.heading(f"Still in use: {dataset.name}")
+    if dataset._assumptions:
+        st.info(blocks.bullets(dataset._assumptions[:30]))
+    # Remedies change the data as loaded, so they are offered for findings on those.
+    source = state.source()
+    if found := [finding for finding in source.findings if finding.series in dataset.names]:
+        with st.expander(
+            f"{count(len(found), 'doubt')} about the values",
+            expanded=True,
+            icon=":material/troubleshoot:",
+        ):
+            _remedies(found)
     if source is not state.original():
         st.button(
             "Undo the repairs",

@@ -13,11 +13,12 @@ from core import QuantailError
 from .markdown import plain
 
 _FOLDER = Path(__file__).resolve().parents[1]
-# A page's name is its file and its address.
+# A page's name is its file and its address. Pages have no icons: Streamlit would fetch each one
+# from Google's servers, for the browser's tab.
 _SECTIONS = {
-    "Start": {"overview": ("Overview", "home"), "data": ("Data", "table")},
-    "One series": {"volatility": ("Volatility", "ssid_chart")},
-    "Risk": {"value_at_risk": ("Value at Risk", "warning"), "report": ("Report", "description")},
+    "Start": {"overview": "Overview", "data": "Data"},
+    "One series": {"volatility": "Volatility"},
+    "Risk": {"value_at_risk": "Value at Risk", "report": "Report"},
 }
 _PAGES = {name: entry for section in _SECTIONS.values() for name, entry in section.items()}
 _HOME = "overview"
@@ -25,20 +26,22 @@ _HOME = "overview"
 _STYLE = "<style>.stMainBlockContainer {padding-top: 4rem; padding-bottom: 3rem}</style>"
 
 
+class Waiting(Exception):
+    """Ends a page that waits for a click. `st.stop` would leave its settings unsaved."""
+
+
 def _page(name: str) -> Page:
-    title, icon = _PAGES[name]
     home = name == _HOME
     return st.Page(
         _FOLDER / f"{name}.py",
-        title=title,
-        icon=f":material/{icon}:",
+        title=_PAGES[name],
         url_path="home" if home else name,
         default=home,
     )
 
 
 def _go_home() -> None:
-    st.switch_page(_page(_HOME))
+    go(_HOME)
 
 
 def route() -> Page:
@@ -49,8 +52,12 @@ def route() -> Page:
     return st.navigation(sections, position="top")
 
 
+def go(name: str) -> None:
+    st.switch_page(_page(name))
+
+
 def link(name: str, label: str | None = None) -> None:
-    st.page_link(_page(name), label=label)
+    st.page_link(_page(name), label=label, icon=":material/arrow_forward:")
 
 
 @contextmanager
@@ -68,12 +75,16 @@ def page(name: str) -> Iterator[None]:
         # On a fresh server a direct link runs the page's file and skips app.py.
         route()
         st.rerun()
-    st.set_page_config(page_title=f"{_PAGES[name][0]} · Quantail")
+    st.set_page_config(
+        page_title=f"{_PAGES[name]} · Quantail", page_icon=str(_FOLDER / "shell" / "icon.svg")
+    )
     st.html(_STYLE)
     st.logo(str(_FOLDER / "shell" / "logo.svg"), size="large")
-    st.title(_PAGES[name][0], anchor=False)
+    st.title(_PAGES[name], anchor=False)
     try:
         yield
+    except Waiting:
+        pass
     except QuantailError as error:
         st.error(plain(str(error)), icon=":material/error:")
         if name != "data":

@@ -1,5 +1,7 @@
 """The sidebar that the risk pages share, and the report that its settings give."""
 
+from dataclasses import replace
+
 import streamlit as st
 
 from core import InputError, report, risk
@@ -9,7 +11,7 @@ from core.garch import Garch
 from core.report._build import DEFAULT_VALUE, MAX_WINDOW
 from core.report._methods import DEFAULT_MODEL, METHODS, methods_on
 
-from . import jobs, state
+from . import jobs, navigation, state
 from .markdown import plain
 
 _SIDES = {"Long": 1.0, "Short": -1.0}
@@ -38,20 +40,35 @@ def _weights() -> dict[str, float]:
             help="A short position loses when the price rises.",
         )
         return {chosen[0]: _SIDES[side or "Long"]}
-    return {
+    typed = {
         name: st.number_input(
             f"Weight of {plain(name)} (%)",
             -1000.0,
             1000.0,
-            100 / len(chosen),
+            None,
             5.0,
-            key=state.key("weight", name, *chosen),
+            "%g",
+            placeholder="Equal share of the rest",
+            key=state.key("weight", name),
             persist_state="session",
-            help="Its share of the value. A negative weight is a short position.",
+            help=(
+                "Its share of the value; negative for a short. Empty weights share what is left "
+                "of 100%."
+            ),
         )
-        / 100
         for name in chosen
     }
+    empty = sum(weight is None for weight in typed.values())
+    rest = (100 - sum(filter(None, typed.values()))) / max(empty, 1)
+    return {name: (rest if weight is None else weight) / 100 for name, weight in typed.items()}
+
+
+def adopt(series: str) -> None:
+    """Set the sidebar to this series, under the Volatility page's model."""
+    held = state.key("held", *state.dataset().names)
+    st.session_state.update({held: [series], "own_model": True})
+    if st.session_state.get("method") in ("historical", "normal"):
+        st.session_state["method"] = "filtered"
 
 
 def _model() -> Garch:
@@ -163,18 +180,7 @@ def current_report() -> report.Report:
         raise InputError("Pick at least one series in the sidebar.")
     level = round(level / 100, 8)
     result = jobs.run(
-        (
-            "report",
-            dataset,
-            tuple(weights.items()),
-            method,
-            level,
-            horizon,
-            value,
-            currency,
-            window,
-            seed,
-        ),
+        ("report", dataset, tuple(weights.items()), method, level, horizon, window, seed),
         "Estimating and backtesting",
         lambda progress: report.build(
             dataset,
@@ -182,8 +188,6 @@ def current_report() -> report.Report:
             method=method,
             level=level,
             horizon=horizon,
-            value=value,
-            currency=currency,
             window=window,
             seed=seed,
             progress=progress,
@@ -192,5 +196,7 @@ def current_report() -> report.Report:
     )
     if result is None:
         st.caption("These settings take several seconds or more, so they wait for the button.")
-        st.stop()
-    return result
+        raise navigation.Waiting
+    return replace(
+        result, estimate=replace(result.estimate, value=value), currency=currency.strip()
+    )

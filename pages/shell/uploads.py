@@ -20,16 +20,18 @@ from .markdown import plain
 _SKETCH_BYTES = 2_000_000  # above this, a question is not worth reading the files once per answer
 _CHOICE_LABELS = {
     "kind": (
-        "The values are",
+        "Kind of values",
         "Levels are anything that is not a price, such as sales or wind power.",
     ),
-    "date_order": ("Dates have the", "For dates such as 01/02/2024."),
-    "decimal": ("Numbers have a", "For numbers such as 1,234."),
-    "unit": ("In returns", "Percent or fractions."),
-    "compounding": ("Returns are", "Log returns are converted for risk."),
-    "separator": ("Columns are split by", "For text files."),
-    "duplicates": ("If a date has two values", "Rows that repeat exactly are always dropped."),
-    "negative": ("If prices are negative", "A return is undefined around a negative price."),
+    "date_order": ("Order of dates", "For dates such as 01/02/2024."),
+    "decimal": ("Decimal mark", "For numbers such as 1,234."),
+    "unit": ("Unit of returns", "Percent, fractions or basis points."),
+    "compounding": ("Type of returns", "Log returns are converted for risk."),
+    "separator": ("Separator", "For text files."),
+    "duplicates": ("Two values for a date", "Rows that repeat exactly are always dropped."),
+    "layout": ("Layout", "Set it if the dates run along a row."),
+    "row_order": ("Order of undated rows", "Rows with dates are always sorted."),
+    "negative": ("Negative prices", "A return is undefined around a negative price."),
 }
 
 
@@ -65,7 +67,7 @@ def _attempt(upload: Upload) -> None:
         st.session_state["upload"] = replace(upload, error=error.with_traceback(None), short=None)
         return
     usable = dataset.values.count().max() - (dataset.kind == "prices")
-    if usable < MIN_OBSERVATIONS and upload.loaded is None:
+    if usable < MIN_OBSERVATIONS and upload.loaded is None and not upload.options:
         st.session_state["upload"] = replace(upload, error=None, short=dataset)
     else:
         _accept(upload, dataset)
@@ -74,6 +76,12 @@ def _attempt(upload: Upload) -> None:
 
 def submit(files: list[tuple[str, bytes]]) -> None:
     _attempt(Upload(tuple(files)))
+
+
+def is_pending() -> bool:
+    """Whether files wait for an answer, so that the page still shows earlier data."""
+    upload = _current()
+    return upload is not None and (upload.error is not None or upload.short is not None)
 
 
 def forget() -> None:
@@ -90,7 +98,7 @@ def _sketch(upload: Upload, choice: str) -> None:
 
 
 def _ask(upload: Upload, error: AmbiguousInputError) -> None:
-    st.warning(plain(f"{error.cause} Which is right?"), icon=":material/help:")
+    st.warning(plain(f"{error.cause} How should it be read?"), icon=":material/help:")
     small = sum(len(content) for _, content in upload.files) < _SKETCH_BYTES
     for column, (value, words) in zip(
         st.columns(len(error.choices)), error.choices.items(), strict=True
@@ -157,12 +165,15 @@ def overrides() -> None:
         words: dict[str, str] | None = None,
     ) -> str | None:
         values = list(dict.fromkeys([*values, *filter(None, [given.get(name)])]))
+        # Set through the session, since only a box with no default can be cleared again.
+        key = f"option_{name}_{version}_{given.get(name)}"
+        st.session_state.setdefault(key, given.get(name))
         return st.selectbox(
             label,
             values,
-            values.index(given[name]) if name in given else None,
+            None,
             lambda value: (words or {}).get(value, value),
-            key=f"option_{name}_{version}_{given.get(name)}",
+            key=key,
             placeholder="Automatic",
             accept_new_options=words is None,
             help=help_text,
@@ -187,6 +198,18 @@ def overrides() -> None:
                 "Date column",
                 [*headers, "none"],
                 "A header, a column number, or none.",
+            )
+            options["ticker_column"] = pick(
+                "ticker_column",
+                "Ticker column",
+                [*headers, "none"],
+                "In a long table, the column that names each row's series.",
+            )
+            options["rows"] = pick(
+                "rows",
+                "Lines to read",
+                [],
+                "Type the lines of the table with its header, as 5-120.",
             )
             options["sheet"] = pick("sheet", "Sheet", sheets, "Of a workbook.")
             for name, (label, help_text) in _CHOICE_LABELS.items():

@@ -20,7 +20,7 @@ def answer(fit: garch.GarchFit) -> None:
     long_run, half_life = percent(factor * fit.long_run_volatility, 1), number(life, 3)
     if math.isinf(life):
         long_run, half_life, fading = "None", "None", "In this model, shocks to it never fade."
-    elif not fit.persistence + 2 * error < 1:
+    elif not fit.reverts:
         long_run = half_life = "Unclear"
         fading = "The data cannot tell whether shocks to it ever fade."
     else:
@@ -152,11 +152,10 @@ def ranking(fit: garch.GarchFit) -> None:
             criterion: score.map("{:,.1f}".format),
             "Behind the best": (score - score.iloc[0]).map("{:,.1f}".format),
             "Log-likelihood": table["loglik"].map("{:,.1f}".format),
-            "Persistence": table["persistence"].map(number),
             "Notes": table["notes"],
         }
     )
-    blocks.table(shown.rename_axis("Rank"), "ranking", table)
+    blocks.table(shown.rename_axis("Rank"), "ranking", table, wrap=True)
 
 
 VIEWS = {

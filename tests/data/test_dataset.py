@@ -40,8 +40,10 @@ def test_returns_files_align_and_resample_as_their_prices_would(log):
 
 def test_resampling_and_ranges():
     weekly = prices(A=CLEAN).resample("weekly")
-    assert_allclose(weekly.values["A"], CLEAN.resample("W-FRI").last())
-    assert (weekly.periods_per_year, weekly.values.index[-1]) == (52, DAYS[-1])
+    assert_allclose(weekly.values["A"], CLEAN.resample("W-FRI").last()[:-1])
+    assert (weekly.periods_per_year, weekly.values.index[-1]) == (52, DAYS[-3])
+    assert "stop part-way, on 2021-02-23" in weekly.notes[0]
+    assert prices(A=CLEAN).resample("quarterly").future_dates(1)[0] == pd.Timestamp("2021-03-31")
     assert_allclose(data.sample("airline").resample("yearly").values.iloc[0], 1520 / 12)
     assert len(prices(A=CLEAN).select(start="2020-02-03", end="2020-02-07").values) == 5
     assert len(data.sample("dem2gbp").select(start=11, end=20).values) == 10
@@ -71,8 +73,10 @@ def spoil(rows, factor):
         ("split", spoil(slice(0, 100), 0.1), CLEAN),
         ("outlier", spoil(100, 10), CLEAN.drop(DAYS[100])),
         ("outlier", spoil(slice(100, None), 0.75), 0.75 * CLEAN[100:]),
+        ("outlier", spoil(-1, 10), CLEAN[:-1]),
+        ("outlier", spoil(0, 10), CLEAN[1:]),
         ("negative", spoil(100, -1), CLEAN.drop(DAYS[100])),
-        ("stale", spoil(slice(100, 108), np.nan).ffill(), CLEAN.drop(DAYS[100:108])),
+        ("stale", spoil(slice(100, 106), np.nan).ffill(), CLEAN.drop(DAYS[100:106])),
         ("gap", CLEAN.drop(DAYS[100:130]), CLEAN[130:]),
     ],
 )
@@ -130,3 +134,12 @@ def test_drawdown_and_rebasing():
     assert_allclose(facts.rebased(dataset).iloc[1:3], [[100, 100], [75, 125]])
     losses = data.Dataset(pd.DataFrame({"A": [-0.1, -0.1]}), "returns", "fraction", "simple")
     assert_allclose(facts.drawdown(losses)["A"], [-0.1, -0.19])
+
+
+def test_series_of_different_frequencies_are_as_slow_as_the_slowest():
+    coins = pd.Series(np.linspace(1, 2, 420), pd.date_range(DAYS[0], periods=420))
+    assert prices(A=CLEAN, B=coins).periods_per_year == 252
+    assert prices(A=CLEAN, B=coins).select("B").periods_per_year == 365
+    mixed = prices(A=CLEAN, B=CLEAN.resample("BME").last()[:-1])
+    assert mixed.frequency == "monthly"
+    assert "A: daily, 252 a year; B: monthly" in mixed.notes[0]

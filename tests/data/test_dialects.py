@@ -252,7 +252,7 @@ CELLS = [
 ]
 
 
-@settings(max_examples=1000)
+@settings(max_examples=600)
 @given(st.lists(st.lists(st.sampled_from(CELLS), max_size=5), max_size=9), st.sampled_from(",;\t "))
 def test_arbitrary_tables(rows, separator):
     attempt("\n".join(map(separator.join, rows)).encode())

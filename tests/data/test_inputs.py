@@ -92,7 +92,10 @@ def test_each_answer_gives_its_reading():
     whole = read("bad_negative_price.csv", negative="keep")
     with pytest.raises(InputError, match="not positive on 2020-04-20"):
         whole.returns()
-    assert len(whole.select(end="2020-04-17").returns()) == 24
+    assert (
+        len(whole.select(end="2020-04-17").returns())
+        == len(whole.values[:"2020-04-17"].dropna()) - 1
+    )
 
 
 def test_guesses_can_be_overridden():
@@ -125,7 +128,7 @@ def test_files_join_on_local_dates():
         len(
             set(data.read([FOLDER / "fred_dot.csv", FOLDER / "fred_empty.csv", paris, paris]).names)
         )
-        == 4
+        == 3
     )
     for other, message in (
         ("weekly_returns_percent.csv", "cannot be joined"),

@@ -65,6 +65,29 @@ LAYOUTS = {
         ),
         ["X", "Y"],
     ),
+    "fields with names in brackets": (
+        text("Date,Price (X),Price (Y)", "{d:%F},{a},{b}"),
+        ["X", "Y"],
+    ),
+    "a blank line in the header": (
+        text("Price,Close,Close\n\nTicker,X,Y\nDate,,", "{d:%F},{a},{b}"),
+        ["X", "Y"],
+    ),
+    "a block of facts": (
+        text(
+            "Title;X;Y\nCode;001;002\nUpdated;12/01/2024 08:45;12/01/2024 "
+            "08:45\nSource;Bank;Bank\nPériode;;",
+            "{d:%F};{a};{b}",
+        ),
+        ["X", "Y"],
+    ),
+    "six digits": (text("Date,A,B", "{d:%y%m%d},{a},{b}"), ["A", "B"]),
+    "eight digits, day first": (text("Date,A,B", "{d:%d%m%Y},{a},{b}"), ["A", "B"]),
+    "full-width digits": (text("Date,A,B", "{d:%F},{a},{b}").replace("7", "７"), ["A", "B"]),
+    "midnight in Paris, in Unix time": (
+        text("time,A,B", "{d.value},{a},{b}", DAYS.tz_localize("Europe/Paris")),
+        ["A", "B"],
+    ),
     "dates along a row": (pd.DataFrame({"A": A, "B": B}, DAYS).T.to_csv(), ["A", "B"]),
     "a return beside its price": (
         pd.DataFrame({"A": A, "ret": MOVES[0], "B": B}, DAYS).to_csv(),
@@ -127,6 +150,9 @@ def test_a_time_column_and_a_clock_change():
             [f"({-x:.5f})" if x < 0 else f"{x:.5f}" for x in MOVES[0]],
             ("returns", "fraction", "simple"),
         ),
+        ("Return (bp)", 1e4 * MOVES[0], ("returns", "bp", "simple")),
+        ("Return %", 10 * MOVES[0], ("returns", "percent", "simple")),
+        ("PnL", 300 * MOVES[0], ("levels", None, None)),
         ("wind", np.exp(5 + 50 * MOVES[0]), ("levels", None, None)),
         ("spread", A - A.mean(), ("levels", None, None)),
         ("yield", [f"{x / 25:.2f}%" for x in A], ("levels", None, None)),
@@ -202,6 +228,7 @@ REFUSED = {
     "constant": text("Date,A", "{d:%F},5"),
     "Line 7 has an infinite value in A": PLAIN.replace(str(A[5]), "inf"),
     "2024-02-31, which is not a date": PLAIN.replace("2024-02-29", "2024-02-31"),
+    "9999-12-31, which is not a usable date": PLAIN.replace("2024-02-29", "9999-12-31"),
     "split at its comma": text("Date,A", "{d:%F},1,{a}"),
     "cannot be read with the decimal point": text("Date;A", "{d:%F};{a}").replace(
         str(A[5]), "99,5"
@@ -258,3 +285,131 @@ def test_workbooks_that_would_fill_the_memory():
         sheet.write(1_000_000, 9000, 2.0)
     with pytest.raises(InputError, match="cells, and the limit"):
         data.read(sparse)
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "rule"),
+    [
+        ("Year,Month,A", "{d:%Y},{d:%B},{a}", "MS"),
+        ("Year,Quarter,A", "{d:%Y},Q{d.quarter},{a}", "QS"),
+        ("Date,A", "{d:%Y.%m},{a}", "MS"),
+        ("Date,Hour,A", "{d:%F},{d.hour},{a}", "h"),
+        ("Year,Month,Day,Hour,Minute,A", "{d:%Y,%m,%d,%H,%M},{a}", "30min"),
+        ("Date,Time,A", "{d:%Y%m%d,%H%M},{a}", "h"),
+        ("Date,Time,A", "{d:%Y%m%d,%H%M%S},{a}", "h"),
+        ("", "{d:%Y%m%d %H%M%S};{a}", "h"),
+    ],
+)
+def test_dates_in_pieces(header, row, rule):
+    days = pd.date_range("2001-01-01", periods=80, freq=rule)
+    dataset = read(text(header, row, days))
+    assert list(dataset.values.index) == list(days)
+    assert_allclose(dataset.values, A[:, None])
+
+
+def test_tables_of_years():
+    by_month = pd.DataFrame(
+        A[:72].reshape(6, 12),
+        range(2010, 2016),
+        pd.date_range("2010", periods=12, freq="MS").strftime("%b"),
+    )
+    dataset = read(by_month.to_csv())
+    assert dataset.frequency == "monthly"
+    assert_allclose(dataset.values.iloc[:, 0], A[:72])
+    across = read(
+        "Source,A bank\n\n"
+        + pd.DataFrame([A, B], ["X", "Y"], range(1940, 2020)).to_csv(index_label="Country")
+    )
+    assert (across.names, across.frequency) == (["X", "Y"], "yearly")
+    assert_allclose(across.values, np.c_[A, B])
+
+
+@pytest.mark.parametrize("header", ["Date,Low,High,Open,Mystery,Volume", "t,l,h,o,c,v", ""])
+def test_the_close_is_found_by_its_place_in_the_bar(header):
+    opening = np.r_[100, A[:-1]]
+    bars = np.c_[np.minimum(opening, A) - 0.1, np.maximum(opening, A) + 0.1, opening, A, 1000 * B]
+    content = pd.DataFrame(bars, DAYS.as_unit("s").asi8).to_csv(header=False, float_format="%.2f")
+    assert_allclose(read(f"{header}\n{content}").values, A[:, None])
+
+
+def test_tickers_that_look_like_fields_are_kept():
+    assert read(text("Date,ALV,BAS,SAP,VAR,NAV", "{d:%F},{a},{b},{a},{b},{a}")).names == [
+        "ALV",
+        "BAS",
+        "SAP",
+        "VAR",
+        "NAV",
+    ]
+
+
+def test_instruments_that_follow_one_another_are_not_spliced():
+    content = pd.DataFrame(
+        {"Name": ["X"] * 40 + ["Y"] * 40, "Close": np.r_[A[:40], B[40:]]}, DAYS
+    ).to_csv()
+    assert read(content).values.count().to_dict() == {"X": 40, "Y": 40}
+    assert len(read(content, ticker_column="none").names) == 1
+
+
+@pytest.mark.parametrize("levels", [[0, 1], [1, 0]])
+def test_merged_cells_of_a_long_sheet(levels):
+    workbook, frame = io.BytesIO(), pd.DataFrame({"X": A, "Y": B}, DAYS)
+    frame.stack().reorder_levels(levels).sort_index().rename("Close").to_excel(
+        workbook, engine="xlsxwriter"
+    )
+    assert_allclose(data.read(workbook).values[["X", "Y"]], frame)
+
+
+def test_the_table_and_the_order_of_rows_can_be_chosen():
+    content = (
+        "X\n" + text("Date,Close", "{d:%F},{a}") + "\n\nY\n" + text("Date,Close", "{d:%F},{b}")
+    )
+    assert "lines 86 to 165" in read(content).notes[0]
+    assert_allclose(read(content, rows="85-").values.iloc[:, 0], B)
+    assert_allclose(read(text("Close", "{a}"), row_order="newest").values.iloc[:, 0], A[::-1])
+    assert_allclose(
+        read(pd.DataFrame([A, B], ["X", "Y"]).to_csv(header=False), layout="rows").values,
+        np.c_[A, B],
+    )
+    assert "sheet does not apply" in " ".join(read(PLAIN, sheet="S").notes)
+    with pytest.raises(InputError, match="rows must be"):
+        read(content, rows="9-2")
+
+
+def test_a_percent_header_over_small_values_is_a_question():
+    with pytest.raises(AmbiguousInputError, match="small for the percent"):
+        read(pd.Series(MOVES[0], DAYS, name="Return %").to_csv())
+
+
+def test_each_column_of_returns_keeps_its_own_form():
+    r = MOVES[0].round(6)
+    columns = {
+        "signed": [f"{x:.4%}" for x in r],
+        "plain": r,
+        "log return": np.log1p(r),
+        "Return (bp)": 1e4 * r,
+    }
+    assert_allclose(
+        read(pd.DataFrame(columns, DAYS).to_csv()).returns(), np.tile(r[:, None], 4), atol=1e-12
+    )
+    chosen = read(pd.DataFrame({"Close": A, "Return": r}, DAYS).to_csv(), kind="returns")
+    assert_allclose(chosen.returns(), r[:, None])
+
+
+def test_joining():
+    def join(*contents, **options):
+        return data.read([io.StringIO(content) for content in contents], **options)
+
+    hours = pd.date_range("2024-03-08", periods=80, freq="h", tz="UTC")  # New York's clocks change
+    zones = [
+        text(f"Date,{zone[:2]}", "{d},{a}", hours.tz_convert(zone))
+        for zone in ("America/New_York", "Europe/Paris")
+    ]
+    assert list(join(*zones).values.dropna().index) == list(hours.tz_localize(None))
+
+    series = pd.Series(A, DAYS, name="X")
+    assert_allclose(join(series[30:].to_csv(), series[:50].to_csv()).values, A[:, None])
+    assert len(join(series.to_csv(), (2 * series).to_csv()).names) == 2
+
+    monthly = text("Date,X", "{d:%d/%m/%Y},{a}", pd.date_range("2020", periods=48, freq="MS"))
+    mixed = join(monthly, text("Date,Y", "{d:%m/%d/%Y},{b}"), date_order="dmy")
+    assert list(mixed.select("Y").values.index) == list(DAYS)

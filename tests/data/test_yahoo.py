@@ -44,6 +44,7 @@ def test_one_bad_ticker_does_not_lose_the_others():
         (exceptions.DNSError("no name"), "network", "cannot be reached"),
         (exceptions.Timeout("too slow"), "network", "cannot be reached"),
         (503, "service", "may be down"),
+        ("Internal Server Error", "service", "may be down"),
     ],
     ids=str,
 )
@@ -52,7 +53,7 @@ def test_each_failure_has_its_message_and_is_not_kept(problem, reason, words, ya
     with pytest.raises(DownloadError, match=words) as caught:
         data.download("AAA", *SPAN)
     assert caught.value.reason == reason
-    assert 3 <= len(yahoo.asked) <= 6  # three attempts; yfinance repeats each one once
+    assert 3 <= len(yahoo.asked) <= 12  # three attempts of one or two requests, each repeated once
     yahoo.trouble = {}
     assert data.download("AAA", *SPAN).names == ["AAA"]
 
@@ -60,7 +61,7 @@ def test_each_failure_has_its_message_and_is_not_kept(problem, reason, words, ya
 def test_unknown_ticker_and_empty_range_are_not_retried(yahoo):
     with pytest.raises(DownloadError, match="does not know TYPO"):
         data.download("TYPO", *SPAN)
-    assert len(yahoo.asked) <= 2
+    assert len(yahoo.asked) <= 4
     with pytest.raises(DownloadError, match="no prices for AAA between those dates"):
         data.download("AAA", "2001-01-01", "2002-01-01")
 
@@ -79,7 +80,8 @@ def test_an_outage_keeps_what_came_and_stops_asking(yahoo):
 
 
 def test_successes_are_kept_for_a_while(yahoo, monkeypatch):
-    data.download("AAA", *SPAN).values.iloc[:] = 0.0
+    values = data.download("AAA", *SPAN).values
+    values.iloc[:] = 0.0
     yahoo.asked.clear()
     assert data.download("AAA", *SPAN).values.min(axis=None) > 0
     assert not yahoo.asked

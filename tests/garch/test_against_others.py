@@ -116,7 +116,13 @@ def test_rugarch(name, percent):
 def in_arch(x, variance, law, order, mean="Constant"):
     (p, q), volatility = order, {"gjr": "GARCH"}.get(variance, variance.upper())
     model = arch_model(
-        x, mean=mean, vol=volatility, p=p, o=p * (variance != "garch"), q=q, dist=law.replace("-", "")
+        x,
+        mean=mean,
+        vol=volatility,
+        p=p,
+        o=p * (variance != "garch"),
+        q=q,
+        dist=law.replace("-", ""),
     )
     return model.fit(disp="off", show_warning=False)
 

@@ -65,7 +65,7 @@ def test_scores_equal_finite_differences(model, percent):
         return twin.run(model, params, x)[2]
 
     expected = np.array(
-        [(terms(free + h) - terms(free - h)) / 2e-6 for h in 1e-6 * np.eye(free.size)]
+        [(terms(free + h) - terms(free - h)) / 2e-7 for h in 1e-7 * np.eye(free.size)]
     ).T
     assert_allclose(_likelihood.scores(free, sample), expected, rtol=1e-5, atol=1e-6)
     gradient = np.empty(free.size)

@@ -73,7 +73,11 @@ def test_from_an_upload_to_the_report(chromium, address, price_file, tmp_path, c
     with page.expect_download() as download:
         page.get_by_role("button", name="Download the report").click()
     download.value.save_as(tmp_path / "page.html")
-    assert (tmp_path / "page.html").read_bytes() == (tmp_path / "cli.html").read_bytes()
+    # The command picks the first series for the user, and says so in one more note.
+    from_page, from_command = (
+        (tmp_path / name).read_text("utf-8") for name in ("page.html", "cli.html")
+    )
+    assert from_page == re.sub("<li>The data also hold.*?</li>", "", from_command)
     assert figures(page)[0] == f"{expected['var']:.2%}"
 
     page.context.set_offline(True)
@@ -100,6 +104,21 @@ def test_direct_links_on_a_fresh_server_and_a_used_one(path, title, chromium, ad
         assert page.get_by_test_id("stTopNavSection").count()
         assert not page.get_by_role("dialog").count()
         page.close()
+
+
+def test_a_setting_outlives_a_page_that_waits_for_its_button(chromium, address):
+    page = browser.new_page(chromium)
+    page.goto(f"{address}/value_at_risk")
+    field = page.get_by_role("spinbutton", name="Days ahead")
+    for days, following in (("100", "Overview"), ("10", "Data")):
+        browser.settle(page)
+        field.fill(days)
+        field.press("Enter")
+        browser.settle(page)
+        browser.visit(page, "Start", following)
+    browser.visit(page, "Start", "Overview")
+    assert field.input_value() == "10"
+    assert "VaR (99%, 10 days)" in page.get_by_test_id("stMain").inner_text()
 
 
 def test_names_stay_text(chromium, address, tmp_path):

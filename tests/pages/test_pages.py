@@ -108,10 +108,9 @@ def test_settings_and_results_survive_a_page_switch(visitor, monkeypatch):
     )
     visitor.set("number_input", "Level", 97.5).set("number_input", "Days ahead", 10)
     expected = report.build(
-        data.sample(), {"NASDAQ": 0.5, "WTI oil": -0.2}, level=0.975, horizon=10
+        data.sample(), {"NASDAQ": 1.2, "WTI oil": -0.2}, level=0.975, horizon=10
     )
     assert visitor.figures[0] == f"{expected.estimate.var:.2%}"
-    assert "add up to 30.0%" in visitor.said()
     monkeypatch.setattr(report, "build", None)
     for page in ("value_at_risk", "report", "overview"):
         assert visitor.go("data").go(page).figures[0] == f"{expected.estimate.var:.2%}"
@@ -127,6 +126,25 @@ def test_a_model_chosen_on_one_page_is_offered_on_the_next(visitor, sp500):
     expected = risk.estimate(sp500, risk.FilteredHistorical(garch.Garch("qgarch", "t")))
     assert visitor.go("report").figures[0] == f"{expected.var:.2%}"
     assert visitor.set("number_input", "Days ahead", 61).click("Estimate and backtest").figures
+
+
+def test_typed_weights_stay_and_are_never_rescaled(visitor):
+    visitor.set("multiselect", "Series", ["S&P 500", "NASDAQ"]).set(
+        "number_input", "Weight of NASDAQ", 20.0
+    )
+    visitor.set("multiselect", "Series", ["S&P 500", "NASDAQ", "WTI oil"])
+    assert "40% S&P 500, 20% NASDAQ and 40% WTI oil" in visitor.said()
+    visitor.set("number_input", "Weight of S", 10.0).set("number_input", "Weight of WTI", 10.0)
+    assert "add up to 40.0%" in visitor.said("warning")
+
+
+def test_the_series_follows_its_model_to_the_risk_page(visitor):
+    visitor.go("volatility").set("selectbox", "Series", "WTI oil").set(
+        "selectbox", "Variance", "garch"
+    )
+    said = visitor.click("Measure risk").said()
+    assert "in WTI oil loses" in said
+    assert "simulation on GARCH(1,1)" in said
 
 
 def test_a_half_life_that_the_data_cannot_give_is_not_shown(visitor):
@@ -155,9 +173,11 @@ def test_a_bad_file_leaves_the_data_in_use(content, message, visitor, price_file
 
 
 def test_a_question_is_asked_with_a_preview(visitor):
-    assert "Which is right?" in visitor.upload(file("bad_ambiguous_dates.csv")).said("warning")
+    assert "How should it be read?" in visitor.upload(file("bad_ambiguous_dates.csv")).said(
+        "warning"
+    )
     assert "01/02/2020" in visitor.app.code[0].value
-    visitor.click("Day first").click("Load it anyway")
+    visitor.click("Day first")
     assert visitor.figures[:3] == ["1", "48", "Monthly"]
     assert all("at least 100" in error for error in visitor.see_everything())
 
@@ -167,8 +187,10 @@ def test_overrides_and_remedies(visitor):
     assert "factor of about 100" in visitor.said("warning")
     assert visitor.click("Convert 3 values").figures[3] == "Clean"
     assert visitor.click("Undo the repairs").figures[3] == "1 doubt"
-    visitor.widget("selectbox", "The values are").set_value("levels")
+    visitor.widget("selectbox", "Kind of values").set_value("levels")
     assert "daily levels" in visitor.click("Read again").said()
+    visitor.widget("selectbox", "Kind of values").set_value(None)
+    assert "daily prices" in visitor.click("Read again").said()
 
 
 def test_the_range_and_frequency_reach_the_other_pages(visitor):

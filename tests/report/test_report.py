@@ -60,7 +60,10 @@ def test_a_suspect_price_is_on_the_first_page():
     dataset = data.sample("eustockmarkets")
     values = dataset.values.copy()
     values.loc[1000:, "DAX"] /= 2
-    assert "split" in report.build(replace(dataset, values=values)).warnings[0]
+    assert (
+        "split"
+        in words(report.build(replace(dataset, values=values)).to_html()).partition("<h2>")[0]
+    )
     assert "split" not in " ".join(
         report.build(replace(dataset, values=values), {"CAC": 1}).warnings
     )

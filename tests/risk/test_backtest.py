@@ -108,9 +108,10 @@ def test_a_flat_stretch_does_not_stop_the_run(flat, sp500):
     x.iloc[400 : 400 + flat] = 0.0
     run = risk.backtest(x, window=300)
     assert run.days == 700
+    assert run.forecasts["es"].max() < 0.15
     assert np.isfinite(run.forecasts[["var", "es"]]).all(axis=None)
     if flat > 300:
-        assert run.failures >= flat - 300
+        assert run.fallbacks >= flat - 300
         assert "failed" in " ".join(run.warnings)
 
 

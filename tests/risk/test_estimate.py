@@ -178,6 +178,35 @@ def test_bad_settings(options, message, europe):
         risk.estimate(europe, **{"weights": {"DAX": 1}} | options)
 
 
+@pytest.mark.parametrize("rows", [slice(0, 40), slice(300, 400), slice(930, 990)])
+@pytest.mark.parametrize("method", METHODS[2:], ids=lambda method: method.name)
+def test_stale_prices_do_not_blow_up_the_tail(method, rows, sp500):
+    x = sp500[-1000:].copy()
+    without = risk.estimate(x.drop(x.index[rows]), method)
+    x.iloc[rows] = 0.0
+    found = risk.estimate(x, method)
+    assert (found.var, found.es) == pytest.approx((without.var, without.es), rel=0.1)
+    assert "takes for stale prices" in " ".join(found.warnings)
+
+
+def test_figures_that_cannot_be_trusted_say_so(sp500):
+    x = sp500[-1000:].copy()
+    x.iloc[600] = -0.9
+    assert "times its volatility" in " ".join(risk.estimate(x).warnings)
+    wild = np.tile([0.001, -0.001, 0.001, -0.9, 3.0], 40)
+    assert risk.estimate(wild, risk.Normal()).warnings[0].startswith("Do not use")
+    far = " ".join(risk.estimate(sp500, horizon=250, weights=-1, paths=2000).warnings)
+    assert "returns to a normal level" in far
+    assert "another seed" in far
+    assert "only gains add to volatility" in far  # the short gains when the index falls
+
+
+def test_a_window_keeps_the_whole_calendar(sp500):
+    found = risk.estimate(sp500[:"2018-07-03"], risk.Historical(), window=200)
+    assert found.var == risk.estimate(sp500[:"2018-07-03"][-200:], risk.Historical()).var
+    assert found.date == pd.Timestamp("2018-07-05")
+
+
 def test_percentages_are_not_compounded(sp500):
     with pytest.raises(InputError, match="divide the returns by 100"):
         risk.estimate(100 * sp500, horizon=10)

@@ -2,10 +2,12 @@
 
 _source    bytes, and what format they are in
 _text, _sheets    a grid of cells
-_table     the body of the table in the grid, and its header
-_dates, _numbers  typed columns
-_series    the series that the table is about
-_kind      prices, returns or levels
+_reshape   a series in each column
+_table, _header   the body of the table in the grid, and its header
+_axes, _dates, _numbers   the time axis, and typed columns
+_fields, _series  the series that the table is about
+_clean     in order, with one value a date
+_kind, _units     prices, returns or levels, and in what unit
 
 Each stage adds what it assumed to `Context.notes`, and raises rather than guess between readings.
 """

@@ -1,6 +1,7 @@
 """Which columns of a table are its time axis, and which columns of values hang on each."""
 
 import itertools
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,12 +9,25 @@ import pandas as pd
 
 from ..._errors import InputError
 from ..._format import count, listing
+from ..._types import Array
 from ._cells import DAY, EMPTY, NUMBER, TEXT, Stamps
 from ._context import Context
-from ._dates import add_times, clock_seconds, from_numbers, from_parts, later, read_dates
+from ._dates import add_times, from_numbers, from_packed, from_parts, later, read_dates, time_of_day
 from ._numbers import NumberReader
 from ._table import Table, TableColumn
-from ._words import DATE_WORDS, DAY_WORDS, MONTH_WORDS, PRICE_FIELDS, YEAR_WORDS, field_of, key
+from ._words import (
+    DATE_WORDS,
+    DAY_WORDS,
+    HOUR_WORDS,
+    MINUTE_WORDS,
+    MONTH_WORDS,
+    PRICE_FIELDS,
+    QUARTER_WORDS,
+    YEAR_WORDS,
+    field_of,
+    key,
+    month_of,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,17 +39,23 @@ class Block:
     columns: list[TableColumn]
 
 
-def find_column(table: Table, name: str) -> TableColumn | None:
+def find_column(table: Table, name: str) -> TableColumn:
     """By header, or by number from 1."""
     for column in table.columns:
         if name.strip().casefold() in (column.name.casefold(), *map(str.casefold, column.header)):
             return column
-    in_range = name.isdecimal() and 1 <= int(name) <= len(table.columns)
-    return table.columns[int(name) - 1] if in_range else None
+    if name.isdecimal() and 1 <= int(name[:9]) <= len(table.columns):
+        return table.columns[int(name) - 1]
+    names = listing([column.name for column in table.columns if column.role], 10)
+    raise InputError(f"It has no column named {name}: there are {names}.")
 
 
 def _named_date(column: TableColumn) -> bool:
     return any(key(part) in DATE_WORDS for part in column.header)
+
+
+def _is_epoch_name(column: TableColumn) -> bool:
+    return key(column.title) in ("t", "ts") and len(column.cells.cell(0)) >= 10
 
 
 class _Finder:
@@ -43,37 +63,73 @@ class _Finder:
         self.table, self.numbers, self.context = table, numbers, context
         self.used: set[int] = set()  # columns that tell the time, and so are no series
 
-    def stamps(self, column: TableColumn, named: bool) -> Stamps | None:
-        if column.role == DAY:
-            stamps = read_dates(column.cells, self.table.lines, self.context)
-        elif column.role == NUMBER and (found := from_numbers(self.numbers.values(column), named)):
-            stamps = found[0]
-            self.context.note(f"The numbers in {column.name} were read as dates: {found[1]}.")
-        else:
-            return None
-        self.used.add(column.position)
+    def titled(self, words: frozenset[str]) -> TableColumn | None:
+        columns = (c for c in self.table.columns if c.position not in self.used)
+        return next(
+            (c for c in columns if c.role in (NUMBER, TEXT) and key(c.title) in words), None
+        )
+
+    def with_times(self, stamps: Stamps, column: TableColumn) -> Stamps:
+        """Add the time from the next column, or from columns of hours and minutes."""
         for after in self.table.columns[column.position + 1 : column.position + 2]:
             if after.role == TEXT and after.cells.holds_times:
                 self.used.add(after.position)
                 return add_times(stamps, after.cells)
-            if after.role == NUMBER and key(after.title) == "time":  # as hhmmss
-                self.used.add(after.position)
-                return later(stamps, clock_seconds(self.numbers.values(after).clip(0, 240_000)))
+        if (hours := self.titled(HOUR_WORDS)) and hours.role == NUMBER:
+            if not pd.Series(self.numbers.values(hours)).max() <= 240_000:
+                return stamps
+            seconds, how = time_of_day(self.numbers.values(hours))
+            self.context.note(f"The numbers in {hours.name} were read as times: {how}.")
+            self.used.add(hours.position)
+            if (minutes := self.titled(MINUTE_WORDS)) and minutes.role == NUMBER:
+                self.used.add(minutes.position)
+                seconds = seconds + 60 * self.numbers.values(minutes).clip(0, 60)
+            return later(stamps, seconds)
         return stamps
 
-    def from_calendar_columns(self) -> tuple[TableColumn, Stamps] | None:
-        """Separate columns for the year, the month and perhaps the day."""
-        numeric = [column for column in self.table.columns if column.role == NUMBER]
-        year, month, day = (
-            next((column for column in numeric if key(column.title) in words), None)
-            for words in (YEAR_WORDS, MONTH_WORDS, DAY_WORDS)
-        )
-        self.used |= {column.position for column in (year, month, day) if column and year and month}
-        if not year or not month or any(column.role == DAY for column in self.table.columns):
+    def stamps(self, column: TableColumn, named: bool) -> Stamps | None:
+        stamps: Stamps | None = None
+        if column.role == DAY:
+            stamps = read_dates(column.cells, self.table.lines, self.context)
+        elif column.role == NUMBER:
+            x = self.numbers.values(column)
+            if found := from_numbers(x, named):
+                stamps, how = found
+                self.context.note(f"The numbers in {column.name} were read as dates: {how}.")
+                self.context.offsets = 0.0 if "UTC" in how else None
+            elif named and not np.all(np.diff(x) == 1):
+                stamps = from_packed(x, self.table.lines, self.context)
+        if stamps is None:
             return None
-        values = self.numbers.values
-        stamps = from_parts(values(year), values(month), values(day) if day else 1.0)
-        return None if stamps is None else (year, stamps)
+        self.used.add(column.position)
+        return self.with_times(stamps, column)
+
+    def numbered(self, column: TableColumn) -> Array:
+        """Months or quarters, written as numbers, as names or as Q1."""
+        if column.role == NUMBER:
+            return self.numbers.values(column)
+        cells = column.cells.labels()
+        numbers = {
+            c: month_of(c) or int("".join(re.findall("[0-9]", c))[:2] or 0) for c in cells.unique()
+        }
+        return cells.map(numbers).to_numpy(float)
+
+    def from_calendar_columns(self) -> tuple[TableColumn, Stamps] | None:
+        """Separate columns for the year, the month or quarter, and perhaps the day."""
+        year, month, quarter, day = map(
+            self.titled, (YEAR_WORDS, MONTH_WORDS, QUARTER_WORDS, DAY_WORDS)
+        )
+        if not year or year.role != NUMBER or not (part := month or quarter):
+            return None
+        day = day if day and day.role == NUMBER else None
+        self.used |= {column.position for column in (year, month, quarter, day) if column}
+        if any(column.role == DAY for column in self.table.columns):
+            return None
+        months = self.numbered(part) if month else 3 * self.numbered(part) - 2
+        stamps = from_parts(self.numbers.values(year), months, self.numbered(day) if day else 1.0)
+        if stamps is None:
+            raise InputError(f"The columns {year.name} and {part.name} do not make dates.")
+        return year, self.with_times(stamps, day or part)
 
     def is_row_number(self, column: TableColumn) -> bool:
         if column.role != NUMBER or field_of(column.title):
@@ -100,9 +156,7 @@ class _Finder:
         if (wanted := self.context.options.date_column) == "none":
             return []
         if wanted is not None:
-            if (column := find_column(self.table, wanted)) is None:
-                names = listing([column.name for column in self.table.columns if column.role], 10)
-                raise InputError(f"It has no column named {wanted}: there are {names}.")
+            column = find_column(self.table, wanted)
             if (stamps := self.stamps(column, True)) is None:
                 raise InputError(f"The column {column.name} does not hold dates.")
             return [(column, stamps)]
@@ -111,15 +165,20 @@ class _Finder:
         if written := self.candidates():
             return self.of_blocks(written)
         numeric = [column for column in self.table.columns if column.role == NUMBER]
-        for column in [*filter(_named_date, numeric), *numeric[:2]] if len(numeric) > 1 else []:
-            if (
-                not field_of(column.title)
-                and (stamps := self.stamps(column, _named_date(column))) is not None
-            ):
+        for column in [
+            *filter(_named_date, numeric),
+            *numeric[:2],
+            *filter(_is_epoch_name, numeric),
+        ] * (len(numeric) > 1):
+            named = _named_date(column) or _is_epoch_name(column)
+            if not field_of(column.title) and (stamps := self.stamps(column, named)) is not None:
                 twins = [c for c in numeric if column.title and c.title == column.title]
                 return self.of_blocks(twins) if len(twins) > 1 else [(column, stamps)]
-        for column in self.table.columns:
-            if column.role == TEXT and _named_date(column) and key(column.title) not in DAY_WORDS:
+        for column in filter(_named_date, self.table.columns):
+            unread = column.role == TEXT or (
+                column.role == NUMBER and len(numeric) > 1 and not self.is_row_number(column)
+            )
+            if unread and key(column.title) in DATE_WORDS - DAY_WORDS:
                 raise InputError(
                     f'In {column.name}, dates such as "{column.cells.cell(0)[:40]}" '
                     "cannot be read. Write them as 2024-01-31, or set the date column to none."
@@ -147,14 +206,23 @@ def _variety(column: TableColumn) -> int:
     return len({column.cells.cell(row) for row in rows})
 
 
-def _whole_days(stamps: Stamps) -> Stamps:
+def _whole_days(stamps: Stamps, context: Context) -> Stamps:
     """Dates without times, if no day has two different times."""
     days = stamps.astype("M8[D]").astype(stamps.dtype)
     if np.array_equal(days, stamps, equal_nan=True):
         return days
-    sample = slice(0, 50_000)
-    once = pd.Index(days[sample]).nunique() >= 0.98 * pd.Index(stamps[sample]).nunique()
-    return days if once else stamps
+    times = pd.DatetimeIndex(stamps[:50_000]).dropna()
+    if times.normalize().nunique() < 0.98 * times.nunique():
+        return stamps
+    in_utc = isinstance(context.offsets, float) and context.offsets == 0
+    late = times.hour.min() >= 12 and not (times.minute % 30).any()
+    if in_utc and late and set(times.day_of_week) == {6, 0, 1, 2, 3}:
+        context.note(
+            "The times are late in the UTC day, from Sunday to Thursday, as midnight east of "
+            "London would be. Each was dated by the next day."
+        )
+        return later(days, np.array(86_400.0))
+    return days
 
 
 def find_blocks(table: Table, numbers: NumberReader, context: Context) -> list[Block]:
@@ -167,7 +235,10 @@ def find_blocks(table: Table, numbers: NumberReader, context: Context) -> list[B
         if column.position <= 1 and finder.is_row_number(column):
             columns.remove(column)
     if not axes:
-        context.note("There are no dates: the rows are taken in the order given, oldest first.")
+        order = context.options.row_order or "oldest"
+        context.note(f"There are no dates: the rows are taken to run {order} first.")
+        numeric = [column for column in columns if column.role == NUMBER]
+        columns = [c for c in columns if len(numeric) < 2 or key(c.title) not in DATE_WORDS]
         return [Block(None, None, columns)]
 
     context.facts["dates"] = listing([axis.name for axis, _ in axes])
@@ -181,5 +252,5 @@ def find_blocks(table: Table, numbers: NumberReader, context: Context) -> list[B
                 f"{count(lost.size, 'row')} with no readable date in {axis.name} left out, the "
                 f"first on line {table.lines[lost[0]]:,}."
             )
-        blocks.append(Block(_whole_days(stamps), axis, members))
+        blocks.append(Block(_whole_days(stamps, context), axis, members))
     return blocks

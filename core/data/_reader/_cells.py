@@ -23,6 +23,7 @@ Kinds: TypeAlias = NDArray[np.int8]
 EMPTY, NUMBER, DAY, TEXT = range(4)
 _BLOCK, _EDGE = 32_768, 200
 _USUAL_BLANKS = pa.array(["", ".", "-", "null", "NA", "N/A", "NaN", "nan", "#N/A", "None"])
+_FULL_WIDTH = r"[\x{ff10}-\x{ff19}\x{ff21}-\x{ff3a}]"
 _PADDING = " \t\r\n\u00a0\u202f\u2009\u200b\u200e\u200f\u3000\ufeff"
 
 
@@ -53,6 +54,8 @@ def tidy(text: pa.Array) -> pa.Array:
     edges = _edge_bytes(text)
     if np.any((edges <= ord("'")) | (edges == ord("=")) | (edges > 127)):
         text = pc.utf8_trim(text, _PADDING)
+        if edges.max() > 127 and (wide := matches(text, _FULL_WIDTH)).any():
+            text = pc.if_else(wide, pc.utf8_normalize(text, "NFKC"), text)
         if np.isin(_edge_bytes(text), list(b"'\"")).any():
             text = pc.replace_substring_regex(text, r"""^(?:=?"(.*)"|'(.*?)'?)$""", r"\1\2")
             text = pc.utf8_trim(text, _PADDING)

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field
 
+import pandas as pd
+
 from ..._checks import check_choice
 from ..._errors import InputError
 
@@ -27,7 +29,9 @@ CHOICES: dict[str, dict[str, str]] = {
     "decimal": {".": "decimal point", ",": "decimal comma"},
     "separator": SEPARATORS,
     "kind": KINDS,
-    "unit": {"percent": "1.5 means 1.5%", "fraction": "0.015 means 1.5%"},
+    "unit": {"percent": "1.5 means 1.5%", "fraction": "0.015 means 1.5%", "bp": "150 means 1.5%"},
+    "layout": {"columns": "a column for each series", "rows": "a row for each series"},
+    "row_order": {"oldest": "oldest first", "newest": "newest first"},
     "compounding": {"simple": "simple returns", "log": "log returns"},
     "duplicates": {"last": "keep the last row", "first": "keep the first row"},
     "negative": {
@@ -54,6 +58,10 @@ class Options:
     encoding: str | None = None
     duplicates: str | None = None
     negative: str | None = None
+    rows: str | None = None
+    layout: str | None = None
+    ticker_column: str | None = None
+    row_order: str | None = None
 
     def __post_init__(self) -> None:
         for name, choices in CHOICES.items():
@@ -70,6 +78,8 @@ class Context:
     facts: dict[str, str] = field(default_factory=dict)
     headers: tuple[str, ...] = ()
     sheets: tuple[str, ...] = ()
+    # Seconds ahead of UTC, for all times or by local time, if the file says.
+    offsets: pd.Series | float | None = None
 
     def note(self, sentence: str) -> None:
         if sentence not in self.notes:

@@ -102,12 +102,16 @@ def _from_text(text: pa.Array, lines: IntArray, context: Context) -> Stamps:
     first_lines = lines[np.unique(codes, return_index=True)[1]]
     stamps = _choose_order(texts, days, first_lines, context)[codes]
     stamps = later(stamps, _seconds(parts))
-    offsets = _offsets(parts)
-    if np.ptp(offsets) and len(texts) < 0.9 * len(text) and not pd.Index(stamps).is_unique:
+    zoned = matches(pc.fill_null(pc.struct_field(parts, "offset"), ""), ".") | matches(
+        text, "(Z|UTC|GMT)$"
+    )
+    if zoned.all():
+        offsets = _offsets(parts)
         in_utc = later(stamps, -offsets)
-        if pd.Index(in_utc).nunique() > pd.Index(stamps).nunique():
-            context.note("The clocks change within the data, so times were converted to UTC.")
-            return np.asarray(in_utc)
+        if np.ptp(offsets) and pd.Index(in_utc).nunique() > pd.Index(stamps).nunique():
+            context.note("The clocks go back within the data, so times were converted to UTC.")
+            stamps, offsets = in_utc, 0 * offsets
+        context.offsets = pd.Series(offsets, stamps) if np.ptp(offsets) else float(offsets[0])
     return np.asarray(stamps)
 
 
@@ -137,7 +141,10 @@ def read_dates(cells: Column, lines: IntArray, context: Context) -> Stamps:
     if (rows := np.flatnonzero((cells.kinds == DAY) & ~stored)).size:
         stamps[rows] = _from_text(text_at(cells.text, rows), lines[rows], context)
         if stored.any():
-            return _unswapped(stamps, stored, context)
+            stamps = _unswapped(stamps, stored, context)
+    if (odd := (stamps < np.datetime64("1000")) | (stamps > np.datetime64("9001"))).any():
+        row = int(odd.argmax())
+        raise InputError(f"Line {lines[row]:,} has {cells.cell(row)}, which is not a usable date.")
     return stamps
 
 
@@ -159,7 +166,7 @@ def from_parts(year: Array, month: Array | float, day: Array | float) -> Stamps 
 
 
 def _from_digits(x: Array, years: bool) -> tuple[Stamps, str] | None:
-    """Whole numbers whose digits spell a date."""
+    """Whole numbers whose digits spell a date, year first."""
     spellings: dict[str, tuple[Array, Array | float, Array | float]] = {
         "YYYYMMDDhhmmss": (x // 1e10, x // 1e8 % 100, x // 1e6 % 100),
         "YYYYMMDD": (x // 1e4, x // 100 % 100, x % 100),
@@ -169,12 +176,34 @@ def _from_digits(x: Array, years: bool) -> tuple[Stamps, str] | None:
         spellings["years"] = (x, 1.0, 1.0)
     for how, parts in spellings.items():
         if (days := from_parts(*parts)) is not None:
-            return later(days, clock_seconds(x % 1e6)) if "hh" in how else days, how
+            return later(days, _clock(x % 1e6)) if "hh" in how else days, how
     return None
 
 
-def clock_seconds(hhmmss: Array) -> Array:
+def _from_decimal_years(x: Array, step: float) -> tuple[Stamps, str] | None:
+    """2010.01 for January, or R's 2010.083 for February."""
+    hundredths, twelfths = 100 * (x % 1), 12 * (x % 1)
+    for months, how, wanted in (
+        (hundredths, "YYYY.MM", 0.01),
+        (twelfths + 1, "fractions of a year", 1 / 12),
+    ):
+        fits = np.nanmax(np.abs(months - months.round())) < 0.05 and step > 0.9 * wanted
+        if fits and (days := from_parts(x // 1, months.round(), 1.0)) is not None:
+            return days, how
+    return None
+
+
+def _clock(hhmmss: Array) -> Array:
     return 3600 * (hhmmss // 1e4) + 60 * (hhmmss // 100 % 100) + hhmmss % 100
+
+
+def time_of_day(x: Array) -> tuple[Array, str]:
+    """Seconds from a column of numbers that tells the time, and how it is written."""
+    x = x.clip(0, 240_000)
+    largest = float(np.nanmax(x))
+    if largest <= 24:
+        return (86_400 * x, "fractions of a day") if largest < 1 else (3600 * x, "hours")
+    return (_clock(100 * x), "hhmm") if largest <= 2400 else (_clock(x), "hhmmss")
 
 
 def from_numbers(x: Array, named: bool) -> tuple[Stamps, str] | None:
@@ -186,10 +215,16 @@ def from_numbers(x: Array, named: bool) -> tuple[Stamps, str] | None:
     ordered = min(np.mean(steps > 0), np.mean(steps < 0)) <= (0.02 if steps.size > 20 else 0)
     whole = bool(np.all(known % 1 == 0))
     step = float(np.median(np.abs(steps[steps != 0]))) if steps.any() else 0.0
-    if not step or not (named or (ordered and whole)):
+    if not (named or (ordered and step)):
         return None
-    if whole and (found := _from_digits(x, years=named or step == 1)):
+    if (
+        found := _from_digits(x, years=named or step == 1)
+        if whole
+        else _from_decimal_years(x, step)
+    ):
         return found
+    if not (named or whole):
+        return None
     regular = named or np.mean(np.abs(steps) % step == 0) > 0.5
     for unit, ticks in _EPOCHS.items():
         if regular and np.median(known) > 1e8 * ticks and np.abs(known).max() < 5e9 * ticks:
@@ -199,3 +234,16 @@ def from_numbers(x: Array, named: bool) -> tuple[Stamps, str] | None:
             np.datetime64("1899-12-30", "us"), np.round(x * 86_400)
         ), "Excel serial numbers"
     return None
+
+
+def from_packed(x: Array, lines: IntArray, context: Context) -> Stamps | None:
+    """Six or eight digits in any order, as 230102 or 02012023. A first zero may be lost."""
+    if not np.all((x % 1 == 0) & (x > 10_100) & (x < 31_130_000)):
+        return None
+    digits = pc.utf8_lpad(
+        pc.cast(pa.array(x.astype(np.int64)), pa.string()), 6 if x.max() < 1e6 else 8, "0"
+    )
+    text = pc.replace_substring_regex(digits, r"^(\d\d)(\d\d)", r"\1/\2/")
+    if not all((day := parse_day(cell)) and day.readings for cell in pc.unique(text).to_pylist()):
+        return None
+    return _from_text(text, lines, context)

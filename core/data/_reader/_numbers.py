@@ -36,7 +36,8 @@ def _proofs(digits: pa.Array, mark: str) -> BoolArray:
 
 
 def _roughness(values: Array) -> float:
-    return float(np.abs(np.diff(np.log(np.abs(values[values != 0])))).max(initial=0.0))
+    sizes = np.abs(values[np.isfinite(values) & (values != 0)])
+    return float(np.abs(np.diff(np.log(sizes))).max(initial=0.0))
 
 
 def _convert(digits: pa.Array, mark: str) -> Array:
@@ -50,6 +51,7 @@ class NumberReader:
     def __init__(self, table: Table, context: Context) -> None:
         self._table, self._context = table, context
         self._read: dict[int, Array] = {}
+        self._infinite: dict[int, IntArray] = {}
 
     def _probe(self, column: TableColumn) -> pa.Array:
         rows = np.flatnonzero(_written(column))
@@ -115,19 +117,22 @@ class NumberReader:
         return values
 
     def values(self, column: TableColumn) -> Array:
-        """NaN where there is no number."""
+        """NaN where there is no number, or one too large to compute with."""
         if column.position not in self._read:
             cells, rows = column.cells, np.flatnonzero(_written(column))
             values = np.full(len(cells), np.nan) if cells.numbers is None else cells.numbers.copy()
             if rows.size:
                 values[rows] = self._parse(column, text_at(cells.text, rows), rows)
+            sizes = np.abs(values)
+            self._infinite[column.position] = np.flatnonzero(sizes > 1e100)
+            values[sizes > 1e100], values[sizes < 1e-100] = np.nan, 0.0
             self._read[column.position] = values
         return self._read[column.position]
 
     def checked(self, column: TableColumn) -> Array:
         """The values of a column that becomes a series, with a word on what is not a number."""
         values, lines, cells = self.values(column), self._table.lines, column.cells
-        if (infinite := np.flatnonzero(np.isinf(values) | (np.abs(values) > 1e100))).size:
+        if (infinite := self._infinite[column.position]).size:
             raise InputError(
                 f"Line {lines[infinite[0]]:,} has an infinite value in {column.name}. Correct it "
                 "or leave the cell empty."
@@ -144,4 +149,5 @@ class NumberReader:
 
 
 def in_percent(column: TableColumn) -> bool:
-    return bool(matches(column.cells.text[:_PROBE], "%").mean() > 0.5 or "%" in column.title)
+    """Whether the cells themselves carry a percent sign."""
+    return bool(matches(column.cells.text[:_PROBE], "%").mean() > 0.5)

@@ -11,13 +11,13 @@ import pandas as pd
 from ..._errors import InputError
 from ..._format import listing
 from ..._types import IntArray
-from ._axes import Block
+from ._axes import Block, find_column
 from ._cells import EMPTY, NUMBER, TEXT
 from ._context import MAX_COLUMNS, MAX_SERIES, Context
+from ._fields import BAR, meanings
 from ._numbers import NumberReader
 from ._table import Table, TableColumn
 from ._words import (
-    DATE_WORDS,
     NAME_WORDS,
     PRICE_FIELDS,
     TICKER_WORDS,
@@ -28,7 +28,6 @@ from ._words import (
 )
 
 _ISIN = r"[A-Z]{2}[A-Z0-9]{9}[0-9]"
-_BAR: tuple[Field, ...] = ("open", "high", "low", "close")
 _TOO_MANY = f"It has more than {MAX_SERIES:,} series, which is the limit."
 
 
@@ -72,101 +71,61 @@ def _identifiers(block: Block) -> list[TableColumn]:
     return sorted(filter(names, block.columns), key=rank)
 
 
-def _groups(block: Block, context: Context) -> dict[tuple[str, ...], IntArray | slice]:
-    """The rows of each instrument in long format; otherwise all rows, under no name."""
-    columns = _identifiers(block)[:6]
+def _keys(table: Table, block: Block, context: Context) -> list[TableColumn]:
+    """The columns that tell the instruments of a long table apart; none if it is not long."""
+    if (wanted := context.options.ticker_column) is not None:
+        return [] if wanted == "none" else [find_column(table, wanted)]
     repeats = 0 if block.stamps is None else int(pd.Index(block.stamps).dropna().duplicated().sum())
+    columns = _identifiers(block)[:6]
+    if not repeats:  # instruments may still follow one another; the best identifier decides
+        columns = [
+            column for column in columns[:1] if key(column.title) in TICKER_WORDS | NAME_WORDS
+        ]
     for keys in [*combinations(columns, 1), *combinations(columns, 2)]:
-        says_ticker = len(keys) == 1 and key(keys[0].title) in TICKER_WORDS
-        if not repeats and not says_ticker:
-            continue
         frame = pd.DataFrame({i: column.cells.labels() for i, column in enumerate(keys)})
         sizes = frame.value_counts()
-        if len(sizes) < 2 or sizes.mean() < 2:
-            continue
-        if repeats and frame.assign(day=block.stamps).duplicated().sum() > 0.1 * repeats:
-            continue
-        if len(sizes) > MAX_SERIES * 10 ** (len(keys) - 1):
-            raise InputError(_TOO_MANY)
-        context.facts["layout"] = f"long, by {listing([column.name for column in keys])}"
-        found = frame.groupby(list(frame), sort=False).indices
-        ordered = sorted(found.items(), key=lambda item: item[1][0])
-        return {tuple(map(str, np.atleast_1d(name))): np.asarray(rows) for name, rows in ordered}  # type: ignore[call-overload]
-    return {(): slice(None)}
+        settled = not repeats or frame.assign(day=block.stamps).duplicated().sum() <= 0.1 * repeats
+        if len(sizes) > 1 and sizes.mean() >= 2 and settled:
+            return list(keys)
+    return []
 
 
-def _headers(block: Block) -> dict[int, list[str]]:
-    """Each column's header cells. A name above several columns, as in a merged cell, is shared."""
-    parts: dict[int, list[str]] = {column.position: [] for column in block.columns}
-    depth = len(block.columns[0].header)
-    for level in range(depth):
-        cells = [column.header[level] for column in block.columns]
-        above = block.axis.header[level] if block.axis and not any(cells) else ""
-        carried = "" if key(above) in DATE_WORDS or level == depth - 1 else above
-        for column, cell in zip(block.columns, cells, strict=True):
-            carried = cell or (carried if level < depth - 1 else "")
-            if carried:
-                parts[column.position].append(carried)
-    return parts
+def _groups(keys: list[TableColumn], context: Context) -> dict[tuple[str, ...], IntArray | slice]:
+    """The rows of each instrument; without keys, all rows under no name."""
+    if not keys:
+        return {(): slice(None)}
+    context.facts["layout"] = f"long, by {listing([column.name for column in keys])}"
+    spellings = (column.cells.labels().str.upper().str.rstrip(".") for column in keys)
+    frame = pd.DataFrame(dict(enumerate(spellings)))
+    grouped = frame.groupby(list(frame.columns), sort=False)
+    if grouped.ngroups > MAX_SERIES * 10 ** (len(keys) - 1):
+        raise InputError(_TOO_MANY)
+    parts = sorted(
+        (np.asarray(rows) for rows in grouped.indices.values()), key=lambda rows: rows[0]
+    )
+    return {tuple(column.cells.cell(rows[0]) for column in keys): rows for rows in parts}
 
 
-def _split(label: str) -> tuple[str, str] | None:
-    """'AAPL.Adj Close' or 'Close_AAPL' as the instrument and the field."""
-    label = re.sub(r"^\('(.*)', '(.*)'\)$", r"\1|\2", label)
-    cuts = [(label[: m.start()], label[m.end() :]) for m in re.finditer(r"[\s._|:-]+", label)]
-    options = cuts + [(after, before) for before, after in reversed(cuts)]
-    return next(((owner, rest) for owner, rest in options if owner and field_of(rest)), None)
-
-
-def _bars(columns: list[TableColumn], numbers: NumberReader) -> dict[int, Field]:
-    """In a table with no header, four columns that behave as open, high, low and close."""
-    for first in range(min(len(columns) - 3, 3)):
-        four = columns[first : first + 4]
-        opening, high, low, close = (numbers.values(column) for column in four)
-        wrong = (high < np.maximum(opening, close)) | (low > np.minimum(opening, close))
-        if wrong.mean() <= 0.02 and min(np.mean(opening > close), np.mean(opening < close)) > 0.1:
-            return {column.position: field for column, field in zip(four, _BAR, strict=True)}
-    return {}
-
-
-def _candidates(block: Block, numbers: NumberReader, context: Context) -> list[Candidate]:
-    ids = _identifiers(block)
+def _candidates(
+    table: Table, block: Block, numbers: NumberReader, context: Context
+) -> list[Candidate]:
+    keys = _keys(table, block, context)
+    ids = [*_identifiers(block), *keys]
     columns = [c for c in block.columns if c.role in (NUMBER, EMPTY) and c not in ids]
     if not columns:
         return []
-    headers, groups = _headers(block), _groups(block, context)
+    groups, found = _groups(keys, context), []
     if len(groups) * len(columns) > 2 * MAX_COLUMNS:
         raise InputError(_TOO_MANY)
-    bars = {} if any(headers.values()) else _bars(columns, numbers)
-    if bars:
-        context.note(
-            f"There is no header. Columns {min(bars) + 1} to {max(bars) + 1} behave as open, high, "
-            "low and close, and were read as such."
-        )
-    splits = {c.position: _split(c.title) for c in columns if not field_of(c.title)}
-    owners = Counter(split[0] for split in splits.values() if split)
-    found = []
+    described = meanings(block, columns, numbers, context)
     for names, rows in groups.items():
-        for column in columns:
-            parts, split = headers[column.position], splits.get(column.position)
-            if split and (owners[split[0]] > 1 or field_of(split[1]) == "volume"):
-                parts = [*parts[:-1], *split]
-            # The header goes first, so that a ticker such as LOW or OPEN is not taken for a field.
-            fields = [
-                part
-                for part in [*parts, *names[1:], *names[:1] * (len(names) > 1)]
-                if field_of(part)
-            ]
-            label = fields[0] if fields else parts[-1] if parts else ""
-            others = [*parts, *names]
-            if label:
-                others.remove(label)
-            owner = others[-1] if others and (fields or names) else ""
-            if len(names) > 1 and not set(fields[:1]) & set(names):
+        # Of two keys, one may name the field, as in date, ticker, field, value.
+        fields = [name for name in names[::-1] if len(names) > 1 and field_of(name)][:1]
+        for column, (owner, label, field) in zip(columns, described, strict=True):
+            if fields and field is None:
+                owner, label, field = names[names[0] == fields[0]], fields[0], field_of(fields[0])
+            elif names:
                 owner = " ".join(names)
-            if not fields and not names and len(parts) > 1:
-                owner = parts[-2]
-            field = field_of(label) if fields else bars.get(column.position)
             found.append(Candidate(block, column, owner, label, field, rows))
     return found
 
@@ -192,9 +151,8 @@ def _choose(group: list[Candidate]) -> list[Candidate]:
     fields = {c.field for c in group}
     plain = [c for c in group if c.field is None]
     if best is None:
-        bars = [c for c in group if c.field in _BAR]
-        rest = plain + bars if len(bars) < 3 or not plain else bars
-        return [c for c in group if c in rest] or [c for c in group if c.field == "change"] or group
+        kept = [c for c in group if c.field is None or c.field in BAR]
+        return kept or [c for c in group if c.field == "change"] or group
     same = [c for c in prices if c.label == best.label] if best.label else [best]
     if len(fields & {"open", "high", "low"}) >= 2 or best.owner:
         return same
@@ -203,13 +161,13 @@ def _choose(group: list[Candidate]) -> list[Candidate]:
 
 def _name(chosen: list[Candidate], table: Table, stem: str) -> list[Candidate]:
     per_owner, labels = Counter(c.owner for c in chosen), Counter(c.label for c in chosen)
-    named, seen = [], Counter[str]()
+    named, seen, filled = [], Counter[str](), sum(not c.is_empty for c in chosen)
     for c in chosen:
         generic = c.field in PRICE_FIELDS or not c.label or key(c.label) in VALUE_WORDS
         long = isinstance(c.rows, np.ndarray)
-        if c.owner and (generic or long or labels[c.label] > 1):
+        if c.owner and (generic or long or labels[c.label] > 1 or c.field):
             name = c.owner if per_owner[c.owner] == 1 else f"{c.owner} {c.label}".strip()
-        elif generic and len(chosen) == 1:
+        elif generic and filled == 1 and not c.is_empty:
             name = _instrument(table, c.block, stem)
         else:
             name = c.label or c.column.name
@@ -237,7 +195,7 @@ def pick_series(
     table: Table, blocks: list[Block], numbers: NumberReader, stem: str, context: Context
 ) -> tuple[list[Candidate], set[str]]:
     """The series to load, named, and which of the names that the caller asked for were found."""
-    found = [c for block in blocks for c in _candidates(block, numbers, context)]
+    found = [c for block in blocks for c in _candidates(table, block, numbers, context)]
     groups: dict[tuple[int, str], list[Candidate]] = defaultdict(list)
     for candidate in found:
         groups[id(candidate.block), candidate.owner].append(candidate)

@@ -9,6 +9,7 @@ from itertools import zip_longest
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from ..._errors import InputError
 from ..._format import listing
@@ -73,6 +74,10 @@ def read_workbook(content: bytes, context: Context) -> Iterator[tuple[str, Grid]
             sheet = book.get_sheet_by_name(name)
             check_size(sheet.height, sheet.width)
             rows = sheet.to_python(skip_empty_area=False) if sheet.height else []
+            # A cell merged downwards, as pandas writes a repeated date, holds for all its rows.
+            for (top, left), (bottom, right) in sheet.merged_cell_ranges or []:
+                for row in rows[top + 1 : bottom + 1] if left == right else []:
+                    row[left : left + 1] = rows[top][left : left + 1]
             yield name, [column_of(cells) for cells in zip_longest(*rows)]
     except (InputError, KeyboardInterrupt, SystemExit, GeneratorExit):
         raise
@@ -96,8 +101,13 @@ def grid_of(frame: pd.DataFrame) -> Grid:
         text = pa.concat_arrays([pa.array(header, pa.string()), pa.repeat("", len(values))])
         if isinstance(values.dtype, pd.PeriodDtype):
             values = values.dt.to_timestamp()
-        if pd.api.types.is_datetime64_any_dtype(values):
-            stamps = values.dt.tz_localize(None).to_numpy("datetime64[us]")
+        if isinstance(values.dtype, pd.DatetimeTZDtype):  # as text, which keeps the offset
+            written = pc.fill_null(
+                pc.strftime(pa.array(values.dt.as_unit("us")), "%Y-%m-%d %H:%M:%S%z"), ""
+            )
+            grid.append(Column(pa.concat_arrays([text[:depth], written])))
+        elif pd.api.types.is_datetime64_any_dtype(values):
+            stamps = values.to_numpy("datetime64[us]")
             grid.append(Column(text, stamps=np.insert(stamps, [0] * depth, np.datetime64("NaT"))))
         elif pd.api.types.is_any_real_numeric_dtype(values):
             numbers = values.to_numpy(np.float64, na_value=np.nan)

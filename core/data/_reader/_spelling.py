@@ -34,6 +34,7 @@ _TIME = (
 )
 TIME_ONLY = rf"^{_TIME}$"
 _STAMP = rf"^(?P<day>.*?)(?:(?:T|,?[\s\x{{a0}}]+){_TIME})?$"
+_COMPACT = r"^(\d{8})[ T_-](\d\d)(\d\d)(\d\d)(?:\d{3})?Z?$"
 # A cheap test that a lower-case cell must pass before `parse_day` is asked.
 DATE = r"^.{0,40}\d{2}.{0,40}$"
 
@@ -43,6 +44,8 @@ _FILLERS |= {"年", "月", "日", "년", "월", "일", "o"}
 
 def split_time(text: pa.Array) -> tuple[pa.Array, pa.StructArray]:
     """The part of each stamp that names the day, and the fields of its time."""
+    if pc.any(pc.match_substring_regex(text[-5:], _COMPACT)).as_py():
+        text = pc.replace_substring_regex(text, _COMPACT, r"\1 \2:\3:\4")
     parts = pc.extract_regex(text, _STAMP)
     return pc.fill_null(pc.struct_field(parts, "day"), ""), parts
 
@@ -107,7 +110,7 @@ def _candidates(numbers: list[str], month: int | None, month_leads: bool) -> dic
 @lru_cache(maxsize=65_536)
 def parse_day(text: str) -> Day | None:
     """A date without its time. A cell shaped like a date that is no real one has no readings."""
-    text = fold(text).strip()
+    text = re.sub(r"(星期|周|週).", "", fold(text)).strip()
     if len(text) > 60 or re.search(r"[;|\t$%]", text):
         return None
     if start := _period(text):
@@ -119,7 +122,7 @@ def parse_day(text: str) -> Day | None:
     month, month_leads = None, False
     if words := [token for token in tokens if token not in numbers and fold(token) not in _FILLERS]:
         months, weekdays = calendar_words()
-        if any(word not in months and word not in weekdays for word in words):
+        if any(word not in weekdays and (word not in months or len(numbers) > 2) for word in words):
             return None
         if len(numbers) < 3 and (named := [word for word in words if word in months]):
             month = months[named[-1]]  # "mar" may be Tuesday, which comes first

@@ -10,8 +10,8 @@ from ..._format import count, listing
 from ..._types import BoolArray, IntArray
 from ._cells import DAY, EMPTY, NUMBER, TEXT, Column, Grid, Kinds
 from ._context import Context
-from ._sheets import column_of
-from ._words import DATE_WORDS, field_of, key
+from ._header import header_rows, is_numeric_header, lacks_first_cell, row_of
+from ._reshape import upright
 
 _HEADER_ROWS = 4
 
@@ -61,10 +61,6 @@ def _records(kinds: Kinds, roles: IntArray) -> BoolArray:
     return np.asarray((agree > 0) & (agree >= clash) & (numbers[0] != TEXT))
 
 
-def _row(grid: Grid, row: int) -> list[str]:
-    return [column.cell(row) for column in grid]
-
-
 def _runs(grid: Grid, kinds: Kinds, roles: IntArray, records: IntArray) -> list[IntArray]:
     """The records, cut wherever another table starts: at a new header, or a blank and a title."""
     has_text, blank = (kinds == TEXT).any(axis=0), (kinds == EMPTY).all(axis=0)
@@ -77,8 +73,8 @@ def _runs(grid: Grid, kinds: Kinds, roles: IntArray, records: IntArray) -> list[
     for gap in gaps[:1000]:
         between = np.arange(records[gap] + 1, records[gap + 1])
         texts = between[has_text[between]]
-        above = [_row(grid, row) for row in range(max(first - _HEADER_ROWS, 0), first)]
-        repeated = len(texts) <= _HEADER_ROWS and all(_row(grid, row) in above for row in texts)
+        above = [row_of(grid, row) for row in range(max(first - _HEADER_ROWS, 0), first)]
+        repeated = len(texts) <= _HEADER_ROWS and all(row_of(grid, row) in above for row in texts)
         short_start = gap - np.searchsorted(records, first) < 2  # a date or a number in the title
         if short_start or (not repeated and (heading[texts].any() or blank[between].any())):
             cuts.append(gap + 1)
@@ -86,42 +82,11 @@ def _runs(grid: Grid, kinds: Kinds, roles: IntArray, records: IntArray) -> list[
     return np.split(records, cuts)
 
 
-def _header_rows(grid: Grid, kinds: Kinds, roles: IntArray, first: int) -> list[int]:
-    """The rows just above the body that name its columns of numbers."""
-    rows: list[int] = []
-    numbers = np.flatnonzero(roles == NUMBER)
-    for row in range(first - 1, max(first - 12, -1), -1):
-        cells = _row(grid, row)
-        filled = [i for i, cell in enumerate(cells) if cell.strip("-=_ ")]
-        if not filled:
-            if rows:
-                break
-            continue
-        named = len(set(filled) & set(numbers))
-        index_label = not rows and len(filled) == 1 and key(cells[filled[0]]) in DATE_WORDS
-        over_blocks = rows and len(filled) > 1 and set(filled) <= set(np.flatnonzero(roles == DAY))
-        if not (named or index_label or over_blocks) or len(rows) == _HEADER_ROWS:
-            break
-        if rows and (kinds[numbers, row] == DAY).any():
-            break
-        rows.insert(0, row)
-    return rows
-
-
-def _shifted(header: list[str], columns: list[TableColumn]) -> bool:
-    """Whether the header lacks a cell for the row names, as R's write.table leaves it."""
-    used = [column for column in columns if column.role != EMPTY]
-    named = max((i for i, cell in enumerate(header) if cell), default=-1)
-    if not header[0] or key(header[0]) in DATE_WORDS or named != used[-1].position - 1:
-        return False
-    first = columns[0].cells
-    counts = [first.cell(i) for i in range(min(len(first), 3))] == ["1", "2", "3"]
-    return counts or (columns[0].role == DAY and (len(used) > 2 or bool(field_of(header[0]))))
-
-
 def _check_overflow(columns: list[TableColumn], lines: IntArray, context: Context) -> None:
     """Cells past the header are remarks, or the end of a number that was split at its comma."""
-    last = max((column.position for column in columns if column.title), default=len(columns))
+    if not any(column.title for column in columns if column.role == NUMBER):
+        return
+    last = max(column.position for column in columns if column.title)
     extra = [column for column in columns[last + 1 :] if column.role != EMPTY]
     for column in extra:
         filled = np.flatnonzero(column.cells.kinds == NUMBER)
@@ -140,33 +105,14 @@ def _check_overflow(columns: list[TableColumn], lines: IntArray, context: Contex
         del columns[last + 1 :]
 
 
-def _upright(grid: Grid, context: Context) -> Grid:
-    """The grid, turned over if its dates run along a row."""
-    days = np.stack([column.kinds[:50] == DAY for column in grid])
-    if days.sum(axis=0).max() < max(5, 0.6 * len(grid)) or len(grid[0]) > 2000:
-        return grid
-    context.note("The dates run along a row, so each row was read as a series.")
-
-    return [column_of([column.stored(row) for column in grid]) for row in range(len(grid[0]))]
-
-
-def _is_numeric_header(grid: Grid, kinds: Kinds, roles: IntArray, run: IntArray) -> bool:
-    """Whether the first row names its columns with numbers, such as 0, 1, 2 or stock codes."""
-    numbers = np.flatnonzero(roles == NUMBER)
-    if len(run) < 5 or (kinds[:, run[0]] == DAY).any():
-        return False
-    cells = [grid[i].cell(run[0]) for i in numbers]
-    counts = (
-        cells == [str(i) for i in range(len(cells))] and not grid[numbers[0]].cell(run[1]).isdigit()
-    )
-    return counts or (not cells[0] and len(cells) > 1 and all(c.isdigit() for c in cells[1:]))
-
-
 def find_table(grid: Grid, context: Context) -> Table:
     nothing = InputError("It has no rows of data: no numbers were found under the header.")
     if not grid or not len(grid[0]):
         raise nothing
-    grid = _upright(grid, context)
+    grid, above = upright(grid, context)
+    first = above + 1  # the file's number for the grid's first row
+    if not grid:
+        raise nothing
     kinds = np.stack([column.kinds for column in grid])
     roles = _roles(kinds)
     if not (roles == NUMBER).any() or not (records := np.flatnonzero(_records(kinds, roles))).size:
@@ -176,42 +122,44 @@ def find_table(grid: Grid, context: Context) -> Table:
     for run in runs:
         if run is not body and (len(run) > 2 or run[0] > body[0]):
             context.note(
-                f"Another table, on lines {run[0] + 1:,} to {run[-1] + 1:,}, was left out."
+                f"Another table, on lines {run[0] + first:,} to {run[-1] + first:,}, was left "
+                "out. Set the rows to read it."
             )
-    if _is_numeric_header(grid, kinds, roles, body):
+    if is_numeric_header(grid, kinds, roles, body):
         body = body[1:]
     if len(runs) > 1:
         roles = _roles(kinds[:, body])
 
-    rows = _header_rows(grid, kinds, roles, int(body[0]))
+    rows = header_rows(grid, kinds, roles, int(body[0]))
     # Rows with numbers but no date, from the header down to the first blank line after the body.
     loose = (kinds[roles == NUMBER] == NUMBER).any(axis=0)
     loose[records], loose[: body[0]] = False, False
     loose[body[-1] + 1 + np.argmin(np.append(loose[body[-1] + 1 :], False)) :] = False
-    if (skipped := np.flatnonzero(loose) + 1).size:
+    if (skipped := np.flatnonzero(loose) + first).size:
         where = (
             f"line{'s' * (skipped.size > 1)} {listing([f'{line:,}' for line in skipped[:50]], 3)}"
         )
         if skipped.size > 3 + 0.05 * body.size:
-            raise InputError(f"{skipped.size:,} rows have numbers but no readable date: {where}.")
+            raise InputError(
+                f"{skipped.size:,} rows have numbers but no readable date: {where}. If they are "
+                "another table, set the rows to read."
+            )
         context.note(f"{count(skipped.size, 'row')} with no readable date left out: {where}.")
 
     roles = np.where((kinds[:, body] != EMPTY).any(axis=1), roles, EMPTY)
     if not (roles == NUMBER).any():
         raise nothing
-    header = [_row(grid, row) for row in rows]
+    header = [row_of(grid, row) for row in rows]
     parts = [column.take(body) for column in grid]
 
-    def assemble() -> list[TableColumn]:
-        heads = [tuple(row[i] for row in header) for i in range(len(grid))]
-        return [TableColumn(i, heads[i], parts[i], int(roles[i])) for i in range(len(grid))]
-
-    if len(header) == 1 and _shifted(header[0], assemble()):
+    if len(header) == 1 and lacks_first_cell(header[0], parts, roles):
         header[0] = ["", *header[0][:-1]]
-    columns = assemble()
-    _check_overflow(columns, body + 1, context)
+    columns = [
+        TableColumn(i, tuple(row[i] for row in header), parts[i], int(roles[i]))
+        for i in range(len(grid))
+    ]
+    _check_overflow(columns, body + first, context)
     top = rows[0] if rows else int(body[0])
-    context.facts["rows"] = f"lines {body[0] + 1:,} to {body[-1] + 1:,}"
-    return Table(
-        columns, body + 1, [_row(grid, row) for row in range(max(top - 30, 0), top)] + header
-    )
+    context.facts["rows"] = f"lines {body[0] + first:,} to {body[-1] + first:,}"
+    titles = [row_of(grid, row) for row in range(max(top - 30, 0), top)]
+    return Table(columns, body + first, titles + header)

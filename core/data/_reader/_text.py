@@ -14,7 +14,7 @@ import pyarrow.csv as arrow_csv
 from ..._errors import AmbiguousInputError, InputError
 from ._cells import DAY, EMPTY, NUMBER, Column, Grid, tidy
 from ._context import SEPARATORS, Context, check_size
-from ._words import is_known
+from ._words import familiarity, month_of
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -37,12 +37,8 @@ def _legacy_encoding(content: bytes) -> str:
     sample = b"\n".join(lines)
     scores = {}
     for encoding in (*_LEGACY, *_RARE):
-        try:
-            cells = set(re.split(r'[,;|\t\n"\d]+', sample.decode(encoding)))
-        except UnicodeDecodeError:
-            continue
-        accented = [cell for cell in cells if re.search(r"[^\W\x00-\x7f]", cell)]
-        scores[encoding] = sum(map(is_known, accented))
+        with suppress(UnicodeDecodeError):
+            scores[encoding] = familiarity(sample.decode(encoding))
     best = max(scores, key=scores.__getitem__)
     # Latin alphabets put an accent here and there; other scripts fill whole words with high bytes.
     if scores[best] or not re.search(rb"[\x80-\xff]{4}", sample):
@@ -61,8 +57,9 @@ def _transcode(content: bytes, context: Context) -> bytes:
     head = content[:_PROBE]
     encoding = next((name for mark, name in _MARKS.items() if head.startswith(mark)), None)
     encoding = encoding or context.options.encoding
-    if not encoding and head.count(0) > len(head) / 3:
-        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    # Digits in UTF-16 have a zero in every other byte.
+    if not encoding and abs(lean := head[1::2].count(0) - head[::2].count(0)) > len(head) / 8:
+        encoding = "utf-16-le" if lean > 0 else "utf-16-be"
     context.facts["encoding"] = (encoding or "utf-8").removesuffix("-sig")
     if encoding in (None, "utf-8-sig") and content.removeprefix(codecs.BOM_UTF8).isascii():
         return content.removeprefix(codecs.BOM_UTF8)
@@ -127,6 +124,9 @@ def _fit(lines: list[str], separator: str) -> float:
     cells = tidy(pa.array([cell for row in _split(lines, separator) for cell in row], pa.string()))
     sizes = np.array([len(cell) for cell in cells.to_pylist()])
     good = np.isin(Column(cells).kinds, [NUMBER, DAY, EMPTY])
+    good |= np.array(
+        [month_of(cell) is not None and cell.isalpha() for cell in cells.to_pylist()], bool
+    )
     # Almost any text falls into numbers when cut at its spaces, so they must do clearly better.
     return float(sizes[good].sum() / max(sizes.sum(), 1)) - 0.15 * (separator == "space")
 

@@ -24,7 +24,11 @@ def key(text: str) -> str:
     return re.sub(r"[\W_]+", "", fold(text))
 
 
+_SPELLINGS: set[str] = set()
+
+
 def _keys(words: str) -> frozenset[str]:
+    _SPELLINGS.update(words.replace("_", " ").split())
     return frozenset(key(word) for word in words.split())
 
 
@@ -36,41 +40,44 @@ _FIELDS: dict[Field, frozenset[str]] = {
         "chiusura_rettificata fechamento_ajustado 复权收盘价 调整后收盘价 后复权价"
     ),
     "close": _keys(
-        "close closing closing_price close_price close_last px_close clôture clot fermeture "
-        "cours_de_clôture cours_clôture schluss schlusskurs cierre precio_de_cierre chiusura "
-        "prezzo_di_chiusura fechamento fecho slot slotkoers zamknięcie stängning stängningskurs "
-        "slutkurs sluttkurs lukkekurs päätöskurssi kapanış закрытие κλείσιμο 收盘 收盘价 收盤 "
-        "收盤價 終値"
+        "prc prccd last_traded_price kurs_zamknięcia close closing closing_price close_price "
+        "close_last px_close clôture clot fermeture cours_de_clôture cours_clôture schluss "
+        "schlusskurs cierre precio_de_cierre chiusura prezzo_di_chiusura fechamento fecho slot "
+        "slotkoers zamknięcie stängning stängningskurs slutkurs sluttkurs lukkekurs päätöskurssi "
+        "kapanış закрытие κλείσιμο 收盘 收盘价 收盤 收盤價 終値"
     ),
     "price": _keys(
-        "price last last_price px_last settle settlement px_settle nav cours dernier "
-        "dernier_cours prix valeur_liquidative kurs zuletzt letzter preis último precio prezzo "
-        "preço cotação koers laatste ostatnio cena senaste şimdi цена 最新价 价格 单位净值"
+        "nav_per_share ltp price last last_price px_last settle settlement px_settle nav cours "
+        "dernier dernier_cours prix valeur_liquidative kurs zuletzt letzter preis último precio "
+        "prezzo preço cotação koers laatste ostatnio cena senaste şimdi цена 最新价 价格 单位净值"
     ),
     "open": _keys(
-        "open opening open_price px_open adj_open ouverture ouv premier eröffnung eröffn erster "
-        "eröffnungskurs apertura abertura otwarcie öppning öppen açılış откр открытие 开盘 "
-        "开盘价 開盤 開盤價 始値"
+        "prcod kurs_otwarcia open opening open_price px_open adj_open ouverture ouv premier "
+        "eröffnung eröffn erster eröffnungskurs apertura abertura otwarcie öppning öppen açılış "
+        "откр открытие 开盘 开盘价 開盤 開盤價 始値"
     ),
     "high": _keys(
-        "high high_price px_high adj_high max maximum haut plus_haut haut_du_jour hoch tageshoch "
-        "máximo máxima massimo hoog hoogste najwyższy högsta yüksek макс 高 最高 最高价 最高價 高値"
+        "prchd kurs_max élevé high high_price px_high adj_high max maximum haut plus_haut "
+        "haut_du_jour hoch tageshoch máximo máxima massimo hoog hoogste najwyższy högsta yüksek "
+        "макс 高 最高 最高价 最高價 高値"
     ),
     "low": _keys(
-        "low low_price px_low adj_low min minimum bas plus_bas bas_du_jour tief tagestief mínimo "
-        "mínima laag laagste najniższy lägsta düşük мин 低 最低 最低价 最低價 安値"
+        "prcld kurs_min faible low low_price px_low adj_low min minimum bas plus_bas bas_du_jour "
+        "tief tagestief mínimo mínima laag laagste najniższy lägsta düşük мин 低 最低 最低价 "
+        "最低價 安値"
     ),
     "volume": _keys(
-        "volume vol px_volume adj_volume tickvol tick_volume turnover trades number_of_shares "
-        "number_of_trades shares_traded quantité volume_des_échanges volumen umsatz stücke volumi "
-        "wolumen volym hacim объём 成交量 成交额 成交金额 交易量 出来高"
+        "cshtrd volume vol px_volume adj_volume tickvol tick_volume turnover trades "
+        "number_of_shares number_of_trades shares_traded quantité volume_des_échanges volumen "
+        "umsatz stücke volumi wolumen volym hacim объём 成交量 成交额 成交金额 交易量 出来高"
     ),
     "change": _keys(
         "change chg pct_change pct_chg change_pct percent_change variation var variación "
         "variazione variação veränderung zmiana fark изм 涨跌 涨跌幅 涨跌额"
     ),
     "other": _keys(
-        "dividend dividends dividende stock_splits split splits split_coefficient capital_gains "
+        "shares_outstanding shrout ex_dividends ajexdi gvkey iid unnamed_0 vwap dividend "
+        "dividends dividende stock_splits split splits split_coefficient capital_gains "
         "dividend_amount open_interest openint market_cap marketcap capitalisation prev_close "
         "previous_close 前收盘 换手率 总市值 流通市值"
     ),
@@ -86,8 +93,11 @@ DATE_WORDS = _keys(
 YEAR_WORDS = _keys("year yr année an jahr año anno ano jaar rok 年")
 MONTH_WORDS = _keys("month mois monat mes mese maand 月")
 DAY_WORDS = _keys("day jour tag día giorno dag 日")
+QUARTER_WORDS = _keys("quarter qtr trimestre quartal kwartaal 季度")
+HOUR_WORDS = _keys("hour hr hour_ending time heure stunde uhrzeit zeit hora ora uur 时间 小时")
+MINUTE_WORDS = _keys("minute minuto minuut 分钟")
 TICKER_WORDS = _keys(
-    "ticker tickers symbol symbole security isin code ric id permno ts_code tic stock asset series "
+    "ticker tickers symbol symbole security isin code ric id permno ts_code tic stock asset "
     "valeur wkn símbolo 代码 股票代码 证券代码"
 )
 NAME_WORDS = _keys(
@@ -107,7 +117,6 @@ MISSING = (
         "...",
         "?",
         ":",
-        "x",
         "na",
         "n/a",
         "n.a.",
@@ -119,6 +128,10 @@ MISSING = (
 _RETURN = re.compile(
     r"return|rendement|rendite|rendiment|retorno|收益|(?<![a-z])(log)?rets?(?![a-z])"
 )
+_LEVEL = re.compile(
+    r"\b(pnl|p l|profit|anomal\w*|temp|temperatures?|sales|ventes|passengers|yield \d+ ?y\w*|"
+    r"log ?(price|close)|[kmg]wh?)\b|^(yields?|spreads?|\d+ (mo|yr)|dgs\d+)$"
+)
 _LOG = re.compile(r"(?<![a-z])(d?log|ln(?![a-z]))|对数")
 
 
@@ -128,11 +141,27 @@ def field_of(header: str) -> Field | None:
     bare = re.sub(r"\(.*?\)|\[.*?\]|[\s_](USD|EUR|GBP|CHF|JPY|CNY|MAD)$|^\d\. ", "", header)
     if re.fullmatch(r"\s*\+/-\s*%?\s*|%", header):
         return "change"
-    return _FIELD_OF.get(key(header)) or _FIELD_OF.get(key(bare))
+    # A web table's header may be followed by the sentence of its tooltip.
+    tooltip = re.match(r"((?:Adj )?Close) ?[A-Z][a-z]+(?: \w+){3}", header)
+    return _FIELD_OF.get(key(header)) or _FIELD_OF.get(key(tooltip[1] if tooltip else bare))
 
 
 def says_return(header: str) -> bool:
     return bool(_RETURN.search(fold(header))) and "index" not in fold(header)
+
+
+def says_level(header: str) -> bool:
+    return bool(_LEVEL.search(re.sub(r"[_\W]+", " ", fold(header))))
+
+
+def unit_in(header: str) -> str | None:
+    """The unit of returns that a header names."""
+    words = re.sub(r"[^a-z%]+", " ", fold(header))
+    if re.search(r"\bbps?\b|basis points", words) and says_return(header):
+        return "bp"
+    if "pct_change" in fold(header):  # pandas' method of that name gives fractions
+        return None
+    return "percent" if re.search(r"%|\bpct\b|percent|pourcent|prozent", words) else None
 
 
 def says_log(header: str) -> bool:
@@ -148,13 +177,19 @@ def calendar_words() -> tuple[dict[str, int], frozenset[str]]:
     weekdays = {"tues", "thur", "thurs"}
     for locale in _LOCALES.split():
         for width in ("wide", "abbreviated"):
-            weekdays |= {key(name) for name in get_day_names(width, locale=locale).values()}
             for context in ("format", "stand-alone"):
+                days = get_day_names(width, context, locale).values()
+                weekdays |= {key(name.partition("-")[0]) for name in days}
                 for number, name in get_month_names(width, context, locale).items():
                     months.setdefault(key(name), number)
     return {name: n for name, n in months.items() if name.isalpha()}, frozenset(weekdays)
 
 
-def is_known(word: str) -> bool:
-    found = key(word)
-    return found in _FIELD_OF or found in DATE_WORDS | NAME_WORDS or found in calendar_words()[0]
+def month_of(word: str) -> int | None:
+    return calendar_words()[0].get(key(word)) if word[:1].isalpha() else None
+
+
+def familiarity(text: str) -> int:
+    """How many words here are a known header or month name, with the right accents."""
+    words = [word for word in re.findall(r"[^\W\d_]+", text.lower()) if not word.isascii()]
+    return sum(word in _SPELLINGS or month_of(word) is not None for word in set(words))

@@ -44,23 +44,49 @@ class Bound(NamedTuple):
     message: str
 
 
+_MEANINGS = {
+    "mu": "mean return",
+    "ar": "weight of a past return",
+    "ma": "weight of a past shock in the mean",
+    "in_mean": "reward for volatility",
+    "omega": "constant of the variance",
+    "alpha": "reaction to a shock",
+    "gamma": "asymmetry between losses and gains",
+    "beta": "memory of past volatility",
+    "delta": "power of the volatility",
+    "nu": "shape of the tails",
+    "skew": "skew of the law",
+}
+
+
+def meaning(name: str) -> str:
+    return _MEANINGS[name.rstrip("0123456789")]
+
+
+def spelled(name: str) -> str:
+    """A parameter as the subject of a sentence."""
+    return f"The {meaning(name)} ({name})"
+
+
 def lags(prefix: str, count: int) -> list[str]:
     return [f"{prefix}{i + 1}" for i in range(count)]
 
 
 def between(name: str, low: float, high: float) -> list[Bound]:
     return [
-        Bound({name: 1.0}, low, f"{name} is on its lower bound ({low:g})."),
-        Bound({name: -1.0}, -high, f"{name} is on its upper bound ({high:g})."),
+        Bound({name: 1.0}, low, f"{spelled(name)} is on its lower bound ({low:g})."),
+        Bound({name: -1.0}, -high, f"{spelled(name)} is on its upper bound ({high:g})."),
     ]
 
 
 def non_negative(*names: str) -> list[Bound]:
-    return [Bound({name: 1.0}, 0.0, f"{name} is on its lower bound (0).") for name in names]
+    return [
+        Bound({name: 1.0}, 0.0, f"{spelled(name)} is on its lower bound (0).") for name in names
+    ]
 
 
 def at_most_one(weights: Linear) -> Bound:
-    message = "The persistence is on its upper bound: shocks to volatility do not die out."
+    message = "The fit is on the bound of stationarity: shocks to volatility do not die out."
     return Bound({name: -weight for name, weight in weights.items()}, -1.0, message)
 
 
@@ -73,7 +99,7 @@ def spread(total: float, count: int) -> Array:
 # (alpha, beta) of the GARCH(1,1) models that the starting points resemble.
 _DYNAMICS = ((0.08, 0.9), (0.03, 0.96), (0.15, 0.7), (0.2, 0.2), (0.002, 0.997))
 
-POSITIVE_OMEGA = Bound({"omega": 1.0}, 1e-9, "omega is on its lower bound (0).")
+POSITIVE_OMEGA = Bound({"omega": 1.0}, 1e-9, f"{spelled('omega')} is on its lower bound (0).")
 
 
 @dataclass(frozen=True)

@@ -62,7 +62,7 @@ class Ewma(Integrated):
         return {"alpha1": (1 - self.decay, {}), "beta1": (self.decay, {})}
 
     def bounds(self) -> list[Bound]:
-        floor = Bound({"beta1": 1.0}, 0.01, "beta1 is on its lower bound (0.01).")
+        floor = Bound({"beta1": 1.0}, 0.01, "The decay is on its lower bound (0.01).")
         return [*non_negative("alpha1"), floor] if self.decay is None else []
 
     def guess(self, shock: float, memory: float) -> Terms:

@@ -33,12 +33,10 @@ class Gjr(Variant):
     def bounds(self) -> list[Bound]:
         bounds = [POSITIVE_OMEGA, *non_negative(*self.betas)]
         for alpha, gamma in zip(self.alphas, self.gammas, strict=True):
-            rise = (
-                f"In this fit only falls add to volatility, as is common for shares: {alpha} is "
-                "on its lower bound (0)."
-            )
+            rise = f"In this fit only losses add to volatility: {alpha} is on its lower bound (0)."
             fall = (
-                f"{alpha} + {gamma} is on its lower bound (0): a fall adds nothing to volatility."
+                f"In this fit only gains add to volatility: {alpha} + {gamma} is on its lower "
+                "bound (0)."
             )
             bounds += [Bound({alpha: 1.0}, 0.0, rise), Bound({alpha: 1.0, gamma: 1.0}, 0.0, fall)]
         # 1/2 is gamma's weight under a symmetric law. A skewed law moves it a little, so the fit

@@ -12,7 +12,7 @@ from ..._errors import InputError
 from ..._kernel import inline_kernel
 from ..._types import Array
 from ...laws import Law
-from ._base import POSITIVE_OMEGA, Bound, News, Terms, Variant
+from ._base import POSITIVE_OMEGA, Bound, News, Terms, Variant, spelled
 
 QGARCH = 3
 
@@ -39,10 +39,10 @@ class Qgarch(Variant):
 
     def bounds(self) -> list[Bound]:
         positive = POSITIVE_OMEGA._replace(
-            message="omega is on its lower bound, the least that keeps the variance positive."
+            message=f"{spelled('omega')} is on its lower bound, the least that keeps it positive."
         )
         shifts = [
-            Bound({gamma: sign}, -20.0, f"{gamma} is on a bound of the search.")
+            Bound({gamma: sign}, -20.0, f"{spelled(gamma)} is on a bound of the search.")
             for gamma in self.gammas
             for sign in (1.0, -1.0)
         ]
