@@ -164,30 +164,37 @@ class Dataset:
             name = bad.any().idxmax()
             raise InputError(f"{name} has {what} on {label(bad[name].idxmax())}. {remedy}")
 
-    def returns(self, log: bool = False) -> pd.DataFrame:
-        """Returns as fractions, between the dates on which every series has a value.
-
-        A move across another market's holiday is kept whole, and no zero return is invented.
-        """
+    def _simple_returns(self, values: pd.DataFrame) -> pd.DataFrame:
+        """Of these prices, each from the series' own last one; or the returns as they were read."""
         if self.kind == "levels":
             raise InputError(
                 "These values are plain levels, not prices, so they have no returns. Load prices "
                 "or returns; if a file's prices were misread, set its kind."
             )
-        if self.kind == "prices":
-            prices = self.values.dropna()
-            remedy = "A return is undefined there: drop that date, or use a range without it."
-            self._refuse(prices <= 0, "a price that is not positive", remedy)
-            simple = (prices.diff() / prices.shift()).iloc[1:]
-        else:
-            simple = self._fractions
-            self._refuse(simple < -1, "a loss of more than 100%", "Check the unit and the kind.")
-            simple = _on_common_dates(simple)
+        if self.kind == "returns":
+            self._refuse(
+                self._fractions < -1, "a loss of more than 100%", "Check the unit and the kind."
+            )
+            return self._fractions
+        remedy = "A return is undefined there: drop that date, or use a range without it."
+        self._refuse(values <= 0, "a price that is not positive", remedy)
+        before = values.ffill().shift()
+        return (values - before) / before
+
+    def _logged(self, simple: pd.DataFrame) -> pd.DataFrame:
+        self._refuse(simple <= -1, "a loss of 100%", "It has no log return.")
+        return pd.DataFrame(np.log1p(simple))
+
+    def returns(self, log: bool = False) -> pd.DataFrame:
+        """Returns as fractions, between the dates on which every series has a value.
+
+        A move across another market's holiday is kept whole, and no zero return is invented.
+        """
+        simple = self._simple_returns(self.values.dropna())
+        simple = simple.iloc[1:] if self.kind == "prices" else _on_common_dates(simple)
         if simple.empty:
             raise InputError("The series have too few dates in common to take returns.")
-        if log:
-            self._refuse(simple <= -1, "a loss of 100%", "It has no log return.")
-        return pd.DataFrame(np.log1p(simple)) if log else simple.copy()
+        return self._logged(simple) if log else simple.copy()
 
     def select(
         self, series: str | Sequence[str] | None = None, start: Any = None, end: Any = None

@@ -12,8 +12,8 @@ from ._dataset import Dataset
 
 def own_returns(dataset: Dataset, log: bool = False) -> pd.DataFrame:
     """Each series' returns on its own dates; NaN on the dates of the others."""
-    columns = {name: dataset.select(name).returns(log)[name] for name in dataset.names}
-    return pd.concat(columns, axis=1, sort=True)
+    simple = dataset._simple_returns(dataset.values)
+    return (dataset._logged(simple) if log else simple).dropna(how="all")
 
 
 def growth(dataset: Dataset) -> pd.DataFrame:

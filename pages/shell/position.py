@@ -101,10 +101,10 @@ def _method() -> risk.Method:
     return methods_on(_model() if name in ("filtered", "parametric") else DEFAULT_MODEL)[name]
 
 
-def _is_slow(method: risk.Method, horizon: int) -> bool:
+def _is_slow(method: risk.Method, horizon: int, rows: int) -> bool:
     model: Garch = getattr(method, "model", DEFAULT_MODEL)
     rich = any(model.arma) or max(model.order) > 1 or model.variance in ("egarch", "aparch")
-    return horizon > 60 or rich or "ged" in model.law
+    return horizon > 60 or rows > 15_000 or rich or "ged" in model.law
 
 
 def current_report() -> report.Report:
@@ -192,7 +192,9 @@ def current_report() -> report.Report:
             seed=seed,
             progress=progress,
         ),
-        button="Estimate and backtest" if _is_slow(method, horizon) else None,
+        button="Estimate and backtest"
+        if _is_slow(method, horizon, min(len(dataset.values), window or MAX_WINDOW))
+        else None,
     )
     if result is None:
         st.caption("These settings take several seconds or more, so they wait for the button.")

@@ -23,6 +23,7 @@ def test_holidays_are_aligned_on_prices():
     assert_allclose(dataset.returns(), [[0.21, 0.1], [0.1, -0.2]])
     assert_allclose(dataset.returns(log=True), np.log1p(dataset.returns()))
     assert_allclose(dataset.select("A").returns(), [[0.1]] * 3)
+    assert_allclose(facts.own_returns(dataset), [[0.1, np.nan], [0.1, 0.1], [0.1, -0.2]])
     assert "1 date on which one has no value" in dataset.notes[0]
 
 

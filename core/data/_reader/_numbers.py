@@ -50,6 +50,7 @@ def _convert(digits: pa.Array, mark: str) -> Array:
 class NumberReader:
     def __init__(self, table: Table, context: Context) -> None:
         self._table, self._context = table, context
+        self._checked: set[int] = set()
         self._read: dict[int, Array] = {}
         self._infinite: dict[int, IntArray] = {}
 
@@ -132,6 +133,9 @@ class NumberReader:
     def checked(self, column: TableColumn) -> Array:
         """The values of a column that becomes a series, with a word on what is not a number."""
         values, lines, cells = self.values(column), self._table.lines, column.cells
+        if column.position in self._checked:  # a long table asks once for each instrument
+            return values
+        self._checked.add(column.position)
         if (infinite := self._infinite[column.position]).size:
             raise InputError(
                 f"Line {lines[infinite[0]]:,} has an infinite value in {column.name}. Correct it "
