@@ -33,7 +33,7 @@ def _override(text: str) -> Any:
 def _load(
     files: Annotated[
         list[Path] | None,
-        typer.Argument(metavar="FILE...", help="Joined on their dates.", show_default=False),
+        typer.Argument(metavar="FILE", help="Joined on their dates.", show_default=False),
     ] = None,
     sample: Annotated[str | None, _source("markets, eustockmarkets, dem2gbp or airline.")] = None,
     tickers: Annotated[str | None, _source("Download from Yahoo, as AAPL,MC.PA.")] = None,

@@ -28,8 +28,8 @@ _SEARCH_INTERVAL = 20  # windows between two searches from scratch, while refits
 @lru_cache(maxsize=256)
 def _variance_guesses(layout: Layout) -> Array:
     theta = layout.base.copy()
-    search = layout.law_type._shape.search
-    theta[slots.TAIL], theta[slots.SKEW] = 1 / search[1] if search else 0.0, 1.0
+    nu_range = layout.law_type._shape.search
+    theta[slots.TAIL], theta[slots.SKEW] = 1 / nu_range[1] if nu_range else 0.0, 1.0
     return np.array([layout.with_terms(theta, terms) for terms in layout.variant.guesses()])
 
 

@@ -39,6 +39,12 @@ class Optimum(NamedTuple):
     converged: bool
     free: Array
     inverse: Array
+    chaotic: bool = False
+
+    @property
+    def rank(self) -> tuple[bool, float]:
+        """Lower is better. A clean finish outweighs a slightly higher likelihood, but no more."""
+        return self.chaotic, self.value - 0.5 * self.converged
 
 
 @kernel
@@ -136,7 +142,7 @@ def climb(layout: Layout, sample: Sample, start: Array, tolerance: float) -> Opt
             expected = descend(len(layout.mean_names))[1]
         before, lowest = lowest, -float(one.loglik[0])
         if layout.kinked and not (lowest < math.inf and _forgets_start(free, sample)):
-            break
+            return Optimum(lowest, False, free, inverse, chaotic=True)
         if (expected <= tolerance and not layout.kinked) or not before - lowest > 1e-3:
             converged = expected < 1e-3
             break
@@ -154,4 +160,4 @@ def search(
     simple = layout.form.p == 1 and layout.form.q <= 1
     if not (clear and simple and all(optimum.converged for optimum in found)):
         found += [climb(layout, sample, start, tolerance) for start in guesses[0, 1:]]
-    return min(found, key=lambda optimum: (not optimum.converged, optimum.value))
+    return min(found, key=lambda optimum: optimum.rank)
