@@ -7,6 +7,8 @@ from tests import browser
 
 from ._timing import show
 
+_SHOWN = "selector => !!document.querySelector(selector)"
+
 
 def run() -> None:
     if not browser.chromium_path():
@@ -18,9 +20,10 @@ def run() -> None:
             started = time.perf_counter()
             with browser.server(env={"NUMBA_CACHE_DIR": cache}) as address:
                 page.goto(address)
-                page.get_by_test_id("stMetric").first.wait_for()
+                # A locator's own wait looks less and less often, and would add up to a second.
+                page.wait_for_function(_SHOWN, arg="[data-testid=stMetric]", polling=50)
                 figures = time.perf_counter() - started
-                page.locator(".js-plotly-plot").first.wait_for()
+                page.wait_for_function(_SHOWN, arg=".js-plotly-plot", polling=50)
                 chart = time.perf_counter() - started
             page.close()
             show(

@@ -1,5 +1,6 @@
 """Starting the dashboard, and compiling its kernels ahead of time."""
 
+import gc
 import runpy
 import socket
 import subprocess
@@ -42,6 +43,8 @@ def dashboard(
     if version:
         print(f"quantail {__version__}")
         raise typer.Exit
+    # Importing and compiling make millions of lasting objects, which the collector would rescan.
+    gc.set_threshold(100_000)
     if context.invoked_subcommand:
         return
     port = _free_port(host, _PORTS if port is None else range(port, port + 1))
