@@ -8,6 +8,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.polynomial.polynomial import polyval
 
 from .._kernel import kernel
 from .._optimize import assign, invert, minimize, outer_product
@@ -39,12 +40,12 @@ class Optimum(NamedTuple):
     converged: bool
     free: Array
     inverse: Array
-    chaotic: bool = False
+    spurious: bool = False
 
     @property
     def rank(self) -> tuple[bool, float]:
         """Lower is better. A clean finish outweighs a slightly higher likelihood, but no more."""
-        return self.chaotic, self.value - 0.5 * self.converged
+        return self.spurious, self.value - 0.5 * self.converged
 
 
 @kernel
@@ -119,6 +120,20 @@ def _forgets_start(free: Array, sample: Sample) -> bool:
     return bool(np.abs(tape[SIGMA, : sample.x.size] / before - 1).max() < 20e-8)
 
 
+def _cancels_unit_root(layout: Layout, free: Array) -> bool:
+    """Whether the AR part has a root at 1 or -1 that the MA part nearly cancels.
+
+    mu is then no mean but a free start-up shock, which can buy likelihood on the first days.
+    """
+    if not layout.mas:
+        return False
+    theta = layout.theta(free)
+    ar, ma = (theta[[layout.slot[name] for name in part]] for part in (layout.ars, layout.mas))
+    return any(
+        abs(polyval(b, [1, *-ar])) < 1e-3 and abs(polyval(b, [1, *ma])) < 0.1 for b in (1.0, -1.0)
+    )
+
+
 def _mean_is_best(layout: Layout, sample: Sample, free: Array, lowest: float) -> bool:
     steps = np.eye(free.size)[: len(layout.mean_names)] * 1e-4
     return all(value(free + step, sample) > lowest - 0.01 for step in [*steps, *-steps])
@@ -142,13 +157,13 @@ def climb(layout: Layout, sample: Sample, start: Array, tolerance: float) -> Opt
             expected = descend(len(layout.mean_names))[1]
         before, lowest = lowest, -float(one.loglik[0])
         if layout.kinked and not (lowest < math.inf and _forgets_start(free, sample)):
-            return Optimum(lowest, False, free, inverse, chaotic=True)
+            return Optimum(lowest, False, free, inverse, spurious=True)
         if (expected <= tolerance and not layout.kinked) or not before - lowest > 1e-3:
             converged = expected < 1e-3
             break
     if converged and layout.kinked:
         converged = _mean_is_best(layout, sample, free, lowest)
-    return Optimum(lowest, converged, free, inverse)
+    return Optimum(lowest, converged, free, inverse, _cancels_unit_root(layout, free))
 
 
 def search(
