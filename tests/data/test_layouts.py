@@ -1,35 +1,14 @@
-"""Layouts, kinds, refusals and limits, one case at a time."""
+"""Finding the series and their dates in each layout."""
 
 import io
-import zipfile
 
 import numpy as np
 import pandas as pd
 import pytest
-import xlsxwriter
 from numpy.testing import assert_allclose
 
-from core import AmbiguousInputError, InputError, data
-
-DAYS = pd.bdate_range("2024-01-02", periods=80)
-MOVES = np.random.default_rng(0).normal(0, 0.012, (2, 80))
-A, B = (np.array([[100], [40]]) * np.exp(MOVES.cumsum(axis=1))).round(2)
-
-
-def text(header, row, days=DAYS):
-    """`row` is a format, with the date as d, its number as i, and prices as a and b."""
-    lines = [
-        row.format(d=d, i=i, a=a, b=b)
-        for i, (d, a, b) in enumerate(zip(days, A, B, strict=False), 1)
-    ]
-    return "\n".join([header, *lines] if header else lines)
-
-
-def read(content, **options):
-    return data.read(
-        io.BytesIO(content if isinstance(content, bytes) else content.encode()), **options
-    )
-
+from core import InputError, data
+from tests.data.tables import DAYS, MOVES, PLAIN, A, B, read, text
 
 LAYOUTS = {
     "no header": (text("", "{d:%F},{a},{b}"), ["column 2", "column 3"]),
@@ -139,155 +118,6 @@ def test_a_time_column_and_a_clock_change():
 
 
 @pytest.mark.parametrize(
-    ("header", "cells", "expected"),
-    [
-        ("r", MOVES[0], ("returns", "fraction", "simple")),
-        ("r", 100 * MOVES[0], ("returns", "percent", "simple")),
-        ("log return", MOVES[0], ("returns", "fraction", "log")),
-        ("r", [f"{x / 10:.4%}" for x in MOVES[0]], ("returns", "percent", "simple")),
-        (
-            "r",
-            [f"({-x:.5f})" if x < 0 else f"{x:.5f}" for x in MOVES[0]],
-            ("returns", "fraction", "simple"),
-        ),
-        ("Return (bp)", 1e4 * MOVES[0], ("returns", "bp", "simple")),
-        ("Return %", 10 * MOVES[0], ("returns", "percent", "simple")),
-        ("PnL", 300 * MOVES[0], ("levels", None, None)),
-        ("wind", np.exp(5 + 50 * MOVES[0]), ("levels", None, None)),
-        ("spread", A - A.mean(), ("levels", None, None)),
-        ("yield", [f"{x / 25:.2f}%" for x in A], ("levels", None, None)),
-        ("gross", 1 + MOVES[0], ("levels", None, None)),
-    ],
-)
-def test_kind(header, cells, expected):
-    dataset = read(pd.Series(cells, DAYS, name=header).to_csv())
-    assert (dataset.kind, dataset.unit, dataset.compounding) == expected
-    assert dataset.kind in " ".join(dataset.notes)
-
-
-@pytest.mark.parametrize(
-    ("content", "option", "answer", "first"),
-    [
-        (pd.Series(10 * MOVES[0].round(4), DAYS).to_csv(), "unit", "percent", 0.015),
-        (
-            pd.Series(A / 50, DAYS).to_csv(sep=";", decimal=",", float_format="%.3f", header=["A"]),
-            "decimal",
-            ".",
-            2003,
-        ),
-        ("\n".join(str(a).replace(".", ",") for a in A), "separator", "none", 100.15),
-    ],
-    ids=["unit", "decimal", "separator"],
-)
-def test_questions(content, option, answer, first):
-    with pytest.raises(AmbiguousInputError, match=f"{option}=") as caught:
-        read(content)
-    assert caught.value.option == option
-    assert read(content, **{option: answer}).values.iloc[0, 0] == pytest.approx(first)
-
-
-def test_a_thousands_mark_is_seen_from_the_values_beside_it():
-    prices = (10 * A).round()
-    content = pd.Series(
-        [f"{x:,.0f}".replace(",", ".") for x in prices], DAYS, name="Close"
-    ).to_csv()
-    assert prices.min() < 1000 < prices.max()
-    assert_allclose(read(content).values.iloc[:, 0], prices)
-
-
-def test_odd_cells_are_missing_with_a_note():
-    dataset = read(text("Date,A,B", "{d:%F},{a},{b}").replace(f"{A[5]},{B[5]}", "closed,-999"))
-    assert len(dataset.values) == 79
-    assert '"closed" on line 7' in dataset.notes[0]
-    assert "-999" in " ".join(dataset.notes)
-
-
-@pytest.mark.parametrize(
-    ("encoding", "header"),
-    [
-        ("cp1251", "Дата;Цена;Объём"),
-        ("cp1250", "Data;Zamknięcie;Wolumen"),
-        ("big5", "日期;收盤價;成交量"),
-        ("mac_roman", "Séance;Clôture;Quantité"),
-    ],
-)
-def test_code_pages(encoding, header):
-    dataset = read(text(header, "{d:%F};{a};{i}").encode(encoding))
-    assert list(dataset.readings[0].columns.values()) == [header.split(";")[1]]
-
-
-PLAIN = text("Date,A", "{d:%F},{a}")
-REFUSED = {
-    "is empty": b"",
-    "binary": np.random.default_rng(0).bytes(5000),
-    "PDF": b"%PDF-1.7 ...",
-    "JSON": b'{"chart": [1, 2]}',
-    "damaged": b"PK\x03\x04 and no more",
-    "no rows of data": b"Date,Close\n",
-    "only one row": b"Date,Close\n2024-01-02,5\n",
-    "constant": text("Date,A", "{d:%F},5"),
-    "Line 7 has an infinite value in A": PLAIN.replace(str(A[5]), "inf"),
-    "2024-02-31, which is not a date": PLAIN.replace("2024-02-29", "2024-02-31"),
-    "9999-12-31, which is not a usable date": PLAIN.replace("2024-02-29", "9999-12-31"),
-    "split at its comma": text("Date,A", "{d:%F},1,{a}"),
-    "cannot be read with the decimal point": text("Date;A", "{d:%F};{a}").replace(
-        str(A[5]), "99,5"
-    ),
-    "cannot be read. Write them as": text("Date,A", "day #{i},{a}"),
-}
-
-
-@pytest.mark.parametrize("message", REFUSED)
-def test_refusals(message):
-    with pytest.raises(InputError, match=message):
-        read(REFUSED[message])
-
-
-def test_sources_that_are_not_files(tmp_path):
-    for source, message in (
-        (tmp_path / "no.csv", "no such file"),
-        (tmp_path, "cannot be opened"),
-        (5, "path or an open file"),
-        ([], "No file"),
-    ):
-        with pytest.raises(InputError, match=message):
-            data.read(source)
-
-
-def test_limits(tmp_path):
-    with (tmp_path / "big.csv").open("wb") as file:
-        file.truncate(101 * 2**20)
-    with pytest.raises(InputError, match="limit of 100 MB"):
-        data.read(tmp_path / "big.csv")
-    with pytest.raises(InputError, match="limit is 2,000,000"):
-        read(b"1\n" * 2_000_200)
-    wide = pd.DataFrame(np.outer(A[:20], np.arange(1, 1002)), DAYS[:20]).add_prefix("S")
-    with pytest.raises(InputError, match="1,000 series"):
-        read(wide.to_csv())
-    assert len(read(wide.iloc[:, :1000].to_csv()).names) == 1000
-    with pytest.raises(InputError, match="columns, and the limit"):
-        read(PLAIN + "\n" + "," * 20_000)
-
-
-def test_workbooks_that_would_fill_the_memory():
-    packed, sparse = io.BytesIO(), io.BytesIO()
-    with (
-        zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
-        archive.open("xl/worksheets/sheet1.xml", "w") as sheet,
-    ):
-        for _ in range(401):
-            sheet.write(bytes(2**20))
-    with pytest.raises(InputError, match="unpacks to 401 MB"):
-        data.read(packed)
-    with xlsxwriter.Workbook(sparse) as book:
-        sheet = book.add_worksheet()
-        sheet.write(0, 0, 1.0)
-        sheet.write(1_000_000, 9000, 2.0)
-    with pytest.raises(InputError, match="cells, and the limit"):
-        data.read(sparse)
-
-
-@pytest.mark.parametrize(
     ("header", "row", "rule"),
     [
         ("Year,Month,A", "{d:%Y},{d:%B},{a}", "MS"),
@@ -373,26 +203,6 @@ def test_the_table_and_the_order_of_rows_can_be_chosen():
     assert "sheet does not apply" in " ".join(read(PLAIN, sheet="S").notes)
     with pytest.raises(InputError, match="rows must be"):
         read(content, rows="9-2")
-
-
-def test_a_percent_header_over_small_values_is_a_question():
-    with pytest.raises(AmbiguousInputError, match="small for the percent"):
-        read(pd.Series(MOVES[0], DAYS, name="Return %").to_csv())
-
-
-def test_each_column_of_returns_keeps_its_own_form():
-    r = MOVES[0].round(6)
-    columns = {
-        "signed": [f"{x:.4%}" for x in r],
-        "plain": r,
-        "log return": np.log1p(r),
-        "Return (bp)": 1e4 * r,
-    }
-    assert_allclose(
-        read(pd.DataFrame(columns, DAYS).to_csv()).returns(), np.tile(r[:, None], 4), atol=1e-12
-    )
-    chosen = read(pd.DataFrame({"Close": A, "Return": r}, DAYS).to_csv(), kind="returns")
-    assert_allclose(chosen.returns(), r[:, None])
 
 
 def test_joining():
