@@ -172,10 +172,9 @@ class Dataset:
                 "or returns; if a file's prices were misread, set its kind."
             )
         if self.kind == "returns":
-            self._refuse(
-                self._fractions < -1, "a loss of more than 100%", "Check the unit and the kind."
-            )
-            return self._fractions
+            simple = self._fractions
+            self._refuse(simple < -1, "a loss of more than 100%", "Check the unit and the kind.")
+            return simple
         remedy = "A return is undefined there: drop that date, or use a range without it."
         self._refuse(values <= 0, "a price that is not positive", remedy)
         before = values.ffill().shift()

@@ -123,20 +123,18 @@ def _split_ratio(move: float, size: float) -> float | None:
     return nearest if abs(abs(move) - math.log(nearest)) < slack else None
 
 
-def _outliers(
-    series: pd.Series, rows: IntArray, moves: Array, spikes: IntArray
-) -> Iterator[Finding]:
-    if rows.size:
-        worst = rows[np.abs(moves[rows]).argmax()]
-        others = f", one of {rows.size:,} such moves" if rows.size > 1 else ""
-        message = (
-            f"{series.name} moves by {percent(math.expm1(min(moves[worst], 50)), 1)} on "
-            f"{label(series.index[worst])}, far more than usual{others}. Check that it is real."
-        )
-        dates = series.index[spikes]
-        yield Finding(
-            "outlier", str(series.name), message, f"Treat {labels(dates)} as missing", dates
-        )
+def _outlier(series: pd.Series, rows: IntArray, moves: Array, *, lasting: bool = False) -> Finding:
+    worst = rows[np.abs(moves[rows]).argmax()]
+    others = f", one of {rows.size:,} such moves" if rows.size > 1 else ""
+    message = (
+        f"{series.name} moves by {percent(math.expm1(min(moves[worst], 50)), 1)} on "
+        f"{label(series.index[worst])}, far more than usual{others}. Check that it is real."
+    )
+    dates = series.index[rows]
+    remedy = f"Treat {labels(dates)} as missing"
+    if lasting:  # dropping one price cannot remove such a jump
+        dates, remedy = series.index[: rows[-1]], f"Keep only the data from {label(dates[-1])} on"
+    return Finding("outlier", str(series.name), message, remedy, dates)
 
 
 def _prices(series: pd.Series) -> Iterator[Finding]:
@@ -177,13 +175,11 @@ def _prices(series: pd.Series) -> Iterator[Finding]:
                 series.index[: row + 1],
                 1 / ratio if falls else ratio,
             )
-    # A lasting jump cannot be removed by dropping one price, so its remedy is to start after it.
-    rows = np.flatnonzero(spike & wild)
-    yield from _outliers(series, rows + 1, np.append(0.0, moves), rows + 1)
-    if (lasting := np.flatnonzero(wild & ~spike) + 1).size:
-        (found,) = _outliers(series, lasting, np.append(0.0, moves), lasting)
-        remedy = f"Keep only the data from {label(series.index[lasting[-1]])} on"
-        yield Finding("outlier", name, found.message, remedy, series.index[: lasting[-1]])
+    for lasting, jumps in ((False, wild & spike), (True, wild & ~spike)):
+        if jumps.any():
+            yield _outlier(
+                series, np.flatnonzero(jumps) + 1, np.append(0.0, moves), lasting=lasting
+            )
 
 
 def examine(series: pd.Series, kind: str) -> Iterator[Finding]:
@@ -198,4 +194,5 @@ def examine(series: pd.Series, kind: str) -> Iterator[Finding]:
     elif kind == "returns":
         moves = np.log1p(np.maximum(series.to_numpy(), -1 + 1e-9))
         rows = np.flatnonzero(np.abs(moves) > _OUTLIER * _local_size(moves))
-        yield from _outliers(series, rows, moves, rows)
+        if rows.size:
+            yield _outlier(series, rows, moves)

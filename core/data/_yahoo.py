@@ -5,7 +5,7 @@ import threading
 import time
 from collections import OrderedDict, defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date, timedelta
 
 import pandas as pd
@@ -243,10 +243,11 @@ def download(
         {"interval": INTERVALS[interval], "currency": currencies},
         dict.fromkeys(found, "Close"),
     )
-    dataset = Dataset(
+    return Dataset(
         values,
         "prices",
         name=listing(list(found), 4),
         credit=f"Yahoo Finance, downloaded on {today}.",
+        readings=(reading,),
+        history=(*problems, *_notes(found, interval)),
     )
-    return replace(dataset, readings=(reading,), history=(*problems, *_notes(found, interval)))

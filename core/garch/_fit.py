@@ -14,6 +14,7 @@ from ._estimate import active_bounds
 from ._filtered import Filtered
 from ._inference import Precision, precision
 from ._process import Process
+from ._variants._base import NOT_STATIONARY
 
 _SHORT_SAMPLE = 250
 _WILD_SHOCK = 20
@@ -99,7 +100,7 @@ class GarchFit(Filtered):
         layout, x = self._layout, self._data.to_numpy()
         found = [] if self.converged else ["The fit did not converge: do not rely on its figures."]
         found += [layout.bounds[i].message for i in active_bounds(layout, self._free)]
-        said = layout.variant.tied() or any("stationar" in text for text in found)
+        said = layout.variant.tied() or NOT_STATIONARY in found
         if self.persistence >= 1 and not said:
             found.append(
                 f"The persistence is {number(self.persistence)}, not below 1: shocks to volatility "

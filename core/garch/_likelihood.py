@@ -30,7 +30,7 @@ from ._recursion import (
 
 # Layers of the work space, each shaped like a tape, and the rows of the last.
 TAPE, BAR, LAW, LAYERS = range(4)
-Z, D_Z, D_TAIL, D_SKEW, LOG_SIGMA = range(TAPE_ROWS)
+Z, D_Z, D_TAIL, D_SKEW = range(4)
 
 _DECAY, _BACKCAST_LENGTH = 0.94, 75
 

@@ -10,7 +10,7 @@ from .._errors import InputError, QuantailError
 from .._format import count, listing
 from .._types import Progress
 from ..data import Dataset
-from ..garch import Garch
+from ..garch import Garch, GarchFit
 from ..risk._coverage import BASEL_DAYS
 from ..risk._garch import checked_method
 from ._methods import DEFAULT_MODEL, METHODS, methods_on
@@ -47,6 +47,13 @@ def _comparison(
             others = [text for text in found.warnings if text not in chosen.warnings]
             rows[METHODS[name]] = found.var, found.es, " ".join(others)
     return pd.DataFrame.from_dict(rows, "index", columns=["var", "es", "notes"])
+
+
+def _volatility_fit(estimate: risk.RiskEstimate) -> GarchFit | None:
+    try:
+        return estimate.fit or DEFAULT_MODEL.fit(estimate.returns)
+    except QuantailError:
+        return None
 
 
 def build(
@@ -128,6 +135,7 @@ def build(
         estimate,
         backtest,
         comparison,
+        _volatility_fit(estimate),
         "" if backtest else missing,
         tuple(notes),
     )

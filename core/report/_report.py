@@ -11,12 +11,26 @@ import pandas as pd
 
 from .. import __version__
 from .._calendar import frequency
-from .._errors import QuantailError
 from .._format import confidence, count, label, listing, money, percent
 from ..data import Dataset
 from ..garch import GarchFit
 from ..risk import Backtest, RiskEstimate
-from ._methods import DEFAULT_MODEL
+
+_FIGURES = (
+    "level",
+    "horizon",
+    "date",
+    "end_date",
+    "var",
+    "es",
+    "value",
+    "var_amount",
+    "es_amount",
+    "volatility",
+    "nobs",
+    "paths",
+    "simulation_error",
+)
 
 
 def plain(value: Hashable) -> object:
@@ -29,7 +43,10 @@ def plain(value: Hashable) -> object:
 
 @dataclass(frozen=True, eq=False)
 class Report:
-    """`comparison` has every method's VaR and ES. `backtest` is None if the data are too short."""
+    """`comparison` has every method's VaR and ES. `backtest` is None if the data are too short.
+
+    `fit` is the method's GARCH model or, to describe the volatility, the default one.
+    """
 
     dataset: Dataset
     weights: Mapping[str, float]
@@ -38,6 +55,7 @@ class Report:
     estimate: RiskEstimate
     backtest: Backtest | None
     comparison: pd.DataFrame = field(repr=False)
+    fit: GarchFit | None = field(repr=False)
     _no_backtest: str = field(repr=False)
     _notes: tuple[str, ...] = field(repr=False)
 
@@ -47,14 +65,6 @@ class Report:
     @cached_property
     def _unit(self) -> str:
         return frequency(self.estimate.returns.index).unit
-
-    @cached_property
-    def fit(self) -> GarchFit | None:
-        """The method's GARCH model or, to describe the volatility, the default one."""
-        try:
-            return self.estimate.fit or DEFAULT_MODEL.fit(self.estimate.returns)
-        except QuantailError:
-            return None
 
     @property
     def position(self) -> str:
@@ -114,24 +124,12 @@ class Report:
     def to_dict(self) -> dict[str, Any]:
         """The figures, ready for JSON. Losses are fractions of the value; amounts are money."""
         found, run, fit = self.estimate, self.backtest, self.estimate.fit
-        figures = (
-            "level",
-            "horizon",
-            "date",
-            "end_date",
-            "var",
-            "es",
-            "value",
-            "var_amount",
-            "es_amount",
-        )
-        figures += ("volatility", "nobs", "paths", "simulation_error")  # type: ignore[assignment]
         return {
             "version": __version__,
             "data": self.dataset.name,
             "weights": dict(self.weights),
             "method": found.method.label,
-            **{name: plain(getattr(found, name)) for name in figures},
+            **{name: plain(getattr(found, name)) for name in _FIGURES},
             "currency": self.currency,
             "seed": self.seed,
             "model": fit

@@ -51,8 +51,6 @@ def _guess(found: Found) -> Kind:
     named = found.percent_sign or found.field == "change" or says_return(found.label)
     if says_level(found.label) and not says_return(found.label):
         return "levels"
-    if unit_in(found.label) and found.field not in PRICE_FIELDS and negative <= 0.1:
-        return "levels" if memory > 0.6 else "returns"
     if negative > 0.1:
         typical = float(np.median(np.abs(moving)))
         return (
@@ -60,14 +58,10 @@ def _guess(found: Found) -> Kind:
             if negative < 0.8 and memory < 0.6 + 0.2 * named and (named or typical < 25)
             else "levels"
         )
-    if (
-        named
-        and found.field not in PRICE_FIELDS
-        and (found.percent_sign or np.median(moving) < 0.5)
-    ):
-        return "levels" if memory > 0.6 else "returns"
     if found.field in PRICE_FIELDS:
         return "prices"
+    if unit_in(found.label) or found.percent_sign or (named and np.median(moving) < 0.5):
+        return "levels" if memory > 0.6 else "returns"
     positive = moving[moving > 0]
     steps = np.abs(np.diff(np.log(positive)))
     jumpy = steps.size > 0 and np.median(steps) > 0.15

@@ -96,9 +96,15 @@ def decode(content: bytes, context: Context) -> bytes:
     return data
 
 
-def first_lines(data: bytes, size: int = 4 * _PROBE) -> list[str]:
+def first_lines(data: bytes) -> list[str]:
+    size = 4 * _PROBE
     lines = re.split(r"\r?\n", data[:size].decode(errors="ignore"))
     return lines[:-1] if len(data) > size and len(lines) > 2 else lines
+
+
+def _body_sample(lines: list[str]) -> list[str]:
+    """About sixty lines, spread out, and past any titles."""
+    return lines[len(lines) // 10 :: max(len(lines) // 60, 1)]
 
 
 def _delimiter(separator: str) -> str:
@@ -133,7 +139,7 @@ def _fit(lines: list[str], separator: str) -> float:
 
 def _separator(lines: list[str]) -> str:
     lines = [line for line in lines if line.strip()]
-    body = [line[:2000] for line in lines[len(lines) // 10 :: max(len(lines) // 60, 1)]]
+    body = [line[:2000] for line in _body_sample(lines)]
     present = [s for s in SEPARATORS if s == "none" or any(_delimiter(s) in row for row in body)]
     fits = {separator: _fit(body, separator) for separator in present}
     best = max(fits, key=fits.__getitem__)
@@ -207,7 +213,7 @@ def read_text(content: bytes, context: Context) -> Grid:
         data = re.sub(rb"(?m)^ | (?=\r?$)", b"", re.sub(rb"[ \t]+", b" ", data))
     elif mark + b' "' in data[:_PROBE]:
         data = re.sub(re.escape(mark) + b' +"', mark + b'"', data)
-    sample = [line for line in lines[len(lines) // 10 :: max(len(lines) // 60, 1)] if line]
+    sample = [line for line in _body_sample(lines) if line]
     width = max(mode([len(row) for row in _split(sample, separator)] or [1]), 1)
     check_size(rows, width)
     # A quote that is never closed swallows the lines after it: quotes are then plain characters.

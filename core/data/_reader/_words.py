@@ -104,26 +104,11 @@ NAME_WORDS = _keys(
     "name nom libellé instrument company nombre nome naam nazwa 名称 股票名称 证券名称"
 )
 VALUE_WORDS = _keys("value values valeur wert valor valore waarde obs_value")
-MISSING = (
-    *(
-        "",
-        "-",
-        "--",
-        "---",
-        "\u2013",
-        "\u2014",
-        ".",
-        "..",
-        "...",
-        "?",
-        ":",
-        "na",
-        "n/a",
-        "n.a.",
-    ),
-    *("n.a", "nan", "nat", "null", "none", "nil", "nd", "n/d", "n.d.", "nc", "k.a.", "<na>", "\\n"),
-    *("missing", "#n/a", "#n/a n/a", "#na", "#nv", "#n/d", "#value!", "#div/0!", "#ref!", "#num!"),
+_MARKERS = (
+    "- -- --- \u2013 \u2014 . .. ... ? : na n/a n.a. n.a nan nat null none nil nd n/d n.d. nc k.a. "
+    "<na> \\n missing #n/a #na #nv #n/d #value! #div/0! #ref! #num!"
 )
+MISSING = ("", "#n/a n/a", *_MARKERS.split())
 
 _RETURN = re.compile(
     r"return|rendement|rendite|rendiment|retorno|收益|(?<![a-z])(log)?rets?(?![a-z])"

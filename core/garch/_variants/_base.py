@@ -85,9 +85,11 @@ def non_negative(*names: str) -> list[Bound]:
     ]
 
 
+NOT_STATIONARY = "The fit is on the bound of stationarity: shocks to volatility do not die out."
+
+
 def at_most_one(weights: Linear) -> Bound:
-    message = "The fit is on the bound of stationarity: shocks to volatility do not die out."
-    return Bound({name: -weight for name, weight in weights.items()}, -1.0, message)
+    return Bound({name: -weight for name, weight in weights.items()}, -1.0, NOT_STATIONARY)
 
 
 def spread(total: float, count: int) -> Array:
