@@ -5,7 +5,6 @@ from dataclasses import replace
 import streamlit as st
 
 from core import InputError, report, risk
-from core._calendar import frequency
 from core._checks import MAX_HORIZON
 from core.garch import Garch
 from core.report._build import DEFAULT_VALUE, MAX_WINDOW
@@ -110,9 +109,10 @@ def _is_slow(method: risk.Method, horizon: int, rows: int) -> bool:
 def current_report() -> report.Report:
     """Draw the settings and return their report. Stops the page if it waits for a button."""
     dataset = state.dataset()
-    unit = frequency(dataset.values.index).unit
     with st.sidebar:
         weights = _weights()
+        held = [name for name, weight in weights.items() if weight]
+        unit = dataset.select(held or None)._frequency.unit
         value = st.number_input(
             "Value",
             0.01,

@@ -205,6 +205,22 @@ def test_the_range_and_frequency_reach_the_other_pages(visitor):
     assert "2008-11-07" in visitor.said()
 
 
+def test_the_horizon_is_in_the_unit_of_the_series_held(visitor):
+    prices = data.sample().values
+    monthly = prices["WTI oil"].dropna().resample("BME").last()[:-1]
+    visitor.upload(
+        ("a.csv", prices["NASDAQ"].dropna().to_csv().encode()), ("b.csv", monthly.to_csv().encode())
+    )
+    assert visitor.go("overview").widget("number_input", "Days ahead").value == 1
+    assert (
+        visitor.set("multiselect", "Series", ["WTI oil"])
+        .widget("number_input", "Months ahead")
+        .value
+        == 1
+    )
+    assert "Over the next month" in visitor.said()
+
+
 def test_pasted_text_and_several_files(visitor, sp500):
     visitor.upload(file("yfinance_history_paris.csv"), file("yfinance_history_new_york.csv"))
     assert visitor.click("Load it anyway").figures[:2] == ["2", "50"]
