@@ -69,6 +69,10 @@ class FakeYahoo:
         if params["interval"] == "1wk":
             prices = prices.resample("W-MON", closed="left", label="left").last()
             opening = 0
+        elif params["interval"] == "1h":  # seven bars a day, rising by a cent each
+            prices = pd.concat(
+                [(prices + h / 100).shift(h, freq="h") for h in range(7)]
+            ).sort_index()
         stamps = (prices.index + pd.Timedelta(hours=opening)).tz_localize(zone).as_unit("s").asi8
         wanted = (stamps >= params.get("period1", 0)) & (stamps < params.get("period2", 2**40))
         if not wanted.any():

@@ -29,6 +29,16 @@ def test_defaults_and_intervals():
     assert data.download("AAA", "2023-01-02", "2023-12-29", "1wk").frequency == "weekly"
 
 
+def test_hourly_prices_are_in_utc(monkeypatch):
+    monkeypatch.setattr(_yahoo, "_HOURLY_DAYS", 36_500)
+    dataset = data.download("CCC.PA", *SPAN, "1h")
+    day = dataset.values.loc["2024-01-03", "CCC.PA"]
+    assert dataset.frequency == "intraday"
+    assert list(day.index.hour) == list(range(8, 15))  # Paris opens at 9, an hour ahead of UTC
+    assert_allclose(day, [closes("CCC.PA")["2024-01-03"] + hour / 100 for hour in range(7)])
+    assert "UTC" in " ".join(dataset.notes)
+
+
 def test_one_bad_ticker_does_not_lose_the_others():
     steps = []
     dataset = data.download("AAA TYPO ../x BBB", *SPAN, progress=lambda *step: steps.append(step))
