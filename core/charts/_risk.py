@@ -125,7 +125,7 @@ def method_comparison(
     """The rows of `risk.compare` with any intervals, above the loss distribution of `estimate`."""
     table = table.dropna(subset="var").sort_values("var")
     names, rows = [text(name) for name in table.index], np.arange(len(table))
-    widest, furthest = float(table["var"].max()), float(np.nanmax(table.select_dtypes("number")))
+    widest, furthest = float(table["var"].max()), float(np.nanmax(table.filter(regex="^(var|es)")))
     right = max(min(2.1 * widest, 1.05 * furthest), 0.0)
     traces = []
     for column, name, shade, symbol, shift in (

@@ -65,9 +65,10 @@ class Refits:
     @cached_property
     def steps(self) -> list[Step | None]:
         """A step for each window; None where the model cannot run."""
-        return list(self._steps())
+        return list(self.walk())
 
-    def _steps(self) -> Iterator[Step | None]:
+    def walk(self) -> Iterator[Step | None]:
+        """The steps one at a time, since each holds the residuals of a whole window."""
         layout, windows, no_shock = self._layout, self._windows, np.zeros(1)
         room = layout.sample(np.empty(self._x.size + 1))
         tape, theta = room.work[TAPE], room.vectors[THETA]

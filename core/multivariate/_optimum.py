@@ -121,6 +121,11 @@ class Optimum:
     def noting(self, *texts: str) -> "Optimum":
         return replace(self, notes=(*self.notes, *texts))
 
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        bounds = (self.problem.bounds[i].message for i in self.active)
+        return tuple(dict.fromkeys([*[NOT_CONVERGED] * (not self.converged), *self.notes, *bounds]))
+
     @cached_property
     def active(self) -> list[int]:
         rows, limits = self.problem.constraints(self.free.size)
@@ -176,17 +181,7 @@ class Estimated(Scored):
 
     @property
     def _own_warnings(self) -> tuple[str, ...]:
-        optimum = self._optimum
-        failed = [NOT_CONVERGED] * (not self.converged)
-        return tuple(
-            dict.fromkeys(
-                [
-                    *failed,
-                    *optimum.notes,
-                    *(optimum.problem.bounds[i].message for i in optimum.active),
-                ]
-            )
-        )
+        return self._optimum.warnings
 
     def _summary(self, title: str, nobs: int, loglik: float, notes: Sequence[str]) -> str:
         shown = self.table.map(number).set_axis(["Estimate", "Std. error"], axis=1)

@@ -96,7 +96,7 @@ class Report:
             found = self.estimate
             table = compare(
                 self.dataset.returns(),
-                around(found.method),
+                around(found.method, len(self.weights)),
                 found.level,
                 found.horizon,
                 weights=self.weights,

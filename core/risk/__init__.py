@@ -17,6 +17,7 @@ from ._leaderboard import Leaderboard, leaderboard
 from ._losses import diebold_mariano
 from ._method import Method
 from ._moments import CornishFisher, MonteCarlo, Normal, Student
+from ._portfolio import CopulaMonteCarlo, DynamicCovariance, JointFiltered
 from ._riskmetrics import RiskMetrics
 from ._rolling import backtest
 from ._tail import Extremes, extremes
@@ -27,12 +28,15 @@ __all__ = [
     "BlockMaxima",
     "Bootstrap",
     "Caviar",
+    "CopulaMonteCarlo",
     "CornishFisher",
+    "DynamicCovariance",
     "Extremes",
     "FilteredExtreme",
     "FilteredHistorical",
     "Historical",
     "Interval",
+    "JointFiltered",
     "Leaderboard",
     "Method",
     "MonteCarlo",

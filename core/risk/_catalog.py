@@ -1,16 +1,25 @@
 """Every method under the short name that tables, the dashboard and the command line use."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import TypeAlias
 
 from .._errors import InputError
 from ..garch import Garch
 from ._caviar import Caviar
 from ._extreme import BlockMaxima, PeaksOverThreshold
-from ._garch import DEFAULT_MODEL, FilteredExtreme, FilteredHistorical, Parametric, checked_method
+from ._garch import (
+    DEFAULT_MODEL,
+    FilteredExtreme,
+    FilteredHistorical,
+    OnModel,
+    Parametric,
+    checked_method,
+)
 from ._historical import AgeWeighted, Bootstrap, Historical
 from ._method import Method
 from ._moments import CornishFisher, MonteCarlo, Normal, Student
+from ._portfolio import CopulaMonteCarlo, DynamicCovariance, JointFiltered, JointMethod
 from ._riskmetrics import RiskMetrics
 
 Methods: TypeAlias = Mapping[str, Method] | Iterable[Method] | None
@@ -31,21 +40,45 @@ _CATALOG: dict[str, tuple[str, Method]] = {
     "monte-carlo": ("Monte Carlo", MonteCarlo()),
     "peaks": ("Peaks over threshold", PeaksOverThreshold()),
     "block-maxima": ("Block maxima", BlockMaxima()),
+    "joint-filtered": ("Filtered on joint days", JointFiltered()),
+    "dcc": ("Variance-covariance, DCC", DynamicCovariance()),
+    "copula": ("Copula", CopulaMonteCarlo()),
+    "dynamic-copula": ("Dynamic copula", CopulaMonteCarlo(dynamic=True)),
+    "vine": ("Vine copula", CopulaMonteCarlo(family="vine")),
 }
 TITLES = {name: title for name, (title, _) in _CATALOG.items()}
-ON_MODEL = ("filtered", "parametric", "filtered-extreme")
+ON_MODEL = tuple(
+    name
+    for name, (_, method) in _CATALOG.items()
+    if getattr(method, "model", None) == DEFAULT_MODEL
+)
 
 
 def catalog(model: Garch = DEFAULT_MODEL) -> dict[str, Method]:
     """By short name, with `model` under the methods that take any GARCH model."""
-    on_model = (FilteredHistorical(model), Parametric(model), FilteredExtreme(model))
-    return {name: method for name, (_, method) in _CATALOG.items()} | dict(
-        zip(ON_MODEL, on_model, strict=True)
-    )
+    return {
+        name: replace(method, model=model)
+        if isinstance(method, OnModel) and name in ON_MODEL
+        else method
+        for name, (_, method) in _CATALOG.items()
+    }
+
+
+def usual(positions: int, model: Garch = DEFAULT_MODEL) -> dict[str, Method]:
+    """Those that are tried unless others are named. Vines are slow, and need an extra package."""
+    return {
+        name: method
+        for name, method in catalog(model).items()
+        if name != "vine" and (positions > 1 or not isinstance(method, JointMethod))
+    }
 
 
 def short_name(method: Method) -> str | None:
     """That of the same method, or else of its kind."""
+    if isinstance(method, CopulaMonteCarlo):
+        return (
+            "vine" if method.family == "vine" else "dynamic-copula" if method.dynamic else "copula"
+        )
     same = (name for name, (_, other) in _CATALOG.items() if other == method)
     alike = (name for name, (_, other) in _CATALOG.items() if type(other) is type(method))
     return next(same, None) or next(alike, None)
@@ -55,17 +88,17 @@ def titled(methods: Mapping[str, Method]) -> dict[str, Method]:
     return {TITLES[name]: method for name, method in methods.items()}
 
 
-def around(method: Method) -> dict[str, Method]:
-    """The catalog by title, with this method in its place and its model under the others."""
+def around(method: Method, positions: int) -> dict[str, Method]:
+    """The usual methods by title, with this method in its place and its model under the others."""
     name = short_name(method)
     model = getattr(method, "model", DEFAULT_MODEL) if name in ON_MODEL else DEFAULT_MODEL
-    return titled(catalog(model)) | {TITLES[name] if name else method.label: method}
+    return titled(usual(positions, model)) | {TITLES[name] if name else method.label: method}
 
 
-def named(methods: Methods) -> dict[str, Method]:
-    """By default the catalog, by title. A list is named by its labels."""
+def named(methods: Methods, positions: int) -> dict[str, Method]:
+    """By default the usual ones, by title. A list is named by its labels."""
     if methods is None:
-        return titled(catalog())
+        return titled(usual(positions))
     if isinstance(methods, Mapping):
         found = {str(name): checked_method(method) for name, method in methods.items()}
     else:

@@ -13,7 +13,6 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from .._checks import check_choice, check_level
 from .._errors import InputError, QuantailError
@@ -22,6 +21,7 @@ from .._optimize import minimize
 from .._types import Array
 from ._garch import stale_notes
 from ._method import Attempt, Method, Outlook, Shared, Windows, live
+from ._position import Position
 from ._shapes import Empirical, tail_needs
 
 _LEAST_OMEGA, _MOST_BETA, _START = 0.002, 0.995, 20
@@ -187,8 +187,8 @@ class Caviar(Method):
         beta, up, down = point.tolist()
         return _Recursion(size * (1 - float(point @ shares)), beta, up, up if symmetric else down)
 
-    def _outlook(self, returns: pd.Series, shared: Shared) -> Outlook:
-        x = returns.to_numpy()
+    def _outlook(self, held: Position, shared: Shared) -> Outlook:
+        x = held.returns.to_numpy()
         kept = x[live(x)]
         return replace(_ahead(self._estimate(kept), kept), notes=stale_notes(x))
 

@@ -10,7 +10,7 @@ from ._catalog import Methods, named
 from ._estimate import estimate_with
 from ._interval import intervals
 from ._method import Shared
-from ._position import Weights
+from ._position import Weights, position
 
 
 def compare(
@@ -26,11 +26,18 @@ def compare(
     seed: int = 0,
     progress: Progress | None = None,
 ) -> pd.DataFrame:
-    """A row for each method: var, es and notes. One that cannot be used has NaN and the reason.
+    """A row for each method: var, es, simulation_error and notes.
+
+    One that cannot be used has NaN and the reason.
 
     With `confidence`, also the bootstrap intervals: var_low, var_high, es_low and es_high.
     """
-    chosen, shared, found, rows = named(methods), Shared(), {}, {}
+    chosen, shared, found, rows = (
+        named(methods, len(position(returns, weights, 1, "A comparison").weights)),
+        Shared(),
+        {},
+        {},
+    )
     for done, (name, method) in enumerate(chosen.items(), 1):
         try:
             one = estimate_with(
@@ -40,15 +47,23 @@ def compare(
             rows[name] = {"var": math.nan, "es": math.nan, "notes": str(error)}
         else:
             own = [text for text in one.warnings if text not in one._question.held.warnings]
-            found[name], rows[name] = one, {"var": one.var, "es": one.es, "notes": " ".join(own)}
+            found[name], rows[name] = (
+                one,
+                {
+                    "var": one.var,
+                    "es": one.es,
+                    "simulation_error": one.simulation_error,
+                    "notes": " ".join(own),
+                },
+            )
         if progress and confidence is None:
             progress(done, len(chosen))
     if not found:
         raise InputError(str(next(iter(rows.values()))["notes"]))
-    columns = ["var", "es"]
+    columns = ["var", "es", "simulation_error"]
     if confidence is not None:
         columns += ["var_low", "var_high", "es_low", "es_high"]
         spans = intervals(list(found.values()), confidence, replications, seed, progress)
         for name, span in zip(found, spans, strict=True):
-            rows[name] |= zip(columns[2:], (*span.var, *span.es), strict=True) if span else {}
+            rows[name] |= zip(columns[3:], (*span.var, *span.es), strict=True) if span else {}
     return pd.DataFrame(list(rows.values()), pd.Index(rows, name="method"), [*columns, "notes"])

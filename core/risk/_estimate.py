@@ -22,13 +22,13 @@ from .._format import confidence, count, percent
 from .._types import Array, Progress, SeriesLike
 from ..garch import GarchFit
 from ._garch import checked_method
-from ._horizon import Question
-from ._interval import Interval, intervals
+from ._horizon import Question, check_joint_paths, usual_paths
+from ._interval import Interval, intervals, no_interval
 from ._method import Method, Outlook, Shared
+from ._portfolio import JointMethod
 from ._position import Weights, position
 from ._shapes import tail_needs
 
-_PATHS = 100_000
 _THIN_TAIL = 10
 _LONG_HORIZON = 20
 
@@ -79,10 +79,7 @@ class RiskEstimate:
         """How far the VaR and the ES could be off because the sample is finite, by bootstrap."""
         found = intervals([self], confidence, replications, seed, progress)[0]
         if found is None:
-            raise InputError(
-                "There is no interval: the method cannot be fitted to most resamples, or they "
-                "are unlike the data."
-            )
+            raise InputError(no_interval(self.method))
         return found
 
 
@@ -99,7 +96,7 @@ def _doubts(found: RiskEstimate, es_error: float) -> Iterator[str]:
     outlook, held = found._outlook, found._question.held
     if (
         (held.weights > 0).all()
-        and held.exposure * (1 + 1e-9) < (found.var if math.isinf(found.es) else found.es)
+        and held.weights.sum() * (1 + 1e-9) < (found.var if math.isinf(found.es) else found.es)
         and not held.looks_like_percent
     ):
         yield "Do not use these figures: the ES is more than a long position can lose."
@@ -147,8 +144,8 @@ def estimate(
     """VaR and ES from `returns`, or their last `window`; by default by filtered simulation.
 
     `weights` are shares of `value`, by name or in column order; -1 is one series held short.
-    One period is computed exactly. Several compound along simulated paths (100,000 by default),
-    unless the method uses the square root of time.
+    One period is computed exactly, except through a copula. Several compound along simulated
+    paths (up to 100,000 by default), unless the method uses the square root of time.
     """
     return estimate_with(
         Shared(), returns, method, level, horizon, weights, value, window, paths, seed, progress
@@ -176,17 +173,20 @@ def estimate_with(
     held = position(returns, weights, method.min_observations(level), purpose)
     # Dated before the window is cut: a long history knows more holidays.
     dates = future_index(held.returns.index, horizon)
+    method, positions = method._on(held), len(held.weights)
     if window is not None:
-        recent = held.returns.iloc[-check_count("The window", window, 1, MAX_DRAWS) :]
-        held = replace(held, returns=as_series(recent, method.min_observations(level), purpose))
-    if horizon > 1:
-        paths = min(_PATHS, MAX_DRAWS // horizon) if paths is None else paths
+        held = held.rows(slice(-check_count("The window", window, 1, MAX_DRAWS), None))
+        as_series(held.returns, method.min_observations(level), purpose)
+    if horizon > 1 or method.always_simulates:
+        paths = usual_paths(method, positions, horizon, level) if paths is None else paths
         check_simulation(horizon, paths)
+        if isinstance(method, JointMethod):
+            check_joint_paths(positions, horizon, paths)
         if paths < tail_needs(level):
             raise InputError(f"{purpose} needs at least {tail_needs(level):,} paths.")
 
-    question = Question(held, level, horizon, paths or 0, seed)
-    outlook = method._outlook(held.returns, shared)
+    question = Question(held, level, horizon, paths or 0, seed).check(method)
+    outlook = method._outlook(held, shared)
     if question.simulates(method):
         outcomes, paths = question.simulate(outlook, progress), question.paths
         var, es = question.answer(method, outlook, outcomes)

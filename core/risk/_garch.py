@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 from functools import partial
 
 import numpy as np
-import pandas as pd
 
 from .._errors import InputError, QuantailError
 from .._format import count
@@ -16,6 +15,7 @@ from ..garch._rolling import Refits
 from ..laws import Law
 from ._extreme import TAIL, ParetoTail, check_tail, tail_sample
 from ._method import STALE, Attempt, Method, Outlook, Rolled, Shared, Windows, live
+from ._position import Position
 from ._shapes import Empirical, OfLaw, Shape, tail_needs
 
 DEFAULT_MODEL = Garch(variance="gjr", law="skew-t")
@@ -26,7 +26,7 @@ def stale_notes(x: Array) -> tuple[str, ...]:
     return (f"The model skips {count(stale, 'return')} {STALE}.",) * bool(stale)
 
 
-def _refits(model: Garch, windows: Windows) -> tuple[IntArray, Refits | None]:
+def refits(model: Garch, windows: Windows) -> tuple[IntArray, Refits | None]:
     """The windows that have enough live returns, and the fits to them."""
     kept = live(windows.x)
     before = np.concatenate([[0], np.cumsum(kept)])
@@ -37,16 +37,22 @@ def _refits(model: Garch, windows: Windows) -> tuple[IntArray, Refits | None]:
     return used, Refits(model, windows.x[kept], starts[used], ends[used], windows.refit[used])
 
 
-def _ahead(
-    run: Filtered, shocks: Shape, fit: GarchFit | None = None, notes: tuple[str, ...] = ()
-) -> Outlook:
+def ahead(run: Filtered) -> tuple[float, float, Callable[[Array], Array]]:
+    """The next mean and volatility, and what turns shocks into the returns that follow."""
     draw = partial(_paths.draw, run._layout, run._theta, run._tape)
     mean, sigma = (float(part[0, 0]) for part in draw(np.zeros((1, 1))))
-    return Outlook(shocks, mean, sigma, lambda z: draw(z)[0], sigma, fit, notes)
+    return mean, sigma, lambda z: draw(z)[0]
+
+
+def _outlook_of(
+    run: Filtered, shocks: Shape, fit: GarchFit | None = None, notes: tuple[str, ...] = ()
+) -> Outlook:
+    mean, sigma, unfold = ahead(run)
+    return Outlook(shocks, mean, sigma, unfold, sigma, fit, notes)
 
 
 @dataclass(frozen=True)
-class GarchMethod(Method):
+class OnModel(Method):
     model: Garch = field(default=DEFAULT_MODEL)
 
     def __post_init__(self) -> None:
@@ -61,29 +67,32 @@ class GarchMethod(Method):
     def min_observations(self, level: float) -> int:
         return self.model.min_observations
 
+
+@dataclass(frozen=True)
+class GarchMethod(OnModel):
     @abstractmethod
     def _shape(self, z: Array, law: Callable[[], Law]) -> Shape:
         """The law of the shocks, from the standardised residuals or from the fitted law."""
 
-    def _outlook(self, returns: pd.Series, shared: Shared) -> Outlook:
-        x = returns.to_numpy()
-        fit = shared.once(self.model, lambda: self.model.fit(returns[live(x)]))
-        return _ahead(
+    def _outlook(self, held: Position, shared: Shared) -> Outlook:
+        x = held.returns.to_numpy()
+        fit = shared.once(self.model, lambda: self.model.fit(held.returns[live(x)]))
+        return _outlook_of(
             fit, self._shape(fit.std_residuals.to_numpy(), lambda: fit.law), fit, stale_notes(x)
         )
 
     def _attempts(self, windows: Windows) -> Iterator[Attempt]:
-        used, refits = windows.shared.once(self.model, lambda: _refits(self.model, windows))
+        used, fits = windows.shared.once(self.model, lambda: refits(self.model, windows))
         places, shape = dict(zip(used.tolist(), range(used.size), strict=True)), None
         for window in range(windows.ends.size):
             i = places.get(window, 0)
-            step = refits.steps[i] if refits and window in places else None
-            if not (refits and step):
+            step = fits.steps[i] if fits and window in places else None
+            if not (fits and step):
                 yield Attempt(None, True)
                 continue
-            failed = bool(refits.failed[i])
+            failed = bool(fits.failed[i])
             try:
-                shape = self._shape(step.std_residuals, partial(refits.law, i))
+                shape = self._shape(step.std_residuals, partial(fits.law, i))
             except QuantailError:
                 failed = True
             yield Attempt(
@@ -107,7 +116,7 @@ class GarchMethod(Method):
             return other, self.model.filter(x[live(x)], other.params)
 
         other, run = shared.once(self.model, refit)
-        return _ahead(run, self._shape(other.std_residuals.to_numpy(), lambda: other.law))
+        return _outlook_of(run, self._shape(other.std_residuals.to_numpy(), lambda: other.law))
 
 
 @dataclass(frozen=True)
@@ -123,16 +132,16 @@ class Parametric(GarchMethod):
 
     def _roll_one_period(self, windows: Windows, level: float) -> Rolled:
         """All the laws at once: one by one, they would take longer than the refits."""
-        used, refits = windows.shared.once(self.model, lambda: _refits(self.model, windows))
+        used, fits = windows.shared.once(self.model, lambda: refits(self.model, windows))
         n = windows.ends.size
         rolled = Rolled(np.full(n, np.nan), np.full(n, np.nan), np.ones(n, bool), np.zeros(n, bool))
-        if refits:
+        if fits:
             mean, sigma = np.array(
-                [step[:2] if step else (np.nan, np.nan) for step in refits.steps]
+                [step[:2] if step else (np.nan, np.nan) for step in fits.steps]
             ).T
-            var, es = refits.laws.var_es(level)
+            var, es = fits.laws.var_es(level)
             rolled.var[used], rolled.es[used] = sigma * var - mean, sigma * es - mean
-            rolled.failed[used] = refits.failed
+            rolled.failed[used] = fits.failed
         return rolled
 
 

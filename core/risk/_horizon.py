@@ -5,15 +5,40 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._checks import generator
+from .._checks import MAX_DRAWS, check_seed, generator
 from .._errors import InputError, QuantailError
 from .._parallel import parallel_map
 from .._types import Array, Progress
+from ._joint import Joint
 from ._method import Method, Outlook
 from ._position import Position
-from ._shapes import empirical_var_es
+from ._shapes import empirical_var_es, tail_needs
 
 _DRAWS_AT_ONCE = 200_000
+_PATHS, _FEWEST_PATHS = 100_000, 10_000
+_MOST_STEPS = 1_000_000_000
+
+
+def usual_paths(method: Method, positions: int, horizon: int, level: float) -> int:
+    """100,000, or as few as 10,000 where that many would take long."""
+    affordable = MAX_DRAWS / horizon / method._effort(positions, horizon)
+    return int(
+        min(
+            _PATHS,
+            MAX_DRAWS // horizon,
+            MAX_DRAWS // positions,
+            max(affordable, _FEWEST_PATHS, 10 * tail_needs(level)),
+        )
+    )
+
+
+def check_joint_paths(positions: int, horizon: int, paths: int) -> None:
+    most = min(MAX_DRAWS, _MOST_STEPS // horizon) // positions
+    if paths > most:
+        raise InputError(
+            f"{paths:,} paths are too many: the limit is {most:,} for {positions:,} positions at "
+            "this horizon."
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,26 +51,49 @@ class Question:
     paths: int
     seed: int
 
-    def __post_init__(self) -> None:
-        if self.horizon > 1 and self.held.looks_like_percent:
+    def check(self, method: Method) -> "Question":
+        if self.held.looks_like_percent and (self.horizon > 1 or method.always_simulates):
             raise InputError(
-                "These returns look like percentages. Several periods compound, which needs "
+                "These returns look like percentages. Simulated paths and several periods need "
                 "fractions: divide the returns by 100."
             )
+        return self
 
     def simulates(self, method: Method) -> bool:
-        return self.horizon > 1 and not method.square_root_of_time
+        return method.always_simulates or (self.horizon > 1 and not method.square_root_of_time)
+
+    def _blocks(self, width: int) -> list[tuple[int, int]]:
+        """Their numbers and sizes. Each has its own generator, so threads change nothing."""
+        block = max(1, _DRAWS_AT_ONCE // (self.horizon * min(width, 4)))
+        block = min(block, max(1, 10 * _DRAWS_AT_ONCE // (self.horizon * width)))
+        return list(
+            enumerate(min(block, self.paths - first) for first in range(0, self.paths, block))
+        )
+
+    def joint_paths(
+        self, joint: Joint, weights: Array | None = None, progress: Progress | None = None
+    ) -> Array:
+        """Each position's return over the horizon, on each path; with `weights`, only their sum."""
+
+        def run(job: tuple[int, int]) -> Array:
+            drawn = joint.draw(job[1], self.horizon, (check_seed(self.seed), job[0]))
+            with np.errstate(invalid="ignore"):
+                return drawn if weights is None else drawn @ weights
+
+        return np.concatenate(parallel_map(run, self._blocks(joint.means.size), progress))
 
     def simulate(self, outlook: Outlook, progress: Progress | None = None) -> Array:
-        """Returns over the horizon. Each block has its own generator, so threads change nothing."""
-        block = max(1, _DRAWS_AT_ONCE // self.horizon)
-        sizes = [min(block, self.paths - first) for first in range(0, self.paths, block)]
+        """The portfolio's returns over the horizon."""
+        if outlook.joint:
+            outcomes = self.joint_paths(outlook.joint, self.held.weights.to_numpy(), progress)
+        else:
+            blocks = self._blocks(1)
+            generators = generator(self.seed).spawn(len(blocks))
 
-        def run(job: tuple[int, np.random.Generator]) -> Array:
-            return self.held.compound(outlook.draw(job[0], self.horizon, job[1]))
+            def run(job: tuple[int, int]) -> Array:
+                return self.held.compound(outlook.draw(job[1], self.horizon, generators[job[0]]))
 
-        jobs = list(zip(sizes, generator(self.seed).spawn(len(sizes)), strict=True))
-        outcomes = np.concatenate(parallel_map(run, jobs, progress))
+            outcomes = np.concatenate(parallel_map(run, blocks, progress))
         if np.isnan(outcomes).any() or outcomes.min() == -np.inf:
             raise QuantailError(
                 f"The model's paths explode within {self.horizon} periods. Use a shorter horizon "

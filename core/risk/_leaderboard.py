@@ -190,7 +190,7 @@ def leaderboard(
 
     By default the window is 1,000, or less for a short series, and there are up to 1,000 forecasts.
     """
-    level, chosen, skipped = check_level(level), named(methods), {}
+    level, skipped = check_level(level), {}
     check_choice("loss", loss, ["fz0", "quantile"])
     held = position(
         returns,
@@ -198,10 +198,11 @@ def leaderboard(
         (BASEL_DAYS if window is None else 1) + 1,
         "A leaderboard" + " with the default window" * (window is None),
     )
+    chosen = named(methods, len(held.weights))
     window = usual_window(len(held.returns)) if window is None else window
     for name, method in list(chosen.items()):
         try:
-            check_window(method, level, window)
+            check_window(method._on(held), level, window)
         except InputError as error:
             skipped[name] = str(error)
             del chosen[name]

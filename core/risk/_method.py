@@ -7,11 +7,12 @@ from dataclasses import dataclass, field
 from typing import Any, ClassVar, NamedTuple, TypeVar
 
 import numpy as np
-import pandas as pd
 
 from .._errors import QuantailError
 from .._types import Array, BoolArray, IntArray
 from ..garch import GarchFit
+from ._joint import Joint
+from ._position import Position
 from ._shapes import Shape
 
 T = TypeVar("T")
@@ -37,7 +38,8 @@ class Outlook:
     """The next return is mean + scale·z.
 
     `unfold` turns shocks z (paths by periods) into returns, if the scale moves along the way.
-    `volatility` is the next return's, for a method that forecasts it.
+    `volatility` is the next return's, for a method that forecasts it. `joint` is the law of the
+    positions, for a method that models each.
     """
 
     shocks: Shape
@@ -47,6 +49,7 @@ class Outlook:
     volatility: float | None = None
     fit: GarchFit | None = None
     notes: tuple[str, ...] = ()
+    joint: Joint | None = None
 
     def var_es(self, level: float) -> tuple[float, float]:
         var, es = self.shocks.var_es(level)
@@ -73,12 +76,17 @@ class Shared(dict[Hashable, Any]):
 
 @dataclass(frozen=True, eq=False)
 class Windows:
-    """The samples x[start:end] of a stretch of a backtest. The first is always refitted."""
+    """The samples x[start:end] of a stretch of a backtest. The first is always refitted.
+
+    x is `assets` times `weights`.
+    """
 
     x: Array
     starts: IntArray
     ends: IntArray
     refit: BoolArray
+    assets: Array
+    weights: Array
     shared: Shared = field(default_factory=Shared)
 
     def __iter__(self) -> Iterator[tuple[Array, bool]]:
@@ -109,6 +117,8 @@ class Method(ABC):
     name: ClassVar[str]
     description: ClassVar[str]
     square_root_of_time: ClassVar[bool] = False
+    always_simulates: ClassVar[bool] = False
+    has_interval: ClassVar[bool] = True
 
     @property
     def label(self) -> str:
@@ -117,18 +127,26 @@ class Method(ABC):
     def min_observations(self, level: float) -> int:
         return MIN_OBSERVATIONS
 
+    def _on(self, held: Position) -> "Method":
+        """The form that the method takes for these positions."""
+        return self
+
+    def _effort(self, positions: int, horizon: int) -> float:
+        """The work of one simulated step, against that for one series."""
+        return 1
+
     @abstractmethod
-    def _outlook(self, returns: pd.Series, shared: Shared) -> Outlook: ...
+    def _outlook(self, held: Position, shared: Shared) -> Outlook: ...
 
     @abstractmethod
     def _attempts(self, windows: Windows) -> Iterator[Attempt]:
         """One for each window."""
 
-    @abstractmethod
     def _resampled(
         self, x: Array, found: Outlook, rng: np.random.Generator, shared: Shared
     ) -> Outlook:
         """The outlook that other data from the same source might have given, for the same day."""
+        raise NotImplementedError
 
     def _roll(self, windows: Windows, measure: Callable[[Outlook], tuple[float, float]]) -> Rolled:
         rows, last, figures = [], None, (math.nan, math.nan)
@@ -150,8 +168,8 @@ class StaticMethod(Method):
     @abstractmethod
     def _fit(self, x: Array) -> Outlook: ...
 
-    def _outlook(self, returns: pd.Series, shared: Shared) -> Outlook:
-        return self._fit(returns.to_numpy())
+    def _outlook(self, held: Position, shared: Shared) -> Outlook:
+        return self._fit(held.returns.to_numpy())
 
     def _attempts(self, windows: Windows) -> Iterator[Attempt]:
         outlook = None

@@ -1,6 +1,5 @@
 """Methods that fit one law to the whole sample (Salmi 1.8.1 and 1.8.2)."""
 
-import math
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
@@ -8,23 +7,21 @@ import numpy as np
 from numpy.polynomial import hermite_e
 from scipy.special import ndtri
 
-from .. import laws
 from .._checks import MAX_PATHS, check_count, check_seed, generator
 from .._errors import InputError
 from .._format import confidence
 from .._types import Array
 from ..laws._fit import fit_student
 from ._method import Outlook, StaticMethod
-from ._shapes import Empirical, OfLaw, PlainStudent, Shape, empirical_var_es, midpoints, tail_needs
-
-
-class _StandardNormal(OfLaw):
-    def var_es(self, level: float) -> tuple[float, float]:
-        z = float(ndtri(level))
-        return z, math.exp(-z * z / 2) / math.sqrt(2 * math.pi) / (1 - level)
-
-
-STANDARD_NORMAL = _StandardNormal(laws.Normal())
+from ._shapes import (
+    STANDARD_NORMAL,
+    Empirical,
+    PlainStudent,
+    Shape,
+    empirical_var_es,
+    midpoints,
+    tail_needs,
+)
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
@@ -11,36 +12,55 @@ import pandas as pd
 from .._checks import as_series, check_between
 from .._errors import InputError
 from .._format import listing, percent
-from .._types import Array, SeriesLike
+from .._types import Array, IntArray, SeriesLike
 
 Weights: TypeAlias = float | Sequence[float] | Mapping[str, float] | pd.Series | Array | None
 
 
+def held_return(returns: Array) -> Array:
+    """Over each row of per-period returns, for something that cannot fall below zero."""
+    with np.errstate(over="ignore", invalid="ignore"):
+        growth = np.maximum(1 + returns, 0.0)
+        return np.where((growth == 0).any(axis=1), 0.0, growth.prod(axis=1)) - 1
+
+
 @dataclass(frozen=True, eq=False)
 class Position:
-    """`returns` is the weighted sum of the assets' returns: profit as a share of the value."""
+    """`returns` is the weighted sum of the `assets`' returns: profit as a share of the value."""
 
     returns: pd.Series
+    assets: pd.DataFrame
     weights: pd.Series
     looks_like_percent: bool
 
-    @property
-    def exposure(self) -> float:
-        """The signed size of what is held over several periods.
+    def rows(self, part: slice) -> "Position":
+        return replace(self, returns=self.returns.iloc[part], assets=self.assets.iloc[part])
 
-        If the weights share one sign, it is their sum: the basket is bought or sold once, so a
-        short loses exactly what the long gains. A long-short book is reset to its weights each
-        period.
+    @cached_property
+    def _gearing(self) -> float:
+        """One over the signed size of the single asset that compounds as the positions do.
+
+        Given the portfolio's returns p, the expected cross term of two periods is p p' times the
+        sum of weight times squared beta. The limits keep that asset at least as large as what is
+        long, or short. So for a one-sided book it is the whole book.
         """
-        one_sided = (self.weights > 0).all() or (self.weights < 0).all()
-        return float(self.weights.sum()) if one_sided else 1.0
+        w, p = self.weights.to_numpy(), self.returns.to_numpy() - self.returns.mean()
+        if (w > 0).all() or (w < 0).all():
+            return 1 / float(w.sum())
+        betas = p @ self.assets.to_numpy() / (p @ p or 1.0)
+        return float(np.clip(w @ betas**2, 1 / w[w < 0].sum(), 1 / w[w > 0].sum()))
 
     def compound(self, paths: Array) -> Array:
-        """The return over each row of per-period returns. What is held cannot fall below zero."""
-        with np.errstate(over="ignore", invalid="ignore"):
-            growth = np.maximum(1 + paths / self.exposure, 0.0)
-            total = np.where((growth == 0).any(axis=1), 0.0, growth.prod(axis=1))
-        return np.asarray(self.exposure * (total - 1))
+        """The return over each row of the portfolio's per-period returns, if it is left alone."""
+        gearing = self._gearing
+        if abs(gearing) * self.weights.abs().sum() < 1e-6:
+            return paths.sum(axis=1)
+        return held_return(gearing * paths) / gearing
+
+    def realized(self, starts: IntArray, length: int) -> Array:
+        """Each asset's return over `length` periods from each start, with a row for each."""
+        rows = starts[:, None] + np.arange(length)
+        return np.array([held_return(x[rows]) for x in self.assets.to_numpy().T]).T
 
     @property
     def warnings(self) -> list[str]:
@@ -101,6 +121,7 @@ def position(returns: SeriesLike, weights: Weights, minimum: int, purpose: str) 
     in_percent = any(asset.min() < -1 or asset.abs().median() > 0.15 for asset in assets)
     return Position(
         as_series(pd.Series(total, name=name), minimum, purpose),
+        pd.DataFrame(np.column_stack(assets), assets[0].index, [names[i] for i in held]),
         pd.Series(list(held.values()), [names[i] for i in held], name="weight"),
         in_percent,
     )

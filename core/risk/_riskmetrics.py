@@ -5,13 +5,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
-import pandas as pd
 
 from .._checks import check_between
-from .._types import Array
+from .._types import Array, IntArray
 from ._garch import stale_notes
 from ._method import Attempt, Method, Outlook, Shared, Windows, live
-from ._moments import STANDARD_NORMAL
+from ._position import Position
+from ._shapes import STANDARD_NORMAL
 
 
 @dataclass(frozen=True)
@@ -32,16 +32,19 @@ class RiskMetrics(Method):
     def label(self) -> str:
         return f"{self.name}, decay {self.decay:g}"
 
+    def _ages(self, x: Array) -> tuple[IntArray, Array]:
+        """The rows that count, latest first, and their weights."""
+        rows = np.flatnonzero(live(x))[::-1][: math.ceil(-40 / math.log(self.decay))]
+        return rows, self.decay ** np.arange(rows.size, dtype=np.float64)
+
     def _weighted(self, x: Array, rng: np.random.Generator | None = None) -> Outlook:
-        recent = x[live(x)][::-1][: math.ceil(-40 / math.log(self.decay))]
-        weights = self.decay ** np.arange(recent.size) * (
-            rng.exponential(size=recent.size) if rng else 1
-        )
-        sigma = math.sqrt(np.sum(weights * recent**2) / weights.sum())
+        rows, weights = self._ages(x)
+        weights = weights * (rng.exponential(size=rows.size) if rng else 1)
+        sigma = math.sqrt(np.sum(weights * x[rows] ** 2) / weights.sum())
         return Outlook(STANDARD_NORMAL, 0.0, sigma, volatility=sigma)
 
-    def _outlook(self, returns: pd.Series, shared: Shared) -> Outlook:
-        x = returns.to_numpy()
+    def _outlook(self, held: Position, shared: Shared) -> Outlook:
+        x = held.returns.to_numpy()
         return replace(self._weighted(x), notes=stale_notes(x))
 
     def _attempts(self, windows: Windows) -> Iterator[Attempt]:

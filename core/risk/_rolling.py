@@ -60,12 +60,8 @@ def backtests(
     check_count("refit_every", refit_every, 1, _MAX_LENGTH)
     check_count("The horizon", horizon, 1, MAX_HORIZON)
     held = position(returns, weights, window + horizon, f"A backtest with a window of {window:,}")
-    paths = min(max(_PATHS, 20 * tail_needs(level)), MAX_DRAWS // horizon)
-    question, x, first = (
-        Question(held, level, horizon, paths, seed),
-        held.returns.to_numpy(copy=True),
-        window,
-    )
+    methods = [method._on(held) for method in methods]
+    x, first = held.returns.to_numpy(copy=True), window
     if days is not None:
         first = max(
             first, x.size - check_count("days", days, horizon, _MAX_LENGTH) // horizon * horizon
@@ -74,16 +70,25 @@ def backtests(
     starts = np.zeros_like(ends) if expanding else ends - window
     refit = np.diff((ends - first) // refit_every, prepend=-1) > 0
 
+    paths = min(max(_PATHS, 20 * tail_needs(level)), MAX_DRAWS // horizon)
+    question = Question(held.rows(slice(first)), level, horizon, paths * (1 + (horizon == 1)), seed)
+    for method in methods:
+        question.check(method)
+    assets, sizes = held.assets.to_numpy(), held.weights.to_numpy()
+
     def roll(part: slice) -> list[Rolled]:
-        windows = Windows(x, starts[part], ends[part], refit[part])
-        if horizon == 1:
-            return [method._roll_one_period(windows, level) for method in methods]
-        return [method._roll(windows, partial(_measure, question, method)) for method in methods]
+        windows = Windows(x, starts[part], ends[part], refit[part], assets, sizes)
+        return [
+            method._roll(windows, partial(_measure, question, method))
+            if horizon > 1 or method.always_simulates
+            else method._roll_one_period(windows, level)
+            for method in methods
+        ]
 
     refits = np.flatnonzero(refit)
     edges = [*refits[np.diff((ends[refits] - first) // BLOCK, prepend=-1) > 0], ends.size]
     blocks = parallel_map(roll, list(map(slice, edges[:-1], edges[1:])), progress)
-    realized = x[ends] if horizon == 1 else held.compound(x[ends[:, None] + np.arange(horizon)])
+    realized = x[ends] if horizon == 1 else held.realized(ends, horizon) @ sizes
     index, unit = held.returns.index[ends + horizon - 1], frequency(held.returns.index).unit
 
     def finished(method: Method, parts: Sequence[Rolled]) -> Backtest:

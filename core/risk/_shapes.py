@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.special import stdtrit
+from scipy.special import ndtri, stdtrit
 
 from .._types import Array
-from ..laws import Law
+from ..laws import Law, Normal
 
 _POINTS = 20_000
 
@@ -73,6 +73,15 @@ class OfLaw(Shape):
 
     def sample(self, size: tuple[int, int], rng: np.random.Generator) -> Array:
         return self.law.sample(size, rng)
+
+
+class _StandardNormal(OfLaw):
+    def var_es(self, level: float) -> tuple[float, float]:
+        z = float(ndtri(level))
+        return z, math.exp(-z * z / 2) / math.sqrt(2 * math.pi) / (1 - level)
+
+
+STANDARD_NORMAL = _StandardNormal(Normal())
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,375 @@
+"""Choosing weights, and the borrowing that brings their VaR to a limit (Salmi 3.1 and 3.2).
+
+With mean m, VaR v and riskless rate r, all per period and as shares of the wealth, Salmi's ratio is
+M = (m - r) / (r + v). Borrowing B = (limit - v) / (r + v) then makes the VaR equal to the limit.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass, field
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from .._checks import as_frame, check_between, check_choice, check_count, check_level
+from .._errors import InputError
+from .._format import confidence, percent
+from .._types import Array, FrameLike, Progress
+from ..risk import Historical, JointFiltered, Method, Normal, PeaksOverThreshold
+from ..risk._links import Days
+from ..risk._method import Shared, StaticMethod
+from ..risk._position import position
+from . import _solvers
+from ._positions import check_names
+from ._solvers import Box
+
+MAX_ASSETS = 200
+OBJECTIVES = {
+    "salmi": "Return over VaR",
+    "min-es": "Minimum ES",
+    "min-variance": "Minimum variance",
+    "max-sharpe": "Maximum Sharpe",
+    "equal-risk": "Equal risk",
+    "equal": "Equal weights",
+}
+QUANTILES: dict[str, Method] = {
+    "empirical": Historical(),
+    "gpd": PeaksOverThreshold(),
+    "normal": Normal(),
+    "garch": JointFiltered(),
+}
+
+
+@dataclass(frozen=True)
+class Mandate:
+    """What an allocation must respect. Every figure is for one period of the returns.
+
+    limit          the VaR to reach, as a share of the wealth; None keeps it fully invested
+    quantile       how that VaR is measured: empirical, gpd, normal or garch
+    rate           at which one lends and borrows
+    bounds         on every weight, or by name (the others then lie from 0 to 1)
+    max_borrowing  as a share of the wealth; None for no cap
+    """
+
+    limit: float | None = None
+    level: float = 0.99
+    _: KW_ONLY
+    quantile: str = "empirical"
+    rate: float = 0.0
+    bounds: tuple[float, float] | Mapping[str, tuple[float, float]] = field(
+        default=(0.0, 1.0), hash=False
+    )
+    max_borrowing: float | None = None
+
+    def __post_init__(self) -> None:
+        check_level(self.level)
+        check_choice("quantile", self.quantile, QUANTILES)
+        check_between("The riskless rate per period (0.0001 for 0.01%)", self.rate, -0.5, 0.5)
+        if self.limit is not None:
+            check_between("The VaR limit, as a share of the wealth,", self.limit, 0, 1)
+        if self.max_borrowing not in (None, 0):
+            check_between(
+                "The most to borrow, as a share of the wealth,", self.max_borrowing, 0, 1000
+            )
+        for pair in self.bounds.values() if isinstance(self.bounds, Mapping) else [self.bounds]:
+            if not isinstance(pair, tuple | list) or len(pair) != 2:
+                raise InputError(f"Bounds are a pair such as (0, 0.4), not {pair!r}.")
+            low, high = (check_between("A bound on a weight", edge, -100, 100) for edge in pair)
+            if low > high:
+                raise InputError(
+                    f"The lowest weight, {percent(low, 1)}, is above the highest, "
+                    f"{percent(high, 1)}."
+                )
+
+    def _box(self, names: list[str]) -> Box:
+        if not isinstance(self.bounds, Mapping):
+            return Box(*np.array([self.bounds] * len(names), float).T)
+        check_names(list(self.bounds), names)
+        return Box(*np.array([self.bounds.get(name, (0, 1)) for name in names], float).T)
+
+    @property
+    def _needs(self) -> int:
+        return max(
+            QUANTILES[self.quantile].min_observations(self.level),
+            Historical().min_observations(self.level),
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Allocation:
+    """`weights` add up to one, and `mean`, `volatility`, `var` and `es` are theirs, per period.
+
+    `borrowed` is a share of the wealth, negative for a loan made. `holdings` and `final_var` are
+    what results. `within_limit` is False if no borrowing or lending brings the VaR under the limit.
+    """
+
+    objective: str
+    mandate: Mandate
+    weights: pd.Series = field(repr=False)
+    mean: float
+    volatility: float
+    var: float
+    es: float
+    borrowed: float
+    warnings: tuple[str, ...]
+
+    @property
+    def ratio(self) -> float:
+        """Salmi's M(p), for a wealth of 1."""
+        risk = self.mandate.rate + self.var
+        return (self.mean - self.mandate.rate) / risk if risk > 0 else math.nan
+
+    @property
+    def sharpe(self) -> float:
+        return (self.mean - self.mandate.rate) / self.volatility if self.volatility else math.nan
+
+    @property
+    def holdings(self) -> pd.Series:
+        return (1 + self.borrowed) * self.weights
+
+    @property
+    def final_var(self) -> float:
+        return (1 + self.borrowed) * self.var + self.borrowed * self.mandate.rate
+
+    @property
+    def within_limit(self) -> bool:
+        return self.mandate.limit is None or self.final_var <= self.mandate.limit * (1 + 1e-9)
+
+
+def _borrowing(
+    mandate: Mandate, mean: float, var: float, chosen_for_return: bool
+) -> tuple[float, list[str]]:
+    limit, rate, cap = mandate.limit, mandate.rate, mandate.max_borrowing
+    if mean <= rate and chosen_for_return:
+        found = [
+            "No portfolio within the bounds has a mean above the riskless rate, so all the "
+            "wealth is lent. The weights shown are those of minimum variance."
+        ]
+        return -1.0, found + [
+            "Even so the limit cannot be met: the negative rate alone loses more."
+        ] * (limit is not None and limit < -rate)
+    if limit is None:
+        return 0.0, []
+    if rate + var <= 0:
+        return 0.0, [
+            "At this level the portfolio never does worse than the riskless rate, so no "
+            "borrowing would raise its VaR to the limit. None is made."
+        ]
+    if limit < -rate:
+        return -1.0, [
+            "The limit cannot be met: the negative rate alone loses more, even with all the "
+            "wealth lent."
+        ]
+    wanted = (limit - var) / (rate + var)
+    if wanted > 0 and mean <= rate:
+        return 0.0, [
+            "Its mean is below the riskless rate, so nothing is borrowed and the VaR stays under "
+            "the limit."
+        ]
+    if cap is not None and wanted > cap:
+        return cap, [
+            f"Reaching the limit would take a loan of {percent(wanted, 0)} of the wealth. It is "
+            f"capped at {percent(cap, 0)}, so the VaR stays under the limit."
+        ]
+    return wanted, [
+        f"It borrows {wanted:,.1f} times the wealth, which one bad period could wipe out."
+    ] * (wanted > 2)
+
+
+@dataclass(frozen=True, eq=False)
+class Market:
+    """Returns under a mandate, with what several objectives share."""
+
+    returns: pd.DataFrame
+    mandate: Mandate
+
+    @classmethod
+    def of(cls, returns: FrameLike, mandate: Mandate | None) -> "Market":
+        mandate = Mandate() if mandate is None else mandate
+        if not isinstance(mandate, Mandate):
+            raise InputError(f"mandate must be a portfolio.Mandate(...), not {mandate!r}.")
+        purpose = f"An allocation at {confidence(mandate.level)}"
+        frame = as_frame(returns, mandate._needs, purpose, MAX_ASSETS)
+        if len(frame) < 2 * frame.shape[1]:
+            raise InputError(
+                f"{purpose} of {frame.shape[1]} series needs at least {2 * frame.shape[1]} "
+                f"observations, and there are {len(frame)}."
+            )
+        if position(frame, np.arange(1.0, frame.shape[1] + 1), 1, purpose).looks_like_percent:
+            raise InputError(
+                "These returns look like percentages. An allocation needs fractions: divide them "
+                "by 100."
+            )
+        return cls(frame, mandate)
+
+    @cached_property
+    def box(self) -> Box:
+        return self.mandate._box(list(self.returns.columns))
+
+    @cached_property
+    def x(self) -> Array:
+        return self.returns.to_numpy()
+
+    @cached_property
+    def means(self) -> Array:
+        return self.x.mean(axis=0)
+
+    @cached_property
+    def covariance(self) -> Array:
+        return np.cov(self.x.T)
+
+    @cached_property
+    def _tail(self) -> tuple[Array, StaticMethod, tuple[str, ...]]:
+        """The returns that the VaR is read from, the method that reads it, and any doubts."""
+        method = QUANTILES[self.mandate.quantile]
+        if isinstance(method, StaticMethod):
+            return self.x, method, ()
+        outlook = method._outlook(
+            position(self.returns, np.arange(1.0, self.means.size + 1), 1, ""), Shared()
+        )
+        joint = outlook.joint
+        assert joint
+        assert isinstance(joint.link, Days)
+        return joint.means + joint.sigmas * joint.link.z, Historical(), outlook.notes
+
+    def _salmi(self, sharpe: Array) -> Array:
+        (x, method, _), level, rate = self._tail, self.mandate.level, self.mandate.rate
+        if isinstance(method, Normal):  # M is then S / (z - S), which rises with the Sharpe ratio S
+            return sharpe
+
+        def fitted(row: Array) -> float:
+            try:
+                return method._fit(row).var_es(level)[0]
+            except InputError:
+                return math.inf
+
+        def risk(rows: Array) -> Array:
+            return (
+                -np.quantile(rows, 1 - level, axis=1)
+                if isinstance(method, Historical)
+                else np.array([fitted(row) for row in rows])
+            )
+
+        return _solvers.best_ratio(
+            self.means - rate,
+            x - rate,
+            level,
+            self.box,
+            sharpe,
+            risk,
+            64 if isinstance(method, Historical) else 12,
+        )
+
+    def _weights(self, objective: str) -> tuple[Array, list[str]]:
+        box, excess = self.box, self.means - self.mandate.rate
+        if objective == "equal":
+            return box.middle, [
+                "The bounds do not allow equal weights: these are the nearest."
+            ] * bool(np.ptp(box.middle) > 1e-9)
+        if objective == "equal-risk":
+            weights, equal = _solvers.equal_risk(self.covariance, box)
+            return weights, [
+                "The bounds do not allow equal risk contributions: these are the nearest found."
+            ] * (not equal)
+        if objective == "min-es":
+            return _solvers.least_shortfall(self.x, self.mandate.level, box), []
+        if objective == "min-variance" or excess @ box.richest(excess) <= 0:
+            return _solvers.least_variance(self.covariance, box), []
+        sharpe = _solvers.best_sharpe(excess, self.covariance, box)
+        return self._salmi(sharpe) if objective == "salmi" else sharpe, []
+
+    def allocation(self, objective: str) -> Allocation:
+        check_choice("objective", objective, OBJECTIVES)
+        (weights, notes), (x, method, doubts), level = (
+            self._weights(objective),
+            self._tail,
+            self.mandate.level,
+        )
+        outlook, mean = method._fit(x @ weights), float(self.means @ weights)
+        var, es = outlook.var_es(level)
+        volatility, for_return = (
+            float((self.x @ weights).std(ddof=1)),
+            objective in ("salmi", "max-sharpe"),
+        )
+        borrowed, said = _borrowing(self.mandate, mean, var, for_return)
+        if for_return and 0 < mean - self.mandate.rate < 2 * volatility / math.sqrt(len(self.x)):
+            said.append(
+                "The mean is within two standard errors of the riskless rate, so these weights "
+                "rest mostly on noise."
+            )
+        tail = len(x) * (1 - level)
+        if (
+            objective == "min-es" or (objective == "salmi" and isinstance(method, Historical))
+        ) and tail < 3 * weights.size:
+            said.append(
+                f"{weights.size} weights are fitted to a tail of {math.ceil(tail - 1e-6)} "
+                "periods, so their risk is understated."
+            )
+        found = pd.Series(weights, self.returns.columns, name="weight")
+        return Allocation(
+            objective,
+            self.mandate,
+            found,
+            mean,
+            volatility,
+            var,
+            es,
+            borrowed,
+            (*said, *notes, *outlook.shocks.doubts(level), *doubts),
+        )
+
+
+def allocate(
+    returns: FrameLike, objective: str = "salmi", mandate: Mandate | None = None
+) -> Allocation:
+    """By "salmi", "min-es", "min-variance", "max-sharpe", "equal-risk" or "equal".
+
+    Means, variances and the ES that is minimised are the sample's.
+    """
+    return Market.of(returns, mandate).allocation(objective)
+
+
+def frontier(
+    returns: FrameLike,
+    risk: str = "volatility",
+    mandate: Mandate | None = None,
+    points: int = 20,
+    progress: Progress | None = None,
+) -> pd.DataFrame:
+    """The weights with the least sample "volatility" or "es" for each mean, a row for each.
+
+    The index has the mean and that risk, from the safest portfolio to the one with the highest
+    mean.
+    """
+    check_choice("risk", risk, ["volatility", "es"])
+    check_count("The number of points", points, 2, 200)
+    market, rows = Market.of(returns, mandate), []
+    level, box, means = market.mandate.level, market.box, market.means
+
+    def safest(floor: tuple[Array, float] | None) -> Array:
+        return (
+            _solvers.least_shortfall(market.x, level, box, floor)
+            if risk == "es"
+            else _solvers.least_variance(market.covariance, box, floor)
+        )
+
+    rows.append(safest(None))
+    first, last = means @ rows[0], means @ box.richest(means)
+    if last - first > 1e-9 * np.abs(means).max():
+        for done, target in enumerate(np.linspace(first, last, points)[1:-1], 2):
+            rows.append(safest((means, target)))
+            if progress:
+                progress(done, points)
+        rows.append(box.richest(means))
+    index = pd.MultiIndex.from_tuples(
+        [sample_point(market.x @ w, risk, level) for w in rows], names=["mean", risk]
+    )
+    return pd.DataFrame(rows, index, market.returns.columns)
+
+
+def sample_point(x: Array, risk: str, level: float) -> tuple[float, float]:
+    """Where these returns stand against a frontier."""
+    return float(x.mean()), Historical()._fit(x).var_es(level)[1] if risk == "es" else float(
+        x.std(ddof=1)
+    )

@@ -1,0 +1,205 @@
+"""Reading a table of positions, with the cells and numbers of the reader of prices."""
+
+import re
+import unicodedata
+from contextlib import suppress
+
+import numpy as np
+import pandas as pd
+
+from .._checks import check_choice
+from .._errors import InputError
+from .._format import listing
+from .._types import Array, IntArray
+from ..data._reader._cells import NUMBER, TEXT, Column, Grid, matches
+from ..data._reader._context import MAX_SERIES, Context, Options
+from ..data._reader._numbers import NumberReader
+from ..data._reader._sheets import grid_of, read_parquet, read_workbook
+from ..data._reader._source import Source, format_of, load, name_of
+from ..data._reader._table import Table, TableColumn
+from ..data._reader._text import read_text
+from ._positions import KINDS, Positions, from_rows
+
+_HEADERS = {
+    "amounts": r"amounts?|montants?|(market )?value|"
+    r"valeur (de marche|boursiere)|valorisation|exposure|exposition|notional",
+    "weights": r"weights?|poids|ponderation|allocation",
+    "quantities": r"quantit(y|ies|e|es)|qty|qte|shares|units|nombre( de titres)?",
+    "name": r"series?|names?|nom|assets?|actifs?|tickers?|symbole?|"
+    r"instrument|security|libelle|titre|valeur",
+    "side": r"side|sens|direction|long short",
+    "currency": r"currency|ccy|devise",
+}
+_SIDES = {"long": 1, "buy": 1, "achat": 1, "l": 1, "short": -1, "sell": -1, "vente": -1, "s": -1}
+
+
+def _grid(source: Source, context: Context) -> Grid:
+    if isinstance(source, pd.DataFrame):
+        return grid_of(source)
+    kind = format_of(content := load(source))
+    if kind == "workbook":
+        return next((grid for _, grid in read_workbook(content, context) if grid), [])
+    return read_parquet(content) if kind == "parquet" else read_text(content, context)
+
+
+def _role(header: str) -> str | None:
+    words = unicodedata.normalize("NFKD", header).encode("ascii", "ignore").decode().lower()
+    words = " ".join(re.findall(r"[a-z]+", re.sub(r"[(\[].*", "", words)))
+    return next(
+        (
+            role
+            for role, pattern in _HEADERS.items()
+            if re.fullmatch(rf"(?:{pattern})(?: (?:in |en )?[a-z]{{3}})?", words)
+        ),
+        None,
+    )
+
+
+def _header(grid: Grid) -> tuple[int, dict[str, int]]:
+    """The first row that names a kind of size (-1 if none does), and the column of each role."""
+    for row in range(min(len(grid[0]), 30)):
+        roles = [_role(column.cell(row)) for column in grid]
+        if set(roles) & set(KINDS):
+            if twice := [role for role in KINDS if roles.count(role) > 1]:
+                raise InputError(f"It has several columns of {twice[0]}. Keep one.")
+            return row, {role: roles.index(role) for role in roles if role}
+    return -1, {}
+
+
+def _numbers(cells: Column, lines: IntArray, commas: bool) -> Array:
+    """A list of positions is too short to settle a decimal mark on anything but proof."""
+    readings, column = [], TableColumn(0, ("the sizes",), cells, NUMBER)
+    for mark in ".,":
+        with suppress(InputError):
+            readings.append(
+                NumberReader(Table([column], lines, []), Context(Options(decimal=mark))).values(
+                    column
+                )
+            )
+    if not readings:
+        raise InputError("Its numbers mix decimal points and decimal commas.")
+    differ = np.flatnonzero(np.abs(readings[0] - readings[-1]) > 0)
+    if differ.size and matches(cells.text, "%").any():
+        return min(readings, key=lambda values: np.nansum(np.abs(values)))
+    if differ.size and not commas:
+        small, large = sorted(abs(values[differ[0]]) for values in readings)
+        raise InputError(
+            f"{cells.cell(differ[0])} may be {small:g} or {large:.0f}. Write it with no thousands "
+            "mark, or with a fourth decimal."
+        )
+    return readings[0]
+
+
+def _as_fractions(sizes: Array, cells: Column, header: str) -> Array:
+    signed = matches(cells.text, "%")
+    if signed.any() and not signed[np.nan_to_num(sizes) != 0].all():
+        raise InputError("Some weights have a percent sign and others have none.")
+    if not signed.any() and re.search(r"%|p(er|our) ?cent|pct", header, re.IGNORECASE):
+        if np.nansum(np.abs(sizes)) < 5:  # as from a workbook, whose cell of 60% holds 0.6
+            raise InputError(
+                f"The weights add up to {np.nansum(sizes):g}, under a header that says percent. "
+                "If 0.6 means 60%, name the column Weight."
+            )
+        return sizes / 100
+    if not signed.any() and (largest := np.nanmax(np.abs(sizes))) >= 5:
+        raise InputError(
+            f"A weight of {largest:g} is {largest:g} times the value. Write {largest:g}%, or "
+            'name the column "Weight (%)".'
+        )
+    return sizes / 100 if signed.any() else sizes
+
+
+def _signed(sizes: Array, words: list[str]) -> Array:
+    if odd := [word or "an empty cell" for word in words if word.lower() not in _SIDES]:
+        raise InputError(f"A side is long or short, not {odd[0]}.")
+    signs = np.array([_SIDES[word.lower()] for word in words])
+    if ((signs > 0) & (sizes < 0)).any():
+        raise InputError("A position is marked long and has a negative size.")
+    return signs * np.abs(sizes)
+
+
+def _currency(words: list[str], cells: Column, header: str) -> str:
+    written = [
+        *words,
+        *(
+            found
+            for row in range(len(cells))
+            for found in re.findall(r"[$€£¥]|\b[A-Z]{3}\b", cells.cell(row))
+        ),
+    ]
+    found = list(dict.fromkeys(filter(None, written))) or re.findall(
+        r"[$€£¥]|(?<=[ (\[])[A-Z]{3}\b", header
+    )
+    if len(found) > 1:
+        raise InputError(
+            f"The positions are in {listing(found)}, and nothing is converted. State them and "
+            "their prices in one currency."
+        )
+    return found[0] if found else ""
+
+
+def _positions(source: Source, kind: str | None) -> Positions:
+    context = Context(Options())
+    grid = [column for column in _grid(source, context) if column.kinds.any()]
+    if len(grid) < 2:
+        raise InputError(
+            "It needs two columns: the series, and their weights, amounts or quantities."
+        )
+    top, roles = _header(grid)
+    rows = np.flatnonzero(np.any([column.kinds for column in grid], axis=0))
+    kind = kind or next((role for role in _HEADERS if role in roles and role in KINDS), None)
+    if kind not in roles:
+        kind = kind or ("weights" if matches(grid[1].text, "%").any() else None)
+        if kind is None or roles or len(grid) > 2:
+            raise InputError(
+                f"It has no column of {kind or 'sizes'}. Name one Weight, Amount or Quantity."
+            )
+        top, roles = rows[0] if grid[1].kinds[rows[0]] == TEXT else -1, {kind: 1}
+    assert kind
+    rows = rows[rows > top]
+    if not 0 < rows.size <= MAX_SERIES:
+        raise InputError(f"It has {rows.size:,} positions, and there can be 1 to {MAX_SERIES:,}.")
+    roles.setdefault("name", next((j for j in range(len(grid)) if j not in roles.values()), -1))
+    if roles["name"] < 0:
+        raise InputError("It has no column that names the series.")
+
+    def words(role: str) -> list[str]:
+        return [grid[roles[role]].cell(row) for row in rows.tolist()] if role in roles else []
+
+    cells, header = (
+        grid[roles[kind]].take(rows),
+        grid[roles[kind]].cell(int(top)) if top >= 0 else "",
+    )
+    sizes = _numbers(cells, rows + 1, context.facts.get("separator") == "commas")
+    if (unread := np.flatnonzero(np.isnan(sizes))).size:
+        raise InputError(
+            f'Line {rows[unread[0]] + 1} has "{cells.cell(int(unread[0]))}" where a number is expected.'
+        )
+    if kind == "weights":
+        sizes = _as_fractions(sizes, cells, header)
+    elif matches(cells.text, "%").any():
+        raise InputError(f"Its {kind} are in percent. If they are weights, name the column Weight.")
+    if "side" in roles:
+        sizes = _signed(sizes, words("side"))
+    names = [
+        re.sub(r"^'(?=[=+\-@])", "", name) for name in words("name")
+    ]  # as our downloads guard them
+    return from_rows(
+        list(zip(names, sizes.tolist(), strict=True)),
+        kind,
+        currency=_currency(words("currency"), cells, header),
+    )
+
+
+def read_positions(source: Source, kind: str | None = None) -> Positions:
+    """From a path, an open file or a DataFrame, with a line for each position.
+
+    One column names the series, and one is headed Weight, Amount or Quantity; of several, `kind`
+    picks one, and by default amounts come first, then weights. Side and Currency are optional.
+    """
+    if kind is not None:
+        check_choice("The kind of positions", kind, KINDS)
+    try:
+        return _positions(source, kind)
+    except InputError as error:
+        raise InputError(f"{name_of(source)}: {error}") from None

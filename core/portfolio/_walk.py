@@ -1,0 +1,180 @@
+"""Allocations tried through the past, each chosen from the returns before it alone."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from .._calendar import frequency
+from .._checks import as_frame, check_between, check_choice, check_count
+from .._errors import InputError, QuantailError
+from .._format import count, label, percent
+from .._parallel import parallel_map
+from .._types import Array, FrameLike, Progress
+from ._allocate import OBJECTIVES, Mandate, Market
+
+BENCHMARK = "Equal, fully invested"
+_MOST_DATES = 2000
+
+
+@dataclass(frozen=True, eq=False)
+class WalkForward:
+    """`wealth` starts at 1, with a column for each strategy, and `holdings` has their targets.
+
+    In `table`, growth, volatility, sharpe and turnover are yearly (per period without dates), costs
+    are summed shares of the wealth, and breaches count the periods that lost more than the limit.
+    """
+
+    mandate: Mandate
+    wealth: pd.DataFrame = field(repr=False)
+    table: pd.DataFrame = field(repr=False)
+    holdings: dict[str, pd.DataFrame] = field(repr=False)
+    warnings: tuple[str, ...]
+
+    @property
+    def expected_breaches(self) -> float:
+        """If the VaR were at its limit in every period."""
+        return (len(self.wealth) - 1) * (1 - self.mandate.level)
+
+    @property
+    def verdict(self) -> str:
+        index, table = self.wealth.index, self.table
+        best = str(table["sharpe"].fillna(-np.inf).idxmax())
+        text = (
+            f"From {label(index[1])} to {label(index[-1])}, {best} had the highest Sharpe ratio "
+            f"after costs, and turned 1 into {self.wealth[best].iloc[-1]:.2f}."
+        )
+        if best != BENCHMARK:
+            text += f" Equal weights, fully invested, gave {self.wealth[BENCHMARK].iloc[-1]:.2f}."
+        if self.mandate.limit:
+            text += (
+                f" The limit of {percent(self.mandate.limit)} was breached "
+                f"{table['breaches'].min():.0f} to {table['breaches'].max():.0f} times, where a "
+                f"VaR at the limit allows {self.expected_breaches:.0f}."
+            )
+        return text
+
+
+def _follow(
+    x: Array, targets: Sequence[Array | None], every: int, rate: float, cost: float
+) -> tuple[Array, float]:
+    """The wealth after each row of x, and the total traded. With no target, nothing is traded."""
+    wealth, amounts, path, traded = 1.0, np.zeros(x.shape[1]), [np.ones(1)], 0.0
+    for i, target in enumerate(targets):
+        if target is not None and wealth > 0:
+            share = np.abs(target - amounts / wealth).sum()
+            wealth, traded = wealth * (1 - cost * share), traded + share
+            amounts = target * wealth
+        rows = x[i * every : (i + 1) * every]
+        grown = amounts * np.cumprod(1 + rows, axis=0)
+        values = grown.sum(axis=1) + (wealth - amounts.sum()) * (1 + rate) ** np.arange(
+            1, len(rows) + 1
+        )
+        values[np.logical_or.accumulate(values <= 0)] = 0.0
+        wealth, amounts = values[-1], grown[-1] * (values[-1] > 0)
+        path.append(values)
+    return np.concatenate(path), traded
+
+
+def _summary(
+    wealth: Array, traded: float, mandate: Mandate, cost: float, yearly: float
+) -> dict[str, float]:
+    alive = wealth[:-1] > 0
+    returns, years = wealth[1:][alive] / wealth[:-1][alive] - 1, (wealth.size - 1) / yearly
+    spread = float(returns.std())
+    return {
+        "wealth": wealth[-1],
+        "growth": wealth[-1] ** (1 / years) - 1,
+        "volatility": spread * math.sqrt(yearly),
+        "sharpe": (returns.mean() - mandate.rate) / spread * math.sqrt(yearly)
+        if spread > 1e-12
+        else math.nan,
+        "drawdown": float((1 - wealth / np.maximum.accumulate(wealth)).max()),
+        "turnover": traded / years,
+        "costs": cost * traded,
+        "breaches": int((returns < -mandate.limit).sum()) if mandate.limit else math.nan,
+    }
+
+
+def walk_forward(
+    returns: FrameLike,
+    objectives: Sequence[str] = tuple(OBJECTIVES),
+    mandate: Mandate | None = None,
+    window: int = 500,
+    every: int = 21,
+    cost: float = 0.001,
+    progress: Progress | None = None,
+) -> WalkForward:
+    """Allocate on the last `window` returns once in `every` periods, and hold in between.
+
+    `cost` is a share of each amount bought or sold, the first purchase included. Equal weights,
+    fully invested whatever the limit, are always there as the benchmark.
+    """
+    objectives = [objectives] if isinstance(objectives, str) else list(dict.fromkeys(objectives))
+    for objective in objectives:
+        check_choice("objective", objective, OBJECTIVES)
+    whole = Market.of(returns, mandate)
+    frame, mandate, (n, d) = whole.returns, whole.mandate, whole.x.shape
+    check_count("The window", window, max(mandate._needs, 2 * d), 1_000_000)
+    check_count("The periods between two allocations", every, 1, 10_000)
+    if cost != 0:
+        check_between("The cost (0.001 for 0.1%)", cost, 0, 0.1)
+    if n < window + 2:
+        raise InputError(
+            f"A walk forward with a window of {window:,} needs at least {window + 2:,} "
+            f"observations, and there are {n:,}."
+        )
+    ends, _ = range(window, n, every), whole.box  # bounds that cannot hold are refused here
+    if len(ends) > _MOST_DATES:
+        raise InputError(
+            f"That is {len(ends):,} allocations, and the limit is {_MOST_DATES:,}. Make them less "
+            "often."
+        )
+
+    def choose(end: int) -> list[Array | str]:
+        market, found = Market(frame.iloc[end - window : end], mandate), list[Array | str]()
+        for objective in objectives:
+            try:
+                as_frame(market.returns, 1, "An allocation")
+                found.append(market.allocation(objective).holdings.to_numpy())
+            except QuantailError as error:
+                found.append(str(error))
+        return found
+
+    plans = dict(
+        zip(
+            map(OBJECTIVES.__getitem__, objectives),
+            zip(*parallel_map(choose, ends, progress), strict=True),
+            strict=True,
+        )
+    )
+    plans[BENCHMARK] = (np.full(d, 1 / d),) * len(ends)
+    paths, rows, holdings, warnings = {}, {}, {}, []
+    for name, plan in plans.items():
+        targets = [None if isinstance(step, str) else step for step in plan]
+        paths[name], traded = _follow(whole.x[window:], targets, every, mandate.rate, cost)
+        errors = [step for step in plan if isinstance(step, str)]
+        rows[name] = _summary(
+            paths[name], traded, mandate, cost, frequency(frame.index).periods_per_year or 1
+        ) | {"failures": len(errors)}
+        holdings[name] = pd.DataFrame(
+            [np.full(d, np.nan) if step is None else step for step in targets],
+            frame.index[list(ends)],
+            frame.columns,
+        )
+        if errors:
+            warnings.append(
+                f"{name}: {count(len(errors), 'allocation')} failed, and what was held was kept. "
+                f"{errors[0]}"
+            )
+        if not paths[name][-1]:
+            warnings.append(
+                f"{name} lost all its wealth on "
+                f"{label(frame.index[window - 1 + int(paths[name].argmin())])}."
+            )
+    table = pd.DataFrame.from_dict(rows, "index").rename_axis("strategy")
+    return WalkForward(
+        mandate, pd.DataFrame(paths, frame.index[window - 1 :]), table, holdings, tuple(warnings)
+    )
