@@ -1,11 +1,11 @@
-"""python -m benchmarks [garch] [arima] [risk] [copula] [multivariate] [reading] [startup]"""
+"""python -m benchmarks [SUITE...]"""
 
 import os
 import platform
 import sys
 from importlib.metadata import version
 
-from . import arima, copula, garch, multivariate, reading, risk, startup
+from . import arima, copula, garch, multivariate, portfolio, reading, risk, startup
 
 _SUITES = {
     "garch": garch.run,
@@ -13,6 +13,7 @@ _SUITES = {
     "risk": risk.run,
     "copula": copula.run,
     "multivariate": multivariate.run,
+    "portfolio": portfolio.run,
     "reading": reading.run,
     "startup": startup.run,
 }

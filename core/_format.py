@@ -1,7 +1,7 @@
 """Numbers and dates as people read them, the same on a page, in a report and in a terminal."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import datetime
 
 import pandas as pd
@@ -75,3 +75,12 @@ def listing(items: Sequence[object], most: int = 5) -> str:
 def labels(stamps: Sequence[object] | pd.Index, most: int = 3) -> str:
     """The first few of some dates, and how many more there are."""
     return listing([label(stamp) for stamp in stamps[:most]] + [""] * (len(stamps) - most), most)
+
+
+def grouped(notes: Mapping[str, Sequence[str]]) -> list[str]:
+    """Each sentence once, after the names that it is about."""
+    about: dict[str, list[str]] = {}
+    for name, texts in notes.items():
+        for text in filter(None, texts):
+            about.setdefault(text, []).append(name)
+    return [f"{listing(names, 3)}: {text}" for text, names in about.items()]

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from pages.shell import backtest_views, blocks, explanations, navigation, own_var
+from pages.shell import backtest_views, blocks, explanations, navigation, own_var, takeaway
 
 with navigation.page("backtest"):
     with st.sidebar:
@@ -12,8 +12,7 @@ with navigation.page("backtest"):
             "backtest_of",
             "Quantail's methods on the data in use, or a file of your own forecasts.",
         )
-    if whose == "My own VaR":
-        own_var.show()
-    else:
-        backtest_views.show()
+    code = own_var.show() if whose == "My own VaR" else backtest_views.show()
     blocks.how_it_works(explanations.BACKTEST + explanations.LEADERBOARD)
+    if code:
+        takeaway.code(code)

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from pages.shell import blocks, explanations, model, navigation
+from pages.shell import blocks, explanations, model, navigation, state, takeaway
 from pages.shell.box_jenkins import results, settings, steps
 
 with navigation.page("box_jenkins"):
@@ -26,3 +26,5 @@ with navigation.page("box_jenkins"):
     with navigation.explained():
         views[view](study)
     blocks.how_it_works(explanations.BOX_JENKINS)
+    takeaway.offer(section := results.section(study))
+    takeaway.code(section._code(state.dataset()))

@@ -2,7 +2,8 @@
 
 import streamlit as st
 
-from pages.shell import blocks, explanations, navigation
+from core.report import sections
+from pages.shell import blocks, explanations, navigation, takeaway
 from pages.shell.copulas import choice, forecast, many, settings, views
 
 with navigation.page("copulas"):
@@ -19,3 +20,5 @@ with navigation.page("copulas"):
         shown["All series"] = many.show
     shown[blocks.tabs("copulas", list(shown))](study)
     blocks.how_it_works(explanations.COPULAS)
+    takeaway.offer(section := sections.Copulas(chosen.pair, study.linked.model))
+    takeaway.code(section._code(chosen.dataset))

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from pages.shell import blocks, diagnostic_views, explanations, model, navigation
+from pages.shell import blocks, diagnostic_views, explanations, model, navigation, state, takeaway
 
 with navigation.page("diagnostics"):
     with st.sidebar:
@@ -17,3 +17,5 @@ with navigation.page("diagnostics"):
     with navigation.explained():
         diagnostic_views.VIEWS[view](subject, checkup)
     blocks.how_it_works(explanations.DIAGNOSTICS)
+    takeaway.offer(section := diagnostic_views.section(subject, checkup))
+    takeaway.code(section._code(state.dataset()))

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from pages.shell import blocks, explanations, navigation
+from pages.shell import blocks, explanations, navigation, takeaway
 from pages.shell.dynamic import autoregression, copulas, forecast, study, views
 
 with navigation.page("dynamic_dependence"):
@@ -22,3 +22,5 @@ with navigation.page("dynamic_dependence"):
     with navigation.explained():
         shown[blocks.tabs("dynamic", list(shown))](found)
     blocks.how_it_works(explanations.DYNAMIC)
+    takeaway.offer(found.section)
+    takeaway.code(found.section._code(settings.dataset))

@@ -4,7 +4,8 @@ import streamlit as st
 
 from core import charts
 from core.report import _blocks as words
-from pages.shell import blocks, explanations, navigation, position
+from core.report._script import report_code
+from pages.shell import blocks, explanations, navigation, position, takeaway
 
 with navigation.page("overview"):
     report = position.current_report()
@@ -27,5 +28,7 @@ with navigation.page("overview"):
         navigation.link("volatility", "Explore the volatility")
         navigation.link("value_at_risk", "Compare VaR methods")
         navigation.link("backtest", "Find the method that holds up")
+        navigation.link("portfolio", "Build a portfolio")
         navigation.link("report", "Download the report")
     blocks.how_it_works(explanations.RISK + explanations.BACKTEST)
+    takeaway.code(report_code(report))

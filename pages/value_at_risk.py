@@ -1,7 +1,8 @@
 """VaR and ES: the methods side by side, the law of the loss, and its extreme tail."""
 
 from core.report import _blocks as words
-from pages.shell import blocks, explanations, navigation, position, risk_views
+from core.report._script import report_code
+from pages.shell import blocks, explanations, navigation, position, risk_views, takeaway
 
 with navigation.page("value_at_risk"):
     report = position.current_report()
@@ -10,7 +11,9 @@ with navigation.page("value_at_risk"):
     blocks.warnings(report.warnings)
 
     view = blocks.tabs("risk", list(risk_views.VIEWS))
+    code = ""
     with navigation.explained():
-        risk_views.VIEWS[view](report)
+        code = risk_views.VIEWS[view](report)
     navigation.link("backtest", "Which method can I defend? Backtest them all")
     blocks.how_it_works(explanations.RISK + explanations.BACKTEST)
+    takeaway.code(report_code(report), code)

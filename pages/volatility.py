@@ -2,12 +2,15 @@
 
 import streamlit as st
 
+from core.report import sections
 from pages.shell import (
     blocks,
     explanations,
     model,
     navigation,
     position,
+    state,
+    takeaway,
     volatility_views,
 )
 
@@ -28,3 +31,7 @@ with navigation.page("volatility"):
         position.adopt(series.names[0])
         navigation.go("value_at_risk")
     blocks.how_it_works(explanations.garch(garch))
+    takeaway.offer(
+        section := sections.Volatility(series.names[0], garch, state.value("forecast_horizon", 30))
+    )
+    takeaway.code(section._code(state.dataset()))

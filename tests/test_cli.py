@@ -159,3 +159,39 @@ def test_the_help_lists_every_method():
     from core.risk._catalog import TITLES
 
     assert METHOD_NAMES.replace(" or", ",").rstrip(".").split(", ") == list(TITLES)
+
+
+def test_positions_forms_and_workspaces(run, europe):
+    Path("held.csv").write_text("Name;Montant\nDAX;300 000\nSMI;-100 000\n")
+    options = (
+        "--positions held.csv --method joint-filtered --window 1700 --sections stress,data "
+        "--shock SMI=5%"
+    )
+    first = json.loads(
+        run(f"report --sample eustockmarkets {options} --out r.pdf --save-workspace w.zip --json")[
+            1
+        ]
+    )
+    expected = risk.estimate(
+        europe, risk.JointFiltered(), weights={"DAX": 1.5, "SMI": -0.5}, window=1700
+    )
+    assert first["var_amount"] == pytest.approx(2e5 * expected.var)
+    assert sum(row["var_component"] for row in first["contributions"].values()) == pytest.approx(
+        expected.var
+    )
+    assert Path("r.pdf").read_bytes().startswith(b"%PDF")
+    assert json.loads(run("report w.zip --out r.xlsx --json")[1]) == first | {"out": "r.xlsx"}
+    assert "5% chance" in run("report w.zip --level 0.95")[1]
+    assert "Under the shocks" in Path("report.html").read_text("utf-8")
+    Path("w.zip").write_bytes(Path("w.zip").read_bytes()[:999])
+    assert run("report w.zip --out r.pdf")[::2] == (
+        2,
+        "quantail: w.zip: It is damaged or cut short, or not a Quantail workspace.\n",
+    )
+
+
+def test_the_help_names_every_section():
+    from core.cli._report import SECTION_NAMES
+    from core.report.sections._catalog import SECTIONS
+
+    assert SECTION_NAMES.split(", ") == list(SECTIONS)

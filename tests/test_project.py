@@ -60,6 +60,7 @@ def test_python_examples_run(page):
 def test_command_examples_run(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     shutil.copy(ROOT / "core/data/samples/eustockmarkets.csv", "prices.csv")
+    (tmp_path / "positions.csv").write_text("Series,Amount\nDAX,300000\nSMI,-50000\n")
     lines = [
         line
         for page in DOCS

@@ -12,6 +12,7 @@ from ._data import correlations, correlogram, histogram, lines, qq
 from ._diagnostics import pit_histogram, spectrum
 from ._extremes import hill, mean_excess, return_levels, tail_qq, tail_stability
 from ._multivariate import dependence_forecast, impulse_responses, moving_dependence
+from ._portfolio import contributions, frontier, scenarios
 from ._risk import backtest, loss_distribution, method_comparison, pairs, traffic_lights
 from ._volatility import news_impact, return_bands, volatility_forecast, volatility_history
 
@@ -19,6 +20,7 @@ __all__ = [
     "backtest",
     "box_cox_profile",
     "conditional_forecast",
+    "contributions",
     "correlations",
     "correlogram",
     "decomposition",
@@ -26,6 +28,7 @@ __all__ = [
     "dependence_forecast",
     "fan",
     "forecast_errors",
+    "frontier",
     "hill",
     "histogram",
     "impulse_responses",
@@ -44,6 +47,7 @@ __all__ = [
     "return_levels",
     "roots",
     "scatter",
+    "scenarios",
     "spectrum",
     "tail_function",
     "tail_qq",

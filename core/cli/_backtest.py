@@ -8,7 +8,7 @@ import typer
 
 from .._errors import InputError
 from . import _position
-from ._common import AsJson, Load, progress_bar, with_dataset, write
+from ._common import AsJson, Load, given, progress_bar, with_dataset, workspace_in, write
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -19,6 +19,8 @@ _RECORD_ONLY = ("pnl", "var", "es", "lag", "group")
 _MODELS_ONLY = (
     "weights",
     "short",
+    "positions",
+    "copula",
     "horizon",
     "method",
     "variance",
@@ -39,10 +41,8 @@ def _own(text: str) -> Any:
 
 
 def _refuse_options(context: typer.Context, names: tuple[str, ...], why: str) -> None:
-    for name in names:
-        source = context.get_parameter_source(name)
-        if source and source.name == "COMMANDLINE":
-            raise InputError(f"--{name.replace('_', '-')} {why}.")
+    for name in given(context, *names):
+        raise InputError(f"--{name.replace('_', '-')} {why}.")
 
 
 def _print_table(table: "pd.DataFrame") -> None:
@@ -56,14 +56,14 @@ def _print_table(table: "pd.DataFrame") -> None:
 
 
 def _show_record(run: "Backtest", notes: list[str], as_json: bool) -> None:
-    from ..report._blocks import backtest_table
     from ..report._report import backtest_dict
+    from ..report._tables import backtest_table
 
     if as_json:
         print(json.dumps({"level": run.level, **backtest_dict(run), "notes": notes}, indent=2))
         return
     print(run.verdict, end="\n\n")
-    _print_table(backtest_table(run))
+    _print_table(backtest_table(run).shown)
     for text in [*run.warnings, *notes]:
         print(f"Note: {text}")
 
@@ -72,8 +72,9 @@ def _show_board(
     board: "Leaderboard", names: dict[str, str], notes: list[str], as_json: bool
 ) -> None:
     """`names` has the short name of each title."""
-    from ..report._blocks import backtest_sentence, leaderboard_table
+    from ..report._blocks import backtest_sentence
     from ..report._report import backtest_dict, plain
+    from ..report._tables import leaderboard_table
     from ..risk._garch import DEFAULT_MODEL
 
     first = next(iter(board.runs.values()))
@@ -105,7 +106,7 @@ def _show_board(
         )
         return
     print(board.verdict, backtest_sentence(first), "", sep="\n")
-    _print_table(leaderboard_table(board).drop(columns="Notes", errors="ignore"))
+    _print_table(leaderboard_table(board).shown)
     found = [*board.table["notes"].items(), *board.skipped.items()]
     troubles = [f"{title}: {text}" for title, text in found if text]
     for text in [*troubles, *notes]:
@@ -128,6 +129,7 @@ def backtest(
     context: typer.Context,
     load: Load,
     weights: _position.Weights = None,
+    positions: _position.PositionsFile = None,
     short: _position.Short = False,
     level: _position.Level = 0.99,
     horizon: _position.Horizon = 1,
@@ -137,6 +139,7 @@ def backtest(
     ] = None,
     variance: _position.Variance = "gjr",
     law: _position.Law = "skew-t",
+    copula: _position.Copula = "student",
     window: Annotated[
         int | None,
         typer.Option(help="Returns behind each forecast: 1,000, or fewer for short data."),
@@ -190,8 +193,20 @@ def backtest(
         )
         return
     _refuse_options(context, _RECORD_ONLY, "needs both --pnl and --var")
-    chosen, dataset = _position.methods(method, variance, law), load()
-    used, held, notes = holding(dataset, _position.held(context, dataset.names, weights, short))
+    saved = workspace_in(context.params["files"])
+    dataset = load(saved=saved)
+    used, held, notes = holding(
+        dataset,
+        _position.held(
+            context,
+            dataset.names,
+            weights,
+            positions,
+            short,
+            saved.request.positions if saved else None,
+        ),
+    )
+    chosen = _position.methods(method, variance, law, copula, len(held.weights))
     with progress_bar("Backtesting (the very first run also compiles)") as progress:
         board = risk.leaderboard(
             used.returns(),
@@ -202,7 +217,7 @@ def backtest(
             horizon=horizon,
             expanding=expanding,
             days=days,
-            weights=held,
+            weights=held.weights,
             loss=loss,
             seed=seed,
             progress=progress,
@@ -212,6 +227,6 @@ def backtest(
     _show_board(
         board,
         {TITLES[name]: name for name in chosen},
-        [*board.warnings, *used.notes, *notes],
+        [*board.warnings, *held.notes, *used.notes, *notes],
         as_json,
     )

@@ -3,7 +3,7 @@
 import functools
 import inspect
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -17,6 +17,7 @@ from .._errors import InputError
 if TYPE_CHECKING:
     from .._types import Progress
     from ..data import Dataset
+    from ..report import Workspace
 
 Load = Callable[..., "Dataset"]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON instead of text.")]
@@ -32,10 +33,37 @@ def _override(text: str) -> Any:
     )
 
 
+def workspace_in(files: Sequence[Path | str] | None) -> "Workspace | None":
+    """The saved workspace, if that is what the files are."""
+    found = [file for file in map(Path, files or ()) if file.suffix.lower() == ".zip"]
+    if not found:
+        return None
+    if len(files or ()) > 1:
+        raise InputError(
+            f"{found[0].name} is a zip archive. A workspace cannot be joined to other files."
+        )
+    from ..report import open_workspace
+
+    return open_workspace(found[0])
+
+
+def given(context: typer.Context, *names: str) -> list[str]:
+    """Those of these options that were typed."""
+    return [
+        name
+        for name in names
+        if (source := context.get_parameter_source(name)) and source.name == "COMMANDLINE"
+    ]
+
+
 def _load(
     files: Annotated[
         list[Path] | None,
-        typer.Argument(metavar="FILE", help="Joined on their dates.", show_default=False),
+        typer.Argument(
+            metavar="FILE",
+            help="Joined on their dates; or one saved workspace.",
+            show_default=False,
+        ),
     ] = None,
     sample: Annotated[str | None, _source("markets, eustockmarkets, dem2gbp or airline.")] = None,
     tickers: Annotated[str | None, _source("Download from Yahoo, as AAPL,MC.PA.")] = None,
@@ -66,6 +94,7 @@ def _load(
     ticker_column: Annotated[str | None, _override("Of a long table, or none.")] = None,
     row_order: Annotated[str | None, _override("Undated rows run oldest or newest first.")] = None,
     keep_constant: bool = False,
+    saved: "Workspace | None" = None,
 ) -> "Dataset":
     from .. import data
 
@@ -90,10 +119,13 @@ def _load(
         "ticker_column": ticker_column,
         "row_order": row_order,
     }
-    if files:
+    saved = saved or workspace_in(files)
+    if files and not saved:
         dataset = data.read(files, series=series, keep_constant=keep_constant, **overrides)
     elif unused := [name for name, value in overrides.items() if value is not None]:
-        raise InputError(f"--{unused[0].replace('_', '-')} applies only to files.")
+        raise InputError(f"--{unused[0].replace('_', '-')} applies only to files of data.")
+    elif saved:
+        dataset = saved.dataset.select(series or None)
     elif tickers:
         with progress_bar("Downloading") as progress:
             dataset = data.download(tickers, start, end, interval or "1d", progress=progress)
@@ -110,14 +142,14 @@ def with_dataset(command: Callable[..., None]) -> Callable[..., None]:
     Calling `load` reads the data. The command can pass it other values for those options.
     """
     shared = dict(inspect.signature(_load).parameters)
-    del shared["keep_constant"]
+    del shared["keep_constant"], shared["saved"]
     own = [p for p in inspect.signature(command).parameters.values() if p.name != "load"]
     parameters = [p.replace(kind=p.KEYWORD_ONLY) for p in (*own, *shared.values())]
 
     @functools.wraps(command)
-    def run(**given: Any) -> None:
+    def run(**typed: Any) -> None:
         command(
-            load=functools.partial(_load, **{name: given.pop(name) for name in shared}), **given
+            load=functools.partial(_load, **{name: typed.pop(name) for name in shared}), **typed
         )
 
     run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
@@ -134,12 +166,12 @@ def progress_bar(text: str) -> Iterator["Progress"]:
         yield lambda done, total: bar.update(task, completed=done, total=total)
 
 
-def write(path: Path, text: str) -> None:
+def write(path: Path, content: str | bytes) -> None:
     """All of the file or none of it, so that an earlier report survives a failure."""
     partial = path.with_name(f".{path.name}.{os.getpid()}")
     try:
         try:
-            partial.write_text(text, encoding="utf-8")
+            partial.write_bytes(content.encode() if isinstance(content, str) else content)
             partial.replace(path)
         finally:
             partial.unlink(missing_ok=True)

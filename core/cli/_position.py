@@ -1,13 +1,15 @@
 """The options that say what is held and how its risk is measured."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING, Annotated
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from .._errors import InputError
 
 if TYPE_CHECKING:
+    from ..portfolio import Positions
     from ..risk import Method
 
 Weights = Annotated[
@@ -19,6 +21,15 @@ Weights = Annotated[
         )
     ),
 ]
+PositionsFile = Annotated[
+    Path | None,
+    typer.Option(
+        "--positions", help="A table of series with their weights, amounts or quantities."
+    ),
+]
+Copula = Annotated[
+    str, typer.Option(help="The family of --method copula: student, gaussian, clayton, ...")
+]
 Short = Annotated[bool, typer.Option("--short", help="Reverse the position.")]
 Level = Annotated[float, typer.Option(help="The confidence.")]
 Horizon = Annotated[int, typer.Option(help="Periods ahead.")]
@@ -27,7 +38,8 @@ Law = Annotated[str, typer.Option(help="normal, t, ged, skew-normal, skew-t or s
 Seed = Annotated[int, typer.Option(help="For simulated paths and resamples.")]
 METHOD_NAMES = (
     "filtered, parametric, filtered-extreme, garch-normal, caviar, riskmetrics, age-weighted, "
-    "historical, bootstrap, normal, student, cornish-fisher, monte-carlo, peaks or block-maxima."
+    "historical, bootstrap, normal, student, cornish-fisher, monte-carlo, peaks, block-maxima, "
+    "joint-filtered, dcc, copula, dynamic-copula or vine."
 )
 
 
@@ -61,19 +73,40 @@ def _weights(text: str, names: list[str]) -> dict[str, float]:
 
 
 def held(
-    context: typer.Context, names: list[str], weights: str | None, short: bool
-) -> dict[str, float] | None:
+    context: typer.Context,
+    names: list[str],
+    weights: str | None,
+    file: Path | None,
+    short: bool,
+    saved: "Positions | None" = None,
+) -> "Positions | None":
+    from ..portfolio import Positions, read_positions
+
+    if file and weights:
+        raise InputError("Give --positions or --weights, not both.")
     weights = weights or ("equal" if context.params["series"] else None)
-    found = _weights(weights, names) if weights else None
+    found = (
+        read_positions(file) if file else Positions(_weights(weights, names)) if weights else saved
+    )
     if short:
-        return {name: -weight for name, weight in (found or {names[0]: 1.0}).items()}
+        found = found or Positions({names[0]: 1.0})
+        return replace(found, sizes={name: -size for name, size in found.sizes.items()})
     return found
 
 
-def methods(names: list[str] | None, variance: str, law: str) -> dict[str, "Method"]:
-    """By short name: those asked for, or else all."""
+def shocks(texts: list[str]) -> dict[str, float]:
+    items = [text.rpartition("=") for text in texts]
+    if not all(name and "%" in move for name, _, move in items):
+        raise InputError("--shock takes a series and its move in percent, as DAX=-10%.")
+    return {name.strip(): _share(move) for name, _, move in items}
+
+
+def methods(
+    names: list[str] | None, variance: str, law: str, family: str, positions: int
+) -> dict[str, "Method"]:
+    """By short name: those asked for, or else the usual ones."""
     from .._checks import check_choice
-    from ..risk._catalog import ON_MODEL, catalog
+    from ..risk._catalog import ON_MODEL, catalog, usual
     from ..risk._garch import DEFAULT_MODEL
 
     model = replace(DEFAULT_MODEL, variance=variance, law=law)
@@ -84,4 +117,9 @@ def methods(names: list[str] | None, variance: str, law: str) -> dict[str, "Meth
         raise InputError(
             f"--variance and --law set a GARCH model, which --method {names[0]} does not use."
         )
-    return {name: offered[name] for name in names or offered}
+    found = {name: offered[name] for name in names or usual(positions)}
+    copulas = [name for name in found if name.endswith("copula")]
+    if family != "student" and not copulas:
+        raise InputError("--copula goes with --method copula or dynamic-copula.")
+    changed: dict[str, Any] = {"family": family}
+    return found | {name: replace(found[name], **changed) for name in copulas}

@@ -1,63 +1,138 @@
 """quantail report"""
 
 import json
+from dataclasses import replace
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from .._errors import InputError
 from . import _position
-from ._common import AsJson, Load, progress_bar, with_dataset, write
+from ._common import AsJson, Load, given, progress_bar, with_dataset, workspace_in, write
+
+if TYPE_CHECKING:
+    from ..report.sections import Section
+
+_FORMS = {".html": "to_html", ".htm": "to_html", ".pdf": "to_pdf", ".xlsx": "to_excel"}
+SECTION_NAMES = (
+    "method, contributions, backtest, stress, leaderboard, allocation, walk-forward, "
+    "box-jenkins, volatility, diagnostics, copulas, dependence, data, limits, reproduction"
+)
+
+
+def _sections(
+    names: str | None, saved: "tuple[Section, ...]", shocks: list[str] | None
+) -> "tuple[Section, ...]":
+    """A section that the workspace has keeps its choices."""
+    from ..report.sections import Stress
+    from ..report.sections._catalog import SECTIONS, chosen
+
+    if names is not None:
+        keys = {"all": list(SECTIONS), "none": []}.get(
+            names, [name.strip() for name in names.split(",")]
+        )
+        saved = chosen(
+            next((one for one in saved if one.key == key), key) for key in dict.fromkeys(keys)
+        )
+    if shocks and not any(isinstance(one, Stress) for one in saved):
+        raise InputError("--shock needs the stress section.")
+    return tuple(
+        replace(one, shocks=_position.shocks(shocks)) if shocks and isinstance(one, Stress) else one
+        for one in saved
+    )
 
 
 @with_dataset
 def report(
     context: typer.Context,
     load: Load,
-    out: Annotated[Path, typer.Option(help="The HTML file to write.")] = Path("report.html"),
+    out: Annotated[Path, typer.Option(help="The file to write: .html, .pdf or .xlsx.")] = Path(
+        "report.html"
+    ),
+    positions: _position.PositionsFile = None,
     weights: _position.Weights = None,
     short: _position.Short = False,
-    value: Annotated[float, typer.Option(help="What the weights are shares of.")] = 1_000_000,
+    value: Annotated[
+        float | None, typer.Option(help="What percentages are shares of. For weights, 1,000,000.")
+    ] = None,
     currency: Annotated[str, typer.Option(help="A label for amounts; nothing is converted.")] = "",
     level: _position.Level = 0.99,
     horizon: _position.Horizon = 1,
     method: Annotated[str, typer.Option(help=_position.METHOD_NAMES)] = "filtered",
     variance: _position.Variance = "gjr",
     law: _position.Law = "skew-t",
+    copula: _position.Copula = "student",
     window: Annotated[int | None, typer.Option(help="Estimate on the latest returns only.")] = None,
     seed: _position.Seed = 0,
+    sections: Annotated[
+        str | None,
+        typer.Option(help=f"After the first page: all, none, or some of {SECTION_NAMES}."),
+    ] = None,
+    shock: Annotated[
+        list[str] | None,
+        typer.Option(help="A stress test, as DAX=-10%. Repeat it for several series."),
+    ] = None,
+    save_workspace: Annotated[
+        Path | None, typer.Option(help="Also write the data and these settings to a .zip file.")
+    ] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Write the VaR report."""
+    """Write the VaR report. With a saved workspace, the options typed replace its settings."""
 
-    from ..report import build
+    from ..portfolio import shock as shocked
+    from ..report import Workspace
+    from ..report._build import holding, stated
 
-    if out.suffix.lower() not in (".html", ".htm"):
-        raise InputError(f"The report is an HTML file, so --out must end in .html, not {out.name}.")
-    chosen = _position.methods([method], variance, law)[method]
-    dataset = load()
-    held = _position.held(context, dataset.names, weights, short)
+    if out.suffix.lower() not in _FORMS:
+        raise InputError(f"--out must end in .html, .pdf or .xlsx, not {out.name}.")
+    if save_workspace and save_workspace.suffix.lower() != ".zip":
+        raise InputError(f"--save-workspace must end in .zip, not {save_workspace.name}.")
+    inputs = {
+        Path(file).resolve() for file in [*(context.params["files"] or ()), positions] if file
+    }
+    for target in filter(None, [out, save_workspace]):
+        if target.resolve() in inputs:
+            raise InputError(f"That would overwrite {target.name}, which is an input.")
+    chosen = _position.methods([method], variance, law, copula, 1)[method]
+    saved = workspace_in(context.params["files"])
+    dataset = load(saved=saved)
+    base = saved or Workspace(dataset)
+    if saved and given(context, "variance", "law", "copula") and not given(context, "method"):
+        raise InputError("With a workspace, --variance, --law and --copula need --method too.")
+    held = stated(
+        dataset,
+        _position.held(context, dataset.names, weights, positions, short, base.request.positions),
+        value,
+        currency,
+    )
+    options: dict[str, Any] = {
+        "method": chosen,
+        "level": level,
+        "horizon": horizon,
+        "window": window,
+        "seed": seed,
+    }
+    request = replace(
+        base.request, positions=held, **{name: options[name] for name in given(context, *options)}
+    )
+    workspace = Workspace(dataset, request, _sections(sections, base.sections, shock))
+    if shock:
+        shocked(holding(dataset, held)[1].weights, _position.shocks(shock))
     with progress_bar("Estimating (the very first run also compiles)") as progress:
-        result = build(
-            dataset,
-            held,
-            method=chosen,
-            level=level,
-            horizon=horizon,
-            value=value,
-            currency=currency,
-            window=window,
-            seed=seed,
-            progress=progress,
-        )
-        result.compare(progress=progress)
-        result.interval(progress)
-    write(out, result.to_html())
+        result = workspace.report(progress)
+        document = result._document(None, progress)
+    write(out, getattr(result, _FORMS[out.suffix.lower()])())
+    if save_workspace:
+        write(save_workspace, workspace.to_bytes())
     if as_json:
-        print(json.dumps(result.to_dict() | {"out": str(out)}, indent=2))
+        print(
+            json.dumps(
+                result.to_dict() | {"left_out": document.left_out, "out": str(out)}, indent=2
+            )
+        )
         return
     print(result.headline, result.verdict, sep="\n")
-    for text in dict.fromkeys([*result.warnings, *result.notes]):
+    for text in dict.fromkeys([*result.warnings, *result.notes, *document.left_out]):
         print(f"Note: {text}")
     print(f"Wrote {out}")

@@ -1,5 +1,7 @@
 """Series on one time axis, and what is known of where they came from."""
 
+import hashlib
+import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -95,6 +97,18 @@ class Dataset:
             f"{len(self.names):,} series of {self.frequency} {what}{unit}, "
             f"{count(len(index), 'row')}{span}"
         )
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A SHA-256 digest of the kind, names, dates and values, the same on every machine."""
+        index, values = self.values.index, self.values.to_numpy(np.float64)
+        rows = index.as_unit("us").asi8 if isinstance(index, pd.DatetimeIndex) else index.to_numpy()
+        digest = hashlib.sha256(
+            json.dumps([self.kind, self.unit, self.compounding, self.names]).encode()
+        )
+        digest.update(np.asarray(rows, "<i8").tobytes())
+        digest.update(np.where(np.isnan(values), np.inf, values + 0.0).astype("<f8").tobytes())
+        return digest.hexdigest()
 
     def future_dates(self, steps: int) -> pd.Index:
         """The next dates on the series' own calendar, without the holidays that it always keeps."""

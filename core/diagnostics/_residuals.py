@@ -7,6 +7,7 @@ from typing import Literal, Protocol, TypeAlias, cast
 import numpy as np
 import pandas as pd
 
+from .._calendar import with_gaps
 from .._checks import as_series, check_count
 from .._errors import InputError
 from .._types import Array, SeriesLike
@@ -107,7 +108,7 @@ def residuals_of(subject: Subject, purpose: str, minimum: int = MIN_OBSERVATIONS
                 f"{found.values.size:,}."
             )
         return found
-    series = without_ends(as_series(subject, minimum, purpose, gaps=True))  # type: ignore[arg-type]
+    series = without_ends(with_gaps(as_series(subject, minimum, purpose, gaps=True)))  # type: ignore[arg-type]
     return Residuals(series / series.std(ddof=0), "raw")
 
 

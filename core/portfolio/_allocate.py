@@ -33,6 +33,12 @@ OBJECTIVES = {
     "equal-risk": "Equal risk",
     "equal": "Equal weights",
 }
+QUANTILE_TITLES = {
+    "empirical": "empirical",
+    "gpd": "generalised Pareto",
+    "normal": "normal",
+    "garch": "GARCH",
+}
 QUANTILES: dict[str, Method] = {
     "empirical": Historical(),
     "gpd": PeaksOverThreshold(),

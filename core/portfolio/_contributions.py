@@ -118,9 +118,9 @@ def _split(
     return _from_scenarios(rows * w, level), lambda other: empirical_var_es(rows @ other, level)
 
 
-def components(found: RiskEstimate) -> tuple[pd.DataFrame, str]:
-    """The var and es of each position, and how they were found."""
-    return _components(found, None)[:2]
+def components(found: RiskEstimate) -> pd.DataFrame:
+    """The var and es of each position."""
+    return _components(found, None)[0]
 
 
 def _components(

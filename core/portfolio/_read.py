@@ -172,9 +172,8 @@ def _positions(source: Source, kind: str | None) -> Positions:
     )
     sizes = _numbers(cells, rows + 1, context.facts.get("separator") == "commas")
     if (unread := np.flatnonzero(np.isnan(sizes))).size:
-        raise InputError(
-            f'Line {rows[unread[0]] + 1} has "{cells.cell(int(unread[0]))}" where a number is expected.'
-        )
+        row = int(unread[0])
+        raise InputError(f'Line {rows[row] + 1} has "{cells.cell(row)}", which is not a number.')
     if kind == "weights":
         sizes = _as_fractions(sizes, cells, header)
     elif matches(cells.text, "%").any():

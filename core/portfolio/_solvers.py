@@ -29,15 +29,11 @@ class Box:
 
     def nearest(self, points: Array) -> Array:
         """To each row: the row less the one shift that makes it add up to one, once clipped."""
-        under, over = (
-            (points - self.high).min(axis=-1, keepdims=True),
-            (points - self.low).max(axis=-1, keepdims=True),
-        )
-        for _ in range(55):
-            shift = (under + over) / 2
-            much = np.clip(points - shift, self.low, self.high).sum(axis=-1, keepdims=True) > 1
-            under, over = np.where(much, shift, under), np.where(much, over, shift)
-        return np.clip(points - shift, self.low, self.high)
+        rows = np.atleast_2d(points)
+        kinks = np.sort(np.hstack([rows - self.high, rows - self.low]), axis=1)
+        totals = np.clip(rows[:, None] - kinks[:, :, None], self.low, self.high).sum(axis=2)
+        shifts = [np.interp(-1, -total, kink) for total, kink in zip(totals, kinks, strict=True)]
+        return np.clip(rows - np.c_[shifts], self.low, self.high).reshape(points.shape)
 
     @cached_property
     def middle(self) -> Array:

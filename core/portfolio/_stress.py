@@ -87,7 +87,7 @@ def worst_windows(
         if gains[first := int(gains.argmin())] == np.inf:
             break
         start, end = index[first], index[first + length - 1]
-        name = label(start) + f" to {label(end)}" * (length > 1)
+        name = label(start) + f" to {label(end).removeprefix('observation ')}" * (length > 1)
         found.append(
             Scenario(
                 name,

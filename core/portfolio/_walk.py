@@ -117,6 +117,10 @@ def walk_forward(
         check_choice("objective", objective, OBJECTIVES)
     whole = Market.of(returns, mandate)
     frame, mandate, (n, d) = whole.returns, whole.mandate, whole.x.shape
+    if mandate.limit is None:  # they would be the benchmark again
+        objectives = [
+            one for one in objectives if one != "equal" or not np.allclose(whole.box.middle, 1 / d)
+        ]
     check_count("The window", window, max(mandate._needs, 2 * d), 1_000_000)
     check_count("The periods between two allocations", every, 1, 10_000)
     if cost != 0:

@@ -1,28 +1,18 @@
-"""The report's parts as words and tables of text, shared by the dashboard and the HTML file."""
+"""The report's figures and sentences, shared by the dashboard and the files."""
 
 import math
-from collections.abc import Iterable
-from typing import NamedTuple
-
-import pandas as pd
+from typing import TYPE_CHECKING
 
 from .._calendar import frequency
-from .._format import MISSING, confidence, count, label, number, p_value, percent
-from .._results import TestResult
-from ..arima import ArimaFit
-from ..arima._words import meaning as arima_meaning
-from ..garch import Filtered, GarchFit
-from ..garch._variants._base import meaning
-from ..risk import Backtest, Leaderboard
-from ..risk._losses import LOSSES
-from ._report import Report
+from .._format import confidence, count, label, listing, percent
+from ..garch import Filtered
+from ..risk import Backtest
+from ..risk._interval import no_interval
+from ..risk._portfolio import RELINK, JointMethod
+from ._document import Figure
 
-
-class Figure(NamedTuple):
-    label: str
-    value: str
-    detail: str
-    help: str
+if TYPE_CHECKING:
+    from ._report import Report
 
 
 def volatility_figure(fit: Filtered) -> Figure:
@@ -53,7 +43,7 @@ def volatility_sentence(fit: Filtered) -> str:
     )
 
 
-def figures(report: Report) -> list[Figure]:
+def figures(report: "Report") -> list[Figure]:
     found, run, unit = report.estimate, report.backtest, report._unit
     span, tail = (
         f"{confidence(found.level)}, {count(found.horizon, unit)}",
@@ -84,28 +74,42 @@ def figures(report: Report) -> list[Figure]:
     return [*shown, Figure("Backtest", run.status.capitalize(), detail, explanation)]
 
 
-def method_sentence(report: Report) -> str:
+def contributors_sentence(report: "Report") -> str:
+    """Empty if there is one position, or if the VaR cannot be split."""
+    shares = (report._components["var"] / report.estimate.var).sort_values(ascending=False)
+    if len(shares) == 1 or shares.isna().any() or report.estimate.var <= 0:
+        return ""
+    main = shares[(shares.cumsum().shift(fill_value=0) < 0.6)].iloc[:3]
+    parts = listing([f"{name} ({percent(part, 0)})" for name, part in main.items()])
+    hedge = f", while {shares.index[-1]} lowers it" * bool(shares.iloc[-1] < -0.005)
+    return (
+        f"The largest {'parts of the VaR come' if len(main) > 1 else 'part of the VaR comes'} "
+        f"from {parts}{hedge}."
+    )
+
+
+def method_sentence(report: "Report") -> str:
     found, index = report.estimate, report.estimate.returns.index
     text = (
         f"{found.method.label}, estimated on {count(found.nobs, 'return')} from {label(index[0])} "
         f"to {label(index[-1])}."
     )
-    if list(report.weights.values()) != [1.0]:
+    if list(report.weights.values()) != [1.0] and not isinstance(found.method, JointMethod):
         text += (
             " These are the returns of the position itself, so a loss is negative whichever way "
             "it is held."
         )
     if found.paths:
         text += (
-            f" Returns compound along {found.paths:,} simulated paths (seed {report.seed}), which "
+            f" The figures come from {found.paths:,} simulated paths (seed {report.seed}), which "
             f"leaves a standard error of {percent(found.simulation_error)} in the VaR."
         )
     return text
 
 
-def interval_sentence(report: Report) -> str:
+def interval_sentence(report: "Report") -> str:
     if (span := report.interval()) is None:
-        return "There is no confidence interval: the method cannot be fitted to most resamples."
+        return no_interval(report.estimate.method)
     var, es = (" to ".join(map(percent, pair)) for pair in (span.var, span.es))
     return (
         f"If the method is right, the {confidence(span.confidence)} bootstrap interval is {var} "
@@ -119,112 +123,17 @@ def backtest_sentence(run: Backtest) -> str:
     refits = f", with a refit every {count(run.refit_every, run._unit)}" * (
         run.refit_every > run.horizon
     )
+    relinks = (
+        f" The dependence is refitted at most once in {count(RELINK, run._unit)}."
+        * isinstance(run.method, JointMethod)
+    )
     return (
         f"For each {step} from {label(index[0])} to {label(index[-1])}, a forecast was made from "
-        f"{sample} before it{refits}, and set against what happened."
+        f"{sample} before it{refits}, and set against what happened.{relinks}"
     )
 
 
-def comparison_table(report: Report, intervals: bool = False) -> pd.DataFrame:
-    table = report.compare(intervals)
-
-    def amount(share: float) -> str:
-        return MISSING if math.isnan(share) else report._money(share)
-
-    shown = pd.DataFrame(
-        {
-            "VaR": table["var"].map(percent),
-            "VaR in money": table["var"].map(amount),
-            "ES": table["es"].map(percent),
-            "ES in money": table["es"].map(amount),
-        }
-    )
-    if intervals:  # in place of the money, for which a page has no room
-        for name, title in (("var", "VaR"), ("es", "ES")):
-            low, high = table[f"{name}_low"], table[f"{name}_high"]
-            shown[f"{title} in money"] = (low.map(percent) + " to " + high.map(percent)).where(
-                low.notna(), MISSING
-            )
-        shown.columns = shown.columns.str.replace("in money", "interval")
-    return (shown.assign(Notes=table["notes"]) if table["notes"].any() else shown).rename_axis(
-        "Method"
-    )
-
-
-def tests_table(tests: Iterable[TestResult]) -> pd.DataFrame:
-    rows = {
-        test.name: (
-            f"{test.statistic:,.{2 + (abs(test.statistic) < 1)}f}"
-            if abs(test.statistic) < 1e9
-            else number(test.statistic),
-            p_value(test.p_value) if pd.notna(test.statistic) else "n/a",
-            test.verdict,
-        )
-        for test in tests
-    }
-    return pd.DataFrame.from_dict(
-        rows, "index", columns=["Statistic", "p-value", "Verdict"]
-    ).rename_axis("Test")
-
-
-def backtest_table(run: Backtest) -> pd.DataFrame:
-    light = run.traffic_light
-    outcome = (
-        f"{light.zone.capitalize()}: {count(light.breaches, 'breach', 'breaches')} in the last "
-        f"{light.days} forecasts."
-    )
-    table = tests_table(run.tests)
-    table.loc["Basel traffic light"] = ["", "", outcome]
-    return table
-
-
-def leaderboard_table(board: Leaderboard) -> pd.DataFrame:
-    table, inside = board.table, board.confidence_set
-    objections = [
-        ", ".join(
-            test.name
-            for test in [run.kupiec] * run.kupiec.rejected
-            + run._objections[: 1 - run.kupiec.rejected]
-        )
-        for run in map(board.runs.__getitem__, table.index)
-    ]
-    shown = pd.DataFrame(
-        {
-            "Result": table["status"].str.capitalize(),
-            "Breaches": table["breaches"].map("{:,}".format),
-            "Test that objects": objections,
-            "Basel light": table["zone"].str.capitalize(),
-            LOSSES[board.loss].capitalize().replace("Fz", "FZ"): table[board.loss].map(number),
-            "In the best set": ["Yes" if name in inside else "No" for name in table.index],
-            "Mean VaR": table["mean_var"].map(percent),
-        }
-    )
-    return (shown.assign(Notes=table["notes"]) if table["notes"].any() else shown).rename_axis(
-        "Method"
-    )
-
-
-def parameter_table(fit: GarchFit | ArimaFit) -> pd.DataFrame:
-    table, words = fit.table, meaning if isinstance(fit, GarchFit) else arima_meaning
-    return pd.DataFrame(
-        {
-            "Meaning": [words(name).capitalize() for name in table.index],
-            "Estimate": table["estimate"].map(number),
-            "Standard error": table["std_error"].map(number),
-            "Robust standard error": table["robust_std_error"].map(number),
-            "p-value": table["p_value"].map(p_value),
-        }
-    ).rename_axis("Parameter")
-
-
-def position_table(report: Report) -> pd.DataFrame:
-    rows = {
-        name: (percent(weight, 1), report._money(weight)) for name, weight in report.weights.items()
-    }
-    return pd.DataFrame.from_dict(rows, "index", columns=["Weight", "Amount"]).rename_axis("Series")
-
-
-def limits(report: Report) -> list[str]:
+def limits(report: "Report") -> list[str]:
     found, unit = report.estimate, report._unit
     texts = [
         f"VaR is not the worst case: about one outcome in {1 / (1 - found.level):,.0f} should be "
@@ -236,12 +145,11 @@ def limits(report: Report) -> list[str]:
     ]
     if len(report.weights) > 1:
         texts.append(
-            f"The portfolio is modelled as one series, reset to its weights every {unit}, on the "
-            "dates that all its series share."
+            "Only the dates that all the series share are used. The backtest and any past "
+            f"returns of the portfolio take today's weights at the start of every {unit}."
         )
     if found.horizon > 1:
-        if len({weight > 0 for weight in report.weights.values()}) == 1:
-            texts.append("The position is opened once and held to the horizon, with no top-up.")
+        texts.append("What is held is left alone until the horizon, with no top-up or rebalancing.")
         texts.append(
             f"The backtest checks the one-{unit} VaR, not the {found.horizon}-{unit} figure."
         )

@@ -1,22 +1,24 @@
 """From a dataset and a position to everything that the report says."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 from .. import risk
-from .._checks import check_between, check_count
-from .._errors import InputError, QuantailError
+from .._errors import QuantailError
 from .._format import count, listing
 from .._types import Progress
 from ..data import Dataset
 from ..garch import GarchFit
+from ..portfolio import Holdings, Positions
 from ..risk._coverage import BASEL_DAYS
 from ..risk._garch import DEFAULT_MODEL, checked_method
 from ..risk._method import live
 from ._report import Report
+from ._request import MAX_WINDOW, Request
+from .sections import Section
+from .sections._catalog import DEFAULT
 
-DEFAULT_VALUE = 1_000_000.0
 BACKTEST_DAYS = 1_000
-MAX_WINDOW = 20_000
 
 
 def _volatility_fit(estimate: risk.RiskEstimate) -> GarchFit | None:
@@ -30,52 +32,74 @@ def _volatility_fit(estimate: risk.RiskEstimate) -> GarchFit | None:
         return None
 
 
-def holding(
-    dataset: Dataset, weights: Mapping[str, float] | None
-) -> tuple[Dataset, dict[str, float], list[str]]:
-    """The series that are held, their weights (by default the first series, long), and notes."""
-    notes = []
-    if weights is None:
-        weights = {dataset.names[0]: 1.0}
-        if others := dataset.names[1:]:
-            notes.append(f"The data also hold {listing(others)}, which this position leaves out.")
-    weights = {
-        name: check_between(f"The weight of {name}", w, -1e15, 1e15)
-        for name, w in dict(weights).items()
-    }
-    dataset.select(list(weights))  # a misspelt name is an error even at weight zero
-    weights = {name: weight for name, weight in weights.items() if weight}
-    if not weights:
-        raise InputError("Every weight is zero: there is no position to measure.")
-    return dataset.select(list(weights)), weights, notes
+def holding(dataset: Dataset, positions: Positions | None) -> tuple[Dataset, Holdings, list[str]]:
+    """The series that are held, their sizes (by default the first series, long), and notes."""
+    held = (positions or Positions({dataset.names[0]: 1.0})).on(dataset)
+    others = [name for name in dataset.names if name not in held.weights]
+    notes = [f"The data also hold {listing(others)}, which this position leaves out."] * bool(
+        others
+    )
+    return dataset.select(list(held.weights)), held, notes
+
+
+def stated(
+    dataset: Dataset,
+    given: Mapping[str, float] | Positions | None,
+    value: float | None,
+    currency: str,
+) -> Positions | None:
+    """The positions, with any value and currency that are given apart from them."""
+    if given is None and value is None and not currency:
+        return None
+    found = (
+        given
+        if isinstance(given, Positions)
+        else Positions({dataset.names[0]: 1.0} if given is None else given)
+    )
+    return replace(
+        found, value=found.value if value is None else value, currency=currency or found.currency
+    )
 
 
 def build(
     dataset: Dataset,
-    weights: Mapping[str, float] | None = None,
+    weights: Mapping[str, float] | Positions | None = None,
     *,
     method: risk.Method | None = None,
     level: float = 0.99,
     horizon: int = 1,
-    value: float = DEFAULT_VALUE,
+    value: float | None = None,
     currency: str = "",
     window: int | None = None,
     seed: int = 0,
     progress: Progress | None = None,
 ) -> Report:
-    """The report on `weights` (by default the first series, long).
+    """The report on `weights` of `value`, or on `Positions`; by default on 1,000,000 of the first
+    series.
 
     The estimate uses the last `window` returns, or all of them, and the backtest repeats exactly
     that procedure on each of the last 1,000 periods.
     """
-    method = checked_method(method)
-    used, weights, notes = holding(dataset, weights)
+    positions = stated(dataset, weights, value, currency)
+    return answer(
+        dataset, Request(positions, checked_method(method), level, horizon, window, seed), progress
+    )
+
+
+def answer(
+    dataset: Dataset,
+    asked: Request,
+    progress: Progress | None,
+    sections: tuple[Section, ...] = DEFAULT,
+) -> Report:
+    used, held, notes = holding(dataset, asked.positions)
+    method, level, window, weights = asked.method, asked.level, asked.window, held.weights
 
     returns = used.returns()
     if window is None and len(returns) > MAX_WINDOW:
         window = MAX_WINDOW
         notes.append(f"Each estimate uses the latest {MAX_WINDOW:,} returns at most.")
-    if window is not None and check_count("The window", window, 1, MAX_WINDOW) >= len(returns):
+    if window is not None and window >= len(returns):
         notes.append(
             f"The data are no longer than the window of {window:,}, so all of them are used."
         )
@@ -85,11 +109,11 @@ def build(
         returns,
         method,
         level,
-        horizon,
+        asked.horizon,
         weights=weights,
-        value=value,
+        value=held.value,
         window=window,
-        seed=seed,
+        seed=asked.seed,
         progress=progress,
     )
     first = window or max(BASEL_DAYS, method.min_observations(level))
@@ -103,6 +127,7 @@ def build(
             expanding=not window,
             days=BACKTEST_DAYS,
             weights=weights,
+            seed=asked.seed,
             progress=progress,
         )
     missing = (
@@ -112,12 +137,13 @@ def build(
 
     return Report(
         used,
-        weights,
-        currency.strip(),
-        seed,
+        held,
         estimate,
         backtest,
         _volatility_fit(estimate),
         "" if backtest else missing,
         tuple(notes),
+        dataset,
+        asked,
+        sections,
     )

@@ -1,8 +1,7 @@
 """The content of a VaR report, in figures and in sentences."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from datetime import datetime
 from functools import cached_property
 from typing import Any
@@ -15,10 +14,16 @@ from .._format import confidence, count, label, listing, money, percent
 from .._types import Progress
 from ..data import Dataset
 from ..garch import GarchFit
+from ..portfolio import Contributions, Holdings, contributions
+from ..portfolio._contributions import components
 from ..risk import Backtest, Interval, RiskEstimate, compare
 from ..risk._catalog import around
 from ..risk._interval import intervals as bootstrap
 from ..risk._method import Shared
+from ._document import Document
+from ._request import Request
+from .sections import Section
+from .sections._catalog import Sections, chosen
 
 _FIGURES = (
     "level",
@@ -78,16 +83,43 @@ class Report:
     """
 
     dataset: Dataset
-    weights: Mapping[str, float]
-    currency: str
-    seed: int
+    holdings: Holdings
     estimate: RiskEstimate
     backtest: Backtest | None
 
     fit: GarchFit | None = field(repr=False)
     _no_backtest: str = field(repr=False)
     _notes: tuple[str, ...] = field(repr=False)
+    _source: Dataset = field(repr=False)
+    _request: Request = field(repr=False)
+    _sections: tuple[Section, ...] = field(repr=False)
     _later: Shared = field(default_factory=Shared, repr=False)  # copies of a report share it
+
+    @property
+    def weights(self) -> dict[str, float]:
+        return dict(self.holdings.weights)
+
+    @property
+    def currency(self) -> str:
+        return self.holdings.currency
+
+    @property
+    def seed(self) -> int:
+        return self._request.seed
+
+    def _restated(self, holdings: Holdings) -> "Report":
+        """For the same weights in another amount or currency, which needs no new estimate."""
+        return replace(
+            self, holdings=holdings, estimate=replace(self.estimate, value=holdings.value)
+        )
+
+    def contributions(self, progress: Progress | None = None) -> Contributions:
+        return self._later.once("contributions", lambda: contributions(self.estimate, progress))
+
+    @property
+    def _components(self) -> pd.DataFrame:
+        """The part of `contributions` that is quick."""
+        return self._later.once("components", lambda: components(self.estimate))
 
     def compare(self, intervals: bool = False, progress: Progress | None = None) -> pd.DataFrame:
         """Every method's VaR and ES, as from `risk.compare`, and on request their 90% intervals."""
@@ -109,7 +141,7 @@ class Report:
                 table["notes"] = table["notes"].str.replace(text, "", regex=False).str.strip()
             return table
 
-        return self._later.once(intervals, compute)
+        return self._later.once(("comparison", intervals), compute)
 
     @property
     def comparison(self) -> pd.DataFrame:
@@ -121,8 +153,11 @@ class Report:
             "interval", lambda: bootstrap([self.estimate], 0.9, 200, self.seed, progress)[0]
         )
 
+    def _amount(self, amount: float) -> str:
+        return money(amount, self.currency)
+
     def _money(self, share: float) -> str:
-        return money(share * (self.estimate.value or 0.0), self.currency)
+        return self._amount(share * self.holdings.value)
 
     @cached_property
     def _unit(self) -> str:
@@ -135,7 +170,10 @@ class Report:
         if not others:
             return f"{self._money(abs(weight))} {'short' if weight < 0 else 'in'} {name}"
         parts = [f"{percent(w, 1).replace('.0%', '%')} {name}" for name, w in self.weights.items()]
-        return f"a portfolio of {self._money(1)} ({listing(parts)})"
+        return (
+            f"a portfolio of {self._money(1)} "
+            f"({listing(parts) if len(parts) <= 5 else count(len(parts), 'position')})"
+        )
 
     @property
     def headline(self) -> str:
@@ -178,13 +216,36 @@ class Report:
     @property
     def notes(self) -> list[str]:
         """What was assumed about the data."""
-        return [*self.dataset.notes, *self._notes]
+        return [*self.holdings.notes, *self.dataset.notes, *self._notes]
 
-    def to_html(self) -> str:
-        """One self-contained page, which needs no network."""
+    def _document(self, sections: Sections = None, progress: Progress | None = None) -> Document:
+        from ._summary import document
+
+        picked = self._sections if sections is None else chosen(sections)
+        return self._later.once(
+            ("document", picked, self.holdings.positions), lambda: document(self, picked, progress)
+        )
+
+    def to_html(self, sections: Sections = None) -> str:
+        """One self-contained page, which needs no network.
+
+        `sections` follow the first page. Each is a name, or an object from `report.sections`.
+        """
         from ._html import render
 
-        return render(self)
+        return render(self._document(sections))
+
+    def to_pdf(self, sections: Sections = None) -> bytes:
+        """The same content as `to_html`, on A4."""
+        from ._pdf import render
+
+        return render(self._document(sections))
+
+    def to_excel(self, sections: Sections = None) -> bytes:
+        """The same content as `to_html`, and the forecasts and data, as an .xlsx workbook."""
+        from ._excel import render
+
+        return render(self._document(sections))
 
     def to_dict(self) -> dict[str, Any]:
         """The figures, ready for JSON. Losses are fractions of the value; amounts are money."""
@@ -199,6 +260,8 @@ class Report:
             "seed": self.seed,
             "model": fit
             and {"params": fit.params.to_dict(), "loglik": fit.loglik, "converged": fit.converged},
+            "fingerprint": self.dataset.fingerprint,
+            "contributions": plain(self.contributions().table.to_dict("index")),
             "comparison": plain(self.comparison.to_dict("index")),
             "interval": (span := self.interval()) and plain(asdict(span)),
             "backtest": run and backtest_dict(run),

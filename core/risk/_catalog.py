@@ -88,11 +88,19 @@ def titled(methods: Mapping[str, Method]) -> dict[str, Method]:
     return {TITLES[name]: method for name, method in methods.items()}
 
 
+def model_under(method: Method) -> Garch:
+    """The model that the other methods take, when they are compared with this one."""
+    return (
+        getattr(method, "model", DEFAULT_MODEL) if short_name(method) in ON_MODEL else DEFAULT_MODEL
+    )
+
+
 def around(method: Method, positions: int) -> dict[str, Method]:
     """The usual methods by title, with this method in its place and its model under the others."""
     name = short_name(method)
-    model = getattr(method, "model", DEFAULT_MODEL) if name in ON_MODEL else DEFAULT_MODEL
-    return titled(usual(positions, model)) | {TITLES[name] if name else method.label: method}
+    return titled(usual(positions, model_under(method))) | {
+        TITLES[name] if name else method.label: method
+    }
 
 
 def named(methods: Methods, positions: int) -> dict[str, Method]:

@@ -13,7 +13,7 @@ from scipy.special import ndtri
 from .. import copula
 from .._checks import check_choice
 from .._errors import InputError, QuantailError
-from .._format import listing
+from .._format import grouped
 from .._parallel import parallel_map
 from .._types import Array, BoolArray, IntArray
 from ..copula._base import MAX_DIM
@@ -50,15 +50,6 @@ def _shared_days(residuals: Sequence[Array], kept: BoolArray, needed: int) -> Ar
     if days.all():
         return np.array(residuals).T
     return np.array([z[days[own]] for z, own in zip(residuals, kept, strict=True)]).T
-
-
-def _grouped(notes: dict[str, list[str]]) -> list[str]:
-    """Each sentence once, after the positions that it is about."""
-    about: dict[str, list[str]] = {}
-    for name, texts in notes.items():
-        for text in texts:
-            about.setdefault(text, []).append(name)
-    return [f"{listing(names, 3)}: {text}" for text, names in about.items()]
 
 
 def _walk(
@@ -150,7 +141,7 @@ class JointMethod(OnModel):
         return Outlook(
             *joint.next_return(weights),
             volatility=joint.volatility(weights),
-            notes=(*doubts, *_grouped(notes)),
+            notes=(*doubts, *grouped(notes)),
             joint=joint,
         )
 

@@ -6,12 +6,15 @@ from core import charts, risk
 from core._format import confidence, count, listing, number, p_value, percent
 from core.data import Dataset
 from core.report import _blocks as words
-from core.report._blocks import Figure
-from core.report._build import MAX_WINDOW, holding
-from core.risk._catalog import TITLES, catalog, titled
+from core.report._build import holding
+from core.report._document import Figure
+from core.report._request import MAX_WINDOW
+from core.report._tables import leaderboard_table
+from core.report.sections import Leaderboard
+from core.risk._catalog import TITLES, catalog, titled, usual
 from core.risk._losses import LOSSES
 
-from . import blocks, jobs, navigation, position, state
+from . import blocks, jobs, navigation, position, state, takeaway
 
 
 def _optional(label: str, low: int, key: str, placeholder: str, text: str) -> int | None:
@@ -22,15 +25,14 @@ def _optional(label: str, low: int, key: str, placeholder: str, text: str) -> in
         None,
         250,
         placeholder=placeholder,
-        key=key,
-        persist_state="session",
+        **state.kept(key),
         help=text,
     )
 
 
-def _current_board() -> tuple[risk.Leaderboard, Dataset, dict[str, float]]:
+def _current_board() -> tuple[risk.Leaderboard, Dataset, dict[str, float], str]:
     with st.sidebar:
-        weights, unit = position.pick_weights()
+        positions, unit = position.pick_positions()
         level, horizon = position.pick_question(unit)
         expanding = (
             blocks.choice(
@@ -61,16 +63,14 @@ def _current_board() -> tuple[risk.Leaderboard, Dataset, dict[str, float]]:
                 1,
                 1000,
                 1,
-                key="backtest_refit",
-                persist_state="session",
+                **state.kept("backtest_refit"),
                 help="In between, a model keeps its parameters and still updates its volatility.",
             )
             loss = st.selectbox(
                 "Rank by",
                 ["fz0", "quantile"],
                 format_func=lambda name: LOSSES[name].capitalize().replace("Fz", "FZ"),
-                key="backtest_loss",
-                persist_state="session",
+                **state.kept("backtest_loss"),
                 help="FZ0 scores the VaR and the ES together, and the quantile loss the VaR alone.",
             )
             names = st.multiselect(
@@ -78,54 +78,35 @@ def _current_board() -> tuple[risk.Leaderboard, Dataset, dict[str, float]]:
                 list(TITLES),
                 format_func=TITLES.__getitem__,
                 placeholder="All",
-                key="backtest_methods",
-                persist_state="session",
-                help="Leave it empty for all of them.",
+                **state.kept("backtest_methods"),
+                help="Leave it empty for all of them but vines.",
             )
-            offered = catalog(position.pick_model())
-    position.check_held(weights)
-    methods = titled({name: offered[name] for name in names or offered})
-    used, held, _ = holding(state.dataset(), weights)
+            model = position.pick_model()
+    used, holdings, _ = holding(state.dataset(), position.checked(positions))
+    held, every = holdings.weights, usual(len(holdings.weights))
+    methods = titled({name: catalog(model)[name] for name in names or every})
+    section = Leaderboard(
+        None if methods == titled(every) else methods, window, refit_every, expanding, days, loss
+    )
+    takeaway.offer(section)
     rows = len(used.values)
     work = (
         min(days or 1000, rows) * (rows if expanding else min(window or 1000, rows)) / refit_every
     )
-    slow = horizon > 1 or work > 2e6 or any(map(position.is_heavy, methods.values()))
+    slow = (
+        horizon > 1 or len(held) > 1 or work > 2e6 or any(map(position.is_heavy, methods.values()))
+    )
     board = jobs.run(
-        (
-            "leaderboard",
-            state.dataset(),
-            tuple(held.items()),
-            tuple(methods.values()),
-            level,
-            horizon,
-            expanding,
-            window,
-            days,
-            refit_every,
-            loss,
-        ),
+        ("leaderboard", state.dataset(), tuple(held.items()), level, horizon, section),
         "Backtesting every method",
-        lambda progress: risk.leaderboard(
-            used.returns(),
-            methods,
-            level,
-            window,
-            refit_every,
-            horizon=horizon,
-            expanding=expanding,
-            days=days,
-            weights=held,
-            loss=loss,
-            progress=progress,
-        ),
+        lambda progress: section._run(used, level, horizon, held, progress),
         button="Run the backtests" if slow else None,
         kernels=jobs.warm_the_rest,
     )
     if board is None:
         st.caption("These settings take several seconds or more, so they wait for the button.")
         raise navigation.Waiting
-    return board, used, held
+    return board, used, held, section._code(level, horizon, held)
 
 
 def record_figures(run: risk.Backtest) -> list[Figure]:
@@ -173,7 +154,7 @@ def record(run: risk.Backtest) -> None:
 
 def _ranking(board: risk.Leaderboard) -> None:
     run = board.runs[board.closest or board.table.index[0]]
-    blocks.table(words.leaderboard_table(board), "leaderboard", board.table)
+    blocks.table(leaderboard_table(board), "leaderboard", board.table)
     blocks.caption(
         f"{words.backtest_sentence(run)} {run.expected_breaches:,.1f} breaches were expected. A "
         "lower loss is better, and the best set holds the methods whose loss cannot be told from "
@@ -190,8 +171,7 @@ def _one_method(board: risk.Leaderboard) -> None:
         "Method to look at",
         names,
         names.index(board.closest or names[0]),
-        key=state.key("examined", board),
-        persist_state="session",
+        **state.kept(state.key("examined", *names)),
         help="In the order of the leaderboard.",
     )
     run = board.runs[name]
@@ -218,8 +198,9 @@ def _pairs(board: risk.Leaderboard) -> None:
     blocks.download(board.pairs, "diebold_mariano")
 
 
-def show() -> None:
-    board, used, held = _current_board()
+def show() -> str:
+    """Returns the script."""
+    board, used, held, code = _current_board()
     name = board.closest or board.table.index[0]
     run, usable = board.runs[name], board.closest is not None and not board.runs[name]._short
     parts = [f"{percent(weight, 0)} {series}" for series, weight in held.items()]
@@ -266,7 +247,7 @@ def show() -> None:
             "The report's own backtest is of the one-period VaR, so its verdict can differ from "
             "this one."
         )
-    if st.session_state.get("window") != (None if run.expanding else run.window):
+    if state.value("window") != (None if run.expanding else run.window):
         blocks.caption(
             "The other risk pages estimate on another window, so their backtest can differ from "
             "this one."
@@ -275,3 +256,4 @@ def show() -> None:
     if view == "Leaderboard":
         blocks.chart(charts.backtest(run), "Outcomes against the VaR")
     {"Leaderboard": _ranking, "One method in full": _one_method, "Losses": _pairs}[view](board)
+    return code

@@ -1,8 +1,8 @@
 """Ways to show a result that several pages share."""
 
-import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import asdict
+from typing import Any
 
 import pandas as pd
 import plotly.graph_objects as go
@@ -11,12 +11,14 @@ import streamlit as st
 from core import TestResult
 from core.charts._theme import color_of
 from core.report import Report
-from core.report._blocks import Figure, tests_table
+from core.report._document import Block, Box, Bullets, Chart, Code, Figure, Figures, Table
+from core.report._tables import csv_bytes, tests_table
+from core.report.sections import Section
 
-from . import state
+from . import jobs, state
 from .markdown import plain
 
-_STATIC_ROWS = 15
+_STATIC_ROWS = 22
 
 
 def color(name: object) -> str:
@@ -76,23 +78,6 @@ def chart(figure: go.Figure, description: str) -> None:
     st.plotly_chart(figure, config=config, alt=description, key=f"chart_{description}")
 
 
-def csv_bytes(frame: pd.DataFrame) -> bytes:
-    """CSV in which no text can be taken for a spreadsheet formula."""
-
-    def safe(cell: object) -> object:
-        risky = (
-            isinstance(cell, str)
-            and re.match(r"\s*[=+\-@]", cell)
-            and not re.fullmatch(r"-[\d.,e-]+%?", cell)
-        )
-        return f"'{cell}" if risky else cell
-
-    frame = frame.rename(columns=safe)
-    frame = frame if frame.index.dtype.kind in "iMf" else frame.rename(index=safe)
-    frame = frame.apply(lambda column: column if column.dtype.kind in "biMf" else column.map(safe))
-    return str(frame.to_csv()).encode("utf-8-sig")
-
-
 def download(frame: pd.DataFrame, name: str, label: str = "Download CSV") -> None:
     st.download_button(
         label,
@@ -108,9 +93,13 @@ def download(frame: pd.DataFrame, name: str, label: str = "Download CSV") -> Non
 
 
 def table(
-    shown: pd.DataFrame, name: str, exact: pd.DataFrame | None = None, *, wrap: bool = False
+    shown: pd.DataFrame | Table, name: str, exact: pd.DataFrame | None = None, *, wrap: bool = False
 ) -> None:
     """Text to show, and `exact` (or itself) to download. A long table scrolls, or may `wrap`."""
+    notes: Sequence[str] = ()
+    if isinstance(shown, Table):
+        exact, notes = shown.exact if exact is None else exact, shown.notes
+        shown = shown.shown
     if wrap or len(shown) <= _STATIC_ROWS:
         st.table(
             shown.reset_index().map(plain).rename(columns=plain),
@@ -119,7 +108,70 @@ def table(
         )
     else:
         st.dataframe(shown)
+    if notes:
+        st.caption(bullets(notes))
     download(shown if exact is None else exact, name)
+
+
+def draw(part: Iterable[Block], name: str) -> None:
+    """Blocks of a report, as the files show them."""
+    for i, block in enumerate(part):
+        match block:
+            case str():
+                sentence(block)
+            case Figures():
+                figures(block.items)
+            case Box():
+                warnings(block.items) if block.items else outcome(block.status, block.text)
+            case Bullets():
+                st.markdown(bullets(block.items))
+            case Chart():
+                chart(block.figure, block.name.replace("-", " ").capitalize())
+            case Code():
+                st.code(block.text, wrap_lines=True)
+            case Table() if not block.annex:
+                table(block, f"{name}_{i}")
+
+
+def section(report: Report, chosen: Section, button: str | None = None) -> None:
+    name = (chosen, report.estimate._outlook, report.holdings.positions)
+    waits = button if chosen not in report._later else None
+    found = jobs.run(
+        name,
+        "Computing",
+        lambda progress: list(chosen._blocks(report, progress)),
+        button=waits,
+        kernels=jobs.warm_the_rest,
+    )
+    draw(found or (), chosen.key)
+
+
+def editor(
+    name: str,
+    frame: pd.DataFrame,
+    columns: Mapping[str, Any],
+    on_change: Callable[[], None] | None = None,
+    grows: bool = False,
+) -> pd.DataFrame:
+    """A table to type in, which starts from `frame` each time it comes into view.
+
+    While it is in view Streamlit applies its edits to the frame it began with, so that is kept.
+    """
+    key = f"editor_{state.widget_key(state.key(name))}_{st.session_state.get('tables_set', 0)}"
+    if key not in st.session_state:
+        st.session_state[f"start_{name}"] = frame
+    start: pd.DataFrame = st.session_state[f"start_{name}"]
+    rows = min(len(frame) + grows, 8)
+    return st.data_editor(
+        start,
+        hide_index=True,
+        column_config=columns,
+        num_rows="dynamic" if grows else "fixed",
+        height=38 + 35 * rows,
+        placeholder="",
+        key=key,
+        on_change=on_change or "rerun",
+    )
 
 
 def tests(results: Iterable[TestResult], name: str) -> None:
@@ -134,8 +186,7 @@ def choice(label: str, options: Sequence[str], key: str, help: str, first: int =
         options,
         default=options[first],
         required=True,
-        key=key,
-        persist_state="session",
+        **state.kept(key),
         help=help,
     )
     return picked or options[first]
@@ -148,9 +199,8 @@ def tabs(name: str, labels: Sequence[str], first: int = 0) -> str:
         labels,
         default=labels[first],
         required=True,
-        key=f"view_{name}_{len(labels)}",
         label_visibility="collapsed",
-        persist_state="session",
+        **state.kept(f"view_{name}"),
     )
     return choice or labels[first]
 

@@ -6,7 +6,7 @@ import streamlit as st
 
 from core import data
 from core._format import count
-from core.report._blocks import Figure
+from core.report._document import Figure
 
 from . import blocks, navigation, state, uploads
 from .markdown import plain
@@ -26,8 +26,7 @@ def _edge(name: str, source: data.Dataset, position: int) -> date | int | None:
             date.fromordinal(index[position].toordinal()),
             first,
             last,
-            key=key,
-            persist_state="session",
+            **state.kept(key),
             format="YYYY-MM-DD",
             help=help_text,
         )
@@ -36,8 +35,7 @@ def _edge(name: str, source: data.Dataset, position: int) -> date | int | None:
         int(index[0]),
         int(index[-1]),
         int(index[position]),
-        key=key,
-        persist_state="session",
+        **state.kept(key),
         help=help_text,
     )
 
@@ -50,8 +48,7 @@ def settings() -> tuple[data.Dataset, bool]:
             "Series",
             source.names,
             placeholder="All of them",
-            key=state.key("kept"),
-            persist_state="session",
+            **state.kept(state.key("kept")),
             help="The series that the other pages offer.",
         )
         start, end = _edge("From", source, 0), _edge("To", source, -1)
@@ -63,8 +60,7 @@ def settings() -> tuple[data.Dataset, bool]:
                 None,
                 str.capitalize,
                 placeholder=f"No: keep {source.frequency}",
-                key=state.key("resample"),
-                persist_state="session",
+                **state.kept(state.key("resample")),
                 help=(
                     "Prices keep the last value of each period, returns compound, and levels are "
                     "averaged."
@@ -77,8 +73,7 @@ def settings() -> tuple[data.Dataset, bool]:
                 ["Simple", "Log"],
                 default="Simple",
                 required=True,
-                key="log",
-                persist_state="session",
+                **state.kept("log"),
                 help=(
                     "For this page and its downloads. Risk always uses simple returns, so that "
                     "money is exact."

@@ -42,14 +42,12 @@ def _history(dataset: data.Dataset, log: bool) -> None:
         rebase = dataset.kind == "returns" or st.toggle(
             "Rebase to 100",
             len(drawn.names) > 1,
-            key=state.key("rebase"),
-            persist_state="session",
+            **state.kept(state.key("rebase")),
             help="At the first date that all the series share.",
         )
         log_axis = st.toggle(
             "Log scale",
-            key="log_axis",
-            persist_state="session",
+            **state.kept("log_axis"),
             disabled=not positive,
             help="Equal moves in percent look equal.",
         )
@@ -103,8 +101,7 @@ def _stylised(dataset: data.Dataset, log: bool) -> None:
     name = st.selectbox(
         "Series to describe",
         dataset.names,
-        key=state.key("described", *dataset.names),
-        persist_state="session",
+        **state.kept(state.key("described", *dataset.names)),
         help="On its own dates.",
         width=320,
     )

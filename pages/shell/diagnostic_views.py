@@ -7,7 +7,6 @@ import pandas as pd
 import streamlit as st
 
 from core import charts, diagnostics
-from core._calendar import with_gaps
 from core._format import p_value
 from core.arima import ArimaFit
 from core.data import Dataset
@@ -16,7 +15,8 @@ from core.diagnostics._checkup import PORTMANTEAUS
 from core.diagnostics._residuals import Residuals, residuals_of
 from core.diagnostics._wavelet import MAX_RESOLUTION, needs
 from core.garch import GarchFit
-from core.report._blocks import Figure
+from core.report._document import Figure
+from core.report.sections import Diagnostics
 from core.risk._garch import DEFAULT_MODEL
 
 from . import blocks, jobs, model, navigation, state
@@ -32,12 +32,18 @@ class Subject:
     tested: Tested
     name: str
     description: str
+    kind: str
     warnings: Sequence[str] = ()
 
     @property
     def standardised(self) -> pd.Series:
         found = self.tested._checked
         return pd.Series(shocks(found), found.series.index, name=self.name)
+
+
+def section(subject: Subject, checkup: diagnostics.Checkup) -> Diagnostics:
+    model = getattr(subject.tested, "model", None)
+    return Diagnostics(subject.name, model, subject.kind, checkup.lags, checkup.resolution)
 
 
 def _subject_key() -> str:
@@ -53,8 +59,7 @@ def pick_subject(series: Dataset) -> str:
     return st.radio(
         "What to check",
         [BOX_JENKINS, VOLATILITY, RAW] if series.kind != "levels" else [BOX_JENKINS, RAW],
-        key=_subject_key(),
-        persist_state="session",
+        **state.kept(_subject_key()),
         help=(
             "A model is the one set on its own page. For prices, the series itself is the returns."
         ),
@@ -66,15 +71,23 @@ def subject_of(series: Dataset, choice: str) -> Subject:
     if choice == BOX_JENKINS:
         study = settings.current_study(series)
         what = f"{name}, under {study.fit.model.label}"
-        return Subject(study.fit, name, what, [*study.warnings, *doubts])
+        return Subject(study.fit, name, what, study.target.kind, [*study.warnings, *doubts])
     if choice == VOLATILITY:
         fit = model.fitted(series, state.chosen_model() or DEFAULT_MODEL)
-        return Subject(fit, name, f"{name}, under {fit.model.label}", [*fit.warnings, *doubts])
+        return Subject(
+            fit, name, f"{name}, under {fit.model.label}", "returns", [*fit.warnings, *doubts]
+        )
     target = settings.target_of(series, "levels" if series.kind == "levels" else "returns")
     raw = state.remember(
-        ("raw", target.key), lambda: residuals_of(with_gaps(target.values), "A check of the series")
+        ("raw", target.key), lambda: residuals_of(target.values, "A check of the series")
     )
-    return Subject(raw, name, f"The {target.title.lower()}s of {name}", [*target.warnings, *doubts])
+    return Subject(
+        raw,
+        name,
+        f"The {target.title.lower()}s of {name}",
+        target.kind,
+        [*target.warnings, *doubts],
+    )
 
 
 def pick_reach(subject: Subject) -> tuple[int, int]:
@@ -86,8 +99,7 @@ def pick_reach(subject: Subject) -> tuple[int, int]:
         1,
         most,
         usual,
-        key=state.key("diagnostic_lags", usual, most),
-        persist_state="session",
+        **state.kept(state.key("diagnostic_lags", usual, most)),
         help="How far back the portmanteau and ARCH tests look.",
     )
     finest = max(j for j in range(1, MAX_RESOLUTION + 1) if j == 1 or needs(j) <= n)
@@ -96,8 +108,7 @@ def pick_reach(subject: Subject) -> tuple[int, int]:
         1,
         finest,
         min(2, finest),
-        key=state.key("diagnostic_resolution", finest),
-        persist_state="session",
+        **state.kept(state.key("diagnostic_resolution", finest)),
         help="J: the test uses 2^J coefficients. A higher one sees narrower peaks in the spectrum.",
     )
     return lags, resolution

@@ -16,17 +16,16 @@ $\mathrm{VaR} = -(\mu + \sigma\, q_{1-c})$, where $q$ is a quantile of the shock
 | --- | --- | --- |
 | Filtered historical | GARCH forecast | past returns, each less its mean and over its volatility |
 | GARCH parametric | GARCH forecast | the fitted law |
-| GARCH with Pareto tail | GARCH forecast | as filtered, with a generalised Pareto law for the worst
-|
-| CAViaR | $0$; $s_{t+1} = \omega + \beta s_t + a\, r_t^+ + b\, r_t^-$ | past returns over their $s$
-|
+| GARCH with Pareto tail | GARCH forecast | as filtered, with a Pareto law for the worst |
+| CAViaR | $0$; $s_{t+1} = \omega + \beta s_t + a\, r_t^+ + b\, r_t^-$ | past $r / s$ |
 | RiskMetrics | $0$; $\sigma^2_{t+1} = \lambda\sigma_t^2 + (1-\lambda) r_t^2$ | normal |
 | Historical, bootstrap | | past returns; the bootstrap averages over resamples |
 | Age-weighted | | past returns, with weights $\lambda^{\text{age}}$ |
 | Normal, Monte Carlo | of the sample | normal: exactly, or drawn |
 | Student | fitted | Student |
-| Cornish-Fisher | of the sample | $z + \frac{S}{6}(z^2-1) + \frac{K}{24}(z^3-3z) -
-\frac{S^2}{36}(2z^3-5z)$ |
+| Cornish-Fisher | of the sample | normal, corrected for skewness $S$ and excess kurtosis $K$ |
+
+That correction is $z + \frac{S}{6}(z^2-1) + \frac{K}{24}(z^3-3z) - \frac{S^2}{36}(2z^3-5z)$.
 
 **Peaks over threshold** fits a generalised Pareto law to the $N_u$ losses above $u$:
 
@@ -68,6 +67,29 @@ $$\frac{(L - \mathrm{VaR})^+}{(1-c)\,\mathrm{ES}} + \frac{\mathrm{VaR}}{\mathrm{
 ranks nothing here. **Diebold-Mariano** divides the mean gap between two methods' losses by its
 standard error, and the **best set** is the 90% model confidence set: the methods that cannot be
 told from the best. The winner was picked on these same dates, which flatters it a little.
+"""
+
+PORTFOLIO = r"""
+With weights $w$, the loss is $L = \sum_i L_i$, where $L_i = -w_i r_i$. A position's **component**
+is its mean loss when the portfolio is at its VaR, or beyond it for the ES. They add up exactly:
+
+$$\mathrm{VaR} = \sum_i E[L_i \mid L = \mathrm{VaR}], \qquad
+\mathrm{ES} = \sum_i E[L_i \mid L > \mathrm{VaR}].$$
+
+The **marginal** figure is the component over $w_i$. The **incremental** one is the total less the
+total without that position. **Variance-covariance** takes
+$\mathrm{VaR} = z_c\sqrt{w'\Sigma w} - w'\mu$. The joint methods give each position its own GARCH
+model, and draw their shocks together: from one past day, or from a copula.
+
+**Allocation** follows Salmi. With mean $r_p$, riskless rate $r_f$, wealth $W_0$ and the quantile
+$q$ of the return, which is negative, choose the weights with the highest $M$, then borrow $B$:
+
+$$M(p) = \frac{r_p - r_f}{W_0 r_f - W_0 q}, \qquad
+B = \frac{W_0\,(\mathrm{VaR}^* + W_0 q)}{W_0 r_f - W_0 q}.$$
+
+The VaR is then the limit $\mathrm{VaR}^*$. With normal returns, $M$ is highest at the best Sharpe
+ratio. **Equal risk** gives each series the same part of the variance. Sample means are very noisy,
+so look at the **walk forward**, where each allocation knows only the returns before it.
 """
 
 DATA = r"""

@@ -23,8 +23,7 @@ def _lags(
             low,
             _MOST_LAGS,
             default,
-            key=f"model_{label}",
-            persist_state="session",
+            **state.kept(f"model_{label}"),
             help=text,
         )
         for column, label, text, low in zip(st.columns(2), labels, helps, (lowest, 0), strict=True)
@@ -38,8 +37,7 @@ def pick_series() -> Dataset:
     name = st.selectbox(
         "Series",
         dataset.names,
-        key=state.key("series", *dataset.names),
-        persist_state="session",
+        **state.kept(state.key("series", *dataset.names)),
         help="It is modelled on its own full history.",
     )
     return state.remember(("series", dataset, name), lambda: dataset.select(name))
@@ -61,8 +59,7 @@ def pick_model() -> Garch:
         list(VARIANTS),
         list(VARIANTS).index(DEFAULT_MODEL.variance),
         lambda name: VARIANTS[name].label,
-        key="model_variance",
-        persist_state="session",
+        **state.kept("model_variance"),
         help="GJR, EGARCH, QGARCH and APARCH let falls and rises act differently.",
     )
     law = st.selectbox(
@@ -70,8 +67,7 @@ def pick_model() -> Garch:
         list(LAWS),
         list(LAWS).index(DEFAULT_MODEL.law),
         lambda name: LAWS[name].label[0].upper() + LAWS[name].label[1:],
-        key="model_law",
-        persist_state="session",
+        **state.kept("model_law"),
         help="Student and GED allow heavy tails. The skewed laws allow one tail to be longer.",
     )
     with st.expander("More settings"):
@@ -84,14 +80,12 @@ def pick_model() -> Garch:
                 0.94,
                 0.01,
                 "%g",
-                key="model_decay",
-                persist_state="session",
+                **state.kept("model_decay"),
                 help="The weight kept by past variance. RiskMetrics uses 0.94 for daily data.",
             )
             if st.toggle(
                 "Estimate the decay",
-                key="model_free_decay",
-                persist_state="session",
+                **state.kept("model_free_decay"),
                 help="By maximum likelihood.",
             ):
                 decay = None
@@ -104,8 +98,7 @@ def pick_model() -> Garch:
         constant = st.toggle(
             "Estimate the mean",
             True,
-            key="model_constant",
-            persist_state="session",
+            **state.kept("model_constant"),
             help="When off, the mean return is zero.",
         )
         arma = _lags(
@@ -115,16 +108,14 @@ def pick_model() -> Garch:
             "Risk premium in the mean",
             ["none", *IN_MEAN_LABELS],
             format_func=lambda name: IN_MEAN_LABELS.get(name, "none").capitalize(),
-            key="model_in_mean",
-            persist_state="session",
+            **state.kept("model_in_mean"),
             help="GARCH-in-mean: the expected return moves with this measure of risk.",
         )
         start = st.selectbox(
             "Start-up",
             ["backcast", "sample"],
             format_func=str.capitalize,
-            key="model_start",
-            persist_state="session",
+            **state.kept("model_start"),
             help="The variance before the first return: from the first 75 returns, or from all.",
         )
     model = Garch(

@@ -10,7 +10,7 @@ from streamlit.navigation.page import Page
 
 from core import QuantailError
 
-from . import jobs, state
+from . import jobs, state, takeaway
 from .markdown import plain
 
 _FOLDER = Path(__file__).resolve().parents[1]
@@ -24,7 +24,12 @@ _SECTIONS = {
         "diagnostics": "Diagnostics",
     },
     "Several series": {"copulas": "Copulas", "dynamic_dependence": "Dynamic dependence"},
-    "Risk": {"value_at_risk": "Value at Risk", "backtest": "Backtest", "report": "Report"},
+    "Risk": {
+        "value_at_risk": "Value at Risk",
+        "backtest": "Backtest",
+        "portfolio": "Portfolio",
+        "report": "Report",
+    },
 }
 _PAGES = {name: entry for section in _SECTIONS.values() for name, entry in section.items()}
 _HOME = "overview"
@@ -67,12 +72,14 @@ def link(name: str, label: str | None = None) -> None:
 
 
 @contextmanager
-def explained() -> Iterator[None]:
-    """Show why a part of a page cannot work, and carry on after it."""
+def explained(*, ending: bool = False) -> Iterator[None]:
+    """Show why a part of a page cannot work, and carry on after it unless that is its `ending`."""
     try:
         yield
     except QuantailError as error:
         st.error(plain(str(error)), icon=":material/error:")
+        if ending:
+            raise Waiting from None
 
 
 @contextmanager
@@ -84,7 +91,7 @@ def page(name: str) -> Iterator[None]:
     st.set_page_config(
         page_title=f"{_PAGES[name]} · Quantail", page_icon=str(_FOLDER / "shell" / "icon.svg")
     )
-    state.renew_presets()
+    state.enter(name)
     st.html(_STYLE)
     st.logo(str(_FOLDER / "shell" / "logo.svg"), size="large")
     st.title(_PAGES[name], anchor=False)
@@ -102,4 +109,5 @@ def page(name: str) -> Iterator[None]:
             "Quantail met an unexpected fault on this page. Your data and settings are kept, and "
             "the details are in the server's log."
         )
+    takeaway.save_button()
     jobs.warm_the_rest()

@@ -23,7 +23,7 @@ _WORDS = {
 def _keep() -> None:
     """Streamlit forgets an upload on leaving the page."""
     if file := st.session_state["own_var_upload"]:
-        st.session_state["own_var"] = file.name, file.getvalue()
+        state.put("own_var", (file.name, file.getvalue()))
 
 
 def _read(
@@ -49,8 +49,7 @@ def _read(
                 labels,
                 None,
                 plain,
-                key=key,
-                persist_state="session",
+                **state.kept(key),
                 help="The file can be read in more than one way.",
             )
             if answer is None:
@@ -86,33 +85,31 @@ def _columns(names: list[str]) -> dict[str, str | None]:
     for role, text in helps.items():
         key = state.key(f"own_{role}", *names)
         state.preset({key: guesses[role]}, overwrite=False)
-        chosen[role] = st.selectbox(
-            f"{role} column", names, None, key=key, persist_state="session", help=text
-        )
+        chosen[role] = st.selectbox(f"{role} column", names, None, **state.kept(key), help=text)
     return chosen
 
 
-def show() -> None:
+def show() -> str:
+    """Returns the script, if there is a result."""
     st.file_uploader(
         "A file with a column of profits and losses, and one of VaR forecasts",
         key="own_var_upload",
         on_change=_keep,
         help="CSV or a spreadsheet, with a row for each period. An ES column is optional.",
     )
-    if "own_var" not in st.session_state:
+    if state.value("own_var") is None:
         blocks.caption(
             "To try it, download the forecasts of any method from this page, and upload them here."
         )
-        return
-    name, content = st.session_state["own_var"]
+        return ""
+    name, content = state.value("own_var")
     answers: dict[str, Any] = {}
     dataset = _read(name, content, answers)
     with st.sidebar:
         columns, level = _columns(list(dataset.readings[0].headers)), position.pick_level()
         lag = st.toggle(
             "Each forecast is for the next row",
-            key="own_lag",
-            persist_state="session",
+            **state.kept("own_lag"),
             help=(
                 "Turn it on if a forecast is dated by the day it was made. If not, it is for its "
                 "own row."
@@ -126,8 +123,7 @@ def show() -> None:
         group = st.selectbox(
             "Group",
             groups,
-            key=state.key("own_group", *groups),
-            persist_state="session",
+            **state.kept(state.key("own_group", *groups)),
             help="The file holds several records, and each is tested on its own.",
         )
     pnl, var, es = (
@@ -137,7 +133,7 @@ def show() -> None:
     notes = dict.fromkeys(note for read in reads if read for note in read.history)
     if pnl is None or var is None or len({*columns.values()} - {None}) < 2 + (es is not None):
         st.info("Pick a different column for the P&L and for the VaR in the sidebar.")
-        return
+        return ""
     with navigation.explained():
         run = state.remember(
             ("own_backtest", dataset, *columns.values(), group, level, lag),
@@ -157,3 +153,15 @@ def show() -> None:
         ]
         blocks.warnings([*other, *run.warnings, *notes])
         backtest_views.record(run)
+    lines = [
+        "def column(header):",
+        f"    read = data.read({name!r}, series=header, kind='levels', keep_constant=True, "
+        f"**{answers!r})",
+        "    return read.values" + (f"[{group!r}]" if group else ".iloc[:, 0]"),
+        f"pnl, var = column({pnl.name!r}), column({var.name!r})",
+        f"es = {'None' if es is None else f'column({es.name!r})'}",
+        f"run = risk.assess(pnl, var, es, {level}, lag={int(lag)})",
+        "print(run.verdict)",
+        "print(run.breaches, f'{run.kupiec.p_value:.3f}', run.traffic_light.zone)",
+    ]
+    return "\n".join(lines)

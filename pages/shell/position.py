@@ -3,18 +3,28 @@
 from dataclasses import replace
 from typing import Any
 
+import pandas as pd
 import streamlit as st
 
-from core import InputError, report, risk
+from core import InputError, risk
 from core._checks import MAX_HORIZON
+from core.copula._families import FAMILIES
 from core.garch import Garch
-from core.report._build import DEFAULT_VALUE, MAX_WINDOW
+from core.portfolio import Positions
+from core.portfolio._positions import DEFAULT_VALUE, from_rows
+from core.report import Report, Request
+from core.report._build import answer
+from core.report._request import MAX_WINDOW
 from core.risk._catalog import ON_MODEL, TITLES, catalog, short_name
 from core.risk._garch import DEFAULT_MODEL
+from core.risk._portfolio import ELLIPTICAL, JointMethod
 
-from . import jobs, navigation, state
+from . import jobs, navigation, state, takeaway
 from .markdown import plain
 
+# The Portfolio page's table. Its weights are in percent.
+Rows = list[tuple[str, float]]
+ROWS, KIND, USE_TABLE = (state.key(f"table_{name}") for name in ("rows", "kind", "in_use"))
 _SIDES = {"Long": 1.0, "Short": -1.0}
 # For each method, its settings: the label, the range, the step, the help, and the factor shown.
 _Setting = tuple[str, Any, Any, Any, str, int]
@@ -49,8 +59,7 @@ def _weights() -> dict[str, float]:
         "Series",
         names,
         names[:1],
-        key=state.key("held", *names),
-        persist_state="session",
+        **state.kept(state.key("held", *names)),
         help="Pick several to make a portfolio.",
     )
     if not chosen:
@@ -61,8 +70,7 @@ def _weights() -> dict[str, float]:
             list(_SIDES),
             default="Long",
             required=True,
-            key="side",
-            persist_state="session",
+            **state.kept("side"),
             help="A short position loses when the price rises.",
         )
         return {chosen[0]: _SIDES[side or "Long"]}
@@ -75,8 +83,7 @@ def _weights() -> dict[str, float]:
             5.0,
             "%g",
             placeholder="Equal share of the rest",
-            key=state.key("weight", name),
-            persist_state="session",
+            **state.kept(state.key("weight", name)),
             help=(
                 "Its share of the value; negative for a short. Empty weights share what is left "
                 "of 100%."
@@ -92,8 +99,8 @@ def _weights() -> dict[str, float]:
 def adopt(series: str) -> None:
     """Set the sidebar to this series, under the Volatility page's model."""
     held = state.key("held", *state.dataset().names)
-    state.preset({held: [series], "own_model": True})
-    if st.session_state.get("method") not in ON_MODEL:
+    state.preset({held: [series], "own_model": True, USE_TABLE: False})
+    if state.value("method") not in ON_MODEL:
         state.preset({"method": "filtered"})
 
 
@@ -106,8 +113,7 @@ def pick_model() -> Garch:
         return DEFAULT_MODEL
     own = st.toggle(
         "Use the Volatility page's model",
-        key="own_model",
-        persist_state="session",
+        **state.kept("own_model"),
         help=offered.label,
     )
     model = offered if own else DEFAULT_MODEL
@@ -122,6 +128,8 @@ def adopt_method(method: risk.Method, window: int | None) -> None:
         f"method_{name}_{key}": getattr(method, key) * scale
         for key, (*_, scale) in _TUNING.get(name, {}).items()
     }
+    if isinstance(method, risk.CopulaMonteCarlo) and name != "vine":
+        tuned[f"method_{name}_family"] = method.family
     state.preset(tuned | {"method": name, "window": window})
 
 
@@ -135,11 +143,20 @@ def _tuned(name: str, method: risk.Method) -> risk.Method:
             high,
             step=step,
             format="%g" if isinstance(step, float) else "%d",
-            key=state_key,
-            persist_state="session",
+            **state.kept(state_key),
             help=text,
         )
         method = replace(method, **{key: given if scale == 1 else round(given / scale, 10)})
+    if isinstance(method, risk.CopulaMonteCarlo) and name != "vine":
+        families = list(dict.fromkeys(["student", *(ELLIPTICAL if method.dynamic else FAMILIES)]))
+        family = st.selectbox(
+            "Copula",
+            families,
+            format_func=lambda one: FAMILIES[one].title,
+            help="The Student copula allows for joint crashes, and the Gaussian does not.",
+            **state.kept(f"method_{name}_family"),
+        )
+        return replace(method, family=family)
     return method
 
 
@@ -148,11 +165,10 @@ def _method() -> risk.Method:
         "Method",
         list(TITLES),
         format_func=TITLES.__getitem__,
-        key="method",
-        persist_state="session",
+        **state.kept("method"),
         help=(
-            "The first seven follow the market. The rest treat all the past alike. The Backtest "
-            "page says which holds up."
+            "The first seven follow the market, and the next eight treat all the past alike. The "
+            "last five model each position apart. The Backtest page says which holds up."
         ),
     )
     return _tuned(name, catalog(pick_model() if name in ON_MODEL else DEFAULT_MODEL)[name])
@@ -165,11 +181,74 @@ def is_heavy(method: risk.Method) -> bool:
     return rich or "ged" in model.law
 
 
-def pick_weights() -> tuple[dict[str, float], str]:
-    """The weights, and the word for one period of the series that are held."""
-    weights = _weights()
-    held = [name for name, weight in weights.items() if weight]
-    return weights, state.dataset().select(held or None)._frequency.unit
+def set_table(positions: Positions) -> None:
+    """Put these in the Portfolio page's table, and use them everywhere."""
+    scale = 100 if positions.kind == "weights" else 1
+    state.put(ROWS, [(name, scale * size) for name, size in positions.sizes.items()])
+    state.preset(
+        {KIND: positions.kind, USE_TABLE: True}
+        | ({"currency": positions.currency} if positions.currency else {})
+    )
+    if positions.value:
+        state.preset({"value" if scale == 100 else state.key("net_value"): positions.value})
+    st.session_state["tables_set"] = st.session_state.get("tables_set", 0) + 1
+
+
+def table_positions() -> Positions:
+    kind = state.value(KIND) or "weights"
+    return from_rows(
+        [
+            (name, round(size / 100, 14) if kind == "weights" else size)
+            for name, size in state.value(ROWS)
+        ],
+        kind,
+    )
+
+
+def as_weights(report: Report, weights: pd.Series) -> Positions:
+    """Keeping the value that they are shares of."""
+    return Positions(dict(weights[weights.abs() > 1e-6].round(6)), value=report.holdings.value)
+
+
+def _priced(positions: Positions) -> Positions:
+    """With the sidebar's value and currency."""
+    value = (
+        state.value("value", DEFAULT_VALUE)
+        if positions.kind == "weights"
+        else state.value(state.key("net_value"))
+    )
+    return replace(
+        positions,
+        value=None if value == DEFAULT_VALUE and positions.kind == "weights" else value,
+        currency=state.value("currency") or "",
+    )
+
+
+def pick_positions(given: Positions | None = None) -> tuple[Positions | None, str]:
+    """The positions, and the word for one period of the series that are held.
+
+    They are None if they cannot be used: `checked` says why, once the sidebar is drawn.
+    """
+    dataset, tabled = state.dataset(), state.value(USE_TABLE, False)
+    if given is None and state.value(ROWS) is not None:
+        tabled = st.toggle(
+            "Use the Portfolio page's positions",
+            help="Those of its table.",
+            **state.kept(USE_TABLE),
+        )
+    try:
+        if not (given or tabled or (weights := _weights())):
+            raise InputError("Pick at least one series in the sidebar.")
+        found = _priced(given or (table_positions() if tabled else Positions(weights)))
+        unit = dataset.select(list(found.on(dataset).weights))._frequency.unit
+    except InputError as error:
+        st.session_state["position_fault"] = str(error) + " Mend it on the Portfolio page." * (
+            tabled and not given
+        )
+        return None, dataset._frequency.unit
+    if tabled or not given:
+        state.put(state.key("positions"), (found, None if tabled else tuple(dataset.names)))
+    return found, unit
 
 
 def pick_level() -> float:
@@ -180,8 +259,7 @@ def pick_level() -> float:
         99.0,
         0.5,
         "%g",
-        key="level",
-        persist_state="session",
+        **state.kept("level"),
         help="The confidence. At 99%, the VaR should be exceeded one time in a hundred.",
     )
     return round(level / 100, 8)
@@ -197,43 +275,74 @@ def pick_question(unit: str) -> tuple[float, int]:
         1,
         MAX_HORIZON,
         1,
-        key="horizon",
-        persist_state="session",
+        **state.kept("horizon"),
         help=f"The horizon. Beyond one {unit}, most methods simulate paths.",
     )
+    takeaway.amend(level=level, horizon=horizon)
     return level, horizon
 
 
-def check_held(weights: dict[str, float]) -> None:
-    if not weights:
-        raise InputError("Pick at least one series in the sidebar.")
+def checked(positions: Positions | None) -> Positions:
+    if positions is None:
+        raise InputError(st.session_state["position_fault"])
+    return positions
 
 
-def current_report() -> report.Report:
-    """Draw the settings and return their report. Stops the page if it waits for a button."""
-    dataset = state.dataset()
-    with st.sidebar:
-        weights, unit = pick_weights()
-        value = st.number_input(
+def _pick_value(kind: str) -> None:
+    if kind == "weights":
+        st.number_input(
             "Value",
             0.01,
             1e15,
             DEFAULT_VALUE,
             100_000.0,
             "%.2f",
-            key="value",
-            persist_state="session",
-            help="The size of the position, in money.",
+            help="What the weights are shares of, in money.",
+            **state.kept("value"),
         )
+    else:
+        st.number_input(
+            "Value",
+            0.01,
+            1e15,
+            None,
+            100_000.0,
+            "%.2f",
+            placeholder="That of the positions",
+            help="What percentages are shares of. Give it if there is cash too.",
+            **state.kept(state.key("net_value")),
+        )
+
+
+def _is_slow(asked: Request, rows: int, positions: int) -> bool:
+    method = asked.method
+    if (
+        isinstance(method, JointMethod)
+        and positions > 1
+        and (positions * rows > 20_000 or getattr(method, "family", "") == "vine")
+    ):
+        return True
+    return (
+        asked.horizon > 60
+        or rows > (6000 if isinstance(method, risk.Caviar) else 15_000)
+        or is_heavy(method)
+    )
+
+
+def current_report(given: Positions | None = None) -> Report:
+    """Draw the settings and return their report. Stops the page if it waits for a button."""
+    dataset = state.dataset()
+    with st.sidebar:
+        positions, unit = pick_positions(given)
+        _pick_value(positions.kind if positions else "weights")
         level, horizon = pick_question(unit)
         method = _method()
         with st.expander("More settings"):
-            currency = st.text_input(
+            st.text_input(
                 "Currency",
                 max_chars=12,
-                key="currency",
-                persist_state="session",
                 help="A label for amounts. Nothing is converted.",
+                **state.kept("currency"),
             )
             window = st.number_input(
                 "Estimation window",
@@ -242,47 +351,33 @@ def current_report() -> report.Report:
                 None,
                 250,
                 placeholder="All the history",
-                key="window",
-                persist_state="session",
                 help=(
                     "Use only this many of the latest returns, in the estimate and in the backtest."
                 ),
+                **state.kept("window"),
             )
             seed = st.number_input(
                 "Seed",
                 0,
                 2**31,
                 0,
-                key="seed",
-                persist_state="session",
                 help="The same seed gives the same simulated paths.",
+                **state.kept("seed"),
             )
-    check_held(weights)
-    rows = min(len(dataset.values), window or MAX_WINDOW)
-    slow = (
-        horizon > 60
-        or rows > (6000 if isinstance(method, risk.Caviar) else 15_000)
-        or is_heavy(method)
+    takeaway.amend(method=method, window=window, seed=seed)
+    held, asked = (
+        checked(positions).on(dataset),
+        Request(positions, method, level, horizon, window, seed),
     )
+    slow = _is_slow(asked, min(len(dataset.values), window or MAX_WINDOW), len(held.weights))
     result = jobs.run(
-        ("report", dataset, tuple(weights.items()), method, level, horizon, window, seed),
+        ("report", dataset, tuple(held.weights.items()), replace(asked, positions=None)),
         "Estimating and backtesting",
-        lambda progress: report.build(
-            dataset,
-            weights,
-            method=method,
-            level=level,
-            horizon=horizon,
-            window=window,
-            seed=seed,
-            progress=progress,
-        ),
+        lambda progress: answer(dataset, asked, progress),
         button="Estimate and backtest" if slow else None,
         kernels=jobs.warm_up if isinstance(method, risk.FilteredHistorical) else jobs.warm_the_rest,
     )
     if result is None:
         st.caption("These settings take several seconds or more, so they wait for the button.")
         raise navigation.Waiting
-    return replace(
-        result, estimate=replace(result.estimate, value=value), currency=currency.strip()
-    )
+    return result._restated(held)

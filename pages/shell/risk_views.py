@@ -1,4 +1,4 @@
-"""The parts of the Value at Risk page."""
+"""The parts of the Value at Risk page. Each view returns the lines that it adds to the script."""
 
 import pandas as pd
 import streamlit as st
@@ -8,7 +8,8 @@ from core._format import confidence, count, number, percent
 from core._types import Progress
 from core.report import Report
 from core.report import _blocks as words
-from core.report._blocks import Figure
+from core.report._document import Figure
+from core.report._tables import comparison_table
 from core.risk._extreme import MIN_EXTREMES
 from core.risk._garch import GarchMethod
 
@@ -30,7 +31,7 @@ def prepare(report: Report, intervals: bool, button: str | None = None) -> bool:
     return jobs.run(name, text, work, button=button, kernels=jobs.warm_the_rest) is not None
 
 
-def methods(report: Report) -> None:
+def methods(report: Report) -> str:
     found = report.estimate
     slow = found.horizon > 1 or found.nobs > 6000 or position.is_heavy(found.method)
     intervals = prepare(report, True, "Add confidence intervals" if slow else None)
@@ -41,13 +42,15 @@ def methods(report: Report) -> None:
     spread = f"The VaR runs from {percent(table['var'].min())} to {percent(table['var'].max())}."
     bars = " A bar is a 90% bootstrap interval, which takes its method's assumptions as true."
     blocks.caption(spread + bars * intervals)
-    blocks.table(words.comparison_table(report, intervals), "methods", table)
+    blocks.table(comparison_table(report, table), "methods", table)
+    return f"print(result.compare({intervals=}).drop(columns='notes').to_string())"
 
 
-def distribution(report: Report) -> None:
+def distribution(report: Report) -> str:
     color = blocks.color(report.estimate.returns.name)
     blocks.chart(charts.loss_distribution(report.estimate, color), "The law of the loss")
     blocks.caption(f"{words.method_sentence(report)} {report.estimate.method.description}")
+    return "losses = result.estimate.losses  # equally likely"
 
 
 def _pick_threshold(x: pd.Series, key: tuple[object, ...], raw: bool) -> risk.Extremes:
@@ -63,8 +66,7 @@ def _pick_threshold(x: pd.Series, key: tuple[object, ...], raw: bool) -> risk.Ex
         "Threshold: a loss, in " + ("percent" if raw else "standard deviations"),
         options if len(options) > 1 else 2 * options,
         number(scale * first.suggested),
-        key=state.key("threshold", key),
-        persist_state="session",
+        **state.kept(state.key("threshold", len(x), options[0], options[-1])),
         help=(
             "It starts at the lowest one above which the shape holds steady. Higher means less "
             "bias and more noise."
@@ -92,7 +94,7 @@ def _return_levels(report: Report, study: risk.Extremes) -> None:
     blocks.table(shown.rename_axis("Once in"), "return_levels", table)
 
 
-def extremes(report: Report) -> None:
+def extremes(report: Report) -> str:
     found, fit = report.estimate, report.fit
     kinds = ["Losses", "GARCH shocks"] if fit else ["Losses"]
     raw = (
@@ -154,7 +156,7 @@ def extremes(report: Report) -> None:
     st.button(
         "Use this tail for the VaR",
         on_click=position.adopt_method,
-        args=(method, st.session_state.get("window")),
+        args=(method, state.value("window")),
         help="Sets the method in the sidebar, with this share of losses in its tail.",
     )
     color = blocks.color(found.returns.name)
@@ -186,6 +188,11 @@ def extremes(report: Report) -> None:
             blocks.download(table, name.lower().replace(" ", "_"), f"Download {name}")
     if raw:
         _return_levels(report, study)
+    values = "result.estimate.returns" if raw else "result.fit.std_residuals"
+    return (
+        f"tail = risk.extremes({values}, {study.threshold!r})\nprint(tail.points, "
+        f"tail.params.to_dict(), tail.var_es({found.level}))"
+    )
 
 
 VIEWS = {"Methods compared": methods, "Loss distribution": distribution, "Extreme values": extremes}

@@ -12,7 +12,8 @@ from . import blocks, navigation, state, uploads
 
 def _files() -> None:
     files = st.file_uploader(
-        "CSV, text, Excel, OpenDocument or Parquet. Several files are joined on their dates.",
+        "CSV, text, Excel, OpenDocument or Parquet. Several files are joined on their dates. A "
+        "saved workspace opens here too.",
         accept_multiple_files=True,
         key=f"files_{st.session_state.get('uploads_made', 0)}",
         help="Drop in the file as your source gave it. To join files, drop them together.",
@@ -29,8 +30,7 @@ def _paste() -> None:
         text = st.text_area(
             "Cells copied from a spreadsheet, or lines of text",
             height=140,
-            key="pasted",
-            persist_state="session",
+            **state.kept("pasted"),
             help="Include the header if there is one.",
         )
         if st.form_submit_button(
@@ -55,8 +55,7 @@ def _yahoo() -> None:
         tickers = st.text_input(
             "Tickers",
             placeholder="AAPL, MC.PA, ^GSPC",
-            key="tickers",
-            persist_state="session",
+            **state.kept("tickers"),
             help="As Yahoo spells them, with commas or spaces between.",
         )
         start, end = (
@@ -65,8 +64,7 @@ def _yahoo() -> None:
                 None,
                 date(1900, 1, 1),
                 date.today(),
-                key=f"yahoo_{label}",
-                persist_state="session",
+                **state.kept(f"yahoo_{label}"),
                 format="YYYY-MM-DD",
                 help=text,
                 width=150,
@@ -80,8 +78,7 @@ def _yahoo() -> None:
             "Interval",
             list(INTERVALS),
             format_func=lambda name: INTERVALS[name].capitalize(),
-            key="interval",
-            persist_state="session",
+            **state.kept("interval"),
             help="Hourly prices go back two years.",
             width=130,
         )

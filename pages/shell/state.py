@@ -1,8 +1,12 @@
-"""What a visitor's session remembers: the data, the chosen model, and recent results."""
+"""What a visitor's session remembers: the data, the settings, and recent results.
 
+A setting's name is part of the workspace format: keep it, or migrate it when a workspace opens.
+"""
+
+import hashlib
 from collections import OrderedDict
 from collections.abc import Callable, Hashable, Mapping
-from typing import TypeVar, cast
+from typing import Any, Literal, TypedDict, TypeVar, cast
 
 import streamlit as st
 
@@ -12,6 +16,12 @@ from core.garch import Garch
 T = TypeVar("T")
 
 _RESULTS_KEPT = 48
+_OF_DATA = "@"  # ends the name of a setting that other data would not suit
+
+
+class Kept(TypedDict):
+    key: str
+    persist_state: Literal["session"]
 
 
 @st.cache_resource(show_spinner=False)
@@ -32,11 +42,27 @@ def dataset() -> data.Dataset:
     return cast(data.Dataset, st.session_state["dataset"])
 
 
-def load(new: data.Dataset) -> None:
-    """Start again on other data. Widgets that depend on the data get new keys."""
-    generation = st.session_state.get("generation", 0) + 1
-    st.session_state.update(
-        original=new, source=new, dataset=new, generation=generation, results=OrderedDict()
+def load(new: data.Dataset, saved: Mapping[str, Any] | None = None) -> None:
+    """Start again on other data, with the settings that do not depend on them, or `saved` ones."""
+    session = st.session_state
+    if saved is None:
+        lasting = {
+            name: found
+            for name, found in session.get("settings", {}).items()
+            if not name.endswith(_OF_DATA)
+        }
+        widgets = {name for name in session.get("widgets", ()) if not name.endswith(_OF_DATA)}
+    else:
+        lasting, widgets = dict(saved), set()
+        session["openings"] = session.get("openings", 0) + 1
+    session.update(
+        original=new,
+        source=new,
+        dataset=new,
+        loads=session.get("loads", 0) + 1,
+        results=OrderedDict(),
+        settings=lasting,
+        widgets=widgets,
     )
 
 
@@ -53,38 +79,86 @@ def narrow(view: data.Dataset) -> None:
     st.session_state["dataset"] = view
 
 
+def _lasting(part: object) -> object:
+    """The same in every process, which a hash or an address is not."""
+    if isinstance(part, tuple):
+        return [_lasting(one) for one in part]
+    return part.fingerprint if isinstance(part, data.Dataset) else str(part)
+
+
 def key(name: str, *depends_on: Hashable) -> str:
-    """A widget's key, new for each load of data and each value of `depends_on`."""
+    """The name of a setting that starts afresh with each load of data and each `depends_on`."""
+    digest = hashlib.sha256(repr(_lasting(depends_on)).encode()).hexdigest()[:10]
+    return name + f"_{digest}" * bool(depends_on) + _OF_DATA
+
+
+def widget_key(name: str) -> str:
+    """New whenever the setting is reset, since the browser would send its old value again."""
     source()
-    return f"{name}_{st.session_state['generation']}_{abs(hash(depends_on)):x}"
+    return f"{name}#{st.session_state.get('loads' if name.endswith(_OF_DATA) else 'openings', 0)}"
+
+
+def _stored() -> dict[str, Any]:
+    """Settings with no widget, and those whose widget has not been drawn yet."""
+    source()
+    return cast(dict[str, Any], st.session_state["settings"])
+
+
+def kept(name: str) -> Kept:
+    """The arguments of a widget whose value outlives its page, and goes into a workspace."""
+    if name in _stored():
+        preset({name: _stored()[name]})
+    st.session_state["widgets"].add(name)
+    return {"key": widget_key(name), "persist_state": "session"}
+
+
+def value(name: str, default: Any = None) -> Any:
+    return _stored().get(name, st.session_state.get(widget_key(name), default))
+
+
+def put(name: str, new: object) -> None:
+    """Set what has no widget."""
+    _stored()[name] = new
 
 
 def preset(values: Mapping[str, object], *, overwrite: bool = True) -> None:
     """Set widgets from code."""
-    st.session_state.setdefault("presets", set()).update(values)
-    st.session_state.update(
-        {key: value for key, value in values.items() if overwrite or key not in st.session_state}
-    )
+    for name, new in values.items():
+        waiting = _stored().pop(name, new)
+        if overwrite or widget_key(name) not in st.session_state:
+            st.session_state[widget_key(name)] = new if overwrite else waiting
+        st.session_state["widgets"].add(name)
 
 
-def renew_presets() -> None:
-    """On a new page, the browser would put a widget that was set from code back to its default."""
-    st.session_state.update(
-        {
-            key: st.session_state[key]
-            for key in st.session_state.get("presets", ())
-            if key in st.session_state
-        }
-    )
+def enter(page: str) -> None:
+    """Carry the settings over.
+
+    A widget on a new page would start its first run from its default.
+    """
+    source()
+    if st.session_state.get("page") != page:
+        keys = [
+            key for key in map(widget_key, st.session_state["widgets"]) if key in st.session_state
+        ]
+        st.session_state.update({key: st.session_state[key] for key in keys}, page=page)
+
+
+def settings() -> dict[str, Any]:
+    stored, session = _stored(), st.session_state
+    return {
+        name: session[widget_key(name)]
+        for name in sorted(session["widgets"])
+        if widget_key(name) in session
+    } | stored
 
 
 def chosen_model() -> Garch | None:
     """The model on the Volatility page, once it has been visited."""
-    return cast(Garch | None, st.session_state.get("model"))
+    return cast(Garch | None, value("model"))
 
 
 def choose_model(model: Garch) -> None:
-    st.session_state["model"] = model
+    put("model", model)
 
 
 def _results() -> OrderedDict[Hashable, object]:

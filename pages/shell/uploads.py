@@ -14,8 +14,9 @@ from core.arima._sample import MIN_OBSERVATIONS as ARIMA_OBSERVATIONS
 from core.data._preview import preview
 from core.data._reader._context import CHOICES
 from core.garch._model import MIN_OBSERVATIONS
+from core.report._workspace import is_workspace, open_workspace
 
-from . import blocks, state
+from . import blocks, opening, state
 from .markdown import plain
 
 _SKETCH_BYTES = 2_000_000  # above this, a question is not worth reading the files once per answer
@@ -81,7 +82,19 @@ def _attempt(upload: Upload) -> None:
 
 
 def submit(files: list[tuple[str, bytes]]) -> None:
-    _attempt(Upload(tuple(files)))
+    upload = Upload(tuple(files))
+    if len(files) > 1 or not is_workspace(*files[0]):
+        _attempt(upload)
+        return
+    try:
+        with st.spinner("Opening the workspace"):
+            saved = open_workspace(upload.open()[0])
+    except InputError as error:
+        st.session_state["refused_workspace"] = str(error)
+    else:
+        forget()
+        opening.restore(saved)
+        st.toast("The workspace is open, with its data and settings.")
 
 
 def is_pending() -> bool:
@@ -124,9 +137,11 @@ def _ask(upload: Upload, error: AmbiguousInputError) -> None:
 
 def outcome() -> None:
     """What became of the latest files, if they are not simply in use."""
+    kept = f"The data in use ({state.source().name}) stay."
+    if refusal := st.session_state.pop("refused_workspace", None):
+        st.error(plain(f"{refusal} {kept}"), icon=":material/error:")
     if (upload := _current()) is None:
         return
-    kept = f"The data in use ({state.source().name}) stay."
     if upload.short is not None:
         rows = int(upload.short.values.count().max())
         needed = _needed(upload.short) + (upload.short.kind == "prices")
@@ -179,7 +194,7 @@ def overrides() -> None:
             values,
             None,
             lambda value: (words or {}).get(value, value),
-            key=key,
+            key=state.widget_key(key),
             placeholder="Automatic",
             accept_new_options=words is None,
             help=help_text,

@@ -9,7 +9,9 @@ import streamlit as st
 from core import charts, diagnostics, garch
 from core._calendar import frequency
 from core._format import count, label, number, p_value, percent
-from core.report._blocks import Figure, parameter_table, volatility_figure, volatility_sentence
+from core.report._blocks import volatility_figure, volatility_sentence
+from core.report._document import Figure
+from core.report._tables import parameter_table
 
 from . import blocks, diagnostic_views, jobs, model, state
 
@@ -77,8 +79,7 @@ def forecast(fit: garch.GarchFit) -> None:
         1,
         250,
         30,
-        key="forecast_horizon",
-        persist_state="session",
+        **state.kept("forecast_horizon"),
         help="How far to forecast.",
     )
     blocks.chart(

@@ -76,13 +76,9 @@ def test_from_an_upload_to_the_report(chromium, address, price_file, tmp_path, c
             assert figures(page)[:2] == [f"{expected['var']:.2%}", f"{expected['es']:.2%}"]
 
     with page.expect_download() as download:
-        page.get_by_role("button", name="Download the report").click()
+        page.get_by_role("button", name="Download HTML").click()
     download.value.save_as(tmp_path / "page.html")
-    # The command picks the first series for the user, and says so in one more note.
-    from_page, from_command = (
-        (tmp_path / name).read_text("utf-8") for name in ("page.html", "cli.html")
-    )
-    assert from_page == re.sub("<li>The data also hold.*?</li>", "", from_command)
+    assert (tmp_path / "page.html").read_text("utf-8") == (tmp_path / "cli.html").read_text("utf-8")
     assert figures(page)[0] == f"{expected['var']:.2%}"
 
     page.context.set_offline(True)
@@ -92,7 +88,7 @@ def test_from_an_upload_to_the_report(chromium, address, price_file, tmp_path, c
         page.locator("#backtest .scatterlayer .point").count() == expected["backtest"]["breaches"]
     )
     assert expected["headline"] in page.inner_text("body")
-    assert len(re.findall(rb"/Type /Page\b", page.pdf(format="A4"))) <= 4
+    assert len(re.findall(rb"/Type /Page\b", page.pdf(format="A4"))) <= 5
     assert not outside
 
 
@@ -155,9 +151,38 @@ def test_settings_made_by_a_button_survive_the_menu(address, chromium):
     page = browser.new_page(chromium)
     page.goto(f"{address}/backtest")
     page.get_by_role("button", name="in the report").click()
-    page.get_by_role("button", name="Download the report").wait_for()
+    page.get_by_role("button", name="Download HTML").wait_for()
     browser.settle(page)
     carried = figures(page)[:2]
     for section, title in [("Risk", "Value at Risk"), ("Start", "Overview"), ("Risk", "Report")]:
         browser.visit(page, section, title)
         assert figures(page)[:2] == carried
+
+
+def test_typed_positions_travel_in_a_workspace(address, chromium, tmp_path):
+    page = browser.new_page(chromium, height=1000)
+    page.goto(f"{address}/portfolio")
+    page.get_by_test_id("stMetric").first.wait_for()
+    browser.settle(page)
+    grid = page.get_by_test_id("stDataFrame").first.bounding_box()
+    page.mouse.dblclick(grid["x"] + 0.85 * grid["width"], grid["y"] + 52)
+    page.locator("#portal input").fill("-20")
+    page.keyboard.press("Enter")
+    page.get_by_text("add up to 46.7%").wait_for()
+    browser.settle(page)
+    typed = figures(page)
+    for title in ("Report", "Portfolio"):
+        browser.visit(page, "Risk", title)
+        assert figures(page)[:2] == typed[:2]
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Save workspace").click()
+    download.value.save_as(tmp_path / "saved.zip")
+
+    other = browser.new_page(chromium)
+    other.goto(f"{address}/data")
+    browser.settle(other)
+    other.locator("input[type=file]").set_input_files(tmp_path / "saved.zip")
+    other.get_by_text("The workspace is open").wait_for()
+    browser.settle(other)
+    browser.visit(other, "Risk", "Portfolio")
+    assert figures(other) == typed

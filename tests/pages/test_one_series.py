@@ -62,3 +62,8 @@ def test_diagnostics_says_which_test_to_trust(visitor, sp500):
     assert "under GARCH(1,1)" in visitor.click("See the residuals").said()
     fit = garch.Garch(law="skew-t").fit(sp500)
     assert visitor.figures[0] == f"{diagnostics.ljung_box(fit, 5).p_value:.3f}"
+
+
+def test_the_series_follows_from_one_page_straight_to_the_next(visitor):
+    visitor.go("volatility").set("selectbox", "Series", "NASDAQ")
+    assert visitor.go("box_jenkins").said().startswith("For NASDAQ")

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from core import data, garch, report, risk
-from pages.shell.blocks import csv_bytes
+from core.report._tables import csv_bytes
 from tests.pages.visitor import Visitor
 
 INPUTS = Path(__file__).parents[1] / "data" / "inputs"
@@ -30,7 +30,7 @@ def test_every_view_on_every_sample(name, visitor):
     errors = visitor.go("data").view("Samples").click(data.SAMPLES[name]).see_everything()
     expected = {
         "airline": ["at least two series", "at least two series", "plain levels"],
-        "dem2gbp": ["at least two series"] * 2,
+        "dem2gbp": ["at least two series"] * 3,
     }.get(name, [])
     assert len(errors) == len(expected)
     assert all(words in error for words, error in zip(expected, sorted(errors), strict=True))
@@ -45,7 +45,7 @@ def test_settings_and_results_survive_a_page_switch(visitor, monkeypatch):
         data.sample(), {"NASDAQ": 1.2, "WTI oil": -0.2}, level=0.975, horizon=10
     )
     assert visitor.figures[0] == f"{expected.estimate.var:.2%}"
-    monkeypatch.setattr(report, "build", None)
+    monkeypatch.setattr(risk, "estimate", None)
     for page in ("value_at_risk", "report", "overview"):
         assert visitor.go("data").go(page).figures[0] == f"{expected.estimate.var:.2%}"
 

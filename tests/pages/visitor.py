@@ -1,7 +1,10 @@
 """A visitor to the dashboard, through Streamlit's AppTest, which sees all but the charts."""
 
+from unittest.mock import patch
+
 from streamlit.testing.v1 import AppTest
 
+from core import report
 from tests.browser import ROOT
 
 PAGES = [
@@ -14,6 +17,7 @@ PAGES = [
     "dynamic_dependence",
     "value_at_risk",
     "backtest",
+    "portfolio",
     "report",
 ]
 
@@ -52,6 +56,12 @@ class Visitor:
             [(name, content, "text/csv") for name, content in files]
         ).run()
         return self
+
+    def workspace(self):
+        """What the Save workspace button would download."""
+        with patch.object(report.Workspace, "__post_init__", autospec=True) as made:
+            self.app.run()
+        return made.call_args.args[0].to_bytes()
 
     def said(self, *kinds):
         assert not self.app.exception

@@ -7,10 +7,10 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from core import InputError, garch, risk
-from core.risk._catalog import catalog
+from core.risk._catalog import usual
 from tests.reference import GARCH, RISK
 
-METHODS = catalog()
+METHODS = usual(1)
 each_method = pytest.mark.parametrize("method", METHODS.values(), ids=METHODS)
 
 

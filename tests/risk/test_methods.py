@@ -262,7 +262,7 @@ def test_compare_is_each_estimate_with_its_interval(horizon, europe, monkeypatch
     assert table["var"].between(table["var_low"], table["var_high"]).sum() >= 14
     found = risk.estimate(x, risk.FilteredExtreme(), horizon=horizon)
     span = found.interval(replications=30)
-    assert tuple(table.loc["GARCH with Pareto tail"][:6]) == (
+    assert tuple(table.loc["GARCH with Pareto tail"].drop("simulation_error")[:6]) == (
         found.var,
         found.es,
         *span.var,

@@ -72,7 +72,10 @@ def unpacked_parts(content: bytes) -> dict[str, bytes]:
                 )
             names = archive.namelist()
             if not any(name.startswith("xl/") or name == "content.xml" for name in names):
-                raise InputError("It is a zip archive, not a workbook. Unpack it first.")
+                raise InputError(
+                    "It is a zip archive, not a workbook. Unpack it first or, if it is a saved "
+                    "workspace, open it on its own."
+                )
             # Reading checks each declared size against the real one.
             return {name: archive.read(name) for name in names if name.endswith((".xml", ".bin"))}
     except InputError:

@@ -5,7 +5,9 @@ import streamlit as st
 
 from core import charts
 from core._format import count, label, number, percent
-from core.report._blocks import Figure, parameter_table
+from core.report._document import Figure
+from core.report._tables import forecast_table, parameter_table
+from core.report.sections import BoxJenkins
 
 from .. import blocks, diagnostic_views, jobs, state
 from .settings import CRITERIA, Study
@@ -26,10 +28,8 @@ def _settings(study: Study) -> tuple[int, bool]:
 
     They are set on the forecast step, and hold for the page.
     """
-    horizon = st.session_state.get(
-        state.key("arima_horizon", study.target.name), _usual_horizon(study)
-    )
-    return horizon, st.session_state.get("arima_bands") == "Bootstrap"
+    horizon = state.value(state.key("arima_horizon", study.target.name), _usual_horizon(study))
+    return horizon, state.value("arima_bands") == "Bootstrap"
 
 
 def _forecast(study: Study) -> pd.DataFrame:
@@ -38,6 +38,10 @@ def _forecast(study: Study) -> pd.DataFrame:
         ("arima_forecast", study.fit, horizon, bootstrap),
         lambda: study.fit.forecast(horizon, bootstrap=bootstrap),
     )
+
+
+def section(study: Study) -> BoxJenkins:
+    return BoxJenkins(study.target.name, study.fit.model, study.target.kind, *_settings(study))
 
 
 def answer(study: Study) -> None:
@@ -189,8 +193,7 @@ def forecast(study: Study) -> None:
             1,
             250,
             _usual_horizon(study),
-            key=state.key("arima_horizon", target.name),
-            persist_state="session",
+            **state.kept(state.key("arima_horizon", target.name)),
             help="How far to forecast.",
         )
         bands = blocks.choice(
@@ -199,16 +202,6 @@ def forecast(study: Study) -> None:
             "arima_bands",
             "Bootstrap bands resample the residuals, and so keep their tails and skew.",
         )
-    columns = {
-        "median": "Forecast",
-        "lower_95": "95% from",
-        "lower_80": "80% from",
-        "upper_80": "80% to",
-        "upper_95": "95% to",
-    }
-    shown = (
-        table[list(columns)].map(lambda x: _amount(study, x)).rename(columns=columns, index=label)
-    )
-    blocks.table(shown.rename_axis("For"), "arima_forecast", table)
+    blocks.table(forecast_table(table, lambda x: _amount(study, x)), "arima_forecast", table)
     blocks.heading("Would it have worked?")
     _track_record(study, horizon, bands == "Bootstrap")

@@ -1,7 +1,6 @@
 """The sidebar of the Box-Jenkins page, and the fit that it leads to."""
 
 from collections.abc import Hashable
-from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,13 +8,14 @@ import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from core import InputError, arima, diagnostics
-from core._calendar import frequency, usual_period
+from core import arima
+from core._calendar import frequency
 from core.data import Dataset
 from core.diagnostics._trend import MAX_PERIOD
-from core.report._build import MAX_WINDOW
+from core.report._request import MAX_WINDOW
+from core.report.sections import BoxJenkins, _series
 
-from .. import jobs, state
+from .. import jobs, state, takeaway
 
 CRITERIA = {"bic": "BIC", "aicc": "AICc", "aic": "AIC", "hq": "HQ"}
 _SCALES = ("None", "Logarithm", "Box-Cox")
@@ -37,7 +37,7 @@ class Target:
 
     @property
     def title(self) -> str:
-        return {"prices": "Price", "returns": "Return", "levels": "Value"}[self.kind]
+        return _series.TITLES[self.kind]
 
     @property
     def unit(self) -> str:
@@ -71,28 +71,10 @@ class Study:
         )
 
 
-def _usual_period(series: Dataset) -> int:
-    """Daily prices have no weekly season to speak of, even if they trade every day."""
-    values = series.values.iloc[-MAX_WINDOW:, 0]
-    if series.kind != "levels":
-        return 1 if series.frequency == "daily" else usual_period(values.index)
-    hourly = (
-        series.frequency == "intraday"
-        and values.index.to_series().diff().median() == pd.Timedelta(hours=1)
-    )
-    long = 24 if hourly else 52 if series.frequency == "weekly" else 0
-    with suppress(InputError):  # a long season is slow to fit, so it has to show first
-        if long and diagnostics.seasonality_test(values, long).p_value < 0.001:
-            return long
-    return usual_period(values.index)
-
-
 def target_of(series: Dataset, kind: str | None = None, period: int | None = None) -> Target:
     name, kind = series.names[0], kind or series.kind
-    values = series.returns()[name] if kind == "returns" else series.values[name]
-    if not series.dated:  # only their numbers show which rows are missing
-        values = values.reindex(pd.RangeIndex(values.index[0], values.index[-1] + 1))
-    period = period or _usual_period(series)
+    values = _series.modelled(series, kind)
+    period = period or _series.usual_season(series)
     key = (state.dataset(), name, kind, period)
     return Target(values.iloc[-MAX_WINDOW:], kind, period, key, len(values) > MAX_WINDOW)
 
@@ -105,8 +87,7 @@ def pick_target(series: Dataset) -> Target:
             ["prices", "returns"],
             format_func=str.capitalize,
             horizontal=True,
-            key="arima_kind",
-            persist_state="session",
+            **state.kept("arima_kind"),
             help="Prices are forecast on their own scale. Returns are simple returns.",
         )
     rhythm = frequency(series.values.index)
@@ -114,9 +95,8 @@ def pick_target(series: Dataset) -> Target:
         f"Season, in {rhythm.unit}s",
         1,
         MAX_PERIOD,
-        _usual_period(series),
-        key=state.key("arima_period", rhythm),
-        persist_state="session",
+        _series.usual_season(series),
+        **state.kept(state.key("arima_period", rhythm)),
         help="The length of a repeating pattern, such as 12 for months. With 1 there is none.",
     )
     return target_of(series, kind, period)
@@ -126,12 +106,8 @@ def automatic(target: Target, criterion: str = "bic") -> arima.Selection:
     return jobs.result(
         ("arima_automatic", target.key, criterion),
         "Choosing a model",
-        lambda progress: arima.select(
-            target.values,
-            period=target.period,
-            box_cox="auto" if target.kind == "levels" else 0.0 if target.kind == "prices" else None,
-            criterion=criterion,
-            progress=progress,
+        lambda progress: _series.automatic(
+            target.values, target.kind, target.period, criterion, progress
         ),
         jobs.warm_the_rest,
     )
@@ -163,8 +139,7 @@ def _orders(target: Target, letters: str, limits: tuple[int, ...]) -> tuple[int,
             column.selectbox(
                 letter,
                 range(most + 1),
-                key=_key(target, letter),
-                persist_state="session",
+                **state.kept(_key(target, letter)),
                 help=f"The number of {'seasonal ' * letter.isupper()}{meaning}.",
             )
         )
@@ -179,8 +154,7 @@ def _by_hand(target: Target) -> arima.Arima:
     scale = st.selectbox(
         "Transformation",
         _SCALES,
-        key=_key(target, "scale"),
-        persist_state="session",
+        **state.kept(_key(target, "scale")),
         help="It steadies swings that grow with the level. Step 1 suggests one.",
     )
     power = None if scale == "None" else 0.0
@@ -191,8 +165,7 @@ def _by_hand(target: Target) -> arima.Arima:
             2.0,
             step=0.05,
             format="%g",
-            key=_key(target, "power"),
-            persist_state="session",
+            **state.kept(_key(target, "power")),
             help="1 changes nothing, 0.5 is a square root and 0 is the logarithm.",
         )
     order = _orders(target, "pdq", (12, 2, 12))
@@ -206,30 +179,31 @@ def _by_hand(target: Target) -> arima.Arima:
         "Mean or trend",
         offered,
         format_func=offered.__getitem__,
-        key=_trend_key(target, differences),
-        persist_state="session",
+        **state.kept(_trend_key(target, differences)),
         help="A difference removes a mean and turns a trend into a drift. Two remove both.",
     )
     return arima.Arima(order, (*seasonal, target.period), trend=trend, box_cox=power)
 
 
+def _fitted(target: Target, model: arima.Arima) -> arima.ArimaFit:
+    name = ("arima_fit", target.key, model)
+    return jobs.result(
+        name, "Fitting the model", lambda _: model.fit(target.values), jobs.warm_the_rest
+    )
+
+
 def pick_study(target: Target, controls: DeltaGenerator) -> Study:
     def take_over() -> None:
         last = st.session_state.get("arima_study")
-        if (
-            not st.session_state[_key(target, "automatic")]
-            and last
-            and last.target.key == target.key
-        ):
+        if not state.value(_key(target, "automatic")) and last and last.target.key == target.key:
             adopt(target, last.fit.model)
 
     with controls:
         state.preset({_key(target, "automatic"): True}, overwrite=False)
         auto = st.toggle(
             "Choose automatically",
-            key=_key(target, "automatic"),
             on_change=take_over,
-            persist_state="session",
+            **state.kept(_key(target, "automatic")),
             help="Turn it off to set the transformation, differences and orders yourself.",
         )
         model = None if auto else _by_hand(target)
@@ -237,17 +211,10 @@ def pick_study(target: Target, controls: DeltaGenerator) -> Study:
             "Rank models by",
             CRITERIA,
             format_func=CRITERIA.__getitem__,
-            key="arima_criterion",
-            persist_state="session",
+            **state.kept("arima_criterion"),
             help="BIC charges most for each term. On returns, the others tend to fit noise.",
         )
-    if model is None:
-        fit = automatic(target, criterion).best
-    else:
-        name = ("arima_fit", target.key, model)
-        fit = jobs.result(
-            name, "Fitting the model", lambda _: model.fit(target.values), jobs.warm_the_rest
-        )
+    fit = automatic(target, criterion).best if model is None else _fitted(target, model)
     study = st.session_state["arima_study"] = Study(target, fit, criterion, auto)
     return study
 
@@ -258,4 +225,8 @@ def current_study(series: Dataset) -> Study:
     chosen: Study | None = st.session_state.get("arima_study")
     if chosen and chosen.target.key[:2] == target.key[:2]:
         return chosen
+    saved = takeaway.offered("box-jenkins")
+    if not chosen and isinstance(saved, BoxJenkins) and saved.model and saved.series == target.name:
+        target = target_of(series, saved.kind)
+        return Study(target, _fitted(target, saved.model), "bic", False)
     return Study(target, automatic(target).best, "bic", True)

@@ -203,8 +203,7 @@ def _candidates(study: Study) -> None:
             1,
             8,
             5,
-            key="arima_most",
-            persist_state="session",
+            **state.kept("arima_most"),
             width=160,
             help="The seasonal orders go up to 2, or to 1 for a season of over 12.",
         )

@@ -10,7 +10,7 @@ from core import InputError, copula
 from core._format import count, number, p_value, percent
 from core._types import Progress
 from core.copula._describe import describe, joint_extremes
-from core.report._blocks import Figure
+from core.report._document import Figure
 
 from .. import blocks, jobs, state
 from .settings import Settings, doubts, option

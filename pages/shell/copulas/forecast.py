@@ -27,8 +27,7 @@ def _move(low: float, start: float, high: float, given: str, in_percent: bool) -
         first * step,
         step,
         f"%.{max(0, -round(math.log10(step)))}f" + "%%" * in_percent,
-        key=state.key("copula_move", given, ends, step),
-        persist_state="session",
+        **state.kept(state.key("copula_move", given, ends, step)),
         help="From its 0.1% quantile to its 99.9% one, for the next period.",
     )
     return picked * unit
@@ -42,8 +41,7 @@ def show(study: Study) -> None:
         given = st.selectbox(
             "Given",
             pair,
-            key=state.key("copula_given", *pair),
-            persist_state="session",
+            **state.kept(state.key("copula_given", *pair)),
             help="The series whose move is taken as known.",
         )
     target = pair[1 - pair.index(given)]

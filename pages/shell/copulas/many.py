@@ -60,8 +60,7 @@ def show(study: Study) -> None:
         every,
         every[:_MOST],
         max_selections=_MOST,
-        key=state.key("copula_many", *every),
-        persist_state="session",
+        **state.kept(state.key("copula_many", *every)),
         help=f"Up to {_MOST}, on the dates that they all have.",
     )
     with navigation.explained():

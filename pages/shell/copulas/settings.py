@@ -3,7 +3,6 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-import pandas as pd
 import streamlit as st
 
 from core.arima import Arima
@@ -12,6 +11,7 @@ from core.copula._fit import METHOD_LABELS
 from core.copula._select import CRITERIA
 from core.data import Dataset
 from core.garch import Garch
+from core.report.sections._several import changes
 from core.risk._garch import DEFAULT_MODEL
 
 from .. import jobs, state
@@ -37,14 +37,6 @@ class Settings:
         )
 
 
-def changes(dataset: Dataset, names: Sequence[str]) -> pd.DataFrame:
-    """Returns on the common dates of these series or, for plain levels, their changes."""
-    chosen = dataset.select(list(names))
-    return (
-        chosen.values.dropna().diff().iloc[1:] if chosen.kind == "levels" else chosen.returns()
-    )[list(names)]
-
-
 def doubts(dataset: Dataset, names: Sequence[str]) -> list[str]:
     """What the Data page suspects in these series."""
     found = state.remember(
@@ -58,16 +50,13 @@ def option(label: str, options: Mapping[str, str], help: str, key: str = "") -> 
         label,
         list(options),
         format_func=lambda name: options[name][0].upper() + options[name][1:],
-        key=key or f"copula_{label}",
-        persist_state="session",
+        **state.kept(key or f"copula_{label}"),
         help=help,
     )
 
 
 def _series(label: str, names: Sequence[str], help: str) -> str:
-    return st.selectbox(
-        label, names, key=state.key(label, *names), persist_state="session", help=help
-    )
+    return st.selectbox(label, names, **state.kept(state.key(label, *names)), help=help)
 
 
 def pick_pair(names: Sequence[str]) -> tuple[str, str]:

@@ -43,15 +43,13 @@ def show(study: Study) -> None:
         MAX_ORDER,
         None,
         placeholder="By BIC",
-        key="var_order",
-        persist_state="session",
+        **state.kept("var_order"),
         help="How many past periods enter each equation.",
     )
     name = middle.selectbox(
         "Series shocked and forecast",
         names,
-        key=state.key("var_series", *names),
-        persist_state="session",
+        **state.kept(state.key("var_series", *names)),
         help="For the two charts.",
     )
     horizon = right.number_input(
@@ -59,8 +57,7 @@ def show(study: Study) -> None:
         1,
         250,
         10,
-        key="var_horizon",
-        persist_state="session",
+        **state.kept("var_horizon"),
         help="For the two charts.",
     )
     fit = state.remember(

@@ -79,8 +79,7 @@ def show(study: Study) -> None:
         None,
         25,
         placeholder="By cross-validation",
-        key="dynamic_width",
-        persist_state="session",
+        **state.kept("dynamic_width"),
         help="How many periods it reaches on each side.",
     )
     models = [

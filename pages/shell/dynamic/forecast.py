@@ -46,8 +46,7 @@ def show(study: Study) -> None:
         250,
         60,
         10,
-        key="dynamic_horizon",
-        persist_state="session",
+        **state.kept("dynamic_horizon"),
         help="The horizon of the forecast and of the paths.",
     )
     with right:

@@ -12,10 +12,11 @@ from core.data import Dataset
 from core.garch import Garch
 from core.multivariate._bekk import MOST_SERIES
 from core.multivariate._select import usual_models
-from core.report._blocks import Figure
+from core.report._document import Figure
+from core.report.sections._several import STABILITY_REPLICATIONS, Dependence, changes
 
 from .. import blocks, jobs, state
-from ..copulas.settings import changes, doubts, option, pick_pair
+from ..copulas.settings import doubts, option, pick_pair
 
 _MOST = 12
 
@@ -53,6 +54,11 @@ class Study:
     residuals: pd.DataFrame
     stability: mv.Stability
 
+    @property
+    def section(self) -> Dependence:
+        chosen = self.settings
+        return Dependence(chosen.pair, chosen.names, self.fit.model, chosen.margin, chosen.var_mean)
+
 
 def pick() -> Settings:
     dataset = state.dataset()
@@ -62,8 +68,7 @@ def pick() -> Settings:
         every,
         every[:5],
         max_selections=_MOST,
-        key=state.key("dynamic_series", *every),
-        persist_state="session",
+        **state.kept(state.key("dynamic_series", *every)),
         help=f"Up to {_MOST}, modelled together on the dates that they all have.",
     )
     pair = pick_pair(names or every[:1])
@@ -85,14 +90,12 @@ def pick() -> Settings:
         )
         var_mean = st.toggle(
             "Take out a VAR mean first",
-            key="dynamic_var",
-            persist_state="session",
+            **state.kept("dynamic_var"),
             help="The models then describe its residuals.",
         )
         full = st.toggle(
             "Add full and asymmetric BEKK",
-            key="dynamic_full",
-            persist_state="session",
+            **state.kept("dynamic_full"),
             disabled=len(names) > MOST_SERIES["full"],
             help=f"For up to {MOST_SERIES['full']} series. They take several seconds.",
         )
@@ -199,7 +202,7 @@ def show(settings: Settings) -> Study:
     stability = jobs.result(
         ("stability", settings.key, settings.pair),
         "Testing for stability",
-        lambda _: mv.stability(residuals, replications=499),
+        lambda _: mv.stability(residuals, replications=STABILITY_REPLICATIONS),
     )
     study = Study(
         settings, returns, data, var, selection, selection.fits[title], residuals, stability

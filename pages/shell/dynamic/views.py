@@ -47,16 +47,14 @@ def correlation(study: Study) -> None:
         "Models drawn",
         list(fits),
         [used],
-        key=state.key("drawn", used, *fits),
-        persist_state="session",
+        **state.kept(state.key("drawn", used, *fits)),
         help="Each gives the correlation of a period from the periods before it.",
     )
     measure = middle.selectbox(
         "Rolling measure",
         ["pearson", "spearman", "kendall"],
         format_func=str.capitalize,
-        key="rolling_measure",
-        persist_state="session",
+        **state.kept("rolling_measure"),
         help="Of the standardised residuals.",
     )
     window = right.number_input(
@@ -65,8 +63,7 @@ def correlation(study: Study) -> None:
         min(1000, rows // 2),
         usual_window(study),
         25,
-        key=state.key("rolling_window", rows),
-        persist_state="session",
+        **state.kept(state.key("rolling_window", rows)),
         help="In periods, ending on each date.",
     )
     paths = pd.DataFrame(
@@ -92,8 +89,7 @@ def matrix(study: Study) -> None:
         rows,
         rows[-1],
         lambda i: label(index[i]),
-        key=state.key("matrix_date", study.settings.key),
-        persist_state="session",
+        **state.kept(state.key("matrix_date", study.settings.key)),
         help="The correlations of that period, given those before it.",
     )
     found = study.fit.path.at(index[row])

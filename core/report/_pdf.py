@@ -1,0 +1,61 @@
+"""The report as a PDF file.
+
+The content reaches Typst as JSON, so no name is ever read as markup.
+"""
+
+import json
+from dataclasses import asdict
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+import typst
+
+from ._document import Block, Chart, Document, Table
+from ._drawing import draw
+
+_TEMPLATE = Path(__file__).with_name("report.typ")
+
+
+@cache
+def _fonts() -> typst.Fonts:
+    """DejaVu Sans comes with matplotlib. The system's fonts serve the scripts that it lacks."""
+    return typst.Fonts(font_paths=[str(Path(mpl.get_data_path()) / "fonts" / "ttf")])
+
+
+def render(document: Document) -> bytes:
+    files = {"main.typ": _TEMPLATE.read_bytes()}
+
+    def plain(block: Block) -> dict[str, Any]:
+        if isinstance(block, str):
+            return {"text": block}
+        if isinstance(block, Chart):
+            files[name := f"chart{len(files)}.svg"] = draw(block.figure, "svg")
+            return {"file": name, "name": block.name}
+        if isinstance(block, Table):
+            shown = block.shown
+            return {
+                "head": [shown.index.name, *shown.columns],
+                "rows": [list(row) for row in shown.itertuples()],
+                "words": [True, *block.words],
+                "title": block.title,
+                "notes": block.notes,
+            }
+        return asdict(block)
+
+    parts = [
+        (
+            title,
+            [
+                {"kind": type(block).__name__} | plain(block)
+                for block in blocks
+                if not (isinstance(block, Table) and block.annex)
+            ],
+        )
+        for title, blocks in document.parts
+    ]
+    files["report.json"] = json.dumps(
+        document._asdict() | {"parts": parts}, ensure_ascii=False
+    ).encode(errors="replace")
+    return typst.compile(files, format="pdf", font_paths=_fonts())  # type: ignore[call-overload]

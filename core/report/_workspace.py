@@ -1,0 +1,203 @@
+"""The data and all the settings in one file: a zip of JSON and CSV, which runs no code.
+
+docs/report.md describes the format. Every version that was released must keep opening.
+"""
+
+import hashlib
+import io
+import json
+import zipfile
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+from pyarrow import csv
+
+from .. import __version__
+from .._errors import InputError
+from .._types import Progress
+from ..data import Dataset, Reading
+from ..data._reader._context import MAX_BYTES, MAX_UNPACKED_BYTES, check_size
+from ..data._reader._source import Source, load, name_of
+from ._build import answer
+from ._report import Report
+from ._request import Request
+from ._specs import decode, encode
+from ._tables import csv_bytes
+from .sections import Section
+from .sections._catalog import DEFAULT, chosen
+
+VERSION = 1
+_FORMAT, _INDEX = "quantail-workspace", "workspace.json"
+_WORDS = ("kind", "unit", "compounding", "name", "credit")
+_MAX_INDEX_BYTES = 50 * 2**20
+
+
+def _checksum(content: Any) -> str:
+    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
+
+
+def _described(dataset: Dataset) -> dict[str, Any]:
+    index = dataset.values.index
+    return {name: getattr(dataset, name) for name in _WORDS} | {
+        "series": dataset.names,
+        "rows": len(index),
+        "index": {"name": index.name, "type": str(index.dtype)},
+        "history": list(dataset.history),
+        "readings": [asdict(reading) for reading in dataset.readings],
+        "fingerprint": dataset.fingerprint,
+    }
+
+
+def _dataset(about: dict[str, Any], content: bytes) -> Dataset:
+    names, kind = [str(name) for name in about["series"]], about["index"]["type"]
+    check_size(about["rows"], len(names))
+    types = {"row": pa.string()} | {str(j): pa.float64() for j in range(len(names))}
+    options = (
+        csv.ReadOptions(column_names=list(types), skip_rows_after_names=1),
+        csv.ParseOptions(newlines_in_values=True),
+    )
+    # Arrow reads every number back to the last bit.
+    table = (
+        csv.read_csv(io.BytesIO(content), *options, csv.ConvertOptions(column_types=types))
+        .to_pandas()
+        .set_index("row")
+    )
+    index = table.index if kind == "int64" else pd.to_datetime(table.index, format="ISO8601")
+    values = pd.DataFrame(
+        table.to_numpy(np.float64), index.astype(kind).rename(about["index"]["name"]), names
+    )
+    readings = tuple(
+        Reading(**one | {"headers": tuple(one["headers"]), "sheets": tuple(one["sheets"])})
+        for one in about["readings"]
+    )
+    dataset = Dataset(
+        values,
+        **{name: about[name] for name in _WORDS},
+        readings=readings,
+        history=tuple(about["history"]),
+    )
+    if dataset.fingerprint != about["fingerprint"]:
+        raise InputError("It is damaged: its data are not those that were saved.")
+    return dataset
+
+
+@dataclass(frozen=True, eq=False)
+class Workspace:
+    """`dataset` is the data in use, `request` and `sections` make the report.
+
+    `stages` has the data before any selection or repair, and `settings` the dashboard's controls.
+    """
+
+    dataset: Dataset
+    request: Request = field(default=Request())
+    sections: tuple[Section, ...] = DEFAULT
+    stages: Mapping[str, Dataset] = field(default_factory=dict, repr=False)
+    settings: Mapping[str, Any] = field(default_factory=dict, repr=False)
+
+    def __post_init__(self) -> None:
+        if not (isinstance(self.dataset, Dataset) and isinstance(self.request, Request)):
+            raise InputError("A workspace takes a data.Dataset and a report.Request.")
+        object.__setattr__(self, "sections", chosen(self.sections))
+
+    def report(self, progress: Progress | None = None) -> Report:
+        """Its `to_html`, `to_pdf` and `to_excel` then have the saved sections by default."""
+        return answer(self.dataset, self.request, progress, self.sections)
+
+    def to_bytes(self) -> bytes:
+        files: dict[Dataset, str] = {}
+        roles = {
+            role: files.setdefault(one, f"{role}.csv")
+            for role, one in {"data": self.dataset, **self.stages}.items()
+        }
+        content = {
+            "roles": roles,
+            "files": {name: _described(one) for one, name in files.items()},
+            "request": encode(self.request),
+            "sections": encode(list(self.sections)),
+            "settings": encode(self.settings),
+        }
+        index = {
+            "format": _FORMAT,
+            "version": VERSION,
+            "written_by": __version__,
+            "checksum": _checksum(content),
+            "content": content,
+        }
+        parts = {_INDEX: json.dumps(index, indent=1).encode()} | {
+            name: csv_bytes(one.values) for one, name in files.items()
+        }
+        packed = io.BytesIO()
+        with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as archive:
+            for name, part in parts.items():
+                archive.writestr(name, part)
+        if (
+            packed.tell() > MAX_BYTES
+            or sum(map(len, parts.values())) > MAX_UNPACKED_BYTES
+            or len(parts[_INDEX]) > _MAX_INDEX_BYTES
+        ):
+            raise InputError(
+                "These data are too large for a workspace. Load fewer series or dates."
+            )
+        return packed.getvalue()
+
+
+def is_workspace(name: str, content: bytes) -> bool:
+    """Whether it was meant as one, even if it is damaged. Workbooks are zip files too."""
+    return name.lower().endswith(".zip") or (
+        content.startswith(b"PK") and _INDEX.encode() in content[:100] + content[-2000:]
+    )
+
+
+def _opened(archive: zipfile.ZipFile) -> Workspace:
+    if (size := sum(member.file_size for member in archive.infolist())) > MAX_UNPACKED_BYTES:
+        raise InputError(
+            f"It unpacks to {size // 2**20:,} MB, and the limit is {MAX_UNPACKED_BYTES // 2**20} "
+            "MB."
+        )
+    if _INDEX not in archive.namelist():
+        raise InputError("It is a zip archive, but not a Quantail workspace. Unpack it first.")
+    if archive.getinfo(_INDEX).file_size > _MAX_INDEX_BYTES:
+        raise InputError(
+            f"Its settings are larger than the limit of {_MAX_INDEX_BYTES // 2**20} MB."
+        )
+
+    def read(name: str) -> bytes:
+        with archive.open(name) as part:  # by its declared size, whatever it would unpack to
+            return part.read(archive.getinfo(name).file_size + 1)
+
+    index = json.loads(read(_INDEX))
+    if index["format"] != _FORMAT or index["version"] < 1:
+        raise ValueError(index["format"])
+    if index["version"] > VERSION:
+        raise InputError(
+            f"It was saved by a newer Quantail, in format {index['version']}, and this one reads "
+            f"up to {VERSION}. Upgrade Quantail to open it."
+        )
+    if _checksum(content := index["content"]) != index["checksum"]:
+        raise InputError("It is damaged: its settings are not those that were saved.")
+    files = {name: _dataset(about, read(name)) for name, about in content["files"].items()}
+    stages = {role: files[name] for role, name in content["roles"].items()}
+    return Workspace(
+        stages.pop("data"),
+        decode(content["request"]),
+        decode(content["sections"]),
+        stages,
+        dict(decode(content["settings"])),
+    )
+
+
+def open_workspace(source: Source) -> Workspace:
+    """From a path or an open file."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(load(source))) as archive:
+            return _opened(archive)
+    except InputError as error:
+        raise InputError(f"{name_of(source)}: {error}") from None
+    except Exception:  # zip, JSON and CSV have many ways to fail, and all mean the same here
+        raise InputError(
+            f"{name_of(source)}: It is damaged or cut short, or not a Quantail workspace."
+        ) from None

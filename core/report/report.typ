@@ -1,0 +1,87 @@
+// Everything in report.json is a string, which Typst shows as it is.
+#let report = json("report.json")
+#let (quiet, rule) = (rgb("#566070"), rgb("#d5dae0"))
+#let (green, amber, red) = (rgb("#009e73"), rgb("#e69f00"), rgb("#d55e00"))
+
+#set document(title: report.title + ": " + report.subtitle)
+#set text(font: "DejaVu Sans", size: 9pt, fill: rgb("#1c2430"), lang: "en", ligatures: false)
+#set par(leading: 0.6em, spacing: 1.1em)
+#set page(paper: "a4", margin: (x: 16mm, y: 17mm), footer: context text(7.5pt, quiet)[
+  #report.footer #h(1fr) #counter(page).display("1 / 1", both: true)
+])
+#show heading: it => block(width: 100%, above: 1.7em, below: 0.9em, sticky: true,
+  stroke: (bottom: 0.5pt + rule), inset: (bottom: 5pt), text(12pt, it.body))
+// A very long word may break anywhere, and so stays inside its column.
+#let wrapped(words) = words.split(" ").map(word => {
+  let letters = word.clusters()
+  if letters.len() > 22 { letters.chunks(11).map(part => box(part.join())).join() } else { word }
+}).join(" ")
+
+#let bullets(items) = list(..items.map(wrapped))
+
+#let card(label, value, detail, help) = {
+  let light = (Green: green, Yellow: amber, Red: red).at(value, default: none)
+  let dot = if light != none { box(circle(radius: 5pt, fill: light)) + h(5pt) }
+  let size = calc.min(14pt, 165pt / calc.max(value.len(), 1))
+  stack(spacing: 7pt, text(7.5pt, quiet, label), box(height: 11pt, align(horizon, dot + text(size, weight: "bold", value))), text(7.5pt, quiet, detail))
+}
+
+#let listing(it) = {
+  set text(7.8pt)
+  let longest(j) = calc.max(..it.rows.map(row => row.at(j).len()), 0)
+  let wide = range(it.head.len()).filter(j => it.words.at(j) and longest(j) > 36)
+  let stretched = if wide == () { (0,) } else { wide }
+  let cell(j, words) = if it.words.at(j) { wrapped(words) } else { box(words) }
+  block(breakable: it.rows.len() > 12, table(
+    columns: range(it.head.len()).map(j => if j not in stretched { auto } else if j == 0 { 1fr } else { 2fr }),
+    align: (j, _) => if it.words.at(j) { left } else { right },
+    inset: (x: 4pt, y: 3.5pt),
+    stroke: (x: none, top: none, bottom: 0.4pt + rule),
+    table.header(..it.head.enumerate().map(((j, words)) => {
+      // Long headings go on two lines, so that the figures set the widths.
+      let parts = words.split(" ")
+      let half = calc.ceil(parts.len() / 2)
+      let split = it.head.len() > 5 and words.len() > 11 and parts.len() > 1
+      table.cell(align: bottom, strong(if split { parts.slice(0, half).join(" ") + linebreak() + parts.slice(half).join(" ") } else { words }))
+    })),
+    ..it.rows.map(row => row.enumerate().map(((j, words)) => cell(j, words))).flatten(),
+  ))
+}
+
+#let draw(it) = if it.kind == "str" {
+  block(sticky: it.text.len() < 500, wrapped(it.text))
+} else if it.kind == "Figures" {
+  grid(columns: it.items.map(_ => 1fr), gutter: 6pt, stroke: 0.5pt + rule, inset: 7pt, ..it.items.map(item => card(..item)))
+} else if it.kind == "Box" {
+  let colour = (passed: green, failed: red).at(it.status, default: amber)
+  block(width: 100%, fill: rgb("#f5f7f9"), stroke: (left: 3pt + colour), inset: 8pt,
+    if it.items == () { wrapped(it.text) } else { strong(it.text) + bullets(it.items) })
+} else if it.kind == "Bullets" {
+  bullets(it.items)
+} else if it.kind == "Chart" {
+  image(it.file, width: 100%, alt: it.name)
+} else if it.kind == "Code" {
+  block(width: 100%, fill: rgb("#f5f7f9"), inset: 8pt, text(8.5pt, raw(it.text)))
+} else {
+  if it.title != "" { block(sticky: true, strong(wrapped(it.title))) }
+  listing(it)
+  if it.notes != () { text(7.5pt, quiet, bullets(it.notes)) }
+}
+
+// The first page stands alone, so it shrinks if it has to.
+#layout(size => {
+  let first = block(width: size.width, {
+    text(20pt, weight: "bold", report.title)
+    block(above: 0.9em, below: 1.6em, text(quiet, wrapped(report.subtitle)))
+    let (opening, ..rest) = report.parts.at(0).at(1)
+    text(10.5pt, draw(opening))
+    rest.map(draw).join()
+  })
+  let factor = calc.min(1, 0.99 * size.height / measure(first).height)
+  if factor < 1 { scale(factor * 100%, origin: top + left, reflow: true, first) } else { first }
+})
+#for (i, (title, blocks)) in report.parts.slice(1).enumerate() {
+  if i == 0 { pagebreak() }
+  heading(title)
+  blocks.map(draw).join()
+}

@@ -1,0 +1,29 @@
+"""What a report can hold after its first page. A section is a frozen set of choices.
+
+Those that stand for a page of the dashboard also write that page's script.
+"""
+
+from ._base import Section
+from ._portfolio import Allocation, Contributions, Stress, WalkForward
+from ._risk import Backtest, DataNotes, Leaderboard, Limits, Method, Reproduction
+from ._series import BoxJenkins, Diagnostics, Volatility
+from ._several import Copulas, Dependence
+
+__all__ = [
+    "Allocation",
+    "Backtest",
+    "BoxJenkins",
+    "Contributions",
+    "Copulas",
+    "DataNotes",
+    "Dependence",
+    "Diagnostics",
+    "Leaderboard",
+    "Limits",
+    "Method",
+    "Reproduction",
+    "Section",
+    "Stress",
+    "Volatility",
+    "WalkForward",
+]

@@ -1,0 +1,35 @@
+"""Putting a saved workspace in place of the visitor's own."""
+
+from core.report import Workspace
+from core.risk._garch import DEFAULT_MODEL
+
+from . import position, state, takeaway
+
+
+def restore(saved: Workspace) -> None:
+    state.load(saved.stages.get("original", saved.dataset), saved.settings)
+    state.revise(saved.stages.get("source", saved.dataset))
+    state.narrow(saved.dataset)
+    if saved.settings:
+        return
+    # It was saved by a script or a command, which has no controls.
+    asked = saved.request
+    takeaway.amend(**vars(asked) | {"positions": None})
+    position.adopt_method(asked.method, asked.window)
+    state.preset(
+        {
+            "level": round(100 * asked.level, 8),
+            "horizon": asked.horizon,
+            "seed": asked.seed,
+            "report_sections": [one.key for one in saved.sections],
+        }
+    )
+    if (model := getattr(asked.method, "model", DEFAULT_MODEL)) != DEFAULT_MODEL:
+        state.choose_model(model)
+        state.preset({"own_model": True})
+    if held := asked.positions:
+        position.set_table(held)
+        state.put(state.key("positions"), (held, None))
+
+    for section in saved.sections:
+        takeaway.offer(section)

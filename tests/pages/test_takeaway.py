@@ -1,0 +1,141 @@
+"""The Portfolio page, each page's script, and workspaces through the dashboard."""
+
+import io
+import re
+from pathlib import Path
+
+import pytest
+
+from core import data, portfolio, report, risk
+from tests.pages.visitor import PAGES, Visitor
+
+POSITIONS = b"Series,Amount (EUR)\nDAX,300000\nSMI,-50000\nFTSE,250000\n"
+
+
+def with_positions(visitor, content=POSITIONS):
+    visitor.go("portfolio").app.file_uploader[0].set_value(("mine.csv", content, "text/csv")).run()
+    return visitor
+
+
+@pytest.fixture
+def european(visitor):
+    return visitor.go("data").view("Samples").click(data.SAMPLES["eustockmarkets"])
+
+
+def test_uploaded_positions_reach_every_risk_page(european, europe):
+    expected = risk.estimate(europe, weights={"DAX": 0.6, "SMI": -0.1, "FTSE": 0.5})
+    benefit = portfolio.contributions(expected).diversification["var"]
+    assert with_positions(european).figures[:3] == [
+        f"{x:.2%}" for x in (expected.var, expected.es, benefit)
+    ]
+    assert f"{5e5 * expected.var:,.0f} EUR" in european.go("overview").said()
+    assert "several lines" in with_positions(european, POSITIONS + b"DAX,1\n").refusals
+    assert european.figures[0] == f"{expected.var:.2%}"
+    assert "Did you mean DAX" in with_positions(european, b"name,weight\nDax,1").refusals
+    assert "Mend it on the Portfolio page" in european.go("report").refusals
+    assert "add up to 90.0%" in with_positions(european, b"DAX,50%\nSMI,40%").said("warning")
+
+
+def test_an_allocation_becomes_the_positions(european):
+    with_positions(european).set("selectbox", "Method", "historical").view("Allocation")
+    european.set("number_input", "VaR limit", 3.0).click("Replace the positions")
+    assert european.figures[0] == "3.00%"
+    assert "15,000 EUR" in european.said()
+
+
+def printed(visitor, capsys):
+    capsys.readouterr()
+    exec(visitor.app.code[-1].value.replace("quantail.core", "core"), {})
+    return capsys.readouterr().out
+
+
+def is_printed(figure, text):
+    """A number is there if something printed rounds to it."""
+    if figure.endswith("%"):
+        figure, text = figure[:-1], " ".join(re.findall(r"(\S+)%", text))
+    if not (shown := re.fullmatch(r"-?[\d,]+\.?(\d*)", figure.removeprefix("< "))):
+        return figure.lower() in text.lower() or figure in ("Unclear", "None found", "Not clear")
+    numbers = [float(x) for x in re.findall(r"-?\d+\.?\d*", text.replace(",", ""))]
+    target = 0 if figure.startswith("<") else float(shown[0].replace(",", ""))
+    return any(
+        abs(x - target) <= (1 if figure.startswith("<") else 0.501) * 10 ** -len(shown[1])
+        for x in numbers
+    )
+
+
+def test_each_script_gives_the_figures_of_its_page(
+    visitor, price_file, tmp_path, monkeypatch, capsys
+):
+    monkeypatch.chdir(tmp_path)
+    lines = (
+        price_file.read_bytes()
+        .replace(b"SP500", b'"a""b"')
+        .replace(b"NASDAQ", b"it's {x}")
+        .splitlines()
+    )
+    visitor.upload(("mine.csv", b"\n".join([lines[0], *lines[-600:]]))).go("overview").set(
+        "number_input", "Level", 97.5
+    )
+    Path("quantail-workspace.zip").write_bytes(visitor.workspace())
+    for page in [page for page in PAGES if page != "data"]:
+        text = printed(visitor.go(page), capsys)
+        assert [figure for figure in visitor.figures if not is_printed(figure, text)] == [], page
+    assert Path("report.pdf").read_bytes().startswith(b"%PDF")
+    for view in ("Methods", "Stress", "Allocation"):
+        text = printed(visitor.go("portfolio").view(view), capsys)
+        column = {"Methods": "VaR", "Stress": "Loss", "Allocation": "VaR after"}[view]
+        for cell in visitor.app.table[0].value[column].str.replace("\\", ""):
+            assert cell in text or is_printed(f"{float(cell[:-1]) / 100:.4f}", text)
+
+
+def test_a_workspace_carries_every_page_to_another_visitor(european):
+    european.go("data").set("number_input", "From", 1200)
+    european.go("volatility").set("selectbox", "Series", "CAC").set("selectbox", "Law", "t").view(
+        "Forecast"
+    )
+    european.go("box_jenkins").set("toggle", "Choose automatically", False).set(
+        "selectbox", "q", 2
+    ).set("slider", "Period", 7)
+    with_positions(european).set("number_input", "Level", 95.0).view("Stress").set(
+        "number_input", "Moves by", -4.0
+    )
+    european.go("report").set("button_group", "Sections", ["stress", "volatility", "box-jenkins"])
+    content, other = european.workspace(), Visitor()
+    other.set("number_input", "Days ahead", 3).upload(("saved.zip", content))
+    for page in (
+        "report",
+        "diagnostics",
+        "data",
+        "volatility",
+        "box_jenkins",
+        "portfolio",
+        "overview",
+    ):
+        assert (other.go(page).figures, other.said()) == (
+            european.go(page).figures,
+            european.said(),
+        )
+    saved = report.open_workspace(io.BytesIO(content))
+    assert [one.key for one in saved.sections] == ["stress", "box-jenkins", "volatility"]
+    assert f"{saved.report().estimate.var:.2%}" == other.figures[0]
+    assert "DAX falls 4%" in saved.report().to_html()
+    before = other.figures
+    assert "damaged" in other.upload(("cut.zip", content[:-99])).refusals
+    assert other.go("overview").figures == before
+
+
+def test_a_workspace_from_a_script_sets_the_controls(visitor):
+    method = risk.CopulaMonteCarlo(family="frank")
+    asked = report.Request(
+        portfolio.Positions({"DAX": 0.7, "CAC": 0.3}, value=500, currency="F"),
+        method,
+        0.95,
+        2,
+        300,
+        4,
+    )
+    saved = report.Workspace(data.sample("eustockmarkets").select(end=330), asked)
+    assert (
+        saved.report().headline
+        in visitor.upload(("saved.zip", saved.to_bytes())).go("overview").said()
+    )
