@@ -5,7 +5,7 @@ import platform
 import sys
 from importlib.metadata import version
 
-from . import arima, copula, garch, multivariate, portfolio, reading, risk, startup
+from . import arima, copula, garch, multivariate, portfolio, reading, risk, stable, startup
 
 _SUITES = {
     "garch": garch.run,
@@ -14,6 +14,7 @@ _SUITES = {
     "copula": copula.run,
     "multivariate": multivariate.run,
     "portfolio": portfolio.run,
+    "stable": stable.run,
     "reading": reading.run,
     "startup": startup.run,
 }

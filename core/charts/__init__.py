@@ -14,11 +14,22 @@ from ._extremes import hill, mean_excess, return_levels, tail_qq, tail_stability
 from ._multivariate import dependence_forecast, impulse_responses, moving_dependence
 from ._portfolio import contributions, frontier, scenarios
 from ._risk import backtest, loss_distribution, method_comparison, pairs, traffic_lights
+from ._tails import (
+    box_plots,
+    coefficient_path,
+    fitted_laws,
+    law_qq,
+    log_tail,
+    moving_spectrum,
+    variogram,
+)
 from ._volatility import news_impact, return_bands, volatility_forecast, volatility_history
 
 __all__ = [
     "backtest",
     "box_cox_profile",
+    "box_plots",
+    "coefficient_path",
     "conditional_forecast",
     "contributions",
     "correlations",
@@ -27,16 +38,20 @@ __all__ = [
     "density_contours",
     "dependence_forecast",
     "fan",
+    "fitted_laws",
     "forecast_errors",
     "frontier",
     "hill",
     "histogram",
     "impulse_responses",
+    "law_qq",
     "lines",
+    "log_tail",
     "loss_distribution",
     "mean_excess",
     "method_comparison",
     "moving_dependence",
+    "moving_spectrum",
     "news_impact",
     "observed_and_simulated",
     "pairs",
@@ -53,6 +68,7 @@ __all__ = [
     "tail_qq",
     "tail_stability",
     "traffic_lights",
+    "variogram",
     "volatility_forecast",
     "volatility_history",
 ]

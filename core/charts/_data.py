@@ -1,11 +1,12 @@
 """Charts of raw series."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from .._types import Array
 from ..laws import Law, Normal
 from ._theme import (
     BLUE,
@@ -18,7 +19,6 @@ from ._theme import (
     lag_bars,
     line,
     text,
-    thin,
     time_figure,
 )
 
@@ -71,31 +71,36 @@ def histogram(
     return chart.update_layout(bargap=0.05)
 
 
-def qq(values: pd.Series, law: Law, color: str = BLUE) -> go.Figure:
-    """Standardised values against a law's quantiles. On the line, they agree."""
-    expected = law.quantile((np.arange(len(values)) + 0.5) / len(values))
-    ordered = pd.Series(np.sort(values.to_numpy()), expected)
-    points = (
-        ordered
-        if len(ordered) <= 1500
-        else pd.concat(
-            [ordered.iloc[:250], thin(ordered.iloc[250:-250], 1000), ordered.iloc[-250:]]
-        )
+def quantile_plot(
+    values: pd.Series, quantile: Callable[[Array], Array], color: str, digits: str
+) -> go.Figure:
+    """Every value in the two tails, and some between."""
+    n = len(values)
+    ranks = np.unique(
+        np.r_[:250, np.linspace(0, n - 1, 500).astype(int), n - 250 : n].clip(0, n - 1)
     )
+    expected = quantile((ranks + 0.5) / n)
     dots = go.Scatter(
-        x=points.index,
-        y=points.to_numpy(),
+        x=expected,
+        y=np.sort(values.to_numpy())[ranks],
         name="Observed",
         mode="markers",
         marker={"color": color, "size": 5},
-        hovertemplate="Expected %{x:.2f}, observed %{y:.2f}<extra></extra>",
+        hovertemplate=f"Expected %{{x:{digits}}}, observed %{{y:{digits}}}<extra></extra>",
     )
     diagonal = line(
-        pd.Series(expected[[0, -1]], expected[[0, -1]]), "Perfect fit", GREY, ".2f", dash="dash"
+        pd.Series(expected[[0, -1]], expected[[0, -1]]), "Perfect fit", GREY, digits, dash="dash"
     )
-    return figure(
-        [diagonal, dots], f"Quantile of the {law.label} law", "Observed, in standard deviations"
-    )
+    return figure([diagonal, dots], "", "")
+
+
+def qq(values: pd.Series, law: Law, color: str = BLUE) -> go.Figure:
+    """Standardised values against a law's quantiles. On the line, they agree."""
+    titles = {
+        "xaxis_title": f"Quantile of the {law.label} law",
+        "yaxis_title": "Observed, in standard deviations",
+    }
+    return quantile_plot(values, law.quantile, color, ".2f").update_layout(**titles)
 
 
 def correlogram(

@@ -38,8 +38,8 @@ Law = Annotated[str, typer.Option(help="normal, t, ged, skew-normal, skew-t or s
 Seed = Annotated[int, typer.Option(help="For simulated paths and resamples.")]
 METHOD_NAMES = (
     "filtered, parametric, filtered-extreme, garch-normal, caviar, riskmetrics, age-weighted, "
-    "historical, bootstrap, normal, student, cornish-fisher, monte-carlo, peaks, block-maxima, "
-    "joint-filtered, dcc, copula, dynamic-copula or vine."
+    "historical, bootstrap, normal, student, stable, cornish-fisher, monte-carlo, peaks, "
+    "block-maxima, joint-filtered, dcc, copula, dynamic-copula or vine."
 )
 
 

@@ -17,7 +17,8 @@ if TYPE_CHECKING:
 _FORMS = {".html": "to_html", ".htm": "to_html", ".pdf": "to_pdf", ".xlsx": "to_excel"}
 SECTION_NAMES = (
     "method, contributions, backtest, stress, leaderboard, allocation, walk-forward, "
-    "box-jenkins, volatility, diagnostics, copulas, dependence, data, limits, reproduction"
+    "box-jenkins, volatility, tails, drift, diagnostics, copulas, dependence, data, limits, "
+    "reproduction"
 )
 
 

@@ -5,9 +5,10 @@ from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import expit, gammaln, ndtr, ndtri, stdtrit
+from scipy.special import expit, ndtr, ndtri, stdtrit
 
 from .._types import Array
+from ..laws._plain import student_log_density
 
 TINY = 1e-100
 _REACH, _KNOTS = 8.0, 200
@@ -86,12 +87,6 @@ def quadrature(step: float) -> tuple[Unit, Array]:
     t = step * np.arange(-round(3.2 / step), round(3.2 / step) + 1)
     nodes = Unit(expit(np.pi * np.sinh(t)), expit(-np.pi * np.sinh(t)))
     return nodes, step * np.pi * np.cosh(t) * nodes.p * nodes.q
-
-
-def student_log_density(nu: float, squares: Array, dim: int = 1) -> Array:
-    """Of the spherical Student law, at this squared distance."""
-    constant = gammaln((nu + dim) / 2) - gammaln(nu / 2) - dim / 2 * math.log(nu * math.pi)
-    return constant - (nu + dim) / 2 * np.log1p(squares / nu)
 
 
 @lru_cache(maxsize=256)

@@ -5,6 +5,7 @@ from ._checkup import Checkup, check
 from ._correlation import box_pierce, correlogram, ljung_box
 from ._distribution import jarque_bera, pit, shapiro_wilk, zero_mean
 from ._stationarity import Stationarity, stationarity
+from ._tails import HeavyTails, heavy_tails, variogram
 from ._trend import buys_ballot, difference_sign, seasonality_test, trend_test
 from ._unit_root import adf, kpss, phillips_perron, zivot_andrews
 from ._wavelet import spectrum, wavelet_test
@@ -12,6 +13,7 @@ from ._weak import weak_portmanteau
 
 __all__ = [
     "Checkup",
+    "HeavyTails",
     "Stationarity",
     "adf",
     "arch_lm",
@@ -20,6 +22,7 @@ __all__ = [
     "check",
     "correlogram",
     "difference_sign",
+    "heavy_tails",
     "jarque_bera",
     "kpss",
     "ljung_box",
@@ -32,6 +35,7 @@ __all__ = [
     "spectrum",
     "stationarity",
     "trend_test",
+    "variogram",
     "wavelet_test",
     "weak_portmanteau",
     "zero_mean",

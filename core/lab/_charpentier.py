@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from .._maximum import Bound
 from ..garch import Garch
 from ..multivariate import Dcc, TseTsui, Var
-from ..multivariate._optimum import Bound
 from ..multivariate._scalar import estimate
 
 _LAGS = [f"{name}, lag {lag}" for lag in (1, 2) for name in ("Brent", "Dubai", "Maya")]

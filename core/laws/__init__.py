@@ -2,6 +2,8 @@
 
 from ._extreme import GeneralizedExtremeValue, GeneralizedPareto
 from ._innovations import Ged, Law, Normal, SkewGed, SkewNormal, SkewStudent, Student
+from ._stable import Stable
+from ._stable_fit import StableFit, fit_stable
 
 __all__ = [
     "Ged",
@@ -12,5 +14,8 @@ __all__ = [
     "SkewGed",
     "SkewNormal",
     "SkewStudent",
+    "Stable",
+    "StableFit",
     "Student",
+    "fit_stable",
 ]

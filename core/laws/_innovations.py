@@ -22,6 +22,18 @@ def probabilities(p: ArrayLike) -> Array:
     return values
 
 
+def tail_levels(level: ArrayLike) -> Array:
+    levels = probabilities(level)
+    if np.any((levels == 0) | (levels == 1)):
+        raise InputError("The confidence level must lie strictly between 0 and 1.")
+    return levels
+
+
+def check_size(size: int | tuple[int, ...]) -> None:
+    sides = [check_count("The size", side, 0, MAX_DRAWS) for side in np.ravel(size).tolist()]
+    check_count("The number of draws", math.prod(sides), 0, MAX_DRAWS)
+
+
 @dataclass(frozen=True)
 class Law:
     """What the innovation laws share. Methods take a number or an array, and return the same."""
@@ -55,14 +67,10 @@ class Law:
 
     def es(self, level: ArrayLike = 0.99) -> Array:
         """Expected shortfall, a positive loss: minus the mean below the 1 - level quantile."""
-        levels = probabilities(level)
-        if np.any((levels == 0) | (levels == 1)):
-            raise InputError("The confidence level must lie strictly between 0 and 1.")
-        return self._skewed.var_es(levels)[1][()]
+        return self._skewed.var_es(tail_levels(level))[1][()]
 
     def sample(self, size: int | tuple[int, ...], seed: int | np.random.Generator = 0) -> Array:
-        sides = [check_count("The size", side, 0, MAX_DRAWS) for side in np.ravel(size).tolist()]
-        check_count("The number of draws", math.prod(sides), 0, MAX_DRAWS)
+        check_size(size)
         return self._skewed.sample(size, generator(seed))
 
 

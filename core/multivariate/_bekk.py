@@ -9,12 +9,13 @@ import pandas as pd
 from .._checks import check_choice
 from .._errors import InputError
 from .._format import number
+from .._maximum import Bound, Optimum, Problem
 from .._types import Array
 from ._bekk_recursion import BekkRecursion
 from ._models import CovarianceModel, Parts, pairs_of
-from ._optimum import Bound, Optimum, Problem, nu_of, tail_bounds
 from ._scalar import estimate
 from ._scales import Scales
+from ._student import nu_of, tail_bounds
 
 MOST_SERIES = {"scalar": 10, "diagonal": 10, "full": 5}
 

@@ -13,11 +13,11 @@ from .._calendar import future_index
 from .._checks import MAX_HORIZON, check_choice, check_count, check_simulation, generator
 from .._errors import InputError
 from .._format import label, listing
+from .._maximum import Estimated
 from .._types import Array, FrameLike
 from ..garch import GarchFit
 from ..garch._fit import _WILD_SHOCK
 from ._dynamics import Dynamics, Run, deviations, normalised
-from ._optimum import Estimated
 from ._scales import Scales, level_columns
 
 if TYPE_CHECKING:

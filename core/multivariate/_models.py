@@ -10,14 +10,15 @@ import pandas as pd
 
 from .._checks import check_between, check_choice, check_count
 from .._errors import InputError
+from .._maximum import Bound, Optimum
 from .._types import Array, FrameLike
 from ..garch import Garch
 from ..garch._model import MIN_OBSERVATIONS
 from ._dynamics import Dynamics
 from ._fit import CovarianceFit
-from ._optimum import TAIL_START, Bound, Optimum, nu_of
 from ._scalar import Scalar, estimate, fixed
 from ._scales import Scales, as_returns
+from ._student import TAIL_START, nu_of
 
 # The scales, the recursion, its estimates, and how many sample moments it also rests on.
 Parts = tuple[Scales, Dynamics, Optimum, int]

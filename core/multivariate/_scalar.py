@@ -11,6 +11,7 @@ from functools import lru_cache
 import numpy as np
 
 from .._kernel import kernel, vector_kernel
+from .._maximum import Bound, Optimum, Problem
 from .._types import Array
 from ._dynamics import (
     Dynamics,
@@ -22,7 +23,7 @@ from ._dynamics import (
     normalised,
     outer,
 )
-from ._optimum import TAIL_START, Bound, Optimum, Problem, nu_of, tail_bounds
+from ._student import TAIL_START, nu_of, tail_bounds
 
 COMPOSITE_ABOVE = 20
 _MOST = 0.9999

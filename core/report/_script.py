@@ -25,6 +25,7 @@ _PACKAGES = (
     "portfolio",
     "report",
     "risk",
+    "tvarma",
 )
 _sample = cache(data.sample)
 

@@ -16,6 +16,7 @@ from .._errors import InputError
 _PACKAGES = (
     "arima",
     "garch",
+    "tvarma",
     "copula",
     "multivariate",
     "risk",

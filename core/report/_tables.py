@@ -49,7 +49,7 @@ def csv_bytes(frame: pd.DataFrame) -> bytes:
     return str(frame.to_csv()).encode("utf-8-sig")
 
 
-def _noted(table: Table, notes: pd.Series) -> Table:
+def noted(table: Table, notes: pd.Series) -> Table:
     return replace(table, notes=tuple(grouped({str(name): [text] for name, text in notes.items()})))
 
 
@@ -73,7 +73,7 @@ def comparison_table(report: "Report", table: pd.DataFrame) -> Table:
             table["simulation_error"],
             lambda x: percent(x) if x > 0 else "",
         )
-    return _noted(tabulate("Method", columns), table["notes"])
+    return noted(tabulate("Method", columns), table["notes"])
 
 
 def _statistic(x: float) -> str:
@@ -128,7 +128,7 @@ def leaderboard_table(board: Leaderboard) -> Table:
         "In the best set": pd.Series(np.where(table.index.isin(inside), "Yes", "No")),
         "Mean VaR": (table["mean_var"], percent),
     }
-    return _noted(tabulate("Method", columns), table["notes"])
+    return noted(tabulate("Method", columns), table["notes"])
 
 
 def parameter_table(fit: GarchFit | ArimaFit) -> Table:

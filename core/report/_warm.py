@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .. import arima, copula, diagnostics, multivariate, risk
+from .. import arima, copula, diagnostics, multivariate, risk, tvarma
 
 
 def first_page() -> None:
@@ -23,6 +23,7 @@ def other_pages() -> None:
     pair = np.random.default_rng(0).normal(size=(100, 2))
     multivariate.select(pair, [multivariate.Dcc(form="corrected"), multivariate.Bekk("scalar")])
     multivariate.LatentCopula().fit(copula.pseudo_observations(pair))
+    tvarma.TvArma(innovations="stable").fit(pair[:, 0]).forecast(1, paths=10)
     risk.compare(0.01 * np.random.default_rng(0).standard_t(5, 300))
 
 

@@ -20,6 +20,7 @@ from ._moments import CornishFisher, MonteCarlo, Normal, Student
 from ._portfolio import CopulaMonteCarlo, DynamicCovariance, JointFiltered
 from ._riskmetrics import RiskMetrics
 from ._rolling import backtest
+from ._stable import Stable
 from ._tail import Extremes, extremes
 
 __all__ = [
@@ -45,6 +46,7 @@ __all__ = [
     "PeaksOverThreshold",
     "RiskEstimate",
     "RiskMetrics",
+    "Stable",
     "Student",
     "TrafficLight",
     "assess",

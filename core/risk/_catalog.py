@@ -21,6 +21,7 @@ from ._method import Method
 from ._moments import CornishFisher, MonteCarlo, Normal, Student
 from ._portfolio import CopulaMonteCarlo, DynamicCovariance, JointFiltered, JointMethod
 from ._riskmetrics import RiskMetrics
+from ._stable import Stable
 
 Methods: TypeAlias = Mapping[str, Method] | Iterable[Method] | None
 
@@ -36,6 +37,7 @@ _CATALOG: dict[str, tuple[str, Method]] = {
     "bootstrap": ("Bootstrap", Bootstrap()),
     "normal": ("Normal", Normal()),
     "student": ("Student", Student()),
+    "stable": ("Stable", Stable()),
     "cornish-fisher": ("Cornish-Fisher", CornishFisher()),
     "monte-carlo": ("Monte Carlo", MonteCarlo()),
     "peaks": ("Peaks over threshold", PeaksOverThreshold()),

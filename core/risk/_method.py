@@ -33,6 +33,14 @@ def live(x: Array) -> BoolArray:
     return np.asarray(positions - last_move <= _ZEROS_KEPT)
 
 
+def block_rows(n: int, rng: np.random.Generator) -> IntArray:
+    """A resample in circular blocks, since large losses come together and single draws would hide
+    it.
+    """
+    length = round(math.sqrt(n))
+    return (rng.integers(n, size=(n // length + 1, 1)) + np.arange(length)).ravel()[:n] % n
+
+
 @dataclass(frozen=True, eq=False)
 class Outlook:
     """The next return is mean + scale·z.
@@ -183,7 +191,4 @@ class StaticMethod(Method):
     def _resampled(
         self, x: Array, found: Outlook, rng: np.random.Generator, shared: Shared
     ) -> Outlook:
-        """In circular blocks, since large losses come together and single draws would hide it."""
-        length = round(math.sqrt(x.size))
-        firsts = rng.integers(x.size, size=(x.size // length + 1, 1))
-        return self._fit(x[(firsts + np.arange(length)).ravel()[: x.size] % x.size])
+        return self._fit(x[block_rows(x.size, rng)])

@@ -12,11 +12,12 @@ from .._errors import InputError
 from .._format import confidence
 from .._types import Array
 from ..laws._fit import fit_student
+from ..laws._plain import PlainStudent
 from ._method import Outlook, StaticMethod
 from ._shapes import (
     STANDARD_NORMAL,
     Empirical,
-    PlainStudent,
+    OfStudent,
     Shape,
     empirical_var_es,
     midpoints,
@@ -47,7 +48,7 @@ class Student(StaticMethod):
 
     def _fit(self, x: Array) -> Outlook:
         nu, scale, loc = fit_student(x)
-        return Outlook(PlainStudent(nu), loc, scale)
+        return Outlook(OfStudent(PlainStudent(nu)), loc, scale)
 
 
 @dataclass(frozen=True, eq=False)

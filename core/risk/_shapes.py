@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.special import ndtri, stdtrit
+from scipy.special import ndtri
 
 from .._types import Array
 from ..laws import Law, Normal
+from ..laws._plain import PlainStudent
 
 _POINTS = 20_000
 
@@ -63,7 +64,7 @@ class Shape(ABC):
 
 @dataclass(frozen=True, eq=False)
 class OfLaw(Shape):
-    law: Law
+    law: Law | PlainStudent
 
     def var_es(self, level: float) -> tuple[float, float]:
         return -float(self.law.quantile(1 - level)), float(self.law.es(level))
@@ -85,31 +86,15 @@ STANDARD_NORMAL = _StandardNormal(Normal())
 
 
 @dataclass(frozen=True, eq=False)
-class PlainStudent(Shape):
-    """With scale 1, not variance 1, so that nu can be 2 or less."""
-
-    nu: float
-
-    def var_es(self, level: float) -> tuple[float, float]:
-        nu, q = self.nu, float(stdtrit(self.nu, level))
-        log_density = (
-            math.lgamma((nu + 1) / 2) - math.lgamma(nu / 2) - (nu + 1) / 2 * math.log1p(q * q / nu)
-        )
-        density = math.exp(log_density) / math.sqrt(nu * math.pi)
-        return q, density * (nu + q * q) / (nu - 1) / (1 - level)
-
-    def quantile(self, p: Array) -> Array:
-        return np.asarray(stdtrit(self.nu, p), np.float64)
-
-    def sample(self, size: tuple[int, int], rng: np.random.Generator) -> Array:
-        return rng.standard_t(self.nu, size)
+class OfStudent(OfLaw):
+    law: PlainStudent
 
     def doubts(self, level: float) -> list[str]:
         heavy = (
-            f"The fitted Student law has {self.nu:.2f} degrees of freedom, and so no variance: "
+            f"The fitted Student law has {self.law.nu:.2f} degrees of freedom, and so no variance: "
             "its ES is very uncertain."
         )
-        return [heavy] * (self.nu <= 2)
+        return [heavy] * (self.law.nu <= 2)
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,6 +13,7 @@ from .._checks import check_between, check_level
 from .._errors import InputError
 from .._inference import Precision, numerical_precision
 from .._types import Array, IntArray, SeriesLike
+from ..diagnostics._tails import hill
 from ..laws import GeneralizedPareto
 from ._extreme import MIN_EXTREMES, ParetoTail, shape_doubts
 from ._position import Weights, position
@@ -155,11 +156,8 @@ class Extremes:
     @property
     def hill(self) -> pd.DataFrame:
         """Hill's estimate of xi, by the number of largest losses used. It assumes that xi > 0."""
-        k, logs = (
-            self._counts[self._losses[self._counts] > 0],
-            np.log(self._losses[self._losses > 0]),
-        )
-        xi = np.cumsum(logs)[k - 1] / k - logs[k]
+        k = self._counts[self._losses[self._counts] > 0]
+        xi = hill(self._losses[self._losses > 0], k)
         return _banded(xi, xi / np.sqrt(k), "xi", pd.Index(k, name="points"))
 
     @property

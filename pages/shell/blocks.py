@@ -179,7 +179,9 @@ def tests(results: Iterable[TestResult], name: str) -> None:
     table(tests_table(results), name, pd.DataFrame(map(asdict, results)).set_index("name"))
 
 
-def choice(label: str, options: Sequence[str], key: str, help: str, first: int = 0) -> str:
+def choice(
+    label: str, options: Sequence[str], key: str, help: str, first: int = 0, *, hidden: bool = False
+) -> str:
     """One of a few options, as a row of buttons that survives a page switch."""
     picked = st.segmented_control(
         label,
@@ -188,21 +190,14 @@ def choice(label: str, options: Sequence[str], key: str, help: str, first: int =
         required=True,
         **state.kept(key),
         help=help,
+        label_visibility="collapsed" if hidden else "visible",
     )
     return picked or options[first]
 
 
 def tabs(name: str, labels: Sequence[str], first: int = 0) -> str:
     """Tabs of which only the open one is computed, and which survive a page switch."""
-    choice = st.segmented_control(
-        "View",
-        labels,
-        default=labels[first],
-        required=True,
-        label_visibility="collapsed",
-        **state.kept(f"view_{name}"),
-    )
-    return choice or labels[first]
+    return choice("View", labels, f"view_{name}", "", first, hidden=True)
 
 
 def how_it_works(text: str) -> None:

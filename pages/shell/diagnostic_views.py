@@ -18,13 +18,14 @@ from core.garch import GarchFit
 from core.report._document import Figure
 from core.report.sections import Diagnostics
 from core.risk._garch import DEFAULT_MODEL
+from core.tvarma import TvArmaFit
 
 from . import blocks, jobs, model, navigation, state
 from .box_jenkins import settings
 from .markdown import plain
 
 RAW, BOX_JENKINS, VOLATILITY = "The series itself", "The Box-Jenkins model", "The volatility model"
-Tested = ArimaFit | GarchFit | Residuals
+Tested = ArimaFit | GarchFit | TvArmaFit | Residuals
 
 
 @dataclass(frozen=True, eq=False)

@@ -69,6 +69,30 @@ standard error, and the **best set** is the 90% model confidence set: the method
 told from the best. The winner was picked on these same dates, which flatters it a little.
 """
 
+HEAVY_TAILS = r"""
+A tail is a **power law** with index $a$ if $P(|X| > x) \approx C x^{-a}$. Only the moments below
+$a$ exist. For a Student law $a$ is the degrees of freedom. **Hill's estimate** is one over the mean
+of $\log(x_{(i)} / x_{(k+1)})$ for the $k$ largest values.
+
+A **stable law** is the limit of sums, like the normal law, which is its case $\alpha = 2$. Below
+that its index is $\alpha$, so it has no variance. $\beta$ makes one tail heavier. In S1, and for
+$\alpha \ne 1$,
+
+$$E\,e^{itX} = \exp\big(i\delta t - |\gamma t|^\alpha\,
+[1 - i\beta\,\mathrm{sign}(t)\tan\tfrac{\pi\alpha}{2}]\big).$$
+
+In a **tvARMA** model each coefficient is a polynomial in $u = t/T$. With $d_t = x_t - \mu(u)$ and
+$z_t = \sigma(u)\,\varepsilon_t$,
+
+$$d_t = \sum_j \phi_j(u)\,d_{t-j} + z_t + \sum_k \theta_k(u)\,z_{t-k}, \qquad
+f(u, \lambda) = \frac{\sigma(u)^2}{2\pi}\,
+\frac{|1 + \sum_k \theta_k(u) e^{-ik\lambda}|^2}{|1 - \sum_j \phi_j(u) e^{-ij\lambda}|^2}.$$
+
+The **test of drift** asks whether all the terms in $u$ of $\phi$ and $\theta$ are zero.
+**Indirect inference** fits a Student model, then finds the parameters whose simulations give that
+same fit. **Block Whittle** matches $f$ to the periodograms of overlapping blocks.
+"""
+
 PORTFOLIO = r"""
 With weights $w$, the loss is $L = \sum_i L_i$, where $L_i = -w_i r_i$. A position's **component**
 is its mean loss when the portfolio is at its VaR, or beyond it for the ES. They add up exactly:

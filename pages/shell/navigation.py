@@ -21,6 +21,7 @@ _SECTIONS = {
     "One series": {
         "box_jenkins": "Box-Jenkins",
         "volatility": "Volatility",
+        "heavy_tails": "Heavy tails",
         "diagnostics": "Diagnostics",
     },
     "Several series": {"copulas": "Copulas", "dynamic_dependence": "Dynamic dependence"},

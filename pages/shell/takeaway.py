@@ -72,7 +72,7 @@ def workspace() -> Workspace:
     settings = {
         name: found
         for name, found in state.settings().items()
-        if name != "pasted" and not name.startswith("option_")
+        if name not in ("pasted", "view_source") and not name.startswith("option_")
     }
     stages = {"source": state.source(), "original": state.original()}
     return Workspace(state.dataset(), request(), chosen_sections(), stages, settings)

@@ -17,6 +17,7 @@ MENU = [
     ("Start", "Overview"),
     ("One series", "Box-Jenkins"),
     ("One series", "Volatility"),
+    ("One series", "Heavy tails"),
     ("One series", "Diagnostics"),
     ("Several series", "Copulas"),
     ("Several series", "Dynamic dependence"),

@@ -12,6 +12,7 @@ PAGES = [
     "data",
     "box_jenkins",
     "volatility",
+    "heavy_tails",
     "diagnostics",
     "copulas",
     "dynamic_dependence",
@@ -88,8 +89,14 @@ class Visitor:
     def see_everything(self):
         """Every view of every page. Returns the errors that were shown."""
         errors = set()
-        for page in PAGES:
-            errors.add(self.go(page).refusals)
+        for page in [*PAGES, "drift"]:
+            errors.add(
+                (
+                    self.go("heavy_tails").view("Do the dynamics drift?")
+                    if page == "drift"
+                    else self.go(page)
+                ).refusals
+            )
             assert self.figures or self.said("error")
             for options in [
                 group.options for group in self.app.get("button_group") if group.label == "View"

@@ -13,8 +13,9 @@ from scipy.special import chdtri, ndtr, ndtri, stdtr, stdtrit
 from ..._checks import check_between
 from ..._errors import InputError
 from ..._types import Array
+from ...laws._plain import student_log_density
 from .._base import MAX_DIM, Copula
-from .._numerics import Unit, quadrature, student_log_density, student_scores
+from .._numerics import Unit, quadrature, student_scores
 
 _CHUNK = 2000
 

@@ -10,8 +10,8 @@ from ..._checks import check_choice
 from ..._types import Array
 from ...copula import CopulaFit
 from ...copula._numerics import Unit, student_scores
-from .._optimum import nu_of
 from .._scalar import estimate
+from .._student import nu_of
 from ._fit import DynamicCopula, Motion
 
 

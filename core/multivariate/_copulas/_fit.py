@@ -12,6 +12,7 @@ import pandas as pd
 from ..._calendar import future_index
 from ..._checks import MAX_HORIZON, as_frame, check_count, check_simulation, generator
 from ..._errors import InputError
+from ..._maximum import Estimated, Optimum
 from ..._types import Array, FrameLike
 from ...copula import CopulaFit, LinkedFit
 from ...copula._base import MAX_DIM, MAX_TAU
@@ -19,7 +20,6 @@ from ...copula._estimate import Estimator
 from ...copula._fit import fitted
 from ...copula._ranks import as_uniform
 from ...garch._model import MIN_OBSERVATIONS
-from .._optimum import Estimated, Optimum
 
 
 class Motion(NamedTuple):

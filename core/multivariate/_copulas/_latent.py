@@ -8,9 +8,10 @@ from functools import lru_cache
 import numpy as np
 
 from ..._kernel import vector_kernel
+from ..._maximum import Bound, Problem
 from ..._types import Array
 from ...copula import CopulaFit
-from .._optimum import Bound, Problem, nu_of, tail_bounds
+from .._student import nu_of, tail_bounds
 from ._fit import Motion
 from ._link import LEVEL_BOUNDS, REACH, STATES, PairCopula
 

@@ -11,6 +11,7 @@ from scipy.special import expit, logit
 
 from ..._checks import check_choice
 from ..._errors import InputError
+from ..._maximum import Bound
 from ..._types import Array
 from ...copula import Copula, CopulaFit, Student
 from ...copula._base import MAX_TAU
@@ -19,7 +20,6 @@ from ...copula._families import FAMILIES
 from ...copula._families._elliptical import Elliptical
 from ...copula._families._one_parameter import OneParameter
 from ...copula._numerics import Unit
-from .._optimum import Bound
 from ._fit import DynamicCopula
 
 REACH = 6.0

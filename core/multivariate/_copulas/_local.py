@@ -6,9 +6,9 @@ from dataclasses import KW_ONLY, dataclass
 import numpy as np
 
 from ..._checks import check_between
+from ..._maximum import Optimum, Problem
 from ..._types import Array
 from ...copula import CopulaFit
-from .._optimum import Optimum, Problem
 from ._fit import Motion
 from ._link import STATES, PairCopula
 

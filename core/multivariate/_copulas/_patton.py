@@ -5,9 +5,10 @@ from dataclasses import KW_ONLY, dataclass
 import numpy as np
 
 from ..._checks import check_count
+from ..._maximum import Bound, Problem
 from ..._types import Array
 from ...copula import CopulaFit
-from .._optimum import Bound, Problem, nu_of, tail_bounds
+from .._student import nu_of, tail_bounds
 from ._fit import Motion
 from ._link import LEVEL_BOUNDS, Link, PairCopula
 

@@ -8,6 +8,7 @@ from ._portfolio import Allocation, Contributions, Stress, WalkForward
 from ._risk import Backtest, DataNotes, Leaderboard, Limits, Method, Reproduction
 from ._series import BoxJenkins, Diagnostics, Volatility
 from ._several import Copulas, Dependence
+from ._tails import Drift, Tails
 
 __all__ = [
     "Allocation",
@@ -18,12 +19,14 @@ __all__ = [
     "DataNotes",
     "Dependence",
     "Diagnostics",
+    "Drift",
     "Leaderboard",
     "Limits",
     "Method",
     "Reproduction",
     "Section",
     "Stress",
+    "Tails",
     "Volatility",
     "WalkForward",
 ]

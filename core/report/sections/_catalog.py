@@ -9,6 +9,7 @@ from ._portfolio import Allocation, Contributions, Stress, WalkForward
 from ._risk import Backtest, DataNotes, Leaderboard, Limits, Method, Reproduction
 from ._series import BoxJenkins, Diagnostics, Volatility
 from ._several import Copulas, Dependence
+from ._tails import Drift, Tails
 
 Sections: TypeAlias = Iterable[Section | str] | None
 
@@ -19,6 +20,8 @@ _OF_PAGES = (
     WalkForward(),
     BoxJenkins(),
     Volatility(),
+    Tails(),
+    Drift(),
     Diagnostics(),
     Copulas(),
     Dependence(),

@@ -1,4 +1,4 @@
-"""Maximum likelihood under linear bounds, for the models of this package."""
+"""Maximum likelihood under linear bounds, for likelihoods that are written in Python."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -9,14 +9,13 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from .._errors import QuantailError
-from .._format import count, number
-from .._inference import NOT_CONVERGED, Scored, numerical_precision
-from .._optimize import minimize
-from .._types import Array
+from ._errors import QuantailError
+from ._format import count, number
+from ._inference import NOT_CONVERGED, Precision, Scored, numerical_precision
+from ._optimize import minimize
+from ._types import Array
 
 _STEP, _TOLERANCE = 1e-7, 1e-6
-TAIL_START = 1 / 8
 _minimize = minimize.py_func  # type: ignore[attr-defined]  # uncompiled, to take a Python objective
 
 
@@ -26,19 +25,6 @@ class Bound(NamedTuple):
     weights: dict[int, float]
     limit: float
     message: str
-
-
-def tail_bounds(student: bool) -> list[Bound]:
-    """A Student model's last free parameter is 1 / nu."""
-    said = "The degrees of freedom are on their bound"
-    return [
-        Bound({-1: 1}, 1 / 200, f"{said} (200): the law is normal in effect."),
-        Bound({-1: -1}, -1 / 2.1, f"{said} (2.1): the variance may be infinite."),
-    ] * student
-
-
-def nu_of(free: Array, student: bool) -> float:
-    return 1 / float(free[-1]) if student else math.inf
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,21 +118,28 @@ class Optimum:
         return list(np.flatnonzero(rows @ self.free - limits < 1e-8).tolist())
 
     @cached_property
-    def errors(self) -> Array:
+    def precision(self) -> Precision | None:
+        """Along the directions that no bound closes."""
         from scipy.linalg import null_space
 
+        held = self.problem.constraints(self.free.size)[0][self.active]
+        if not len(basis := null_space(held).T if len(held) else np.eye(self.free.size)):
+            return None
+        with np.errstate(all="ignore"):
+            return numerical_precision(
+                self.problem.terms, self.free, self.problem.spread(self.free, basis)
+            )
+
+    @cached_property
+    def errors(self) -> Array:
         def values(free: Array) -> Array:
             return np.array(list(self.problem.publish(free).values()), float)
 
-        size, unknown = self.free.size, np.full(values(self.free).size, np.nan)
-        held = self.problem.constraints(size)[0][self.active]
-        if not len(basis := null_space(held).T if len(held) else np.eye(size)):
-            return unknown
-        with np.errstate(all="ignore"):
-            found = numerical_precision(
-                self.problem.terms, self.free, self.problem.spread(self.free, basis)
-            )
-        errors = found.errors(values)[1] if found else unknown
+        errors = (
+            self.precision.errors(values)[1]
+            if self.precision
+            else np.full(values(self.free).size, np.nan)
+        )
         return np.where(errors > 1e-9 * np.abs(values(self.free)) + 1e-14, errors, np.nan)
 
 
@@ -172,7 +165,7 @@ class Estimated(Scored):
 
     @property
     def std_errors(self) -> pd.Series:
-        """Robust, and given the margins. NaN for a parameter that is fixed or on a bound."""
+        """Robust, and given any margins. NaN for a parameter that is fixed or on a bound."""
         return pd.Series(self._optimum.errors, self.params.index, name="std_error", copy=True)
 
     @property

@@ -1,0 +1,222 @@
+"""How heavy the tails of a series are: three fitted laws against Hill's index (El
+Fahfouhi ch. 2).
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from .._checks import as_series, check_between
+from .._inference import criteria
+from .._types import Array, IntArray, SeriesLike
+from ..laws import Stable, StableFit, fit_stable
+from ..laws._fit import fit_student
+from ..laws._plain import PlainStudent
+from ._residuals import Subject, residuals_of
+
+MIN_OBSERVATIONS = 100
+_SIZES = {"Normal": 2, "Student": 3, "Stable": 4}
+
+
+def hill(ordered: Array, k: IntArray) -> Array:
+    """One over the tail index, from each number of the positive values, which come
+    largest first.
+    """
+    logs = np.log(ordered)
+    return np.cumsum(logs)[k - 1] / k - logs[k]
+
+
+@dataclass(frozen=True, eq=False)
+class HeavyTails:
+    """`laws` are the Normal, Student and Stable fits, which take the values as independent."""
+
+    laws: Mapping[str, PlainStudent | Stable]
+    stable: StableFit
+    values: pd.Series = field(repr=False)
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """For each law: its tail index, scale, location, loglik, aic and bic."""
+        rows = {}
+        for name, law in self.laws.items():
+            loglik, index = (
+                float(law.logpdf(self.values).sum()),
+                law.nu
+                if isinstance(law, PlainStudent)
+                else law.alpha
+                if law.alpha < 2
+                else math.inf,
+            )
+            scores = criteria(loglik, _SIZES[name], len(self.values))
+            rows[name] = (
+                index,
+                law.scale * (2**0.5 if name == "Normal" else 1),
+                law.loc,
+                loglik,
+                scores["aic"],
+                scores["bic"],
+            )
+        return pd.DataFrame.from_dict(
+            rows, "index", columns=["index", "scale", "loc", "loglik", "aic", "bic"]
+        ).rename_axis("law")
+
+    @property
+    def best(self) -> str:
+        """By BIC."""
+        return str(self.table["bic"].idxmin())
+
+    def _distances(self, side: str) -> Array:
+        """From the median, largest first."""
+        x = self.values.to_numpy() - self.values.median()
+        x = {"lower": -x, "upper": x, "both": np.abs(x)}[side]
+        return -np.sort(-x[x > 0])
+
+    @cached_property
+    def tail_index(self) -> pd.DataFrame:
+        """Hill's, with its standard error, for the lower and upper tail and both.
+
+        It uses the n^0.6 largest distances from the median, or half as many for one tail.
+        """
+        rows = {}
+        for side in ("lower", "upper", "both"):
+            ordered = self._distances(side)
+            k = min(round(len(self.values) ** 0.6 / (1 + (side != "both"))), ordered.size - 1)
+            inverse = float(hill(ordered, np.array([k]))[0]) if k > 1 else math.nan
+            rows[side] = (
+                (1 / inverse, 1 / inverse / math.sqrt(k), k) if inverse else (math.inf, math.nan, k)
+            )
+        return pd.DataFrame.from_dict(
+            rows, "index", columns=["index", "std_error", "points"]
+        ).rename_axis("tail")
+
+    @property
+    def finite_variance(self) -> bool | None:
+        """None if the evidence is mixed.
+
+        Hill's index runs well above alpha for a stable law near 2, so it cannot decide alone.
+        """
+        index, error = self.tail_index.loc["both", ["index", "std_error"]]
+        if self.best == "Stable":
+            return (
+                False
+                if index - 2 * error < 2 or self.table["bic"].nsmallest(2).diff().iloc[1] > 10
+                else None
+            )
+        nu = float(self.table["index"]["Student"])
+        if nu > 2 and not index - 2 * error <= 2:
+            return True
+        return False if nu <= 2 and index < 2 else None
+
+    @property
+    def running_variance(self) -> pd.Series:
+        """Of the values so far.
+
+        With no variance it jumps at each new extreme, and never settles.
+        """
+        return self.values.expanding(20).var().rename("variance")
+
+    def rare(self, once_in: float = 1000) -> pd.DataFrame:
+        """By law, the low and high values that are passed once in so many periods, and how often
+        they were.
+        """
+        p, x = 1 / check_between("once_in", once_in, 2, 1e12), self.values.to_numpy()
+        rows = {name: law.quantile([p, 1 - p]) for name, law in self.laws.items()}
+        if x.size * p >= 1:
+            rows["Observed"] = np.quantile(x, [p, 1 - p])
+        table = pd.DataFrame.from_dict(rows, "index", columns=["low", "high"]).rename_axis("law")
+        return table.assign(
+            below=[int((x < low).sum()) for low in table["low"]],
+            above=[int((x > high).sum()) for high in table["high"]],
+            expected=x.size * p,
+        )
+
+    def survival(self, side: str = "lower") -> pd.DataFrame:
+        """By distance from the median: the share of the values beyond it, as observed and by each
+        law.
+        """
+        ordered, middle = self._distances(side), float(self.values.median())
+        ranks = np.unique(np.geomspace(1, max(ordered.size // 2, 1), 300).round().astype(int))[
+            : ordered.size
+        ]
+        at = ordered[ranks - 1]
+        fitted = {
+            name: law.cdf(middle - at) if side == "lower" else law.sf(middle + at)
+            for name, law in self.laws.items()
+        }
+        return pd.DataFrame(
+            {"Observed": ranks / len(self.values), **fitted}, pd.Index(at, name="distance")
+        ).iloc[::-1]
+
+    @property
+    def verdict(self) -> str:
+        index, error = self.tail_index.loc["both", ["index", "std_error"]]
+        alpha, nu = self.stable.law.alpha, self.table["index"]["Student"]
+        if self.best == "Normal":
+            return (
+                "The tails are not heavy: by BIC, neither a Student nor a stable law improves on "
+                "the normal one."
+            )
+        law = (
+            f"a stable law with alpha {alpha:.2f}"
+            if self.best == "Stable"
+            else f"a Student law with {nu:.1f} degrees of freedom"
+        )
+        ending = {
+            True: (
+                "so the variance is "
+                f"finite{f', and the stable law (alpha {alpha:.2f}) overstates the rarest moves' * (alpha < 1.95)}"
+            ),
+            False: "and the variance may well be infinite",
+            None: "so it is unclear whether the variance is finite",
+        }[self.finite_variance]
+        return (
+            f"The tails are heavy: of three laws, {law} fits best. Hill's tail index is "
+            f"{index:.1f} ± {2 * error:.1f}, {ending}."
+        )
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        x, found = self.values.to_numpy(), [f"Stable law: {text}" for text in self.stable.warnings]
+        ranks = self.values.rank().to_numpy()
+        if np.corrcoef(ranks[1:], ranks[:-1])[0, 1] > 0.3:
+            found.append(
+                "Each value is close to the one before, so they are not independent draws. Look "
+                "at their changes, or at a model's residuals."
+            )
+        else:
+            sizes = pd.Series(np.abs(x - np.median(x))).rank().to_numpy()
+            if np.corrcoef(sizes[1:], sizes[:-1])[0, 1] > 3 / math.sqrt(x.size):
+                found.append(
+                    "Large moves come in clusters. These laws describe the long run, not the "
+                    "next period, and their standard errors are too small."
+                )
+        return tuple(found)
+
+
+def heavy_tails(data: SeriesLike) -> HeavyTails:
+    values = as_series(data, MIN_OBSERVATIONS, "A study of the tails", gaps=True).dropna()
+    stable, x = fit_stable(values), values.to_numpy()
+    normal = Stable(2, 0, float(x.std()) / 2**0.5, float(x.mean()))
+    return HeavyTails(
+        {"Normal": normal, "Student": PlainStudent(*fit_student(x)), "Stable": stable.law},
+        stable,
+        values,
+    )
+
+
+def variogram(subject: Subject, lags: int | None = None) -> pd.Series:
+    """The mean squared change over each lag, against that over one.
+
+    It is flat at 1 for white noise.
+    """
+    found = residuals_of(subject, "A variogram")
+    x, reach = (
+        found.series.to_numpy(),
+        range(1, found.lags(lags or min(40, len(found.series) // 4)) + 1),
+    )
+    squares = np.array([np.nanmean((x[lag:] - x[:-lag]) ** 2) for lag in reach])
+    return pd.Series(squares / squares[0], pd.Index(reach, name="lag"), name="variogram")

@@ -1,0 +1,262 @@
+"""Fitting a stable law: by five quantiles (McCulloch 1986), or by maximum likelihood."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property, lru_cache, partial
+
+import numpy as np
+import pandas as pd
+
+from .._checks import as_series, check_choice
+from .._errors import InputError
+from .._format import count, number
+from .._inference import Scored
+from .._maximum import Bound, Optimum, Problem
+from .._types import Array, SeriesLike
+from ._stable import Stable
+from ._zolotarev import standard
+
+MIN_OBSERVATIONS = 30
+ALPHA_LIMITS, MOST_BETA = (0.5, 2.0), 0.999
+_NAMES = ["alpha", "beta", "scale", "loc"]
+_LEVELS = np.array([0.05, 0.25, 0.5, 0.75, 0.95])
+_STEP, _HALF = 0.04, 125
+NORMAL_IN_EFFECT = "alpha is on its bound (2): the law is normal, and beta has no effect."
+
+
+@lru_cache(maxsize=64)
+def _table(alpha: float, beta: float) -> Array:
+    """Hermite cubics for the log-density, against asinh(x / 2)."""
+    y = standard(2 * np.sinh(_STEP * np.arange(-_HALF - 2, _HALF + 3)), alpha, beta)[0]
+    slope, y = (8 * (y[3:-1] - y[1:-3]) - y[4:] + y[:-4]) / 12, y[2:-2]
+    rise, left, right = np.diff(y), slope[:-1], slope[1:]
+    return np.array([y[:-1], left, 3 * rise - 2 * left - right, left + right - 2 * rise])
+
+
+def log_density(z: Array, alpha: float, beta: float, exact: bool = False) -> Array:
+    """Of the standard law in S0. A search asks for it hundreds of times, and can do with a table.
+
+    That is good to about 1e-4 for alpha above 1 and beta inside its range.
+    """
+    alpha, beta = min(max(alpha, 0.1), 2 - 1e-12), min(max(beta, -1.0), 1.0)
+    if exact:
+        return standard(z, alpha, beta)[0]
+    place = np.arcsinh(z / 2) / _STEP + _HALF
+    outside = ~((place >= 0) & (place < 2 * _HALF))
+    place[outside] = 0
+    cell = place.astype(np.intp)
+    (a, b, c, d), t = _table(alpha, beta)[:, cell], place - cell
+    found = a + t * (b + t * (c + t * d))
+    if outside.any():
+        found[outside] = standard(z[outside], alpha, beta)[0]
+    return found
+
+
+def shape_bounds(
+    alpha: int | None, beta: int | None, least: float = ALPHA_LIMITS[0]
+) -> list[Bound]:
+    """For the free parameters in these places.
+
+    Alpha stops a step short of 2, so that it has a slope.
+    """
+    bounds = []
+    if alpha is not None:
+        bounds += [
+            Bound(
+                {alpha: 1},
+                least,
+                f"alpha is on its bound ({least:g}): the tails may be heavier still.",
+            ),
+            Bound({alpha: -1}, -1.9999, NORMAL_IN_EFFECT),
+        ]
+    if beta is not None:
+        bounds += [
+            Bound(
+                {beta: sign}, -MOST_BETA, f"beta is on its bound ({-sign}): only one tail is heavy."
+            )
+            for sign in (1, -1)
+        ]
+    return bounds
+
+
+def terms(x: Array, exact: bool, free: Array) -> Array:
+    """`free` is alpha, beta, the log of the scale, and the location."""
+    return (
+        log_density(
+            (x - free[3]) * math.exp(-min(max(free[2], -600), 600)), free[0], free[1], exact
+        )
+        - free[2]
+    )
+
+
+def middle_and_spread(x: Array) -> tuple[float, float]:
+    low, middle, high = np.quantile(x, [0.25, 0.5, 0.75]).tolist()
+    if (ties := np.unique(x, return_counts=True)[1].max() / x.size) > 0.3:
+        raise InputError(f"No stable law can be fitted: {ties:.0%} of the values are equal.")
+    return middle, (high - low) / 2
+
+
+def likeliest(z: Array, start: Array | None = None) -> Optimum:
+    """For values with a scale near 1."""
+    low, high = np.quantile(z, [0.05, 0.95])
+    starts = [[alpha, 0, 0, 0] for alpha in (1.9, 1.6, 1.2, 0.8)] if start is None else [start]
+    problem = Problem(partial(terms, z, bool(high - low > 14)), lambda free: {}, shape_bounds(0, 1))
+    return problem.solve(starts)  # type: ignore[arg-type]
+
+
+def _ratios(q: Array) -> Array:
+    return np.array(
+        [math.log((q[4] - q[0]) / (q[3] - q[1])), (q[4] + q[0] - 2 * q[2]) / (q[4] - q[0])]
+    )
+
+
+def _matching(q: Array) -> Stable:
+    """The law with the same two ratios of quantiles, quartile range and median."""
+    from scipy.optimize import least_squares
+
+    def miss(shape: Array) -> Array:
+        return (_ratios(Stable(*shape).quantile(_LEVELS)) - _ratios(q)) * [1, 0.1]
+
+    shape = np.array([2.0, 0.0])
+    if miss(shape)[0] < 0:
+        limits = np.array([[ALPHA_LIMITS[0], -1], [2, 1]])
+        shape = least_squares(
+            miss,
+            [1.5, 0.0],
+            bounds=tuple(limits),
+            xtol=1e-10,
+            ftol=1e-14,
+            gtol=1e-13,
+            diff_step=1e-6,
+        ).x
+        for edge in limits:
+            shape = np.where(np.abs(shape - edge) < 1e-4, edge, shape)
+    unit = Stable(*shape).quantile(_LEVELS)
+    scale = float((q[3] - q[1]) / (unit[3] - unit[1]))
+    return Stable(shape[0], shape[1], scale, float(q[2] - scale * unit[2]))
+
+
+def _quantile_errors(law: Stable, n: int) -> Array:
+    """By the delta method, from the covariance of sample quantiles."""
+    values, q = np.array([law.alpha, law.beta, law.scale, law.loc]), law.quantile(_LEVELS)
+    free = np.array(
+        [ALPHA_LIMITS[0] < law.alpha < 2, law.alpha < 2 and abs(law.beta) < 1, True, True]
+    )
+
+    def summary(q: Array) -> Array:
+        return np.r_[_ratios(q), (q[3] - q[1]) / law.scale, q[2] / law.scale][free]
+
+    steps = np.diag([1e-5, 1e-5, 1e-5 * law.scale, 1e-5 * law.scale])
+    by_law = (
+        np.array(
+            [
+                summary(Stable(*(values + step)).quantile(_LEVELS)) - summary(q)
+                for step in steps[free]
+            ]
+        ).T
+        / steps.diagonal()[free]
+    )
+    by_quantile = np.array(
+        [summary(q + step) - summary(q) for step in 1e-6 * law.scale * np.eye(5)]
+    ).T / (1e-6 * law.scale)
+    response, errors = np.linalg.solve(by_law, by_quantile) / law.pdf(q), np.full(4, np.nan)
+    covariance = (np.minimum.outer(_LEVELS, _LEVELS) - np.outer(_LEVELS, _LEVELS)) / n
+    errors[free] = np.sqrt(np.diag(response @ covariance @ response.T))
+    return errors
+
+
+@dataclass(frozen=True, eq=False)
+class StableFit(Scored):
+    """`law` is in S0, and `law.to("S1")` converts it. The values are taken as independent."""
+
+    law: Stable
+    method: str
+    converged: bool
+    warnings: tuple[str, ...]
+    _x: Array = field(repr=False)
+    _errors: Callable[[], Array] = field(repr=False)
+
+    @property
+    def params(self) -> pd.Series:
+        return pd.Series({name: getattr(self.law, name) for name in _NAMES}, name="estimate")
+
+    @cached_property
+    def std_errors(self) -> pd.Series:
+        """NaN on a bound. Those of the likelihood are robust."""
+        return pd.Series(self._errors(), _NAMES, name="std_error")
+
+    @cached_property
+    def loglik(self) -> float:
+        return float(self.law.logpdf(self._x).sum())
+
+    @property
+    def nobs(self) -> int:
+        return self._x.size
+
+    @property
+    def n_params(self) -> int:
+        return 4
+
+    def summary(self) -> str:
+        table = (
+            pd.concat([self.params, self.std_errors], axis=1)
+            .map(number)
+            .set_axis(["Estimate", "Std. error"], axis=1)
+        )
+        head = (
+            f"Stable law in S0, by {'maximum likelihood' if self.method == 'ml' else 'quantiles'}"
+        )
+        return "\n".join(
+            [
+                head,
+                f"{count(self.nobs, 'observation')}, log-likelihood {self.loglik:,.3f}",
+                "",
+                table.to_string(),
+                *(f"Note: {text}" for text in self.warnings),
+            ]
+        )
+
+
+def fit_stable(data: SeriesLike, method: str = "ml") -> StableFit:
+    """By "ml" or by "quantile". Alpha is sought from 0.5 to 2."""
+    check_choice("method", method, ["ml", "quantile"])
+    x = as_series(data, MIN_OBSERVATIONS, "A stable fit").to_numpy()
+    middle, spread = middle_and_spread(x)
+    if method == "quantile":
+        law = _matching(np.quantile(x, _LEVELS, method="hazen"))
+        edges = [NORMAL_IN_EFFECT] * (law.alpha == 2) + [
+            f"{name} is on its bound ({getattr(law, name):g})."
+            for name, held in (
+                ("alpha", law.alpha == ALPHA_LIMITS[0]),
+                ("beta", abs(law.beta) == 1),
+            )
+            if held
+        ]
+        return StableFit(law, method, True, tuple(edges), x, lambda: _quantile_errors(law, x.size))
+    found = likeliest((x - middle) / spread)
+
+    def values(free: Array) -> Array:
+        return np.array([free[0], free[1], spread * math.exp(free[2]), middle + spread * free[3]])
+
+    def errors() -> Array:
+        return found.precision.errors(values)[1] if found.precision else np.full(4, np.nan)
+
+    alpha, beta, scale, loc = values(found.free).tolist()
+    if (
+        NORMAL_IN_EFFECT in found.warnings
+        and Stable(2, 0, scale, loc).logpdf(x).sum()
+        > found.problem.total(found.free) - x.size * math.log(spread) - 0.05
+    ):
+        law = Stable(2, 0, float(x.std()) / 2**0.5, float(x.mean()))
+        return StableFit(
+            law,
+            method,
+            True,
+            (NORMAL_IN_EFFECT,),
+            x,
+            lambda: law.scale * np.sqrt(np.array([np.nan, np.nan, 0.5, 2]) / x.size),
+        )
+    return StableFit(
+        Stable(alpha, beta, scale, loc), method, found.converged, found.warnings, x, errors
+    )

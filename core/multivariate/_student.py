@@ -1,0 +1,21 @@
+"""The degrees of freedom of a joint Student law, as a free parameter."""
+
+import math
+
+from .._maximum import Bound
+from .._types import Array
+
+TAIL_START = 1 / 8
+
+
+def tail_bounds(student: bool) -> list[Bound]:
+    """A Student model's last free parameter is 1 / nu."""
+    said = "The degrees of freedom are on their bound"
+    return [
+        Bound({-1: 1}, 1 / 200, f"{said} (200): the law is normal in effect."),
+        Bound({-1: -1}, -1 / 2.1, f"{said} (2.1): the variance may be infinite."),
+    ] * student
+
+
+def nu_of(free: Array, student: bool) -> float:
+    return 1 / float(free[-1]) if student else math.inf

@@ -1,0 +1,99 @@
+"""Choosing the orders and the law, and comparing models as in El Fahfouhi's Table 4.11."""
+
+import itertools
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import pandas as pd
+
+from .._checks import check_choice
+from .._errors import InputError, QuantailError
+from .._parallel import parallel_map
+from .._types import Progress, SeriesLike
+from ._estimate import likeliest
+from ._fit import TvArmaFit
+from ._layout import Layout
+from ._model import INNOVATIONS, TvArma
+from ._sample import Sample, as_values
+
+ORDERS = ((0, 0), (1, 0), (2, 0), (3, 0), (4, 0), (0, 1), (1, 1), (2, 1))
+
+
+@dataclass(frozen=True, eq=False)
+class Selection:
+    """`table` ranks the `fits`: mse, rmse and mae of the one-step errors, loglik, aic, bic and
+    notes.
+
+    One that did not converge, or is not stable and invertible at every date, comes last.
+    """
+
+    best: TvArmaFit
+    fits: Mapping[str, TvArmaFit] = field(repr=False)
+    table: pd.DataFrame = field(repr=False)
+
+
+def select(
+    data: SeriesLike,
+    orders: Sequence[tuple[int, int]] = ORDERS,
+    innovations: str | Sequence[str] = tuple(INNOVATIONS),
+    *,
+    base: TvArma | None = None,
+    criterion: str = "bic",
+    progress: Progress | None = None,
+) -> Selection:
+    """Fit each order with each law, by likelihood and on the same dates.
+
+    `base` gives the other choices.
+    """
+    check_choice("criterion", criterion, ["aic", "bic"])
+    base, laws = base or TvArma(), [innovations] if isinstance(innovations, str) else innovations
+    models = list(
+        dict.fromkeys(
+            replace(base, order=order, innovations=law)
+            if law == base.innovations
+            else replace(base, order=order, innovations=law, alpha=None, beta=None, nu=None)
+            for order, law in itertools.product(orders, laws)
+        )
+    )
+    if not 0 < len(models) <= 300:
+        raise InputError(f"There can be 1 to 300 models, not {len(models)}.")
+    series, warm_up = (
+        as_values(data, min(model.min_observations for model in models)),
+        max(model.order[0] for model in models),
+    )
+
+    def attempt(model: TvArma) -> tuple[TvArmaFit | None, dict[str, object]]:
+        try:
+            sample = Sample(Layout(model), as_values(series, model.min_observations), warm_up)
+            fit = TvArmaFit(model, "ml", sample, likeliest(sample))
+        except QuantailError as error:
+            return None, {"usable": False, "notes": str(error)}
+        errors = fit.residuals.dropna()
+        scores = {
+            "mse": (mse := float((errors**2).mean())),
+            "rmse": math.sqrt(mse),
+            "mae": errors.abs().mean(),
+            "loglik": fit.loglik,
+            "aic": fit.aic,
+            "bic": fit.bic,
+        }
+        return fit, {
+            **scores,
+            "usable": fit.converged and fit.stationary and fit.invertible,
+            "notes": " ".join(fit.warnings),
+        }
+
+    found = dict(
+        zip((model.label for model in models), parallel_map(attempt, models, progress), strict=True)
+    )
+    fits = {name: fit for name, (fit, _) in found.items() if fit}
+    table = pd.DataFrame.from_dict(
+        {name: row for name, (_, row) in found.items()}, "index"
+    ).rename_axis("model")
+    if not fits:
+        raise InputError(str(table["notes"].iloc[0]))
+    table = table.sort_values(["usable", criterion], ascending=[False, True])[
+        ["mse", "rmse", "mae", "loglik", "aic", "bic", "usable", "notes"]
+    ]
+    return Selection(fits[table.index[0]], fits, table)

@@ -1,0 +1,118 @@
+"""Dahlhaus's block Whittle estimator (El Fahfouhi 3.2), which sees second moments alone."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from .._errors import QuantailError
+from .._maximum import Optimum, Problem
+from .._parallel import parallel_map
+from .._types import Array
+from ._estimate import Estimate, bounds, from_student, scale_bounds
+from ._layout import Layout
+from ._sample import Sample, paths, shocks_needed
+from ._student import first_fit
+
+_REPLICATIONS = 100
+NO_VARIANCE = (
+    "Whittle's scale is a standard deviation, which these shocks lack. It is far too large, and "
+    "so the likelihood and the bands are wrong."
+)
+
+
+def _coefficients(sample: Sample, x: Array, start: Array) -> Optimum:
+    """Of the lags and the scale. Blocks of n^0.8 values, under a cosine taper, move by a fifth."""
+    layout, n = sample.layout, x.size
+    length, means = math.floor(n**0.8), layout.sizes[0]
+    firsts, taper = (
+        np.arange(0, n - length + 1, max(length // 5, 1)),
+        np.sin(np.pi * (np.arange(length) + 0.5) / length) ** 2,
+    )
+    known, design = ~np.isnan(x), sample.powers[:, :means]
+    level = np.linalg.lstsq(design[known], x[known])[0]
+    rows = firsts[:, None] + np.arange(length)
+    blocks, weights = (
+        np.nan_to_num(x - design @ level)[rows] * taper,
+        (known[rows] * taper**2).sum(axis=1, keepdims=True),
+    )
+    periodogram = np.abs(np.fft.rfft(blocks)[:, 1 : (length + 1) // 2]) ** 2 / np.maximum(
+        weights, 1e-9
+    )
+    waves = np.exp(
+        -2j
+        * np.pi
+        * np.outer(np.arange(1, max(layout.model.order) + 1), np.arange(1, (length + 1) // 2))
+        / length
+    )
+    powers, share = (
+        layout.powers((firsts + length / 2) / n),
+        n / (firsts.size * length) * (weights > 0.5 * (taper**2).sum()),
+    )
+
+    def terms(free: Array) -> Array:
+        curves = layout.curves(free, powers)
+        spectrum = (
+            curves.scale[:, None] ** 2
+            * np.abs(1 + curves.ma @ waves[: curves.ma.shape[1]]) ** 2
+            / np.abs(1 - curves.ar @ waves[: curves.ar.shape[1]]) ** 2
+        )
+        return -(share * (np.log(spectrum) + periodogram / spectrum)).ravel()
+
+    start = np.r_[level, start[means : layout.parts[2].start], np.zeros(layout.sizes[2])]
+    start[layout.parts[2].start] = (
+        np.sqrt(np.mean(sample.run(start)[1] ** 2)) if x is sample.x else np.nanstd(x)
+    )
+    found = Problem(terms, lambda free: {}, scale_bounds(layout)).solve([start])
+    return replace(found, free=np.r_[level, found.free[means:]])
+
+
+def _shape(sample: Sample, shocks: Array, start: Array) -> Array:
+    """By the likelihood of the residuals, with a scale of their own."""
+    layout = Layout(
+        replace(sample.layout.model, order=(0, 0), degree=0, scale_degree=0, mean="zero")
+    )
+    noise = Sample(layout, pd.Series(shocks), 0)
+    return Problem(noise.terms, lambda free: {}, bounds(layout)).solve([np.r_[0.7, start]]).free[1:]
+
+
+def whittle(sample: Sample, seed: int) -> Estimate:
+    layout, n = sample.layout, sample.x.size
+    size, start = layout.parts[2].stop, from_student(layout, first_fit(sample))
+    found = _coefficients(sample, sample.x, start)
+    curves, z, _ = sample.run(found.free)
+    shocks = (z / curves.scale)[sample.used]
+    free = np.r_[found.free, _shape(sample, shocks, start[size:]) if layout.shape else []]
+    law = layout.law(free)
+    nu, factors = getattr(law, "nu", math.inf), np.ones(free.size)
+    factors[layout.parts[2]] = math.sqrt(1 - 2 / nu) if nu > 2 else 1
+    infinite = nu <= 2 or getattr(law, "alpha", 2) < 1.99
+
+    def again(number: int) -> Array:
+        drawn = np.random.default_rng([seed, number]).choice(
+            shocks - shocks.mean(), (1, shocks_needed(n))
+        )
+        try:
+            return _coefficients(
+                sample, np.where(np.isnan(sample.x), np.nan, paths(layout, free, n, drawn)[0]), free
+            ).free
+        except QuantailError:
+            return np.full(size, np.nan)
+
+    def covariances() -> list[Array]:
+        """From histories rebuilt out of the residuals, since overlapping blocks spoil the usual
+        formula.
+        """
+        fits, covariance = (
+            np.array(parallel_map(again, range(_REPLICATIONS))),
+            np.zeros((free.size, free.size)),
+        )
+        if len(fits := fits[np.isfinite(fits).all(axis=1)]) < _REPLICATIONS / 2:
+            return []
+        covariance[:size, :size] = np.cov(fits.T)
+        return [covariance * np.outer(factors, factors)]
+
+    return Estimate(
+        free * factors, found.converged, (*found.warnings, *[NO_VARIANCE] * infinite), covariances
+    )
