@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from core.report import sections
 from pages.shell import blocks, explanations, model, navigation, state, takeaway
 from pages.shell.heavy_tails import drift, tails
 
@@ -9,16 +10,10 @@ with navigation.page("heavy_tails"):
     with st.sidebar:
         series = model.pick_series()
         form = tails.pick_form(series)
-    questions = {"How heavy are the tails?": tails.show, "Do the dynamics drift?": drift.show}
-    section = questions[
-        blocks.choice(
-            "Question",
-            list(questions),
-            "tails_question",
-            "Laws with heavy tails, or ARMA models whose coefficients move.",
-            hidden=True,
-        )
-    ](series, form)
+    questions = ["How heavy are the tails?", "Do the dynamics drift?"]
+    about = "Laws with heavy tails, or ARMA models whose coefficients move."
+    first = blocks.choice("Question", questions, "tails_question", about, hidden=True) == questions[0]
+    section = tails.show(series, form) if first else drift.show(series, form)
     takeaway.offer(section)
     blocks.how_it_works(explanations.HEAVY_TAILS)
     takeaway.code(section._code(state.dataset()))

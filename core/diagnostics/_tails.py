@@ -1,6 +1,4 @@
-"""How heavy the tails of a series are: three fitted laws against Hill's index (El
-Fahfouhi ch. 2).
-"""
+"""How heavy the tails of a series are: three fitted laws, and Hill's index."""
 
 import math
 from collections.abc import Mapping
@@ -99,7 +97,7 @@ class HeavyTails:
 
         Hill's index runs well above alpha for a stable law near 2, so it cannot decide alone.
         """
-        index, error = self.tail_index.loc["both", ["index", "std_error"]]
+        index, error = self.tail_index.to_numpy()[-1, :2]
         if self.best == "Stable":
             return (
                 False
@@ -153,7 +151,7 @@ class HeavyTails:
 
     @property
     def verdict(self) -> str:
-        index, error = self.tail_index.loc["both", ["index", "std_error"]]
+        index, error = self.tail_index.to_numpy()[-1, :2]
         alpha, nu = self.stable.law.alpha, self.table["index"]["Student"]
         if self.best == "Normal":
             return (
@@ -165,11 +163,9 @@ class HeavyTails:
             if self.best == "Stable"
             else f"a Student law with {nu:.1f} degrees of freedom"
         )
+        excess = f", and the stable law (alpha {alpha:.2f}) overstates the rarest moves"
         ending = {
-            True: (
-                "so the variance is "
-                f"finite{f', and the stable law (alpha {alpha:.2f}) overstates the rarest moves' * (alpha < 1.95)}"
-            ),
+            True: "so the variance is finite" + excess * (alpha < 1.95),
             False: "and the variance may well be infinite",
             None: "so it is unclear whether the variance is finite",
         }[self.finite_variance]

@@ -102,7 +102,7 @@ def likeliest(z: Array, start: Array | None = None) -> Optimum:
     low, high = np.quantile(z, [0.05, 0.95])
     starts = [[alpha, 0, 0, 0] for alpha in (1.9, 1.6, 1.2, 0.8)] if start is None else [start]
     problem = Problem(partial(terms, z, bool(high - low > 14)), lambda free: {}, shape_bounds(0, 1))
-    return problem.solve(starts)  # type: ignore[arg-type]
+    return problem.solve(starts)
 
 
 def _ratios(q: Array) -> Array:
@@ -128,7 +128,7 @@ def _matching(q: Array) -> Stable:
             xtol=1e-10,
             ftol=1e-14,
             gtol=1e-13,
-            diff_step=1e-6,
+            diff_step=[1e-6, 1e-6],
         ).x
         for edge in limits:
             shape = np.where(np.abs(shape - edge) < 1e-4, edge, shape)

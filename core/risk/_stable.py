@@ -38,7 +38,7 @@ class _Anchor:
     @classmethod
     def of(cls, x: Array, near: "_Anchor | None" = None) -> "_Anchor":
         middle, spread = middle_and_spread(x)
-        found = likeliest((x - middle) / spread, near and np.r_[near.found.free[:2], 0, 0])
+        found = likeliest((x - middle) / spread, np.r_[near.found.free[:2], 0, 0] if near else None)
         return cls(
             found if found.converged or not near else likeliest((x - middle) / spread),
             middle,
@@ -91,7 +91,7 @@ class _Anchor:
         free = self.found.free + (0 if score is None else self.response @ score)
         shape = np.clip(free[:2], [ALPHA_LIMITS[0], -MOST_BETA], [1.9999, MOST_BETA])
         return Outlook(
-            _Shocks(self, tuple(shape.tolist())),
+            _Shocks(self, (float(shape[0]), float(shape[1]))),
             self.middle + self.spread * free[3],
             self.spread * math.exp(free[2]),
             notes=self.found.warnings,
@@ -101,17 +101,17 @@ class _Anchor:
 @dataclass(frozen=True, eq=False)
 class _Shocks(Shape):
     anchor: _Anchor
-    shape: tuple[float, ...]
+    shape: tuple[float, float]
 
     def var_es(self, level: float) -> tuple[float, float]:
         var, es = self.anchor.var_es(np.array(self.shape), level).tolist()
         return var, es
 
     def quantile(self, p: Array) -> Array:
-        return laws.Stable(*self.shape[:2]).quantile(p)
+        return laws.Stable(*self.shape).quantile(p)
 
     def sample(self, size: tuple[int, int], rng: np.random.Generator) -> Array:
-        return laws.Stable(*self.shape[:2]).sample(size, rng)
+        return laws.Stable(*self.shape).sample(size, rng)
 
     def doubts(self, level: float) -> list[str]:
         alpha = self.shape[0]
@@ -142,7 +142,8 @@ class Stable(StaticMethod):
 
     def _attempts(self, windows: Windows) -> Iterator[Attempt]:
         anchor, outlook, first = None, None, windows.starts[0]
-        totals, origin, metric = np.empty((0, 4)), np.zeros(4), np.eye(4)
+        totals, origin = np.empty((0, 4)), np.zeros(4)
+        metric: Array = np.eye(4)
         for (x, refit), start, end in zip(
             windows, windows.starts - first, windows.ends - first, strict=True
         ):

@@ -12,30 +12,24 @@ import pandas as pd
 from scipy.special import chdtrc, ndtr, ndtri
 
 from .._calendar import future_index
-from .._checks import check_between, check_choice, check_count, check_simulation, generator
+from .._checks import check_between, check_choice, check_count
 from .._errors import InputError, QuantailError
 from .._format import count, label, number, p_value
 from .._inference import Scored
 from .._parallel import parallel_map
 from .._results import TestResult, judged
-from .._types import Array
+from .._types import Array, IntArray
 from ..diagnostics._residuals import Residuals
 from ..laws import Normal
 from ._estimate import Estimate
+from ._futures import futures
 from ._layout import Layout, Shocks, largest_roots
-from ._recursion import unfold
 from ._sample import Sample
 
 if TYPE_CHECKING:
     from ._model import TvArma
 
 METHODS = {"ml": "maximum likelihood", "indirect": "indirect inference", "whittle": "block Whittle"}
-BEYOND = {
-    "hold": "Past the last date, every coefficient, the mean and the scale keep their last value.",
-    "extend": (
-        "Past the last date, the coefficients, the mean and the scale follow their polynomials."
-    ),
-}
 
 
 class _Fitted(Normal):
@@ -126,9 +120,8 @@ class TvArmaFit(Scored):
     @cached_property
     def _shocks(self) -> tuple[Array, Array]:
         """The residuals and the filled deviations."""
-        return tuple(
-            self._sample.units[1] * part for part in self._sample.run(self._estimate.free)[1:]
-        )  # type: ignore[return-value]
+        _, shocks, filled = self._sample.run(self._estimate.free)
+        return self._sample.units[1] * shocks, self._sample.units[1] * filled
 
     @property
     def residuals(self) -> pd.Series:
@@ -220,9 +213,9 @@ class TvArmaFit(Scored):
             ),
         )
 
-        def fitted(rows: Array) -> pd.Series:
+        def fitted(rows: IntArray) -> pd.Series:
             with suppress(QuantailError):
-                if (fit := model.fit(series.to_numpy()[rows.astype(int)])).converged:
+                if (fit := model.fit(series.to_numpy()[rows])).converged:
                     return fit.coefficients.iloc[0]
             return pd.Series(np.nan, self._curves.columns)
 
@@ -325,26 +318,8 @@ class TvArmaFit(Scored):
         seed: int | np.random.Generator = 0,
     ) -> pd.DataFrame:
         """Futures, with a column for each path. The curves "hold" their last value, or "extend"."""
-        check_simulation(horizon, paths)
-        check_choice("beyond", beyond, BEYOND)
-        n, depth = len(self._sample.x), max(self.model.order)
-        u = np.arange(n + 1 - depth, n + 1 + horizon) / n
-        curves = self._layout.curves(
-            self._free, self._layout.powers(u if beyond == "extend" else np.minimum(u, 1))
-        )
-        if beyond == "extend" and (curves.scale.min() <= 0 or largest_roots(curves.ar).max() >= 1):
-            raise InputError(
-                "Extended this far, the scale reaches zero or the model is unstable. Hold the "
-                "coefficients, or forecast less far."
-            )
-        (z, d), drawn = (
-            (part[n - depth :] for part in self._shocks),
-            curves.scale[depth:] * self.law.sample((paths, horizon), generator(seed)),
-        )
-        values = curves.mean + unfold(
-            np.hstack([np.tile(z, (paths, 1)), drawn]), curves.ar, curves.ma, d
-        )
-        return pd.DataFrame(values[:, depth:].T, future_index(self._sample.series.index, horizon))
+        values = futures(self._sample, self._free, self._shocks, horizon, paths, beyond, seed)
+        return pd.DataFrame(values.T, future_index(self._sample.series.index, horizon))
 
     def forecast(
         self,
@@ -359,13 +334,13 @@ class TvArmaFit(Scored):
 
         They take the parameters as known.
         """
-        futures, edges = self.simulate(horizon, paths, beyond=beyond, seed=seed), {"median": 0.5}
+        drawn, edges = self.simulate(horizon, paths, beyond=beyond, seed=seed), {"median": 0.5}
         for level in levels:
             reach = check_between("A level", level, 0, 1) / 2
             edges |= {f"lower_{100 * level:g}": 0.5 - reach, f"upper_{100 * level:g}": 0.5 + reach}
         return pd.DataFrame(
-            np.quantile(futures.to_numpy(), list(edges.values()), axis=1).T,
-            futures.index,
+            np.quantile(drawn.to_numpy(), list(edges.values()), axis=1).T,
+            drawn.index,
             list(edges),
         )
 

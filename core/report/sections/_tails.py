@@ -13,7 +13,8 @@ from ..._errors import InputError
 from ..._format import number, p_value, percent
 from ..._types import Progress
 from ...data import Dataset
-from ...tvarma._fit import BEYOND, METHODS
+from ...tvarma._fit import METHODS
+from ...tvarma._futures import BEYOND
 from ...tvarma._model import INNOVATIONS
 from .. import _tables as tables
 from .._document import Block, Chart, Table, doubts, tabulate

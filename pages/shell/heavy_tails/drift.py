@@ -13,7 +13,8 @@ from core.data import Dataset
 from core.report._document import Figure, tabulate
 from core.report._tables import forecast_table, noted
 from core.report.sections import Drift, _tails
-from core.tvarma._fit import BEYOND, METHODS
+from core.tvarma._fit import METHODS
+from core.tvarma._futures import BEYOND
 from core.tvarma._model import INNOVATIONS, MAX_DEGREE
 
 from .. import blocks, diagnostic_views, jobs, navigation, state

@@ -116,7 +116,7 @@ def show(series: Dataset, form: str) -> Tails:
         lambda _: diagnostics.heavy_tails(_tails.values_in(series, form)),
         jobs.warm_the_rest,
     )
-    index, error = study.tail_index.loc["both", ["index", "std_error"]]
+    index, error = study.tail_index.to_numpy()[-1, :2]
     rare, alpha_error = study.rare(), study.stable.std_errors["alpha"]
     side = "low" if form in ("returns", "changes") else "high"
     blocks.sentence(f"{name}, in {form}. {study.verdict}")
