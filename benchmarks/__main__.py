@@ -5,7 +5,7 @@ import platform
 import sys
 from importlib.metadata import version
 
-from . import arima, copula, garch, multivariate, portfolio, reading, risk, stable, startup
+from . import arima, copula, garch, load, multivariate, portfolio, reading, risk, stable, startup
 
 _SUITES = {
     "garch": garch.run,
@@ -16,6 +16,7 @@ _SUITES = {
     "portfolio": portfolio.run,
     "stable": stable.run,
     "reading": reading.run,
+    "load": load.run,
     "startup": startup.run,
 }
 

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.stats import levy_stable
 
 from core import data, laws
-from core.lab._fahfouhi import LENGTH, TABLES
+from core.lab._fahfouhi import DESIGNS, LENGTH
 from core.laws._stable_fit import _table
 
 from ._timing import race, show
@@ -22,7 +22,7 @@ def _fresh(work: Callable[[], object]) -> object:
 
 def run() -> None:
     x, returns = np.linspace(-10, 10, 1000), data.sample().select("S&P 500").returns(log=True)
-    design = TABLES["4.5"]
+    design = DESIGNS["4.5"]
     series = design.model.simulate(design.published["true"], LENGTH)
     with patch.dict(os.environ, QUANTAIL_THREADS="1"):
         ours, theirs, found, expected = race(

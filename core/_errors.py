@@ -1,5 +1,6 @@
 """The errors that the library raises on purpose. Their messages are written for users."""
 
+import shlex
 from collections.abc import Mapping
 
 
@@ -37,3 +38,12 @@ class DownloadError(QuantailError):
 
     def __str__(self) -> str:
         return str(self.args[0])
+
+
+def in_flags(error: object) -> str:
+    """An error as the command line words it."""
+    if not isinstance(error, AmbiguousInputError):
+        return str(error)
+    flag = "--" + error.option.replace("_", "-")
+    ways = [f"{flag} {shlex.quote(value)} ({text})" for value, text in error.choices.items()]
+    return f"{error.cause} Add {' or '.join(ways)}."

@@ -4,6 +4,7 @@ import streamlit as st
 
 from pages.shell import blocks, explanations, model, navigation, state, takeaway
 from pages.shell.box_jenkins import results, settings, steps
+from pages.shell.classroom import truth
 
 with navigation.page("box_jenkins"):
     with st.sidebar:
@@ -14,6 +15,8 @@ with navigation.page("box_jenkins"):
 
     results.answer(study)
     blocks.warnings([*study.warnings, *(finding.message for finding in series.findings)])
+    if target.kind == series.kind:
+        truth.show(series.names, study.fit)
     views = {
         "1 Transform": steps.transform,
         "2 Stationarity": steps.stationarity,

@@ -4,12 +4,14 @@ import streamlit as st
 
 from core.report import sections
 from pages.shell import blocks, explanations, navigation, takeaway
+from pages.shell.classroom import truth
 from pages.shell.copulas import choice, forecast, many, settings, views
 
 with navigation.page("copulas"):
     with st.sidebar:
         chosen = settings.pick()
     study = choice.show(chosen)
+    truth.show(chosen.pair, study.linked.dependence)
     shown = {
         "Dependence": views.dependence,
         "Ranking": choice.ranking,

@@ -3,12 +3,14 @@
 import streamlit as st
 
 from pages.shell import blocks, explanations, navigation, takeaway
+from pages.shell.classroom import truth
 from pages.shell.dynamic import autoregression, copulas, forecast, study, views
 
 with navigation.page("dynamic_dependence"):
     with st.sidebar:
         settings = study.pick()
     found = study.show(settings)
+    truth.show(settings.names, found.fit, found.selection.fits.values())
     shown = {
         "Correlation": views.correlation,
         "Matrix": views.matrix,

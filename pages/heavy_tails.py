@@ -2,7 +2,6 @@
 
 import streamlit as st
 
-from core.report import sections
 from pages.shell import blocks, explanations, model, navigation, state, takeaway
 from pages.shell.heavy_tails import drift, tails
 
@@ -12,7 +11,9 @@ with navigation.page("heavy_tails"):
         form = tails.pick_form(series)
     questions = ["How heavy are the tails?", "Do the dynamics drift?"]
     about = "Laws with heavy tails, or ARMA models whose coefficients move."
-    first = blocks.choice("Question", questions, "tails_question", about, hidden=True) == questions[0]
+    first = (
+        blocks.choice("Question", questions, "tails_question", about, hidden=True) == questions[0]
+    )
     section = tails.show(series, form) if first else drift.show(series, form)
     takeaway.offer(section)
     blocks.how_it_works(explanations.HEAVY_TAILS)

@@ -13,6 +13,7 @@ from pages.shell import (
     takeaway,
     volatility_views,
 )
+from pages.shell.classroom import truth
 
 with navigation.page("volatility"):
     with st.sidebar:
@@ -22,6 +23,7 @@ with navigation.page("volatility"):
 
     volatility_views.answer(fit)
     blocks.warnings([finding.message for finding in series.findings])
+    truth.show(series.names, fit)
     volatility_views.VIEWS[blocks.tabs("volatility", list(volatility_views.VIEWS))](fit)
     if st.button(
         "Measure risk with this model",

@@ -11,6 +11,7 @@ from ._copula import (
 from ._data import correlations, correlogram, histogram, lines, qq
 from ._diagnostics import pit_histogram, spectrum
 from ._extremes import hill, mean_excess, return_levels, tail_qq, tail_stability
+from ._lab import estimates, gaps, panel, rejection_rates
 from ._multivariate import dependence_forecast, impulse_responses, moving_dependence
 from ._portfolio import contributions, frontier, scenarios
 from ._risk import backtest, loss_distribution, method_comparison, pairs, traffic_lights
@@ -37,10 +38,12 @@ __all__ = [
     "decomposition",
     "density_contours",
     "dependence_forecast",
+    "estimates",
     "fan",
     "fitted_laws",
     "forecast_errors",
     "frontier",
+    "gaps",
     "hill",
     "histogram",
     "impulse_responses",
@@ -55,9 +58,11 @@ __all__ = [
     "news_impact",
     "observed_and_simulated",
     "pairs",
+    "panel",
     "pit_histogram",
     "psi_weights",
     "qq",
+    "rejection_rates",
     "return_bands",
     "return_levels",
     "roots",

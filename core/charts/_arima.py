@@ -6,6 +6,7 @@ import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
 from ..arima import ArimaFit, BoxCox, Decomposition, Evaluation
+from ..lab._theory import Theory
 from ._theme import (
     BLUE,
     GREY,
@@ -80,7 +81,7 @@ def box_cox_profile(found: BoxCox, color: str = BLUE) -> go.Figure:
     return chart.update_yaxes(range=[1.05 * lowest, -0.2 * lowest])
 
 
-def roots(fit: ArimaFit) -> go.Figure:
+def roots(fit: ArimaFit | Theory) -> go.Figure:
     """The inverse roots. Inside the circle, the model is stationary and invertible."""
     turn = np.exp(1j * np.linspace(0, 2 * np.pi, 181))
     circle = go.Scatter(

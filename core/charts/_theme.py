@@ -116,14 +116,15 @@ def figure(
     y_format: str = "",
     height: int = 340,
 ) -> go.Figure:
+    axis = {"automargin": True, "exponentformat": "none"}
     layout = {
         "height": height,
         "margin": {"l": 10, "r": 10, "t": 30, "b": 10},
         "legend": {"orientation": "h", "x": 0, "y": 1.0, "yanchor": "bottom"},
         "modebar": {"orientation": "v"},
         "hoverlabel": {"namelength": 40},
-        "xaxis": {"title": {"text": x}, "tickformat": x_format, "automargin": True},
-        "yaxis": {"title": {"text": y}, "tickformat": y_format, "automargin": True},
+        "xaxis": {"title": {"text": x}, "tickformat": x_format, **axis},
+        "yaxis": {"title": {"text": y}, "tickformat": y_format, **axis},
     }
     return go.Figure(list(traces), layout)
 

@@ -8,11 +8,18 @@ import typer
 
 from .._errors import InputError
 from . import _position
-from ._common import AsJson, Load, given, progress_bar, with_dataset, workspace_in, write
+from ._common import (
+    AsJson,
+    Load,
+    given,
+    print_table,
+    progress_bar,
+    with_dataset,
+    workspace_in,
+    write,
+)
 
 if TYPE_CHECKING:
-    import pandas as pd
-
     from ..risk import Backtest, Leaderboard
 
 _RECORD_ONLY = ("pnl", "var", "es", "lag", "group")
@@ -45,16 +52,6 @@ def _refuse_options(context: typer.Context, names: tuple[str, ...], why: str) ->
         raise InputError(f"--{name.replace('_', '-')} {why}.")
 
 
-def _print_table(table: "pd.DataFrame") -> None:
-    rows = [
-        [str(table.index.name), *table.columns],
-        *([str(name), *row] for name, row in table.iterrows()),
-    ]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    for row in rows:
-        print("  ".join(map(str.ljust, row, widths)).rstrip())
-
-
 def _show_record(run: "Backtest", notes: list[str], as_json: bool) -> None:
     from ..report._report import backtest_dict
     from ..report._tables import backtest_table
@@ -63,7 +60,7 @@ def _show_record(run: "Backtest", notes: list[str], as_json: bool) -> None:
         print(json.dumps({"level": run.level, **backtest_dict(run), "notes": notes}, indent=2))
         return
     print(run.verdict, end="\n\n")
-    _print_table(backtest_table(run).shown)
+    print_table(backtest_table(run).shown)
     for text in [*run.warnings, *notes]:
         print(f"Note: {text}")
 
@@ -106,7 +103,7 @@ def _show_board(
         )
         return
     print(board.verdict, backtest_sentence(first), "", sep="\n")
-    _print_table(leaderboard_table(board).shown)
+    print_table(leaderboard_table(board).shown)
     found = [*board.table["notes"].items(), *board.skipped.items()]
     troubles = [f"{title}: {text}" for title, text in found if text]
     for text in [*troubles, *notes]:

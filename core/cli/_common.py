@@ -15,12 +15,17 @@ from rich.progress import Progress as Bar
 from .._errors import InputError
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from .._types import Progress
     from ..data import Dataset
     from ..report import Workspace
 
 Load = Callable[..., "Dataset"]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON instead of text.")]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Of a Dask cluster to run on.")
+]
 
 
 def _source(text: str) -> Any:
@@ -54,6 +59,22 @@ def given(context: typer.Context, *names: str) -> list[str]:
         for name in names
         if (source := context.get_parameter_source(name)) and source.name == "COMMANDLINE"
     ]
+
+
+def check_source(
+    files: Sequence[Path] | None,
+    sample: str | None,
+    tickers: str | None,
+    interval: str | None,
+    overrides: dict[str, str | None],
+) -> None:
+    if bool(files) + bool(sample) + bool(tickers) != 1:
+        raise InputError("Give one source of data: files, --tickers or --sample.")
+    if interval and not tickers:
+        raise InputError("--interval applies only to --tickers. For files, use --resample.")
+    unused = [name for name, value in overrides.items() if value is not None]
+    if unused and all(file.suffix.lower() == ".zip" for file in files or ()):
+        raise InputError(f"--{unused[0].replace('_', '-')} applies only to files of data.")
 
 
 def _load(
@@ -98,10 +119,6 @@ def _load(
 ) -> "Dataset":
     from .. import data
 
-    if bool(files) + bool(sample) + bool(tickers) != 1:
-        raise InputError("Give one source of data: files, --tickers or --sample.")
-    if interval and not tickers:
-        raise InputError("--interval applies only to --tickers. For files, use --resample.")
     overrides = {
         "kind": kind,
         "sheet": sheet,
@@ -120,10 +137,9 @@ def _load(
         "row_order": row_order,
     }
     saved = saved or workspace_in(files)
+    check_source(files, sample, tickers, interval, overrides)
     if files and not saved:
         dataset = data.read(files, series=series, keep_constant=keep_constant, **overrides)
-    elif unused := [name for name, value in overrides.items() if value is not None]:
-        raise InputError(f"--{unused[0].replace('_', '-')} applies only to files of data.")
     elif saved:
         dataset = saved.dataset.select(series or None)
     elif tickers:
@@ -132,6 +148,12 @@ def _load(
         dataset = dataset.select(series or None)
     else:
         dataset = data.sample(sample or "").select(series or None)
+    return narrowed(dataset, start, end, resample)
+
+
+def narrowed(
+    dataset: "Dataset", start: str | None, end: str | None, resample: str | None
+) -> "Dataset":
     dataset = dataset.select(None, start, end)
     return dataset.resample(resample) if resample else dataset
 
@@ -177,3 +199,27 @@ def write(path: Path, content: str | bytes) -> None:
             partial.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(f"Cannot write {path}: {error.strerror}.") from None
+
+
+def print_table(table: "pd.DataFrame") -> None:
+    rows = [
+        [str(table.index.name), *table.columns],
+        *([str(name), *row] for name, row in table.iterrows()),
+    ]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        print("  ".join(map(str.ljust, row, widths)).rstrip())
+
+
+def check_writable(path: Path, suffixes: Sequence[str]) -> None:
+    """Before the work, which may be long."""
+    from .._format import listing
+
+    if path.suffix.lower() not in suffixes:
+        raise InputError(
+            f"--out must end in {listing(suffixes).replace(' and ', ' or ')}, not {path.name}."
+        )
+    if path.is_dir() or not os.access(path.parent, os.W_OK):
+        raise InputError(
+            f"Cannot write {path}: it is a folder, or its folder is missing or read-only."
+        )

@@ -1,21 +1,22 @@
 """The commands, and the one place where an error becomes a line and an exit status."""
 
 import io
-import shlex
 import sys
 from collections.abc import Sequence
 
 import typer
 
-from .._errors import AmbiguousInputError, QuantailError
+from .._errors import QuantailError, in_flags
 from ._backtest import backtest
+from ._batch import batch
 from ._dashboard import dashboard, warm
 from ._inspect import inspect
+from ._replicate import replicate
 from ._report import report
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
 app.callback(invoke_without_command=True)(dashboard)
-for command in (inspect, report, backtest, warm):
+for command in (inspect, report, backtest, batch, replicate, warm):
     app.command()(command)
 
 
@@ -30,12 +31,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")
     try:
         return int(app(arguments, prog_name="quantail", standalone_mode=False) or 0)
-    except AmbiguousInputError as error:
-        flag = "--" + error.option.replace("_", "-")
-        ways = [f"{flag} {shlex.quote(value)} ({text})" for value, text in error.choices.items()]
-        return _fail(f"{error.cause} Add {' or '.join(ways)}.")
     except QuantailError as error:
-        return _fail(str(error))
+        return _fail(in_flags(error))
     except typer.TyperException as error:
         return _fail(error.format_message())
     except typer.Abort:

@@ -35,6 +35,7 @@ Level = Annotated[float, typer.Option(help="The confidence.")]
 Horizon = Annotated[int, typer.Option(help="Periods ahead.")]
 Variance = Annotated[str, typer.Option(help="garch, gjr, egarch, qgarch, igarch, aparch or ewma.")]
 Law = Annotated[str, typer.Option(help="normal, t, ged, skew-normal, skew-t or skew-ged.")]
+Window = Annotated[int | None, typer.Option(help="Returns used by each estimate. By default, all.")]
 Seed = Annotated[int, typer.Option(help="For simulated paths and resamples.")]
 METHOD_NAMES = (
     "filtered, parametric, filtered-extreme, garch-normal, caviar, riskmetrics, age-weighted, "

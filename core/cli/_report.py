@@ -9,7 +9,16 @@ import typer
 
 from .._errors import InputError
 from . import _position
-from ._common import AsJson, Load, given, progress_bar, with_dataset, workspace_in, write
+from ._common import (
+    AsJson,
+    Load,
+    check_writable,
+    given,
+    progress_bar,
+    with_dataset,
+    workspace_in,
+    write,
+)
 
 if TYPE_CHECKING:
     from ..report.sections import Section
@@ -64,7 +73,7 @@ def report(
     variance: _position.Variance = "gjr",
     law: _position.Law = "skew-t",
     copula: _position.Copula = "student",
-    window: Annotated[int | None, typer.Option(help="Estimate on the latest returns only.")] = None,
+    window: _position.Window = None,
     seed: _position.Seed = 0,
     sections: Annotated[
         str | None,
@@ -85,8 +94,7 @@ def report(
     from ..report import Workspace
     from ..report._build import holding, stated
 
-    if out.suffix.lower() not in _FORMS:
-        raise InputError(f"--out must end in .html, .pdf or .xlsx, not {out.name}.")
+    check_writable(out, list(_FORMS))
     if save_workspace and save_workspace.suffix.lower() != ".zip":
         raise InputError(f"--save-workspace must end in .zip, not {save_workspace.name}.")
     inputs = {

@@ -4,7 +4,7 @@ S_n.
 
 import math
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -63,6 +63,18 @@ def s_statistic(ranks: Ranks, copula: Copula) -> float:
     return float(np.sum((empirical - fitted) ** 2))
 
 
+def distance(
+    statistic: str, simulated: int | None, sample: Ranks, copula: Copula, rng: np.random.Generator
+) -> float:
+    if statistic == "sn":
+        return s_statistic(sample, copula)
+    if simulated:
+        return w_statistic(sample.u, Ranks.of(copula.sample(simulated, rng).T).u)
+    return w_statistic(
+        sample.u, copula._from_uniform(even_points(copula._uniforms, max(sample.n, 600)))
+    )
+
+
 def bootstrap(
     ranks: Ranks,
     estimator: Estimator,
@@ -83,23 +95,15 @@ def bootstrap(
         check_choice("With simulated points, the statistic", statistic, ["wt"])
         check_count("The number of simulated points", simulated, 10, 1_000_000)
 
-    def distance(sample: Ranks, copula: Copula, rng: np.random.Generator) -> float:
-        if statistic == "sn":
-            return s_statistic(sample, copula)
-        if simulated:
-            return w_statistic(sample.u, Ranks.of(copula.sample(simulated, rng).T).u)
-        return w_statistic(
-            sample.u, copula._from_uniform(even_points(copula._uniforms, max(sample.n, 600)))
-        )
-
     copula = estimator(ranks.u, ranks).copula
-    observed = distance(ranks, copula, np.random.default_rng([seed, 0]))
+    measure = partial(distance, statistic, simulated)
+    observed = measure(ranks, copula, np.random.default_rng([seed, 0]))
 
     def block(first: int) -> list[float]:
         rng, found = np.random.default_rng([seed, 1, first]), []
         for _ in range(min(_BLOCK, replications - first)):
             sample = ranks.imposed_on(copula.sample(ranks.n, rng).T)
-            found.append(distance(sample, estimator(sample.u, sample, rough=True).copula, rng))
+            found.append(measure(sample, estimator(sample.u, sample, rough=True).copula, rng))
         return found
 
     null = np.concatenate(parallel_map(block, range(0, replications, _BLOCK), progress))

@@ -1,6 +1,6 @@
 """Reading one or several sources into one dataset."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -10,7 +10,7 @@ from .._format import listing
 from ._dataset import Dataset
 from ._join import join
 from ._reader._context import Options
-from ._reader._file import FileContent, read_file
+from ._reader._file import FileContent, read_apart, read_file
 from ._reader._source import Source, name_of
 
 
@@ -33,6 +33,15 @@ def _read_one(source: Source, options: Options, alone: bool) -> FileContent:
                 )
                 return content
     raise failure
+
+
+def read_each(source: Source, options: Options) -> Iterator[tuple[str, Dataset | InputError]]:
+    """Each series of a file, or why it cannot be read. A fault of the whole file has no name."""
+    try:
+        for name, content in read_apart(source, name_of(source), options):
+            yield name, content if isinstance(content, InputError) else join([content])
+    except InputError as error:
+        yield "", error
 
 
 def read(

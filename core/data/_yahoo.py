@@ -147,7 +147,7 @@ def _fetch(request: _Request, online: bool) -> _Quotes | str | None:
     return answer
 
 
-def _tickers(tickers: str | Sequence[str]) -> list[str]:
+def ticker_list(tickers: str | Sequence[str]) -> list[str]:
     text = tickers if isinstance(tickers, str) else " ".join(map(str, tickers))
     names = list(dict.fromkeys(re.findall(r"[^\s,;]+", text.upper())))
     if not names:
@@ -203,7 +203,7 @@ def download(
     `interval` is "1d", "1wk", "1mo" or "1h". A ticker that fails is named in the notes; if all of
     them fail, `DownloadError` says why.
     """
-    names, today = _tickers(tickers), date.today()
+    names, today = ticker_list(tickers), date.today()
     check_choice("The interval", interval, INTERVALS)
     last = min(_day(end, today + timedelta(days=1)), today + timedelta(days=1))
     earliest = today - timedelta(days=_HOURLY_DAYS)

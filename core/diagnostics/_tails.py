@@ -7,8 +7,10 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
+from scipy.special import gammainc, pdtr
 
 from .._checks import as_series, check_between
+from .._format import number
 from .._inference import criteria
 from .._types import Array, IntArray, SeriesLike
 from ..laws import Stable, StableFit, fit_stable
@@ -26,6 +28,13 @@ def hill(ordered: Array, k: IntArray) -> Array:
     """
     logs = np.log(ordered)
     return np.cumsum(logs)[k - 1] / k - logs[k]
+
+
+def clustered(x: Array) -> bool:
+    """Whether large moves follow large ones. It goes by ranks, so it needs no variance."""
+    sizes = pd.Series(np.abs(x - np.median(x))).rank().to_numpy()
+    sizes = (sizes - sizes.mean()) / sizes.std()
+    return bool(sum(sizes[lag:] @ sizes[:-lag] for lag in range(1, 6)) > 3 * math.sqrt(5 * x.size))
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,13 +100,29 @@ class HeavyTails:
             rows, "index", columns=["index", "std_error", "points"]
         ).rename_axis("tail")
 
+    @cached_property
+    def misfit(self) -> str:
+        """How the best law misses a tail, if it does. It may have won on the centre or the skew."""
+        n = len(self.values)
+        row = self.rare(max(min(n / 12, 1000), 10)).loc[self.best].to_dict()
+        for side, edge, seen in (("above", "high", row["above"]), ("below", "low", row["below"])):
+            if min(pdtr(seen, row["expected"]), gammainc(seen, row["expected"])) < 0.001:
+                return (
+                    f"it expects {row['expected']:.0f} values {side} {number(row[edge], 3)}, "
+                    f"against {seen:.0f} seen"
+                )
+        return ""
+
     @property
     def finite_variance(self) -> bool | None:
         """None if the evidence is mixed.
 
-        Hill's index runs well above alpha for a stable law near 2, so it cannot decide alone.
+        Hill's index runs well above alpha for a stable law near 2, so it decides alone only when
+        no law fits.
         """
         index, error = self.tail_index.to_numpy()[-1, :2]
+        if self.misfit:
+            return True if index - 2 * error > 2 else False if index + 2 * error < 2 else None
         if self.best == "Stable":
             return (
                 False
@@ -153,6 +178,18 @@ class HeavyTails:
     def verdict(self) -> str:
         index, error = self.tail_index.to_numpy()[-1, :2]
         alpha, nu = self.stable.law.alpha, self.table["index"]["Student"]
+        if self.misfit:
+            state = {
+                True: "looks finite",
+                False: "looks infinite",
+                None: "may or may not be finite",
+            }
+            return (
+                f"None of the three laws fits the tails. The {self.best} law is the best by BIC, "
+                "but "
+                f"{self.misfit}. Hill's tail index is {index:.1f} ± {2 * error:.1f}, so the "
+                f"variance {state[self.finite_variance]}."
+            )
         if self.best == "Normal":
             return (
                 "The tails are not heavy: by BIC, neither a Student nor a stable law improves on "
@@ -183,13 +220,11 @@ class HeavyTails:
                 "Each value is close to the one before, so they are not independent draws. Look "
                 "at their changes, or at a model's residuals."
             )
-        else:
-            sizes = pd.Series(np.abs(x - np.median(x))).rank().to_numpy()
-            if np.corrcoef(sizes[1:], sizes[:-1])[0, 1] > 3 / math.sqrt(x.size):
-                found.append(
-                    "Large moves come in clusters. These laws describe the long run, not the "
-                    "next period, and their standard errors are too small."
-                )
+        elif clustered(x):
+            found.append(
+                "Large moves come in clusters. These laws describe the long run, not the "
+                "next period, and their standard errors are too small."
+            )
         return tuple(found)
 
 

@@ -1,15 +1,21 @@
 """Charpentier's Tables 1, 3 and 4, on weekly percent log returns of Brent, Dubai and Maya oil."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
+from .._checks import as_frame, looks_like_levels
+from .._errors import InputError
+from .._format import listing
 from .._maximum import Bound
 from ..garch import Garch
 from ..multivariate import Dcc, TseTsui, Var
 from ..multivariate._scalar import estimate
+from ._published import Published, Row, Run
 
+CITATION = "A. Charpentier (2015), Prévision avec des copules en finance. HAL, hal-01151233."
 _LAGS = [f"{name}, lag {lag}" for lag in (1, 2) for name in ("Brent", "Dubai", "Maya")]
 _TABLE_1 = {
     "Brent": [0.134, 0.508, -0.365, -0.047, 0.016, 0.063, 0.033],
@@ -27,14 +33,41 @@ _TABLE_4 = {
 _MARGINS = tuple(Garch(law="t", arma=(p, 1), start="sample") for p in (2, 1, 1))
 
 
-def _beside(published: pd.DataFrame, ours: pd.DataFrame) -> pd.DataFrame:
-    return pd.concat(
-        {"published": published, "ours": ours.reindex_like(published).fillna(0)}, axis=1
+_BOUND = (
+    "His R package bounds the persistence at about 0.92, and a public copy of his script scales "
+    "the residuals by their sample standard deviation. The bounded rows do the same."
+)
+_CANCELLING = "The AR and MA terms nearly cancel, so the likelihood is almost flat along them."
+_CENTRED = (
+    "His R package centres the local correlation of Tse and Tsui, which his text and Quantail do "
+    "not."
+)
+
+
+def _oil(run: Run) -> pd.DataFrame:
+    if run.oil is None:
+        raise InputError(
+            "These tables need the author's oil data, which have no open licence: weekly percent "
+            "log returns of Brent, Dubai and Maya, from 1997."
+        )
+    columns = {str(name).strip().capitalize(): name for name in run.oil}
+    if missing := [name for name in _TABLE_1 if name not in columns]:
+        raise InputError(f"The oil data have no column named {listing(missing)}.")
+    oil = as_frame(
+        run.oil[[columns[name] for name in _TABLE_1]].set_axis(list(_TABLE_1), axis=1),
+        100,
+        "This table",
     )
+    if looks_like_levels(oil["Brent"].to_numpy()) or oil["Brent"].std() < 0.5:
+        raise InputError("The oil data must be log returns in percent, not prices or fractions.")
+    return oil
 
 
-def table_1(oil: pd.DataFrame) -> pd.DataFrame:
-    return _beside(pd.DataFrame(_TABLE_1, ["constant", *_LAGS]), Var(2).fit(oil).params)
+def _table_1(run: Run) -> Iterator[Row]:
+    ours = Var(2).fit(_oil(run)).params
+    for name, published in _TABLE_1.items():
+        for term, value in zip(["constant", *_LAGS], published, strict=True):
+            yield Row(f"{name}: {term}", value, ours[name][term], 0.001)
 
 
 def _bounded(oil: pd.DataFrame) -> pd.DataFrame:
@@ -55,17 +88,57 @@ def _bounded(oil: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(found, ["b", "a"])
 
 
-def table_3(oil: pd.DataFrame) -> pd.DataFrame:
-    models = {"Engle": Dcc(_MARGINS, law="t"), "Tse-Tsui": TseTsui(_MARGINS, law="t")}
-    ours = pd.DataFrame({name: model.fit(oil).params for name, model in models.items()})
-    return _beside(pd.DataFrame(_TABLE_3, ["b", "a"]), ours).join(
-        pd.concat({"bounded": _bounded(oil)}, axis=1)
+def _table_3(run: Run) -> Iterator[Row]:
+    oil, models = (
+        _oil(run),
+        {"Engle": Dcc(_MARGINS, law="t"), "Tse-Tsui": TseTsui(_MARGINS, law="t")},
     )
+    bounded = _bounded(oil)
+    for name, model in models.items():
+        ours = model.fit(oil).params
+        for term, words, value in zip("ba", ("persistence", "shock"), _TABLE_3[name], strict=True):
+            yield Row(f"{name}: {words}", value, ours[term], 0.002, _BOUND)
+            yield Row(
+                f"{name}, bounded: {words}",
+                value,
+                bounded[name][term],
+                0.002,
+                _CENTRED * (name != "Engle"),
+            )
 
 
-def table_4(oil: pd.DataFrame) -> pd.DataFrame:
-    ours = pd.DataFrame(
-        {name: model.fit(oil[name]).params for name, model in zip(_TABLE_4, _MARGINS, strict=True)}
-    )
-    ours.loc["constant"] = ours.loc["mu"] * (1 - ours.filter(regex=r"^ar\d", axis=0).sum())
-    return _beside(pd.DataFrame(_TABLE_4, _ROWS_4), ours)
+def _table_4(run: Run) -> Iterator[Row]:
+    oil = _oil(run)
+    for (name, published), model in zip(_TABLE_4.items(), _MARGINS, strict=True):
+        fit = model.fit(oil[name])
+        share = 1 - fit.params.filter(regex=r"^ar\d").sum()
+        ours, errors = (
+            {**values, "constant": share * values["mu"]} for values in (fit.params, fit.std_errors)
+        )
+        for term, value in zip(_ROWS_4, published, strict=True):
+            if term in ours:
+                yield Row(
+                    f"{name}: {term}",
+                    value,
+                    ours[term],
+                    errors[term],
+                    _CANCELLING * (term[:2] in ("ar", "ma")),
+                )
+
+
+TABLES = {
+    "1": Published("A VAR(2) on three oil prices", "By least squares.", _table_1),
+    "3": Published(
+        "Dynamic correlation",
+        "By maximum likelihood, and again under the bound that his software appears to set.",
+        _table_3,
+    ),
+    "4": Published(
+        "ARMA-GARCH margins",
+        (
+            "One standard error is allowed, since the start-up differs. His constant is the "
+            "intercept, and his 10 degrees of freedom are a bound."
+        ),
+        _table_4,
+    ),
+}

@@ -3,17 +3,25 @@
 The thesis writes X + a(u) X[-1] = ..., so its AR coefficients have the opposite sign here.
 """
 
+import math
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from .._errors import QuantailError
-from .._inference import NOT_CONVERGED
-from .._types import Progress
 from ..tvarma import TvArma
-from ._engine import repeat
+from ..tvarma._fit import METHODS
+from ._engine import resampled_error
+from ._published import Published, Row, Run
 
+CITATION = (
+    "H. El Fahfouhi (2021), Le processus ARMA localement stationnaire avec des innovations "
+    "α-stable. Faculté des sciences et techniques de Fès."
+)
 LENGTH = 1000
 
 
@@ -36,7 +44,7 @@ def _stable(
     return TvArma(order, "stable", scale_degree=scale_degree, mean="zero", alpha=alpha, beta=beta)
 
 
-TABLES = {
+DESIGNS = {
     "4.1": Design(
         _stable((1, 0), 0.9, 1.9),
         {
@@ -86,27 +94,79 @@ TABLES = {
 }
 
 
-def estimates(
-    table: str,
-    method: str,
-    replications: int,
-    seed: int = 0,
-    progress: Progress | None = None,
-    paths: int = 100,
-) -> pd.DataFrame:
-    """A row for each simulated series. A fit that did not converge is left empty."""
-    design = TABLES[table]
-    true = design.published["true"]
+# The published mean and spread of Whittle's estimates.
+_WHITTLE = {
+    "4.1": {"ar1_0": (0.2917, 0.0811), "ar1_1": (-0.7845, 0.1545), "scale_0": (1.2197, 0.4734)},
+    "4.3": {"ma1_0": (0.3386, 0.0870), "ma1_1": (-0.5532, 0.1955), "scale_0": (47.5752, 232.062)},
+}
+_NO_MOMENTS = (
+    "Whittle's scale is a standard deviation of shocks that have none, so its mean and spread "
+    "never settle."
+)
 
-    def trial(rng: np.random.Generator) -> dict[str, float]:
-        fit = design.model.fit(
-            design.model.simulate(true, LENGTH, seed=rng),
-            method,
-            paths=paths,
-            seed=int(rng.integers(2**62)),
-        )
-        if not fit.converged:
-            raise QuantailError(NOT_CONVERGED)
-        return dict(fit.params)
 
-    return repeat(trial, replications, seed, progress)
+def trial(
+    design: Design, methods: list[str], paths: int, rng: np.random.Generator
+) -> dict[str, float]:
+    """Each method's estimates on one series. A fit that did not converge is left out."""
+    x, row = design.model.simulate(design.published["true"], LENGTH, seed=rng), dict[str, float]()
+    for method in methods:
+        with suppress(QuantailError):
+            if (
+                fit := design.model.fit(x, method, paths=paths, seed=int(rng.integers(2**62)))
+            ).converged:
+                row |= {f"{method} {name}": value for name, value in fit.params.items()}
+    return row
+
+
+def _rows(table: str, run: Run) -> Iterator[Row]:
+    rows = DESIGNS[table].rows
+    published = {
+        "indirect": {name: row[1:] for name, row in rows.items()},
+        "ml": {name: row[::2] for name, row in rows.items()},
+        **({"whittle": _WHITTLE[table]} if table in _WHITTLE else {}),
+    }
+    draws = run.repeat(partial(trial, DESIGNS[table], list(published), 100))
+    for method, figures in published.items():
+        for name, (mean, spread) in figures.items():
+            x, label = (
+                draws[f"{method} {name}"].dropna().to_numpy(),
+                f"{METHODS[method].capitalize()}: {name}",
+            )
+            ours, why = (
+                float(x.std(ddof=1)),
+                _NO_MOMENTS * ((method, name) == ("whittle", "scale_0")),
+            )
+            error = max(
+                resampled_error(lambda some: float(some.std()), x),
+                max(ours, spread) / math.sqrt(2 * x.size),
+            )
+            yield Row(
+                f"{label}, mean",
+                mean,
+                x.mean(),
+                run.allowed(max(ours, spread) / math.sqrt(x.size), 5e-5),
+                why,
+            )
+            if method == "ml" and ours < spread:
+                why = "The likelihood is more precise than the thesis's indirect inference."
+            yield Row(f"{label}, spread", spread, ours, run.allowed(error, 5e-5), why)
+
+
+TABLES = {
+    table: Published(
+        (
+            f"{design.model.label.removesuffix(', stable law')} with alpha "
+            f"{design.model.alpha or design.rows['alpha'][0]}, "
+            f"{'known' if design.model.alpha else 'estimated'}"
+        ),
+        (
+            "T = 1,000, with our sign for the AR terms. The thesis has no likelihood, so ours "
+            "stands beside the true value and the published spread of indirect inference."
+        ),
+        partial(_rows, table),
+        1000,
+        20,
+    )
+    for table, design in DESIGNS.items()
+}

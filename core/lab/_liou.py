@@ -1,60 +1,110 @@
 """The size and power of the tests of autocorrelation under GARCH shocks (Liou chapter 4)."""
 
+import itertools
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
-import pandas as pd
 
-from .._parallel import parallel_map
 from .._results import SIGNIFICANCE
-from .._types import Progress
 from ..arima import Arima
 from ..diagnostics import ljung_box, wavelet_test, weak_portmanteau
 from ..garch import Garch
+from ._published import Published, Row, Run, beyond_critical
 
-_BURN = 200
+CITATION = (
+    "C. P. Liou (2019), Tests d'ajustement reposant sur les méthodes d'ondelettes dans les "
+    "modèles ARMA avec un terme d'erreur qui est une différence de martingales "
+    "conditionnellement hétéroscédastique. Université de Montréal."
+)
+_BURN, _LAGS = 200, 6
+_TESTS = ("Ljung-Box", "FRZ", "W1", "W2", "W3")
+# By GARCH alpha and length; then, for the power, by seasonal term.
+_TABLE_4_1: dict[tuple[float, ...], tuple[float, ...]] = {
+    (0.3, 500): (6.98, 4.78, 5.84, 5.82, 14.38),
+    (0.3, 1000): (8.06, 5.38, 5.64, 6.08, 11.04),
+    (0.6, 500): (24.06, 4.64, 5.36, 5.78, 13.06),
+    (0.6, 1000): (30.98, 4.48, 5.16, 5.38, 10.14),
+}
+_TABLE_4_7: dict[tuple[float, ...], tuple[float, ...]] = {
+    (0.3, 500, 0.1): (32.20, 31.28, 15.28, 32.36, 6.48),
+    (0.3, 500, 0.2): (93.12, 92.20, 40.18, 93.00, 33.50),
+    (0.6, 1000, 0.1): (17.54, 39.80, 19.40, 47.92, 22.42),
+    (0.6, 1000, 0.2): (88.24, 90.06, 50.52, 94.84, 85.86),
+}
+_WHY = (
+    "The thesis truncates a matrix in the wavelet test, which makes it reject true models too "
+    "often and costs it power. Ours needs no truncation."
+)
 
 
 @dataclass(frozen=True)
 class Design:
-    """(1 - ar B)(1 - seasonal B^4) x = (1 + ma B) e, with GARCH(1,1) shocks.
+    """(1 - 0.3 B)(1 - seasonal B^4) x = (1 + ma B) e, with GARCH(1,1) shocks whose beta is 0.1.
 
     The model that is fitted leaves the seasonal factor out, so it is true only when that is 0.
     """
 
-    n: int = 1000
-    ar: float = 0.3
-    ma: float = 0.0
-    seasonal: float = 0.0
     alpha: float = 0.6
-    beta: float = 0.1
+    n: int = 1000
+    seasonal: float = 0.0
+    ma: float = 0.0
+
+    def p_values(self, rng: np.random.Generator) -> dict[str, float]:
+        from scipy.signal import lfilter
+
+        params = {"omega": 1.0, "alpha1": self.alpha, "beta1": 0.1}
+        shocks = Garch(mean="zero").simulate(params, self.n + _BURN, seed=rng)["value"]
+        x = lfilter([1, self.ma], np.convolve([1, -0.3], [1, 0, 0, 0, -self.seasonal]), shocks)
+        fit = Arima((1, 0, int(self.ma != 0)), trend="none").fit(x[_BURN:])._checked
+        tests = [
+            ljung_box(fit, _LAGS),
+            weak_portmanteau(fit, _LAGS),
+            *(wavelet_test(fit, j) for j in (1, 2, 3)),
+        ]
+        return {name: test.p_value for name, test in zip(_TESTS, tests, strict=True)}
 
 
-def p_values(
-    design: Design, samples: int, *, lags: int = 6, seed: int = 0, progress: Progress | None = None
-) -> pd.DataFrame:
-    """A row for each simulated series, and a column for each test."""
-    from scipy.signal import lfilter
+def _rows(table: dict[tuple[float, ...], tuple[float, ...]], run: Run) -> Iterator[Row]:
+    cases = list(dict.fromkeys([*table, *(case[:2] for case in table)]))
 
-    left = np.convolve([1, -design.ar], [1, 0, 0, 0, -design.seasonal])
-    model = Arima((int(design.ar != 0), 0, int(design.ma != 0)), trend="none")
-    params = {"omega": 1.0, "alpha1": design.alpha, "beta1": design.beta}
+    def trial(rng: np.random.Generator) -> dict[str, float]:
+        return {
+            f"{case} {test}": p
+            for case in cases
+            for test, p in Design(case[0], int(case[1]), *case[2:]).p_values(rng).items()
+        }
 
-    def one(number: int) -> list[float]:
-        rng = np.random.default_rng([seed, number])
-        shocks = Garch(mean="zero").simulate(params, design.n + _BURN, seed=rng)["value"]
-        fit = model.fit(lfilter([1, design.ma], left, shocks)[_BURN:])._checked
-        tests = [ljung_box(fit, lags), weak_portmanteau(fit, lags)]
-        return [test.p_value for test in tests + [wavelet_test(fit, j) for j in (1, 2, 3)]]
-
-    names = ["Ljung-Box", "FRZ", "W1", "W2", "W3"]
-    return pd.DataFrame(parallel_map(one, range(samples), progress), columns=names)
-
-
-def size(null: pd.DataFrame) -> pd.Series:
-    return (null < SIGNIFICANCE).mean()
+    draws = run.repeat(trial).dropna()
+    for case, (place, test) in itertools.product(table, enumerate(_TESTS)):
+        name = f"{test}: alpha {case[0]}, n = {case[1]:,}" + "".join(
+            f", seasonal {term}" for term in case[2:]
+        )
+        rows = -draws[[f"{case} {test}", f"{case[:2]} {test}"]].to_numpy()
+        share = (
+            beyond_critical if case[2:] else lambda rows: float(np.mean(-rows[:, 0] < SIGNIFICANCE))
+        )
+        yield run.rate(name, table[case][place], rows, share, _WHY * (test[0] == "W"))
 
 
-def power(alternative: pd.DataFrame, null: pd.DataFrame) -> pd.Series:
-    """At the critical values that give each test a true size of 5%, as in the source."""
-    return (alternative < null.quantile(SIGNIFICANCE)).mean()
+_DESIGN = "AR(1) 0.3 with GARCH shocks, 6 lags, and the wavelet test W at resolutions 1 to 3."
+TABLES = {
+    "4.1": Published(
+        "The size of the tests",
+        f"Percent of true models rejected at 5%. {_DESIGN}",
+        partial(_rows, _TABLE_4_1),
+        5000,
+        100,
+    ),
+    "4.7": Published(
+        "The power of the tests",
+        (
+            "Percent rejected when a term at lag 4 is left out, at critical values that give a "
+            f"size of 5%. {_DESIGN}"
+        ),
+        partial(_rows, _TABLE_4_7),
+        5000,
+        100,
+    ),
+}

@@ -157,7 +157,7 @@ def _borrowing(
         ] * (limit is not None and limit < -rate)
     if limit is None:
         return 0.0, []
-    if rate + var <= 0:
+    if rate + var <= 1e-9:
         return 0.0, [
             "At this level the portfolio never does worse than the riskless rate, so no "
             "borrowing would raise its VaR to the limit. None is made."

@@ -41,7 +41,7 @@ class Contributions:
     def diversification(self) -> pd.Series:
         """For var and es, the positions' own figures less the portfolio's.
 
-        VaR's can be negative.
+        VaR's can be negative, and so can ES's when each figure has a fit of its own.
         """
         return pd.Series(
             {

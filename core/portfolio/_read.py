@@ -28,9 +28,15 @@ _HEADERS = {
     "name": r"series?|names?|nom|assets?|actifs?|tickers?|symbole?|"
     r"instrument|security|libelle|titre|valeur",
     "side": r"side|sens|direction|long short",
+    "multiplier": r"multiplier|multiplicateur|contract size|lot size|quotite",
     "currency": r"currency|ccy|devise",
 }
-_SIDES = {"long": 1, "buy": 1, "achat": 1, "l": 1, "short": -1, "sell": -1, "vente": -1, "s": -1}
+_SIDES = dict.fromkeys(("long", "buy", "achat", "l", "b"), 1) | dict.fromkeys(
+    ("short", "sell", "vente", "s"), -1
+)
+_SCALED = (
+    r"thousand|millie|million|billion|milliard|000|\b(k|m|mn|mm|bn)\b|\b[km](eur|usd|gbp|chf)\b"
+)
 
 
 def _grid(source: Source, context: Context) -> Grid:
@@ -138,6 +144,22 @@ def _currency(words: list[str], cells: Column, header: str) -> str:
     return found[0] if found else ""
 
 
+def _holds_sides(column: Column, rows: IntArray) -> bool:
+    """Whatever its header, since a short that is read as a long gives a wrong VaR."""
+    words = {column.cell(row).lower() for row in rows.tolist()}
+    return words <= set(_SIDES) or any(len(word) > 1 for word in words & set(_SIDES))
+
+
+def _check_other_sizes(sizes: Array, others: list[Column], names: list[str]) -> None:
+    for column in others:
+        short = matches(column.text, r"^\s*[-−(]") & matches(column.text, "[1-9]")
+        if (clash := np.flatnonzero(short & (sizes > 0))).size:
+            raise InputError(
+                f"{names[clash[0]]} is long in one column and short in another. Give both the "
+                "same sign."
+            )
+
+
 def _positions(source: Source, kind: str | None) -> Positions:
     context = Context(Options())
     grid = [column for column in _grid(source, context) if column.kinds.any()]
@@ -159,7 +181,17 @@ def _positions(source: Source, kind: str | None) -> Positions:
     rows = rows[rows > top]
     if not 0 < rows.size <= MAX_SERIES:
         raise InputError(f"It has {rows.size:,} positions, and there can be 1 to {MAX_SERIES:,}.")
-    roles.setdefault("name", next((j for j in range(len(grid)) if j not in roles.values()), -1))
+    spare = sorted(
+        set(range(len(grid))) - set(roles.values()), key=lambda j: (_holds_sides(grid[j], rows), j)
+    )
+    roles.setdefault("name", spare[0] if spare else -1)
+    if spare and spare[-1] != roles["name"] and _holds_sides(grid[spare[-1]], rows):
+        roles.setdefault("side", spare[-1])
+    if kind == "quantities" and "multiplier" in roles:
+        raise InputError(
+            "It has a multiplier, which is not applied. Multiply the quantities by it, and "
+            "remove that column."
+        )
     if roles["name"] < 0:
         raise InputError("It has no column that names the series.")
 
@@ -170,6 +202,8 @@ def _positions(source: Source, kind: str | None) -> Positions:
         grid[roles[kind]].take(rows),
         grid[roles[kind]].cell(int(top)) if top >= 0 else "",
     )
+    if re.search(_SCALED, header, re.IGNORECASE):
+        raise InputError(f'The column "{header}" is in thousands or more. Write the sizes in full.')
     sizes = _numbers(cells, rows + 1, context.facts.get("separator") == "commas")
     if (unread := np.flatnonzero(np.isnan(sizes))).size:
         row = int(unread[0])
@@ -183,6 +217,7 @@ def _positions(source: Source, kind: str | None) -> Positions:
     names = [
         re.sub(r"^'(?=[=+\-@])", "", name) for name in words("name")
     ]  # as our downloads guard them
+    _check_other_sizes(sizes, [grid[roles[one]].take(rows) for one in KINDS if one in roles], names)
     return from_rows(
         list(zip(names, sizes.tolist(), strict=True)),
         kind,

@@ -49,9 +49,11 @@ class WalkForward:
         if best != BENCHMARK:
             text += f" Equal weights, fully invested, gave {self.wealth[BENCHMARK].iloc[-1]:.2f}."
         if self.mandate.limit:
+            breaches = table["breaches"].drop(BENCHMARK)
+            span = " to ".join(dict.fromkeys(f"{n:.0f}" for n in (breaches.min(), breaches.max())))
             text += (
                 f" The limit of {percent(self.mandate.limit)} was breached "
-                f"{table['breaches'].min():.0f} to {table['breaches'].max():.0f} times, where a "
+                f"{span} times, where a "
                 f"VaR at the limit allows {self.expected_breaches:.0f}."
             )
         return text

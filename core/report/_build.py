@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from .. import risk
-from .._errors import QuantailError
+from .._errors import InputError, QuantailError
 from .._format import count, listing
 from .._types import Progress
 from ..data import Dataset
@@ -56,6 +56,11 @@ def stated(
         if isinstance(given, Positions)
         else Positions({dataset.names[0]: 1.0} if given is None else given)
     )
+    codes = {currency.upper(), found.currency.upper()}
+    if found.kind != "weights" and len(codes) > 1 and all(len(code) == 3 for code in codes):
+        raise InputError(
+            f"The positions are in {found.currency}, not {currency}, and nothing is converted."
+        )
     return replace(
         found, value=found.value if value is None else value, currency=currency or found.currency
     )

@@ -11,8 +11,10 @@ from functools import cache
 from numbers import Real
 from typing import Any
 
+import pandas as pd
 import xlsxwriter
 
+from .._format import label, number
 from ._document import Block, Box, Bullets, Chart, Code, Document, Figures, Table
 from ._drawing import draw
 
@@ -143,4 +145,25 @@ def render(document: Document) -> bytes:
             sheet = _Sheet(book, styles, table.title)
             sheet.table(table)
             sheet.sheet.freeze_panes(1, 1)
+    return file.getvalue()
+
+
+def workbook_of(frame: pd.DataFrame) -> bytes:
+    """One table on one sheet, with a filter on each column."""
+
+    def text(cell: Any) -> str:
+        return (
+            number(cell)
+            if isinstance(cell, float)
+            else label(cell)
+            if isinstance(cell, datetime)
+            else str(cell)
+        )
+
+    file, exact = io.BytesIO(), frame.astype(object).where(frame.notna(), "")
+    with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
+        sheet = _Sheet(book, cache(lambda **style: book.add_format(style)), "Series")
+        sheet.table(Table(exact.map(text), exact))
+        sheet.sheet.freeze_panes(1, 2)
+        sheet.sheet.autofilter(0, 0, len(frame), frame.shape[1])
     return file.getvalue()

@@ -20,6 +20,7 @@ _PACKAGES = (
     "data",
     "diagnostics",
     "garch",
+    "lab",
     "laws",
     "multivariate",
     "portfolio",

@@ -21,6 +21,7 @@ _PACKAGES = (
     "multivariate",
     "risk",
     "portfolio",
+    "lab",
     "report",
     "report.sections",
 )

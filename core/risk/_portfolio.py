@@ -45,7 +45,7 @@ def _shared_days(residuals: Sequence[Array], kept: BoolArray, needed: int) -> Ar
     if days.sum() < needed:
         raise InputError(
             f"Only {days.sum():,} periods have no stale price in any position, and a joint model "
-            f"needs at least {needed:,}."
+            f"needs at least {needed:,}. Leave out any series that hardly moves, such as cash."
         )
     if days.all():
         return np.array(residuals).T

@@ -164,7 +164,7 @@ class Stable(StaticMethod):
                     totals, own = np.vstack([np.zeros(4), scores.cumsum(axis=0)]), scores[start:end]
                     origin, metric = (
                         totals[end] - totals[start],
-                        np.linalg.inv(own.T @ own + np.eye(4)),
+                        np.linalg.inv(own.T @ own + np.eye(4)).astype(float),
                     )
                     outlook, failed = anchor.outlook(), not anchor.found.converged
             yield Attempt(outlook, failed)

@@ -20,6 +20,7 @@ from .._parallel import parallel_map
 from .._results import TestResult, judged
 from .._types import Array, IntArray
 from ..diagnostics._residuals import Residuals
+from ..diagnostics._tails import clustered
 from ..laws import Normal
 from ._estimate import Estimate
 from ._futures import futures
@@ -363,6 +364,11 @@ class TvArmaFit(Scored):
             found.append(
                 "The AR and MA terms nearly cancel, so their curves and the test of drift mean "
                 "little."
+            )
+        if clustered(self.std_residuals.dropna().to_numpy()):
+            found.append(
+                "Large shocks come in clusters, which this model leaves out. Its forecast bands "
+                "ignore the current volatility: for risk, use a GARCH model."
             )
         if self.method == "ml" and self.converged and not self._covariances:
             found.append("The data do not pin the parameters down: there are no standard errors.")

@@ -8,7 +8,7 @@ import pandas as pd
 
 from .._checks import MAX_DRAWS, check_between, check_choice, check_count, check_seed, generator
 from .._errors import InputError
-from .._types import Progress, SeriesLike
+from .._types import Array, Progress, SeriesLike
 from ..laws import Stable
 from ._estimate import likeliest
 from ._fit import METHODS, TvArmaFit
@@ -95,19 +95,25 @@ class TvArma:
         """
         check_choice("method", method, METHODS)
         sample = Sample(Layout(self), as_values(data, self.min_observations), self.order[0])
+        if method == "ml":
+            return TvArmaFit(self, method, sample, likeliest(sample))
         if method == "indirect":
             check_count(
                 "The number of paths", paths, 20, min(10_000, MAX_DRAWS // 5 // len(sample.series))
             )
-            return TvArmaFit(
-                self, method, sample, indirect(sample, paths, check_seed(seed), progress)
-            )
-        return TvArmaFit(
-            self,
-            method,
-            sample,
-            likeliest(sample) if method == "ml" else whittle(sample, check_seed(seed)),
-        )
+            found = indirect(sample, paths, check_seed(seed), progress)
+        else:
+            found = whittle(sample, check_seed(seed))
+
+        def covariances() -> list[Array]:
+            """Their own take the shocks as independent.
+
+            They cannot be surer than the likelihood.
+            """
+            own = found.covariances()
+            return own and own + likeliest(sample).covariances()
+
+        return TvArmaFit(self, method, sample, found._replace(covariances=covariances))
 
     def simulate(
         self,

@@ -60,7 +60,7 @@ def _climb(
         sensitivities(x, curves, order[0], z, slopes, powers, (means, terms))
         nu, loglik, count = 1.0 / free[-1], 0.0, 0.0
         left, right = np.zeros((k, k)), np.zeros((scales + 1, scales + 1))
-        push, pull, row = np.zeros(k), np.zeros(scales + 1), np.empty(scales + 1)
+        push, pull, slope = np.zeros(k), np.zeros(scales + 1), np.empty(scales + 1)
         # The constant of the density, and its slope in 1 / nu.
         constant = math.lgamma((nu + 1) / 2) - math.lgamma(nu / 2) - math.log(nu) / 2
         up, down = 1.001 * nu, 0.999 * nu
@@ -86,11 +86,11 @@ def _climb(
                 for j in range(i + 1):
                     left[i, j] += part * slopes[t, j]
             for i in range(scales):
-                row[i] = powers[t, i] / scale
-                pull[i] += (weight * r * r - 1) * row[i]
+                slope[i] = powers[t, i] / scale
+                pull[i] += (weight * r * r - 1) * slope[i]
                 for j in range(i + 1):
-                    right[i, j] += 2 * nu / (nu + 3) * row[i] * row[j]
-                right[scales, i] += 2 * nu * nu / ((nu + 1) * (nu + 3)) * row[i]
+                    right[i, j] += 2 * nu / (nu + 3) * slope[i] * slope[j]
+                right[scales, i] += 2 * nu * nu / ((nu + 1) * (nu + 3)) * slope[i]
             score = -nu * nu * (bend - log / 2 + weight * r * r / (2 * nu))
             pull[scales] += score
         if not loglik >= highest - 1e-9:  # too far: back up

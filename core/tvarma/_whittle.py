@@ -9,7 +9,7 @@ import pandas as pd
 from .._errors import QuantailError
 from .._maximum import Optimum, Problem
 from .._parallel import parallel_map
-from .._types import Array
+from .._types import Array, BoolArray
 from ._estimate import Estimate, bounds, from_student, scale_bounds
 from ._layout import Layout
 from ._sample import Sample, paths, shocks_needed
@@ -20,6 +20,18 @@ NO_VARIANCE = (
     "Whittle's scale is a standard deviation, which these shocks lack. It is far too large, and "
     "so the likelihood and the bands are wrong."
 )
+
+
+def _periodograms(blocks: Array, known: BoolArray, taper: Array) -> Array:
+    """Each lag's sum of products is made up for the pairs that gaps take from it (Parzen 1963)."""
+    length = taper.size
+
+    def products(rows: Array) -> Array:
+        return np.fft.irfft(np.abs(np.fft.rfft(rows * taper, 2 * length)) ** 2)
+
+    pairs, present = products(np.ones(length)), products(known.astype(float))
+    factors = pairs / np.maximum(present, 0.1 * pairs + 1e-12)
+    return np.fft.rfft(products(blocks) * factors).real[:, 2:length:2] / pairs[0]
 
 
 def _coefficients(sample: Sample, x: Array, start: Array) -> Optimum:
@@ -33,13 +45,8 @@ def _coefficients(sample: Sample, x: Array, start: Array) -> Optimum:
     known, design = ~np.isnan(x), sample.powers[:, :means]
     level = np.linalg.lstsq(design[known], x[known])[0]
     rows = firsts[:, None] + np.arange(length)
-    blocks, weights = (
-        np.nan_to_num(x - design @ level)[rows] * taper,
-        (known[rows] * taper**2).sum(axis=1, keepdims=True),
-    )
-    periodogram = np.abs(np.fft.rfft(blocks)[:, 1 : (length + 1) // 2]) ** 2 / np.maximum(
-        weights, 1e-9
-    )
+    periodogram = _periodograms(np.nan_to_num(x - design @ level)[rows], known[rows], taper)
+    weights = (known[rows] * taper**2).sum(axis=1, keepdims=True)
     waves = np.exp(
         -2j
         * np.pi

@@ -52,7 +52,7 @@ def figures(items: Sequence[Figure]) -> None:
                 plain(item.detail),
                 delta_color="off",
                 delta_arrow="off",
-                help=plain(item.help),
+                help=plain(item.help) or None,
                 border=True,
             )
 

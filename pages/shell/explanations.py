@@ -260,3 +260,34 @@ compares it with resamples of the periods.
 
 A **VAR** regresses each series on the past of them all. Plain levels are modelled as changes.
 """
+
+SIMULATOR = r"""
+An ARMA process is $\phi(B)\,x_t = \theta(B)\,\varepsilon_t$, where $B$ moves a series one period
+back. It is stationary when the inverse roots of $\phi$ lie inside the unit circle, and invertible
+when those of $\theta$ do. Its spectrum is
+
+$$f(\omega) \propto |\theta(e^{-i\omega})|^2 \,/\, |\phi(e^{-i\omega})|^2,$$
+
+and its ACF is the Fourier transform of that. The squares of GARCH(1,1) returns have the ACF of an
+ARMA(1,1) process whose AR term is $\alpha + \beta$.
+
+A **Monte Carlo study** draws $R$ series. The bias is the mean of $\hat\theta - \theta$, and the MSE
+the mean of its square. A test's **size** is how often it rejects a true null, and its **power** how
+often a false one. A rate $p$ has a Monte Carlo error of $\sqrt{p(1-p)/R}$.
+
+Every setting is in the page's address: copy it, and another browser shows the same screen.
+"""
+
+REPLICATIONS = r"""
+Only the published figures are stored. Ours are computed now, with the library's own estimators.
+
+Both a published simulation and ours have Monte Carlo error. With $s$ our standard error, $R$ our
+replications and $R_0$ the source's, a figure **matches** when the gap is at most
+
+$$3\,s\,\sqrt{1 + R / R_0}$$
+
+plus the rounding of the published one. With few replications that is wide, and a real difference
+can hide in it. Tables with no simulation say what gap they allow.
+
+`quantail replicate` runs every table at full size.
+"""

@@ -46,6 +46,11 @@ def _wait_for(thread: threading.Thread, text: str) -> None:
     notice.empty()
 
 
+def wait_for_all() -> None:
+    """For a page that computes at once, with no progress bar."""
+    _wait_for(warm_the_rest(), "Loading the models")
+
+
 def run(
     name: Hashable,
     text: str,

@@ -31,6 +31,7 @@ _SECTIONS = {
         "portfolio": "Portfolio",
         "report": "Report",
     },
+    "Classroom": {"simulator": "Simulator", "replications": "Replications"},
 }
 _PAGES = {name: entry for section in _SECTIONS.values() for name, entry in section.items()}
 _HOME = "overview"

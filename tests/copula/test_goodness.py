@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from core import InputError, copula
 from core.copula import _goodness
 from core.lab import _girard
+from core.lab._engine import repeat
 from tests.copula.test_families import MATRIX
 from tests.reference import COPULA as R
 from tests.simulate import near
@@ -79,13 +80,15 @@ def test_girard_table_7_1():
 
 
 @pytest.mark.parametrize(
-    ("true", "family"), [(copula.Clayton, "gumbel"), (copula.Gaussian, "clayton")]
+    ("true", "family", "published"),
+    [(copula.Clayton, "gumbel", 0.763), (copula.Gaussian, "clayton", 0.64)],
 )
-def test_power_is_at_least_as_published(true, family):
-    rate, published = (
-        _girard.rejection_rate(true.from_tau(0.5), family, samples=60, replications=39),
-        _girard.TABLE_6_9[true, family] / 100,
-    )
+def test_power_is_at_least_as_published(true, family, published):
+    def trial(rng):
+        u = copula.pseudo_observations(_girard._residuals(true.from_tau(0.5), 101, rng).T)
+        return {"p": copula.goodness_of_fit(u, family, "wt", 39, int(rng.integers(999))).p_value}
+
+    rate = (repeat(trial, 60)["p"] <= 0.05).mean()
     assert rate > published or near(rate, published, 60)
 
 

@@ -41,3 +41,9 @@ def test_the_variogram_of_an_autoregression():
 
     x = lfilter([1], [1, -0.6], np.random.default_rng(0).normal(size=50_000))
     assert_allclose(diagnostics.variogram(x, 5), (1 - 0.6 ** np.arange(1, 6)) / 0.4, rtol=0.02)
+
+
+def test_a_stable_law_that_wins_on_skew_does_not_make_the_variance_infinite():
+    found = diagnostics.heavy_tails(np.random.default_rng(0).gamma(1.2, size=3000))
+    assert (found.best, found.finite_variance) == ("Stable", True)
+    assert found.verdict.startswith("None of the three laws fits")

@@ -12,7 +12,8 @@ from core import arima, diagnostics
 from core.diagnostics._long_run import long_run_covariance
 from core.diagnostics._wavelet import franklin_weights
 from core.diagnostics._weak import imhof, moments
-from core.lab import _liou
+from core.lab._engine import repeat
+from core.lab._liou import Design
 from tests.reference import WEAK_ARMA as R
 from tests.simulate import arma, garch, near
 
@@ -136,21 +137,21 @@ def test_the_filter_form_is_the_matrix_form():
 
 @pytest.fixture(scope="module")
 def null():
-    return _liou.p_values(_liou.Design(), 1500)
+    return repeat(Design().p_values, 1500)
 
 
 def test_lious_table_4_1(null):
-    rates = _liou.size(null)
+    rates = (null < 0.05).mean()
     assert near(rates["Ljung-Box"], 0.3098, 1500)
     assert rates.drop("Ljung-Box").between(0.025, 0.07).all()
 
 
 def test_lious_table_4_7(null):
-    power = _liou.power(_liou.p_values(_liou.Design(seasonal=0.1), 600, seed=1), null)["W2"]
+    power = (repeat(Design(seasonal=0.1).p_values, 600, 1) < null.quantile(0.05)).mean()["W2"]
     assert power > 0.4792 or near(power, 0.4792, 600)
 
 
 def test_size_with_an_ma_term():
-    rates = _liou.size(_liou.p_values(_liou.Design(ma=0.4), 600))
+    rates = (repeat(Design(ma=0.4).p_values, 600) < 0.05).mean()
     assert rates["Ljung-Box"] > 0.15
     assert all(near(rate, 0.05, 600) for rate in rates.drop("Ljung-Box"))

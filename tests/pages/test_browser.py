@@ -187,3 +187,28 @@ def test_typed_positions_travel_in_a_workspace(address, chromium, tmp_path):
     browser.settle(other)
     browser.visit(other, "Risk", "Portfolio")
     assert figures(other) == typed
+
+
+def test_a_classroom_link_gives_the_same_series_on_a_fresh_server(address, chromium):
+    def series(page):
+        page.get_by_role("button", name="Analyse this series").wait_for()
+        browser.settle(page)
+        return page.locator(".js-plotly-plot").first.evaluate("chart => [...chart._fullData[0].y]")
+
+    page = browser.new_page(chromium)
+    page.goto(f"{address}/simulator?process=aparch&law=t&n=oops")
+    page.get_by_text("In the link, n must be").wait_for()
+    first = series(page)
+    page.get_by_role("slider").first.press("ArrowRight")
+    page.wait_for_url(re.compile("alpha1=0.11"))
+    page.get_by_role("button", name="Draw again").click()
+    page.wait_for_url(re.compile("seed=1"))
+    moved = series(page)
+    assert moved != first
+    for shown in (page.locator(".js-plotly-plot").first, *page.get_by_test_id("stSlider").all()):
+        box = shown.bounding_box()
+        assert 0 < box["y"] < box["y"] + box["height"] <= 720
+    with browser.server() as fresh:
+        other = browser.new_page(chromium)
+        other.goto(page.url.replace(address, fresh))
+        assert series(other) == moved

@@ -24,8 +24,11 @@ PAGES = [
 
 
 class Visitor:
-    def __init__(self):
-        self.app = AppTest.from_file(ROOT / "app.py", default_timeout=120).run()
+    def __init__(self, page=None, query=None):
+        self.app = AppTest.from_file(ROOT / "app.py", default_timeout=120)
+        if page:
+            self.app.switch_page(f"pages/{page}.py").query_params.update(query or {})
+        self.app.run()
 
     def go(self, page):
         self.app.switch_page(f"pages/{page}.py").run()

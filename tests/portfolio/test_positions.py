@@ -105,3 +105,27 @@ def test_nothing_is_quietly_fixed():
     assert Positions({"DAX": 0.5, "SMI": 0.4}).on(dataset).weights == {"DAX": 0.5, "SMI": 0.4}
     with pytest.raises(InputError, match="Quantities need prices"):
         Positions({"DEM/GBP": 1}, "quantities").on(data.sample("dem2gbp"))
+
+
+@pytest.mark.parametrize("header", ["L/S", "Buy/Sell", "Type", "Position"])
+def test_a_side_is_known_by_its_cells(header):
+    for text in (
+        f"Series,Amount,{header}\nA,5,Long\nB,5,Short",
+        f"{header},X,Amount\nL,A,5\nS,B,5",
+    ):
+        assert portfolio.read_positions(io.StringIO(text)).sizes == {"A": 5, "B": -5}
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("Series,Quantity,Value\nA,3,6\nB,-2,2", "B is long in one column"),
+        ("Series,Quantity,Multiplier\nA,3,25", "multiplier"),
+        ("Series,Amount (EUR millions)\nA,5", "in full"),
+        ("Series,Amount (k€)\nA,5", "in full"),
+        ("Series,Amount,Type\nA,5,Stock\nB,5,Short", "not Stock"),
+    ],
+)
+def test_columns_that_change_the_sizes_are_never_ignored(text, words):
+    with pytest.raises(InputError, match=words):
+        portfolio.read_positions(io.StringIO(text))

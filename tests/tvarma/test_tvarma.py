@@ -10,7 +10,7 @@ from scipy import signal, stats
 
 from core import InputError, data, laws, tvarma
 from core.lab._engine import repeat
-from core.lab._fahfouhi import TABLES, estimates
+from core.lab._fahfouhi import DESIGNS, trial
 from core.tvarma import TvArma
 
 MIXED = {
@@ -22,6 +22,11 @@ MIXED = {
     "scale_0": 1,
     "scale_1": 1,
 }
+
+
+def estimates(table, method, n):
+    draws = repeat(lambda rng: trial(DESIGNS[table], [method], 20, rng), n)
+    return draws.rename(columns=lambda name: name.split()[1])
 
 
 @pytest.fixture(scope="module")
@@ -62,10 +67,10 @@ def test_the_likelihood_against_a_plain_loop(law):
 
 
 @pytest.mark.parametrize("method", ["ml", "indirect"])
-@pytest.mark.parametrize("table", TABLES)
+@pytest.mark.parametrize("table", DESIGNS)
 def test_the_published_settings_are_recovered(table, method):
-    n, published = 16, TABLES[table].published
-    found = estimates(table, method, n, paths=20)[published.index].dropna()
+    n, published = 16, DESIGNS[table].published
+    found = estimates(table, method, n)[published.index].dropna()
     assert len(found) >= n - 1
     assert (abs(found.mean() - published["true"]) < 3.5 * published["spread"] / n**0.5).all()
     assert (found.std() / published["spread"]).between(0.25, 1.7).all()
@@ -74,8 +79,8 @@ def test_the_published_settings_are_recovered(table, method):
 def test_whittles_scale_breaks_down_without_a_variance():
     assert estimates("4.3", "whittle", 12)["scale_0"].median() > 5 * 1.2
     light = estimates("4.1", "whittle", 12).median()
-    assert_allclose(light, TABLES["4.1"].published["true"], atol=0.25)
-    design = TABLES["4.3"]
+    assert_allclose(light, DESIGNS["4.1"].published["true"], atol=0.25)
+    design = DESIGNS["4.3"]
     fit = design.model.fit(design.model.simulate(design.published["true"], 1000), "whittle")
     assert "far too large" in " ".join(fit.warnings)
 
@@ -96,10 +101,10 @@ def test_the_constancy_test_holds_its_size_and_finds_a_drift(law, shape):
     def rate(slope, n):
         true = {"mu_0": 0, "ar1_0": 0.2, "ar1_1": slope, "scale_0": 1} | shape
 
-        def trial(rng):
+        def tested(rng):
             return {"hit": model.fit(model.simulate(true, 400, seed=rng)).constancy_test().rejected}
 
-        return repeat(trial, n)["hit"].mean()
+        return repeat(tested, n)["hit"].mean()
 
     assert rate(0, 120) < 0.05 + 3 * (0.05 * 0.95 / 120) ** 0.5
     assert rate(0.7, 15) > 0.8
@@ -188,3 +193,16 @@ def test_the_comparison_runs_on_wind_power():
 def test_refusals(call, words):
     with pytest.raises(InputError, match=words):
         call()
+
+
+def test_gaps_do_not_bias_whittle():
+    model = TvArma(degree=0)
+    x = model.simulate({"mu_0": 0, "ar1_0": 0.8, "scale_0": 1}, 20_000)
+    fit = model.fit(x.mask(np.random.default_rng(1).random(x.size) < 0.2), "whittle")
+    assert_allclose(fit.params[1:], [0.8, 1], atol=0.03)
+
+
+def test_clustered_volatility_is_flagged_and_widens_every_methods_errors(sp500):
+    likely, indirect = (TvArma((1, 0), "t").fit(sp500, way, paths=20) for way in ("ml", "indirect"))
+    assert (indirect.std_errors[:3] >= likely.std_errors[:3]).all()
+    assert "ignore the current volatility" in likely.warnings[-1]

@@ -1,6 +1,7 @@
 """One source through all the stages, to clean series of one kind."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from pathlib import PurePath
 
 import numpy as np
@@ -91,15 +92,51 @@ def _found(candidate: Candidate, numbers: NumberReader, context: Context) -> Fou
     return Found(series, candidate.label or column.name, candidate.field, in_percent(column))
 
 
-def read_file(source: Source, name: str, options: Options) -> FileContent:
-    context = Context(options)
+def _opened(
+    source: Source, name: str, context: Context
+) -> tuple[list[Candidate], set[str], NumberReader]:
     table = _table(source, context)
     context.headers = tuple(dict.fromkeys(column.name for column in table.columns if column.role))
     numbers = NumberReader(table, context)
     blocks = find_blocks(table, numbers, context)
-    candidates, matched = pick_series(table, blocks, numbers, PurePath(name).stem, context)
+    return *pick_series(table, blocks, numbers, PurePath(name).stem, context), numbers
+
+
+def read_file(source: Source, name: str, options: Options) -> FileContent:
+    context = Context(options)
+    candidates, matched, numbers = _opened(source, name, context)
     if not candidates and options.series is not None:
         return FileContent(name, [], "prices", matched, context)
+    return _content(name, candidates, matched, numbers, context)
+
+
+def read_apart(
+    source: Source, name: str, options: Options
+) -> Iterator[tuple[str, FileContent | InputError]]:
+    """Each series as if it alone had been asked for, so that a bad one spoils no other."""
+    context = Context(options)
+    candidates, matched, numbers = _opened(source, name, context)
+    if not candidates:
+        raise InputError(f"It has no such series. Its columns are {listing(context.headers, 12)}.")
+    shared = list(context.notes)
+    for candidate in candidates:
+        context.notes = list(shared)
+        try:
+            content = _content(name, [candidate], matched, numbers, context)
+        except InputError as error:
+            yield candidate.name, error
+        else:
+            yield candidate.name, replace(content, context=replace(context))
+
+
+def _content(
+    name: str,
+    candidates: list[Candidate],
+    matched: set[str],
+    numbers: NumberReader,
+    context: Context,
+) -> FileContent:
+    options = context.options
     series = [
         without_codes(_found(candidate, numbers, context), context) for candidate in candidates
     ]

@@ -143,8 +143,9 @@ class Stress(Section):
                 text = (
                     f"If {led.name} in one {report._unit} and the others follow through the "
                     f"{self._copula(report).family.capitalize()} copula, the portfolio "
-                    f"{_loss(report, led.loss)} on average. Nine times in ten its loss is from "
-                    f"{report._money(led.band[0])} to {report._money(led.band[1])}."
+                    f"{_loss(report, led.loss)} on average. At best it "
+                    f"{_loss(report, led.band[0])} and at worst it {_loss(report, led.band[1])}, "
+                    "nine times in ten."
                 )
             more += [
                 text,

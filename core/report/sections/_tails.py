@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 FORMS = {"returns": "Return", "values": "Value", "changes": "Change", "logarithms": "Logarithm"}
 ORDERS = ((1, 0), (2, 0), (3, 0), (4, 0), (0, 1), (1, 1))
 NO_VARIANCE = (
-    "Without a variance, the usual tools do not apply to the raw values: standard deviations, "
+    "If there is no variance, the usual tools do not apply to the raw values: standard deviations, "
     "the Sharpe ratio, the square root of time, MSE and RMSE, the bands of a correlogram, "
     "Ljung-Box, ARCH-LM and Jarque-Bera, and normal forecast bands. Quantiles, the likelihood "
     "and tests on normal scores still do."

@@ -18,6 +18,7 @@ from core.tvarma._futures import BEYOND
 from core.tvarma._model import INNOVATIONS, MAX_DEGREE
 
 from .. import blocks, diagnostic_views, jobs, navigation, state
+from ..classroom import truth
 from ..copulas.settings import option
 
 _ORDERS = [*_tails.ORDERS, (2, 1), (2, 2), (0, 2), (6, 0), (0, 0)]
@@ -279,7 +280,7 @@ def show(series: Dataset, form: str) -> Drift:
             ("scale", "Scale", percent if form == "returns" else number),
         )
         if key in fit.coefficients
-    ][-2:]
+    ][:2]
     blocks.sentence(
         f"{name}, in {form}, under {fit.model.label}, by {METHODS[fit.method]}. "
         f"{test.verdict if test else ''}"
@@ -302,6 +303,8 @@ def show(series: Dataset, form: str) -> Drift:
             *(finding.message for finding in series.findings),
         ]
     )
+    if form in ("values", "returns"):
+        truth.show(series.names, fit)
     section = Drift(
         name,
         form,

@@ -12,6 +12,7 @@ from core.report._document import Figure
 from core.report.sections import Tails, _tails
 
 from .. import blocks, jobs, state
+from ..classroom import truth
 
 
 def pick_form(series: Dataset) -> str:
@@ -140,10 +141,13 @@ def show(series: Dataset, form: str) -> Tails:
                 Figure(
                     f"1-in-1,000 {series._frequency.unit}",
                     write(rare[side][law]),
-                    f"by the {law} law".replace("Normal", "normal").replace("Stable", "stable"),
-                    f"The {side} value that this law expects to be passed once in 1,000 periods.",
+                    "as observed"
+                    if law == "Observed"
+                    else f"by the {law if law == 'Student' else law.lower()} law",
+                    f"The {side} value that is passed once in 1,000 periods.",
                 )
-                for law in dict.fromkeys([study.best, "Normal"])
+                for law in dict.fromkeys(["Observed" if study.misfit else study.best, "Normal"])
+                if law in rare.index
             ),
         ]
     )
@@ -154,5 +158,7 @@ def show(series: Dataset, form: str) -> Tails:
             *(finding.message for finding in series.findings),
         ]
     )
+    if form in ("values", "returns"):
+        truth.show(series.names, study.stable)
     _VIEWS[blocks.tabs("tails", list(_VIEWS))](study, blocks.color(name), form)
     return Tails(name, form)

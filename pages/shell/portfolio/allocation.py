@@ -144,6 +144,10 @@ def allocation(report: Report) -> str:
                 report, titles[title].holdings
             )
             st.rerun()
+    blocks.caption(
+        "The limit is met by the quantile chosen here. The VaR at the top of the page comes from "
+        "the method in the sidebar, and may pass it."
+    )
     return section._code(report)
 
 

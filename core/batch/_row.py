@@ -1,0 +1,89 @@
+"""One series' row: the figures of its report, or the reason that there are none."""
+
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from .._errors import QuantailError, in_flags
+from .._format import label
+from ..data import Dataset
+from ..report import Request
+from ..report._build import answer
+
+Row = dict[str, Any]
+_WORDS = "string"
+COLUMNS = {
+    "source": _WORDS,
+    "series": _WORDS,
+    "status": _WORDS,
+    "observations": "Int64",
+    "last_date": "datetime64[us]",
+    "model": _WORDS,
+    "volatility": "float64",
+    "annual_volatility": "float64",
+    "level": "float64",
+    "horizon": "Int64",
+    "var": "float64",
+    "es": "float64",
+    "backtest": _WORDS,
+    "days": "Int64",
+    "breaches": "Int64",
+    "expected_breaches": "float64",
+    "kupiec_p_value": "float64",
+    "traffic_light": _WORDS,
+    "verdict": _WORDS,
+    "warnings": _WORDS,
+    "notes": _WORDS,
+    "error": _WORDS,
+}
+
+
+class Task(NamedTuple):
+    """`key` stands for the data and the request, so a row that was kept under it is still right."""
+
+    key: str
+    dataset: Dataset
+    request: Request
+
+
+def failed(reason: object) -> Row:
+    return {"status": "failed", "error": " ".join(in_flags(reason).split())}
+
+
+def _figures(task: Task) -> Row:
+    report = answer(task.dataset, task.request, None)
+    found, run, periods = report.estimate, report.backtest, report.dataset.periods_per_year
+    row = {
+        "status": "ok",
+        "observations": found.nobs,
+        "last_date": label(found.returns.index[-1]) if task.dataset.dated else None,
+        "model": found.method.label,
+        "volatility": found.volatility,
+        "annual_volatility": found.volatility * periods**0.5 if periods else None,
+        **{name: getattr(found, name) for name in ("level", "horizon", "var", "es")},
+        "backtest": run.status if run else "none",
+        "verdict": report.verdict,
+        "warnings": " ".join(dict.fromkeys(report.warnings)),
+        "notes": " ".join(dict.fromkeys(report.notes)),
+    }
+    if run:
+        row |= {name: getattr(run, name) for name in ("days", "breaches", "expected_breaches")}
+        row |= {"kupiec_p_value": run.kupiec.p_value, "traffic_light": run.traffic_light.zone}
+    return row
+
+
+def measure(task: Task) -> Row:
+    try:
+        return _figures(task)
+    except QuantailError as error:
+        return failed(error)
+    except Exception as error:  # a fault on one series must not cost the others
+        return failed(f"Quantail met an unexpected fault: {error!r}")
+
+
+def table_of(rows: list[Row]) -> pd.DataFrame:
+    return (
+        pd.DataFrame(rows, columns=list(COLUMNS))
+        .assign(last_date=lambda table: pd.to_datetime(table["last_date"], format="ISO8601"))
+        .astype(COLUMNS)
+    )

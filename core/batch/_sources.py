@@ -1,0 +1,85 @@
+"""Files, folders and tickers, as one series at a time."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+from .. import data
+from .._errors import DownloadError, InputError, QuantailError
+from ..data._preview import preview
+from ..data._read import read_each
+from ..data._reader._context import Options
+from ..data._yahoo import ticker_list
+
+_SUFFIXES = {".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".parquet"}
+Named = tuple[str, data.Dataset | QuantailError]
+
+
+class Source(NamedTuple):
+    """`stamp` tells a download apart from any other, so that it need not be made again."""
+
+    name: str
+    series: Callable[[], Iterator[Named]]
+    stamp: str = ""
+
+
+def files(paths: Sequence[Path], options: Options, out: Path) -> list[Source]:
+    """A folder stands for its tables, less the hidden ones and the batch's own."""
+    found: list[Path] = []
+    for path in paths:
+        if not path.exists():
+            raise InputError(f"There is no file or folder named {path}.")
+        if path.resolve() == out.resolve():
+            raise InputError(f"That would overwrite {out.name}, which is an input.")
+        found += (
+            [path]
+            if not path.is_dir()
+            else [
+                one
+                for one in sorted(path.iterdir())
+                if one.suffix.lower() in _SUFFIXES
+                and one.name[0] not in ".~"
+                and not one.is_dir()
+                and not _is_result(one, out)
+            ]
+        )
+    if not found:
+        raise InputError(f"There is no file of data in {paths[0]}.")
+    return [Source(str(path), partial(read_each, path, options)) for path in dict.fromkeys(found)]
+
+
+def _is_result(path: Path, out: Path) -> bool:
+    if path.resolve() != out.resolve():
+        return False
+    if not re.match(r"\W*source\W+series\W+status", preview(path)):
+        raise InputError(f"That would overwrite {out.name}, which is an input.")
+    return True
+
+
+def split(dataset: data.Dataset) -> list[Source]:
+    return [Source(dataset.name, lambda: ((name, dataset.select(name)) for name in dataset.names))]
+
+
+def tickers(
+    text: str, start: str | None, end: str | None, interval: str, today: str
+) -> list[Source]:
+    """Once Yahoo refuses or cannot be reached, it is not asked for the rest."""
+    outage: list[DownloadError] = []
+
+    def download(name: str) -> Iterator[Named]:
+        try:
+            yield name, outage[0] if outage else data.download(name, start, end, interval)
+        except DownloadError as error:
+            if error.reason in ("rate-limit", "network"):
+                cause = (
+                    "is limiting requests" if error.reason == "rate-limit" else "cannot be reached"
+                )
+                outage.append(DownloadError(f"Not downloaded, as Yahoo {cause}.", error.reason))
+            yield name, error
+
+    return [
+        Source("Yahoo", partial(download, name), repr((name, start, end, interval, today)))
+        for name in ticker_list(text)
+    ]

@@ -1,0 +1,144 @@
+"""quantail batch"""
+
+import io
+import json
+import sys
+from dataclasses import fields
+from datetime import date
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from .._errors import InputError
+from . import _position
+from ._common import (
+    AsJson,
+    Load,
+    Scheduler,
+    check_source,
+    check_writable,
+    narrowed,
+    progress_bar,
+    with_dataset,
+    write,
+)
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from ..batch._sources import Source
+
+
+def _sources(given: dict[str, Any], load: Load, out: Path) -> list["Source"]:
+    from ..batch import _sources as sources
+    from ..data._reader._context import Options
+
+    paths, tickers = list(map(Path, given["files"] or ())), given["tickers"]
+    overrides = {
+        one.name: given[one.name]
+        for one in fields(Options)
+        if one.name in given and one.name != "series"
+    }
+    check_source(paths, given["sample"], tickers, given["interval"], overrides)
+    if tickers:
+        if given["series"]:
+            raise InputError(
+                "--series does not go with --tickers: name only the tickers that you want."
+            )
+        if tickers.startswith("@"):
+            try:
+                tickers = Path(tickers[1:]).read_text("utf-8-sig", "replace")
+            except OSError as error:
+                raise InputError(f"Cannot read {tickers[1:]}: {error.strerror}.") from None
+        return sources.tickers(
+            tickers, given["start"], given["end"], given["interval"] or "1d", str(date.today())
+        )
+    if not paths or any(path.suffix.lower() == ".zip" for path in paths):
+        return sources.split(load(start=None, end=None, resample=None))
+    return sources.files(
+        paths, Options(series=tuple(given["series"] or ()) or None, **overrides), out
+    )
+
+
+def _content(table: "pd.DataFrame", suffix: str) -> bytes:
+    from ..report._excel import workbook_of
+    from ..report._tables import csv_bytes
+
+    if suffix == ".parquet":
+        table.to_parquet(file := io.BytesIO(), index=False)
+        return file.getvalue()
+    return (csv_bytes if suffix == ".csv" else workbook_of)(table.set_index("source"))
+
+
+@with_dataset
+def batch(
+    context: typer.Context,
+    load: Load,
+    out: Annotated[Path, typer.Option(help="The file to write: .csv, .xlsx or .parquet.")] = Path(
+        "batch.csv"
+    ),
+    level: _position.Level = 0.99,
+    horizon: _position.Horizon = 1,
+    method: Annotated[str, typer.Option(help=_position.METHOD_NAMES)] = "filtered",
+    variance: _position.Variance = "gjr",
+    law: _position.Law = "skew-t",
+    window: _position.Window = None,
+    seed: _position.Seed = 0,
+    scheduler: Scheduler = None,
+    as_json: AsJson = False,
+) -> None:
+    """Write the VaR, ES and backtest of every series, a row each.
+
+    FILE may be a folder, and --tickers @list.txt reads the tickers from a file. Run a stopped batch
+    again, and it carries on.
+    """
+    from .. import cluster
+    from ..batch._run import Batch
+    from ..report import Request
+    from ..report._report import plain
+
+    check_writable(out, (".csv", ".xlsx", ".parquet"))
+    given = context.params
+    request = Request(
+        None,
+        _position.methods([method], variance, law, "student", 1)[method],
+        level,
+        horizon,
+        window,
+        seed,
+    )
+    sources, cut = _sources(given, load, out), (given["start"], given["end"], given["resample"])
+    job = Batch(
+        request, lambda dataset: narrowed(dataset, *cut), out.with_name(f".{out.name}.journal"), cut
+    )
+    try:
+        with cluster(scheduler), progress_bar("Measuring") as progress:
+            table = job.run(sources, progress)
+    except KeyboardInterrupt:
+        print("quantail: Stopped. Run the same command again to carry on.", file=sys.stderr)
+        raise typer.Exit(130) from None
+    errors = table["error"].dropna()
+    if len(errors) < len(table):
+        write(out, _content(table, out.suffix.lower()))
+    if not (job.postponed and job.journal.stat().st_size):
+        job.journal.unlink()
+    if len(errors) == len(table):
+        raise InputError(
+            f"No series could be measured, so {out} was not written. {table['source'].iloc[0]}: "
+            f"{errors.iloc[0]}"
+        )
+    if as_json:
+        rows = table.astype(object).where(table.notna(), None).to_dict("records")
+        print(json.dumps({"out": str(out), "resumed": job.resumed, "rows": plain(rows)}, indent=2))
+        return
+    print(
+        f"Wrote {out}: {len(table) - len(errors):,} series measured and {len(errors):,} failed."
+        + f" {job.resumed:,} were kept from an earlier run." * bool(job.resumed)
+    )
+    for _, row in table.loc[errors.index[:5]].iterrows():
+        print(f"Failed: {row['series'] or row['source']}: {row['error']}")
+    if job.postponed:
+        print(
+            f"Run it again later, and only the {job.postponed:,} downloads that failed are tried."
+        )

@@ -1,0 +1,26 @@
+"""What a lesson wants drawn, as data: `charts.panel` draws it."""
+
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+
+@dataclass(frozen=True, eq=False)
+class Panel:
+    """Each frame is indexed by x, and has a column for each thing to draw.
+
+    `percent` names the axes that are in percent: "x", "y", both or neither.
+    """
+
+    title: str
+    x: str
+    y: str
+    lines: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)
+    dots: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)
+    bars: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)
+    percent: str = ""
+
+
+def cloud(title: str, pair: pd.DataFrame, percent: bool = False) -> Panel:
+    x, y = map(str, pair)
+    return Panel(title, x, y, dots=pair.set_index(x), percent="xy" * percent)

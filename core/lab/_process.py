@@ -1,0 +1,58 @@
+"""The specification of a process to simulate."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from .._checks import check_choice, check_count, generator
+from .._errors import InputError
+from . import _linear, _volatile
+from ._simulation import Simulation
+
+MIN_LENGTH, MAX_LENGTH = 30, 100_000
+KINDS = _linear.KINDS | _volatile.KINDS
+PROCESSES = {name: kind.title for name, kind in KINDS.items()}
+
+
+@dataclass(frozen=True)
+class Process:
+    """One of `PROCESSES`. Its `settings` are completed with their defaults."""
+
+    name: str = "ar"
+    settings: Mapping[str, Any] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        check_choice("The process", self.name, KINDS)
+        knobs = {knob.name: knob for knob in KINDS[self.name].knobs}
+        if not isinstance(self.settings, Mapping):
+            raise InputError("The settings are a mapping, such as {'ar1': 0.5}.")
+        for name in self.settings:
+            check_choice("A setting of this process", name, knobs)
+        checked = {
+            name: knob.check(self.settings.get(name, knob.default)) for name, knob in knobs.items()
+        }
+        object.__setattr__(self, "settings", checked)
+
+    def __hash__(self) -> int:
+        return hash((self.name, *self.settings.items()))
+
+    @property
+    def label(self) -> str:
+        acting = [
+            knob.name
+            for knob in KINDS[self.name].knobs
+            if not knob.when or knob.when in self.settings.items()
+        ]
+        return (
+            f"{PROCESSES[self.name]} "
+            f"({', '.join(f'{name} {self.settings[name]}' for name in acting)})"
+        )
+
+    def simulate(self, n: int = 500, seed: int | np.random.Generator = 0) -> Simulation:
+        check_count("The length", n, MIN_LENGTH, MAX_LENGTH)
+        drawn = KINDS[self.name].draw(n, generator(seed), **self.settings)
+        return replace(
+            drawn, name=f"Simulated: {self.label}" + f", seed {seed}" * isinstance(seed, int)
+        )

@@ -1,0 +1,103 @@
+"""A simulated series, with everything that is true of it."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from .._errors import InputError
+from ..arima import ArimaFit
+from ..copula import CopulaFit
+from ..data import Dataset
+from ._knobs import Knob
+from ._panel import Panel
+from ._theory import Theory
+
+# The null hypotheses that a series may satisfy.
+UNCORRELATED, INDEPENDENT, NORMAL = "uncorrelated", "independent", "normal"
+STATIONARY, UNIT_ROOT, TREND = "stationary", "unit root", "trend"
+NOISE = frozenset({UNCORRELATED, INDEPENDENT, STATIONARY})
+
+
+class View(NamedTuple):
+    """Values whose correlogram is worth a look, what theory says of it, and a remark."""
+
+    values: pd.Series
+    theory: Theory | None
+    remark: str = ""
+
+
+def estimates_of(fit: Any) -> pd.Series:
+    """Its parameters, and what else a truth may name."""
+    more = (
+        {"sigma": fit.sigma}
+        if isinstance(fit, ArimaFit)
+        else {"tau": fit.copula.tau}
+        if isinstance(fit, CopulaFit)
+        else {}
+    )
+    return pd.Series(dict(fit.params) | more, dtype=float)
+
+
+@dataclass(frozen=True, eq=False)
+class Truth:
+    """The `model` of some `series`, its true `params`, and how to `fit` it to them."""
+
+    series: tuple[str, ...]
+    model: Any
+    params: Mapping[str, float]
+    fit: Callable[[pd.DataFrame], Any] = field(repr=False)
+
+    def beside(self, fit: Any) -> pd.DataFrame:
+        """The columns true, estimate and std_error, matched by name."""
+        true = pd.Series(self.params, dtype=float)
+        columns = {"true": true, "estimate": estimates_of(fit), "std_error": fit.std_errors}
+        return pd.DataFrame(columns).reindex(true.index).rename_axis("parameter")
+
+
+def truth(name: str, model: Any, params: Mapping[str, float]) -> Truth:
+    return Truth((name,), model, params, model.fit)
+
+
+@dataclass(frozen=True, eq=False)
+class Simulation:
+    """`values` are simple returns as fractions if `returns` is set, and otherwise plain levels.
+
+    `notes` say where the parameters are outside the valid region.
+    """
+
+    values: pd.DataFrame = field(repr=False)
+    truths: Sequence[Truth]
+    views: Mapping[str, View] = field(repr=False)
+    _nulls: Mapping[str, frozenset[str]] = field(repr=False)
+    notes: Sequence[str] = ()
+    panels: Sequence[Panel] = field(default=(), repr=False)
+    returns: bool = False
+    name: str = ""
+
+    @property
+    def dataset(self) -> Dataset:
+        if not self.returns:
+            return Dataset(self.values, "levels", name=self.name)
+        if self.values.to_numpy().min() <= -1:
+            raise InputError(
+                "This series has a loss of over 100%, so it cannot be analysed as returns. Lower "
+                "its volatility."
+            )
+        return Dataset(self.values, "returns", "fraction", "simple", self.name)
+
+
+class Kind(NamedTuple):
+    """A family of processes. `draw` takes the length, a generator, and each knob by name."""
+
+    title: str
+    about: str
+    knobs: Sequence[Knob]
+    draw: Callable[..., Simulation]
+
+
+def numbered(columns: Mapping[str, Any]) -> pd.DataFrame:
+    frame = pd.DataFrame({name: np.asarray(values) for name, values in columns.items()})
+    return frame.set_axis(pd.Index(np.arange(1, len(frame) + 1), name="Observation"))

@@ -1,0 +1,363 @@
+"""Processes of returns: each GARCH variant, a pair joined by a copula, and DCC."""
+
+import math
+from functools import partial
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtri
+
+from .. import copula
+from .._errors import InputError
+from ..copula._families import FAMILIES
+from ..garch import Garch, _paths
+from ..garch._model import layout_of
+from ..garch._process import Process, sample_path
+from ..garch._variants import VARIANTS
+from ..multivariate import Dcc
+from ..multivariate._scalar import Scalar
+from ._knobs import Knob
+from ._panel import Panel, cloud
+from ._simulation import (
+    NOISE,
+    NORMAL,
+    STATIONARY,
+    UNCORRELATED,
+    Kind,
+    Simulation,
+    Truth,
+    View,
+    numbered,
+    truth,
+)
+from ._theory import Theory
+
+_X, _PAIR = "Simulated", ("First", "Second")
+_MARGIN = {"omega": 0.05, "alpha1": 0.08, "beta1": 0.87}
+
+
+def _squares(alpha: float, gamma: float, beta: float, kurtosis: float) -> Theory | None:
+    """The ARMA(1,1) model with the ACF of squared GJR returns, if they have one (He and
+    Teräsvirta 1999).
+    """
+    news = alpha + gamma / 2
+    kept = news + beta
+    spread = kurtosis * (alpha**2 + alpha * gamma + gamma**2 / 2) + 2 * news * beta + beta**2
+    if not spread < 1:
+        return None
+    fourth = (1 - kept**2) / (1 - spread)  # of sigma, when the variance is 1
+    first = ((kurtosis * news + beta) * fourth - kept) / (kurtosis * fourth - 1)
+    roots = np.roots([first - kept, 2 * kept * first - 1 - kept**2, first - kept])
+    return Theory((kept,), (float(min(roots.real, key=abs)),))
+
+
+def _garch(
+    variance: str, n: int, rng: np.random.Generator, law: str, nu: float, **given: float
+) -> Simulation:
+    """The knobs are for returns in percent, where omega has a handy size."""
+    decay = given.pop("decay", 0.94)
+    model = Garch(variance, law, decay=decay)
+    layout = layout_of(model)
+    process = Process(
+        layout, layout.read({"mu": 0.0, **given, **({"nu": nu} if law == "t" else {})})
+    )
+    settled, notes = math.isfinite(process.half_life), []
+    if not settled:
+        notes.append(
+            (
+                f"The persistence is {process.persistence:.3g}, not below 1: a shock to the "
+                "volatility never fades, and there is no long-run variance. The path starts from "
+                "a volatility of 1%."
+            )
+            + " With no constant, it drifts towards zero." * (variance == "ewma")
+        )
+    path = sample_path(process, n, 500 * settled, rng) / 100
+    if not 1e-12 < path["volatility"].min() <= path["volatility"].max() < 1e12:
+        raise InputError(
+            f"The volatility explodes or dies out, at a persistence of {process.persistence:.3g}. "
+            "Shorten the series, or lower the shock term."
+        )
+    values, theory = numbered({_X: path["value"]}), None
+    remark = "This variant has no simple formula for the ACF of the squares."
+    if variance in ("garch", "gjr"):
+        kurtosis = 3 if law == "normal" else 3 + 6 / (nu - 4) if nu > 4 else math.inf
+        theory = _squares(given["alpha1"], given.get("gamma1", 0), given["beta1"], kurtosis)
+        remark = (
+            "The squares follow an ARMA(1,1) model. Their sample ACF nears it very slowly."
+            if theory
+            else "The fourth moment is infinite, so the squares have no theoretical ACF."
+        )
+    views = {
+        "Squared returns": View(values[_X] ** 2, theory, remark),
+        "Returns": View(
+            values[_X],
+            Theory(),
+            "Uncorrelated, but not independent: more bars than usual leave the band.",
+        ),
+    }
+    params = dict(Process(layout, layout.rescaled(process._theta, 0.01)).params)
+    nulls = {UNCORRELATED, STATIONARY} if settled else {UNCORRELATED}
+    if settled and not (given.get("alpha1") or given.get("gamma1")):
+        nulls |= NOISE | {NORMAL} if law == "normal" else NOISE
+    volatility = Panel(
+        "True volatility",
+        "Observation",
+        "Volatility per period",
+        numbered({"Volatility": path["volatility"]}),
+        percent="y",
+    )
+    return Simulation(
+        values,
+        [truth(_X, Garch(variance, law, decay=None if variance == "ewma" else 0.94), params)],
+        views,
+        {_X: frozenset(nulls)},
+        notes,
+        [volatility],
+        True,
+    )
+
+
+def at_tau(family: str, tau: float, nu: float = 4.0, turned: bool = False) -> copula.Copula:
+    """`turned` swaps the tails.
+
+    A family that knows only positive dependence is rotated for a negative tau.
+    """
+    if family in ("gaussian", "student"):
+        return (
+            copula.Student.from_tau(tau, nu)
+            if family == "student"
+            else copula.Gaussian.from_tau(tau)
+        )
+    if family == "independence":
+        return copula.Independence()
+    one_sided = family in ("clayton", "gumbel", "joe")
+    rotation = 90 * (tau < 0 and one_sided) + 180 * (turned and one_sided)
+    return FAMILIES[family].from_tau(tau, rotation=rotation)  # type: ignore[attr-defined]
+
+
+def _joined(
+    n: int, rng: np.random.Generator, family: str, tau: float, tails: str, nu: float
+) -> Simulation:
+    joint = at_tau(family, tau, nu, tails == "swapped")
+    u = joint.sample(n, rng)
+    values = numbered(dict(zip(_PAIR, 0.01 * ndtri(u).T, strict=True)))
+
+    def fit(pair: pd.DataFrame) -> copula.CopulaFit:
+        return copula.fit(
+            copula.pseudo_observations(pair), family, rotation=getattr(joint, "rotation", 0)
+        )
+
+    panels = [
+        cloud("Returns", values, True),
+        cloud("The copula alone", pd.DataFrame(u, columns=[f"{name}, uniform" for name in _PAIR])),
+    ]
+    views = {
+        name: View(
+            values[name],
+            Theory(),
+            "Each series alone is white noise: the copula holds all the dependence.",
+        )
+        for name in _PAIR
+    }
+    return Simulation(
+        values,
+        [Truth(_PAIR, joint, {"tau": joint.tau, **joint.params}, fit)],
+        views,
+        {_PAIR[0]: NOISE | {NORMAL}},
+        (),
+        panels,
+        True,
+    )
+
+
+def _dcc(n: int, rng: np.random.Generator, a: float, b: float, correlation: float) -> Simulation:
+    if a + b >= 1 - 1e-9:
+        raise InputError(
+            f"DCC needs a + b below 1, and here it is {a + b:.3g}. Otherwise the correlation has "
+            "no level to return to."
+        )
+    target, layout = np.array([[1, correlation], [correlation, 1]]), layout_of(Garch())
+    shocks, matrices = Scalar("engle", target, a, b).draw(
+        target, np.zeros((1, 2)), math.inf, n, 1, rng
+    )
+    theta = layout.read({"mu": 0.0, **_MARGIN})
+    returns, _ = _paths.draw(layout, theta, _paths.calm_history(layout, 1.0, 2), shocks[0].T)
+    values, model = numbered(dict(zip(_PAIR, returns / 100, strict=True))), Dcc()
+    margin = {"mu": 0.0, **_MARGIN, "omega": _MARGIN["omega"] / 1e4}
+    truths = [
+        Truth(_PAIR, model, {"a": a, "b": b}, model.fit),
+        *(truth(name, Garch(), margin) for name in _PAIR),
+    ]
+    views = {
+        "Product of the returns": View(
+            values.prod(axis=1),
+            None,
+            "The product has memory, since the covariance has. Its ACF has no simple formula.",
+        ),
+        **{name: View(values[name], Theory()) for name in _PAIR},
+    }
+    path = Panel(
+        "True correlation",
+        "Observation",
+        "Correlation",
+        numbered({"Correlation": matrices[:, 0, 1]}),
+    )
+    return Simulation(
+        values, truths, views, {_PAIR[0]: frozenset({UNCORRELATED, STATIONARY})}, (), [path], True
+    )
+
+
+def _nu(when: tuple[str, str]) -> Knob:
+    return Knob(
+        "nu",
+        "Freedom, nu",
+        6.0,
+        2.5,
+        30.0,
+        0.5,
+        "The Student degrees of freedom. The fewer, the heavier the tails.",
+        when=when,
+    )
+
+
+def _variant(name: str, about: str, *knobs: Knob) -> Kind:
+    law = Knob.among("law", "Shocks", {"normal": "Normal", "t": "Student"}, "Their law.")
+    return Kind(
+        VARIANTS[name].label, about, [*knobs, law, _nu(("law", "t"))], partial(_garch, name)
+    )
+
+
+def _alpha(default: float) -> Knob:
+    return Knob(
+        "alpha1",
+        "Shock, alpha",
+        default,
+        0.0,
+        0.9,
+        0.01,
+        "How much the last shock moves the volatility.",
+    )
+
+
+def _beta(default: float) -> Knob:
+    return Knob(
+        "beta1", "Memory, beta", default, 0.0, 0.99, 0.01, "How much of the last variance is kept."
+    )
+
+
+def _gamma(default: float, low: float, high: float, sign: str) -> Knob:
+    return Knob(
+        "gamma1",
+        "Sign, gamma",
+        default,
+        low,
+        high,
+        0.01,
+        f"{sign} 0, falls raise the volatility more than rises.",
+    )
+
+
+_OMEGA = Knob(
+    "omega", "Floor, omega", 0.05, 0.01, 1.0, 0.01, "The constant, for returns in percent."
+)
+_FAMILIES = {name: FAMILIES[name].title for name in ["clayton", *FAMILIES]}
+
+KINDS = {
+    "garch": _variant(
+        "garch",
+        "A large move raises the next variance, so calm and stormy spells alternate.",
+        _alpha(0.1),
+        _beta(0.85),
+        _OMEGA,
+    ),
+    "gjr": _variant(
+        "gjr",
+        "GARCH in which a fall raises the variance more than a rise does.",
+        _alpha(0.03),
+        _beta(0.85),
+        _gamma(0.14, -0.5, 0.5, "Above"),
+        _OMEGA,
+    ),
+    "egarch": _variant(
+        "egarch",
+        "The logarithm of the variance follows the size and the sign of the shocks.",
+        _alpha(0.15),
+        _beta(0.95),
+        _gamma(-0.1, -0.5, 0.5, "Below"),
+        Knob("omega", "Level, omega", 0.0, -0.1, 0.1, 0.01, _OMEGA.help),
+    ),
+    "qgarch": _variant(
+        "qgarch",
+        "GARCH with a term in the shock itself, which shifts the news impact curve.",
+        _alpha(0.1),
+        _beta(0.85),
+        _gamma(-0.1, -0.5, 0.5, "Below"),
+        _OMEGA,
+    ),
+    "aparch": _variant(
+        "aparch",
+        "GARCH on a power of the volatility, with an asymmetry.",
+        _alpha(0.1),
+        _beta(0.87),
+        _gamma(0.4, -0.95, 0.95, "Above"),
+        Knob(
+            "delta",
+            "Power, delta",
+            1.3,
+            0.5,
+            3.0,
+            0.1,
+            "2 models the variance, and 1 the volatility.",
+        ),
+        _OMEGA,
+    ),
+    "igarch": _variant(
+        "igarch",
+        "GARCH whose two weights add up to 1, so that no shock is forgotten.",
+        _alpha(0.1),
+        _OMEGA,
+    ),
+    "ewma": _variant(
+        "ewma",
+        "The RiskMetrics rule: the variance is a fading average of past squares.",
+        Knob("decay", "Decay", 0.94, 0.8, 0.99, 0.01, "The weight kept by the last variance."),
+    ),
+    "copula": Kind(
+        "Two series and a copula",
+        "Two normal series. The copula decides whether they are extreme together.",
+        [
+            Knob.among("family", "Family", _FAMILIES, "Each has its own tails."),
+            Knob("tau", "Kendall's tau", 0.5, -0.9, 0.9, 0.05, "The strength of the dependence."),
+            Knob.among(
+                "tails",
+                "Tails",
+                {"usual": "Usual", "swapped": "Swapped"},
+                "Swapped turns Clayton, Gumbel and Joe by 180 degrees.",
+            ),
+            _nu(("family", "student")),
+        ],
+        _joined,
+    ),
+    "dcc": Kind(
+        "DCC",
+        "Two GARCH series whose correlation rises after they move together, and then fades back.",
+        [
+            Knob(
+                "a",
+                "Shock, a",
+                0.05,
+                0.0,
+                0.3,
+                0.01,
+                "How much the last pair of shocks moves the correlation.",
+            ),
+            Knob(
+                "b", "Memory, b", 0.93, 0.0, 0.99, 0.01, "How much of the last correlation is kept."
+            ),
+            Knob(
+                "correlation", "Target", 0.4, -0.9, 0.9, 0.05, "The correlation that it returns to."
+            ),
+        ],
+        _dcc,
+    ),
+}
