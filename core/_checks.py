@@ -129,6 +129,13 @@ def check_simulation(horizon: int, paths: int, series: int = 1) -> None:
         )
 
 
+def check_draws(paths: int | None, seed: int | np.random.Generator) -> None:
+    """For a function that may not need to simulate. A slip is pointed out all the same."""
+    generator(seed)
+    if paths is not None:
+        check_count("The number of paths", paths, 1, MAX_PATHS)
+
+
 def check_seed(seed: object) -> int:
     return check_count("The seed", seed, 0, 2**63 - 1)
 

@@ -5,10 +5,10 @@ import streamlit as st
 from core import charts
 from core.report import _blocks as words
 from core.report._script import report_code
-from pages.shell import blocks, explanations, navigation, position, takeaway
+from pages.shell import blocks, explanations, navigation, question, takeaway
 
 with navigation.page("overview"):
-    report = position.current_report()
+    report = question.current_report()
     blocks.sentence(report.headline)
     blocks.figures(words.figures(report))
     blocks.verdict(report)

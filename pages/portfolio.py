@@ -4,7 +4,7 @@ import streamlit as st
 
 from core.report import sections
 from core.report._script import report_code
-from pages.shell import blocks, explanations, navigation, position, takeaway
+from pages.shell import blocks, explanations, navigation, position, question, takeaway
 from pages.shell.portfolio import allocation, holdings, views
 
 with navigation.page("portfolio"):
@@ -12,7 +12,7 @@ with navigation.page("portfolio"):
     with st.expander("Positions", expanded=True, icon=":material/edit:"):
         holdings.edit()
     with top, navigation.explained(ending=True):
-        report = position.current_report(position.table_positions())
+        report = question.current_report(position.table_positions())
         views.answer(report)
 
     shown = {

@@ -2,10 +2,10 @@
 
 from core.report import _blocks as words
 from core.report._script import call, report_code
-from pages.shell import blocks, explanations, navigation, position, report_views, takeaway
+from pages.shell import blocks, explanations, navigation, question, report_views, takeaway
 
 with navigation.page("report"):
-    report = position.current_report()
+    report = question.current_report()
     blocks.sentence(report.headline)
     blocks.figures(words.figures(report))
 

@@ -2,10 +2,10 @@
 
 from core.report import _blocks as words
 from core.report._script import report_code
-from pages.shell import blocks, explanations, navigation, position, risk_views, takeaway
+from pages.shell import blocks, explanations, navigation, question, risk_views, takeaway
 
 with navigation.page("value_at_risk"):
-    report = position.current_report()
+    report = question.current_report()
     blocks.sentence(report.headline)
     blocks.figures(words.figures(report))
     blocks.warnings(report.warnings)

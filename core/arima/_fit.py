@@ -12,7 +12,7 @@ import pandas as pd
 from scipy.special import ndtr
 
 from .._calendar import future_index
-from .._checks import MAX_HORIZON, check_count, check_simulation, generator
+from .._checks import MAX_HORIZON, check_count, check_draws, check_simulation, generator
 from .._errors import InputError
 from .._format import count, number, p_value
 from .._inference import Scored, numerical_precision
@@ -235,6 +235,7 @@ class ArimaFit(Scored):
         The bands are normal, or with `bootstrap` come from resampled residuals. They take the
         parameters as known. `mean` and `median` differ only after a Box-Cox transformation.
         """
+        check_draws(paths, seed)
         check_count("The horizon", horizon, 1, MAX_HORIZON)
         outlook = _forecast.outlook(self, horizon)
         draws = None

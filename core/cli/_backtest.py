@@ -8,16 +8,8 @@ import typer
 
 from .._errors import InputError
 from . import _position
-from ._common import (
-    AsJson,
-    Load,
-    given,
-    print_table,
-    progress_bar,
-    with_dataset,
-    workspace_in,
-    write,
-)
+from ._common import AsJson, Load, given, with_dataset, workspace_in
+from ._output import print_table, progress_bar, write
 
 if TYPE_CHECKING:
     from ..risk import Backtest, Leaderboard

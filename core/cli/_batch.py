@@ -12,17 +12,8 @@ import typer
 
 from .._errors import InputError
 from . import _position
-from ._common import (
-    AsJson,
-    Load,
-    Scheduler,
-    check_source,
-    check_writable,
-    narrowed,
-    progress_bar,
-    with_dataset,
-    write,
-)
+from ._common import AsJson, Load, Scheduler, check_source, narrowed, with_dataset
+from ._output import check_writable, progress_bar, write
 
 if TYPE_CHECKING:
     import pandas as pd

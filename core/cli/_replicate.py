@@ -7,7 +7,8 @@ from typing import Annotated
 import typer
 
 from .._errors import InputError
-from ._common import AsJson, Scheduler, check_writable, print_table, progress_bar, write
+from ._common import AsJson, Scheduler
+from ._output import check_writable, print_table, progress_bar, write
 
 
 def _chosen(names: list[str], with_oil: bool) -> list[tuple[str, str]]:
@@ -72,7 +73,7 @@ def replicate(
         for source, table in chosen:
             with progress_bar(f"{source}:{table}") as progress:
                 found[source, table] = one = lab.replicate(
-                    source, table, replications, seed, progress, oil=returns
+                    source, table, replications, seed, oil=returns, progress=progress
                 )
             if not as_json:
                 print(one.title, one.method, sep="\n")

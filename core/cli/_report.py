@@ -9,16 +9,8 @@ import typer
 
 from .._errors import InputError
 from . import _position
-from ._common import (
-    AsJson,
-    Load,
-    check_writable,
-    given,
-    progress_bar,
-    with_dataset,
-    workspace_in,
-    write,
-)
+from ._common import AsJson, Load, given, with_dataset, workspace_in
+from ._output import check_writable, progress_bar, write
 
 if TYPE_CHECKING:
     from ..report.sections import Section

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from .._checks import check_choice
+from .._checks import check_choice, check_seed
 from .._errors import InputError
 from .._format import listing
 from .._parallel import parallel_map
@@ -122,6 +122,7 @@ def select(
 
     With `replications`, each is also tested for goodness of fit, at the parameters that match tau.
     """
+    check_seed(seed)
     check_choice("criterion", criterion, CRITERIA)
     frame = as_uniform(u)
     ranks, fits, rows = Ranks.of(frame.to_numpy().T), {}, {}

@@ -15,6 +15,7 @@ from .._checks import (
     as_series,
     check_choice,
     check_count,
+    check_draws,
     check_simulation,
     generator,
 )
@@ -141,6 +142,7 @@ class Filtered(Process):
         the expected variance, except beyond one step for EGARCH (log variance) and APARCH
         (sigma^delta), where "simulation" gives the expected variance instead.
         """
+        check_draws(paths, seed)
         check_count("The horizon", horizon, 1, MAX_HORIZON)
         check_choice("method", method, ["analytic", "simulation"])
         layout, theta, tape = self._layout, self._theta, self._tape

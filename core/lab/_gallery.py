@@ -11,8 +11,8 @@ from .._types import Array
 from ..copula import Copula
 from ..laws import Law, Normal, SkewStudent, Student
 from ._knobs import Knob
+from ._pairs import at_tau
 from ._panel import Panel, cloud
-from ._volatile import at_tau
 
 _VOLATILITY, _POINTS = 0.01, 1000
 _LAWS: dict[str, Law] = {"normal": Normal(), "t": Student(4), "skew-t": SkewStudent(4, 0.8)}

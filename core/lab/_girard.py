@@ -15,8 +15,8 @@ from ..copula._estimate import Estimator
 from ..copula._families import FAMILIES
 from ..copula._goodness import distance
 from ..copula._ranks import Ranks
+from ._pairs import at_tau
 from ._published import Published, Row, Run, beyond_critical
-from ._volatile import at_tau
 
 CITATION = (
     "Y. Girard (2011), Séries chronologiques à une et plusieurs variables : synthèse des "

@@ -8,11 +8,11 @@ import numpy as np
 
 from .._checks import check_choice, check_count, generator
 from .._errors import InputError
-from . import _linear, _volatile
+from . import _linear, _pairs, _volatile
 from ._simulation import Simulation
 
 MIN_LENGTH, MAX_LENGTH = 30, 100_000
-KINDS = _linear.KINDS | _volatile.KINDS
+KINDS = _linear.KINDS | _volatile.KINDS | _pairs.KINDS
 PROCESSES = {name: kind.title for name, kind in KINDS.items()}
 
 

@@ -8,10 +8,10 @@ import pandas as pd
 from scipy.special import ndtri
 
 from .._checks import check_choice, generator
+from ._pairs import at_tau
 from ._panel import Panel, cloud
 from ._process import Process
 from ._simulation import View
-from ._volatile import at_tau
 
 # For each answer: the process, the range of the size of each setting, and what gives it away.
 _SERIES: dict[str, tuple[str, dict[str, tuple[float, float]], str]] = {

@@ -58,9 +58,9 @@ def replicate(
     table: str,
     replications: int | None = None,
     seed: int = 0,
-    progress: Progress | None = None,
     *,
     oil: pd.DataFrame | None = None,
+    progress: Progress | None = None,
 ) -> Replication:
     """One of `PUBLISHED`, by default with as many replications as the source.
 

@@ -60,6 +60,7 @@ def study_estimator(
     n: int = 500,
     replications: int = 1000,
     seed: int = 0,
+    *,
     progress: Progress | None = None,
 ) -> Study:
     """By parameter of the true model, fitted by likelihood: true, mean, bias, spread and mse."""
@@ -103,9 +104,9 @@ def study_tests(
     n: int = 500,
     replications: int = 1000,
     seed: int = 0,
-    progress: Progress | None = None,
     *,
     tests: Sequence[str] = tuple(TESTS),
+    progress: Progress | None = None,
 ) -> Study:
     """By test: its null, whether that `holds`, and the `rate` of rejection at 5% with its 95%
     limits.

@@ -10,7 +10,7 @@ from scipy.special import boxcox
 
 from .._checks import check_between, generator
 from .._types import Array
-from ._innovations import probabilities
+from ._innovations import check_size, probabilities
 
 
 @dataclass(frozen=True)
@@ -51,6 +51,7 @@ class _Extreme(ABC):
         return np.exp(self.logpdf(x))
 
     def sample(self, size: int | tuple[int, ...], seed: int | np.random.Generator = 0) -> Array:
+        check_size(size)
         return self.quantile(generator(seed).random(size))
 
 

@@ -22,6 +22,12 @@ class PrincipalComponents(WithMargins):
     components: int | None = None
     title = "Principal-component GARCH"
 
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_count(
+            "The number of components", 1 if self.components is None else self.components, 1, 100
+        )
+
     def _parts(self, frame: pd.DataFrame) -> Parts:
         d, values = frame.shape[1], frame.to_numpy()
         k = (

@@ -209,6 +209,10 @@ class TseTsui(WithMargins):
     composite: bool | None = None
     title = "Tse-Tsui"
 
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_count("The window", 2 if self.window is None else self.window, 2, 100_000)
+
     def _parts(self, frame: pd.DataFrame) -> Parts:
         window = (
             frame.shape[1] + 1

@@ -12,6 +12,7 @@ from .._calendar import future_index
 from .._checks import MAX_HORIZON, check_choice, check_count
 from .._errors import InputError
 from .._format import count, listing
+from .._inference import Scored
 from .._results import TestResult, judged
 from .._types import Array, FrameLike
 from ._scales import as_returns
@@ -21,9 +22,10 @@ _CRITERIA = {"aic": "aic", "bic": "bic", "hq": "hqic", "fpe": "fpe"}
 
 
 @dataclass(frozen=True, eq=False)
-class VarFit:
+class VarFit(Scored):
     """`params` has a column for each equation. `criteria` compares orders on the same rows."""
 
+    model: "Var"
     order: int
     criteria: pd.DataFrame = field(repr=False)
     _data: pd.DataFrame = field(repr=False)
@@ -66,6 +68,16 @@ class VarFit:
     @property
     def covariance(self) -> pd.DataFrame:
         return pd.DataFrame(self._result.sigma_u, self._data.columns, self._data.columns)
+
+    @property
+    def nobs(self) -> int:
+        return len(self._data) - self.order
+
+    @property
+    def n_params(self) -> int:
+        """The coefficients and the covariance of the shocks."""
+        d = self._data.shape[1]
+        return d * (1 + d * self.order) + d * (d + 1) // 2
 
     @property
     def loglik(self) -> float:
@@ -252,4 +264,4 @@ class Var:
             {ours: found[theirs] for ours, theirs in _CRITERIA.items()}
         ).rename_axis("order")
         order = self.order or 1 + int(criteria[self.criterion].iloc[1:].argmin())
-        return VarFit(order, criteria, frame, VAR(frame.to_numpy()).fit(order))
+        return VarFit(self, order, criteria, frame, VAR(frame.to_numpy()).fit(order))

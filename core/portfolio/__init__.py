@@ -3,8 +3,9 @@
 Weights are shares of the value, and returns are simple returns as fractions.
 """
 
-from ._allocate import Allocation, Mandate, allocate, frontier
+from ._allocate import Allocation, Mandate, allocate
 from ._contributions import Contributions, contributions
+from ._frontier import frontier
 from ._positions import Holdings, Positions
 from ._read import read_positions
 from ._stress import Scenario, follow, shock, worst_windows

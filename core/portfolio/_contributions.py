@@ -165,7 +165,7 @@ def _components(
     )
 
 
-def contributions(estimate: RiskEstimate, progress: Progress | None = None) -> Contributions:
+def contributions(estimate: RiskEstimate, *, progress: Progress | None = None) -> Contributions:
     """Of the positions behind the result of `risk.estimate`, by any method."""
     if not isinstance(estimate, RiskEstimate):
         raise InputError(

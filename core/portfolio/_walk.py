@@ -107,6 +107,7 @@ def walk_forward(
     window: int = 500,
     every: int = 21,
     cost: float = 0.001,
+    *,
     progress: Progress | None = None,
 ) -> WalkForward:
     """Allocate on the last `window` returns once in `every` periods, and hold in between.

@@ -114,7 +114,9 @@ class Report:
         )
 
     def contributions(self, progress: Progress | None = None) -> Contributions:
-        return self._later.once("contributions", lambda: contributions(self.estimate, progress))
+        return self._later.once(
+            "contributions", lambda: contributions(self.estimate, progress=progress)
+        )
 
     @property
     def _components(self) -> pd.DataFrame:

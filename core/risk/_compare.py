@@ -4,11 +4,12 @@ import math
 
 import pandas as pd
 
+from .._checks import check_count, check_seed
 from .._errors import InputError, QuantailError
 from .._types import Progress, SeriesLike
 from ._catalog import Methods, named
 from ._estimate import estimate_with
-from ._interval import intervals
+from ._interval import REPLICATIONS, intervals
 from ._method import Shared
 from ._position import Weights, position
 
@@ -32,6 +33,8 @@ def compare(
 
     With `confidence`, also the bootstrap intervals: var_low, var_high, es_low and es_high.
     """
+    check_seed(seed)
+    check_count("The number of replications", replications, *REPLICATIONS)
     chosen, shared, found, rows = (
         named(methods, len(position(returns, weights, 1, "A comparison").weights)),
         Shared(),

@@ -14,6 +14,7 @@ from .._checks import (
     as_series,
     check_between,
     check_count,
+    check_draws,
     check_level,
     check_simulation,
 )
@@ -147,6 +148,7 @@ def estimate(
     One period is computed exactly, except through a copula. Several compound along simulated
     paths (up to 100,000 by default), unless the method uses the square root of time.
     """
+    check_draws(paths, seed)
     return estimate_with(
         Shared(), returns, method, level, horizon, weights, value, window, paths, seed, progress
     )

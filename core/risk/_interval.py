@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 _TABLE = 2000
 _PATHS, _DRAWS = 4000, 100_000  # of one replication, for a horizon above 1
 
+REPLICATIONS = (20, 100_000)
+
 
 @dataclass(frozen=True)
 class Interval:
@@ -51,7 +53,7 @@ def intervals(
     they do not surround the estimate, which shows that the bootstrap does not hold.
     """
     check_between("The confidence of the interval", confidence, 0, 1)
-    check_count("The number of replications", replications, 20, 100_000)
+    check_count("The number of replications", replications, *REPLICATIONS)
     check_seed(seed)
     if not all(found.method.has_interval for found in estimates):
         able = [found for found in estimates if found.method.has_interval]

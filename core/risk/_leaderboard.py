@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from .._checks import check_choice, check_count, check_level
+from .._checks import check_choice, check_count, check_level, check_seed
 from .._errors import InputError
 from .._format import count, listing
 from .._types import Progress, SeriesLike
@@ -190,6 +190,7 @@ def leaderboard(
 
     By default the window is 1,000, or less for a short series, and there are up to 1,000 forecasts.
     """
+    check_seed(seed)
     level, skipped = check_level(level), {}
     check_choice("loss", loss, ["fz0", "quantile"])
     held = position(

@@ -94,16 +94,16 @@ class TvArma:
         Gaps are NaN.
         """
         check_choice("method", method, METHODS)
+        check_count("The number of paths", paths, 20, 10_000)
+        check_seed(seed)
         sample = Sample(Layout(self), as_values(data, self.min_observations), self.order[0])
         if method == "ml":
             return TvArmaFit(self, method, sample, likeliest(sample))
         if method == "indirect":
-            check_count(
-                "The number of paths", paths, 20, min(10_000, MAX_DRAWS // 5 // len(sample.series))
-            )
-            found = indirect(sample, paths, check_seed(seed), progress)
+            check_count("The number of paths", paths, 20, MAX_DRAWS // 5 // len(sample.series))
+            found = indirect(sample, paths, seed, progress)
         else:
-            found = whittle(sample, check_seed(seed))
+            found = whittle(sample, seed)
 
         def covariances() -> list[Array]:
             """Their own take the shocks as independent.

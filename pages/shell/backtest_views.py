@@ -2,8 +2,9 @@
 
 import streamlit as st
 
-from core import charts, risk
+from core import risk
 from core._format import confidence, count, listing, number, p_value, percent
+from core.charts import _every as charts
 from core.data import Dataset
 from core.report import _blocks as words
 from core.report._build import holding
@@ -14,7 +15,7 @@ from core.report.sections import Leaderboard
 from core.risk._catalog import TITLES, catalog, titled, usual
 from core.risk._losses import LOSSES
 
-from . import blocks, jobs, navigation, position, state, takeaway
+from . import blocks, jobs, navigation, position, question, risk_method, state, takeaway
 
 
 def _optional(label: str, low: int, key: str, placeholder: str, text: str) -> int | None:
@@ -33,7 +34,7 @@ def _optional(label: str, low: int, key: str, placeholder: str, text: str) -> in
 def _current_board() -> tuple[risk.Leaderboard, Dataset, dict[str, float], str]:
     with st.sidebar:
         positions, unit = position.pick_positions()
-        level, horizon = position.pick_question(unit)
+        level, horizon = question.pick_question(unit)
         expanding = (
             blocks.choice(
                 "Window",
@@ -81,7 +82,7 @@ def _current_board() -> tuple[risk.Leaderboard, Dataset, dict[str, float], str]:
                 **state.kept("backtest_methods"),
                 help="Leave it empty for all of them but vines.",
             )
-            model = position.pick_model()
+            model = risk_method.pick_model()
     used, holdings, _ = holding(state.dataset(), position.checked(positions))
     held, every = holdings.weights, usual(len(holdings.weights))
     methods = titled({name: catalog(model)[name] for name in names or every})
@@ -94,7 +95,10 @@ def _current_board() -> tuple[risk.Leaderboard, Dataset, dict[str, float], str]:
         min(days or 1000, rows) * (rows if expanding else min(window or 1000, rows)) / refit_every
     )
     slow = (
-        horizon > 1 or len(held) > 1 or work > 2e6 or any(map(position.is_heavy, methods.values()))
+        horizon > 1
+        or len(held) > 1
+        or work > 2e6
+        or any(map(risk_method.is_heavy, methods.values()))
     )
     board = jobs.run(
         ("leaderboard", state.dataset(), tuple(held.items()), level, horizon, section),
@@ -240,7 +244,7 @@ def show() -> str:
             help="Opens the report on this method and this window.",
         )
     ):
-        position.adopt_method(run.method, None if run.expanding else run.window)
+        risk_method.adopt_method(run.method, None if run.expanding else run.window)
         navigation.go("report")
     if run.horizon > 1:
         blocks.caption(

@@ -195,6 +195,17 @@ def choice(
     return picked or options[first]
 
 
+def option(label: str, options: Mapping[str, str], help: str, key: str) -> str:
+    """One of several options, each with its words, from a list."""
+    return st.selectbox(
+        label,
+        list(options),
+        format_func=lambda name: options[name][0].upper() + options[name][1:],
+        **state.kept(key),
+        help=help,
+    )
+
+
 def tabs(name: str, labels: Sequence[str], first: int = 0) -> str:
     """Tabs of which only the open one is computed, and which survive a page switch."""
     return choice("View", labels, f"view_{name}", "", first, hidden=True)

@@ -3,8 +3,9 @@
 import pandas as pd
 import streamlit as st
 
-from core import charts, data, laws
+from core import data, laws
 from core._format import count, label, number, percent
+from core.charts import _every as charts
 from core.data import _facts as facts
 
 from . import blocks, navigation, state

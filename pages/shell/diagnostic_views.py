@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import pandas as pd
 import streamlit as st
 
-from core import charts, diagnostics
+from core import diagnostics
 from core._format import p_value
 from core.arima import ArimaFit
+from core.charts import _every as charts
 from core.data import Dataset
 from core.diagnostics._arch import shocks
 from core.diagnostics._checkup import PORTMANTEAUS

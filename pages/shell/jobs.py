@@ -1,5 +1,6 @@
 """Work that takes time: compiling at start-up, and computing with a progress bar."""
 
+import gc
 import threading
 import time
 from collections.abc import Callable, Hashable
@@ -13,6 +14,8 @@ from core.report._warm import first_page, other_pages
 from . import state
 
 T = TypeVar("T")
+
+_TIDY_EVERY = 10.0  # seconds
 
 
 def _started(work: Callable[[], None]) -> threading.Thread:
@@ -30,6 +33,12 @@ def warm_up() -> threading.Thread:
 def warm_the_rest() -> threading.Thread:
     """Only once a page is up, since imports and compiling would slow that page down."""
     return _started(other_pages)
+
+
+@st.cache_resource(ttl=_TIDY_EVERY, show_spinner=False)
+def tidy() -> None:
+    """A full collection stops every visitor, so it is not made after each click."""
+    gc.collect()
 
 
 def _wait_for(thread: threading.Thread, text: str) -> None:

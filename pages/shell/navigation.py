@@ -113,3 +113,4 @@ def page(name: str) -> Iterator[None]:
         )
     takeaway.save_button()
     jobs.warm_the_rest()
+    jobs.tidy()

@@ -3,7 +3,7 @@
 from core.report import Workspace
 from core.risk._garch import DEFAULT_MODEL
 
-from . import position, state, takeaway
+from . import position, risk_method, state, takeaway
 
 
 def restore(saved: Workspace) -> None:
@@ -15,7 +15,7 @@ def restore(saved: Workspace) -> None:
     # It was saved by a script or a command, which has no controls.
     asked = saved.request
     takeaway.amend(**vars(asked) | {"positions": None})
-    position.adopt_method(asked.method, asked.window)
+    risk_method.adopt_method(asked.method, asked.window)
     state.preset(
         {
             "level": round(100 * asked.level, 8),

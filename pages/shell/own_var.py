@@ -10,7 +10,7 @@ from core import AmbiguousInputError, data, risk
 from core._format import confidence
 from core.risk._assess import one_record
 
-from . import backtest_views, blocks, navigation, position, state
+from . import backtest_views, blocks, navigation, question, state
 from .markdown import plain
 
 _WORDS = {
@@ -106,7 +106,7 @@ def show() -> str:
     answers: dict[str, Any] = {}
     dataset = _read(name, content, answers)
     with st.sidebar:
-        columns, level = _columns(list(dataset.readings[0].headers)), position.pick_level()
+        columns, level = _columns(list(dataset.readings[0].headers)), question.pick_level()
         lag = st.toggle(
             "Each forecast is for the next row",
             **state.kept("own_lag"),

@@ -3,9 +3,10 @@
 import pandas as pd
 import streamlit as st
 
-from core import charts, risk
+from core import risk
 from core._format import confidence, count, number, percent
 from core._types import Progress
+from core.charts import _every as charts
 from core.report import Report
 from core.report import _blocks as words
 from core.report._document import Figure
@@ -13,7 +14,7 @@ from core.report._tables import comparison_table
 from core.risk._extreme import MIN_EXTREMES
 from core.risk._garch import GarchMethod
 
-from . import blocks, jobs, position, state
+from . import blocks, jobs, risk_method, state
 
 _YEARS = (1, 2, 5, 10, 25, 50)
 
@@ -33,7 +34,7 @@ def prepare(report: Report, intervals: bool, button: str | None = None) -> bool:
 
 def methods(report: Report) -> str:
     found = report.estimate
-    slow = found.horizon > 1 or found.nobs > 6000 or position.is_heavy(found.method)
+    slow = found.horizon > 1 or found.nobs > 6000 or risk_method.is_heavy(found.method)
     intervals = prepare(report, True, "Add confidence intervals" if slow else None)
     if not intervals:
         prepare(report, False)
@@ -155,7 +156,7 @@ def extremes(report: Report) -> str:
     )
     st.button(
         "Use this tail for the VaR",
-        on_click=position.adopt_method,
+        on_click=risk_method.adopt_method,
         args=(method, state.value("window")),
         help="Sets the method in the sidebar, with this share of losses in its tail.",
     )

@@ -6,9 +6,10 @@ from dataclasses import replace
 import pandas as pd
 import streamlit as st
 
-from core import charts, diagnostics, garch
+from core import diagnostics, garch
 from core._calendar import frequency
 from core._format import count, label, number, p_value, percent
+from core.charts import _every as charts
 from core.report._blocks import volatility_figure, volatility_sentence
 from core.report._document import Figure
 from core.report._tables import parameter_table

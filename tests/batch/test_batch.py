@@ -234,7 +234,11 @@ def test_a_cluster_gives_the_same_numbers_though_a_worker_stops(folder, expected
             client.wait_for_workers(2, timeout=60)
             with cluster(address):
                 away = lab.study_estimator(
-                    lab.Process("garch"), 300, 60, 1, lambda done, _: done == 10 and third.kill()
+                    lab.Process("garch"),
+                    300,
+                    60,
+                    1,
+                    progress=lambda done, _: done == 10 and third.kill(),
                 )
                 table = lab.replicate("girard", "6.1", 40).table
         assert sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values()) > 60

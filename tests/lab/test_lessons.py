@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 from core import arima, copula, lab, laws
-from core.lab._volatile import at_tau
+from core.lab._pairs import at_tau
 
 
 @pytest.mark.parametrize("name", lab.DEMONSTRATIONS)

@@ -1,6 +1,7 @@
 """Data and risk on the pages, and every view on every sample."""
 
 import io
+import re
 from pathlib import Path
 
 import numpy as np
@@ -34,6 +35,41 @@ def test_every_view_on_every_sample(name, visitor):
     }.get(name, [])
     assert len(errors) == len(expected)
     assert all(words in error for words, error in zip(expected, sorted(errors), strict=True))
+
+
+def awkward(name):
+    returns = data.sample("eustockmarkets").returns()[["DAX", "SMI"]][:320]
+    returns = returns.set_axis(pd.bdate_range("2020", periods=320, name="Date"))
+    prices = 100 * (1 + returns).cumprod()
+    if name == "no dates":
+        return prices.to_csv(index=False)
+    levels = (1000 * returns).rolling(3, min_periods=1).sum().add_prefix("Temperature ") - 5
+    return {
+        "one series": prices[["DAX"]],
+        "60 rows": prices[:60],
+        "returns": returns,
+        "negative levels": levels,
+    }[name].to_csv()
+
+
+@pytest.mark.parametrize(
+    ("name", "reasons"),
+    [
+        ("one series", "at least two series"),
+        ("60 rows", "at least [0-9]+ "),
+        ("no dates", None),
+        ("returns", None),
+        ("negative levels", "plain levels"),
+    ],
+)
+def test_every_view_on_awkward_data(name, reasons, visitor):
+    visitor.upload(("odd.csv", awkward(name).encode()))
+    if name == "60 rows":
+        visitor.click("Load it anyway")
+    assert "In use: odd.csv" in visitor.said()
+    errors = visitor.see_everything()
+    assert bool(errors) == bool(reasons)
+    assert [error for error in errors if not re.search(reasons, error)] == []
 
 
 def test_settings_and_results_survive_a_page_switch(visitor, monkeypatch):

@@ -92,7 +92,7 @@ class Visitor:
     def see_everything(self):
         """Every view of every page. Returns the errors that were shown."""
         errors = set()
-        for page in [*PAGES, "drift"]:
+        for page in [*PAGES, "drift", "simulator", "replications"]:
             errors.add(
                 (
                     self.go("heavy_tails").view("Do the dynamics drift?")
@@ -102,7 +102,9 @@ class Visitor:
             )
             assert self.figures or self.said("error")
             for options in [
-                group.options for group in self.app.get("button_group") if group.label == "View"
+                group.options
+                for group in self.app.get("button_group")
+                if group.label == "View" and page in [*PAGES, "drift"]
             ]:
                 for name in options[::-1]:
                     errors.add(self.view(name).refusals)

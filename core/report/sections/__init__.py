@@ -3,8 +3,9 @@
 Those that stand for a page of the dashboard also write that page's script.
 """
 
+from ._allocation import Allocation, WalkForward
 from ._base import Section
-from ._portfolio import Allocation, Contributions, Stress, WalkForward
+from ._portfolio import Contributions, Stress
 from ._risk import Backtest, DataNotes, Leaderboard, Limits, Method, Reproduction
 from ._series import BoxJenkins, Diagnostics, Volatility
 from ._several import Copulas, Dependence

@@ -4,8 +4,9 @@ from collections.abc import Iterable
 from typing import TypeAlias
 
 from ..._checks import check_choice
+from ._allocation import Allocation, WalkForward
 from ._base import Section
-from ._portfolio import Allocation, Contributions, Stress, WalkForward
+from ._portfolio import Contributions, Stress
 from ._risk import Backtest, DataNotes, Leaderboard, Limits, Method, Reproduction
 from ._series import BoxJenkins, Diagnostics, Volatility
 from ._several import Copulas, Dependence

@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from ... import charts, copula, multivariate
+from ... import copula, multivariate
 from ..._errors import InputError
 from ..._format import number
 from ..._types import Progress
+from ...charts import _every as charts
 from ...copula._describe import describe
 from ...data import Dataset
 from ...garch import Garch

@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from ... import charts, diagnostics, tvarma
+from ... import diagnostics, tvarma
 from ..._errors import InputError
 from ..._format import number, p_value, percent
 from ..._types import Progress
+from ...charts import _every as charts
 from ...data import Dataset
 from ...tvarma._fit import METHODS
 from ...tvarma._futures import BEYOND

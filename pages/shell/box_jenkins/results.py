@@ -3,8 +3,8 @@
 import pandas as pd
 import streamlit as st
 
-from core import charts
 from core._format import count, label, number, percent
+from core.charts import _every as charts
 from core.report._document import Figure
 from core.report._tables import forecast_table, parameter_table
 from core.report.sections import BoxJenkins

@@ -3,9 +3,10 @@
 import pandas as pd
 import streamlit as st
 
-from core import arima, charts, diagnostics
+from core import arima, diagnostics
 from core._format import count, listing, number, percent
 from core._types import Progress
+from core.charts import _every as charts
 
 from .. import blocks, diagnostic_views, jobs, navigation, state
 from .settings import CRITERIA, Study, adopt

@@ -3,7 +3,8 @@
 import pandas as pd
 import streamlit as st
 
-from core import charts, data, lab
+from core import data, lab
+from core.charts import _every as charts
 from core.lab._knobs import Knob
 from core.lab._replicate import MIN_REPLICATIONS, SOURCES
 from core.report._document import Figure
@@ -65,7 +66,7 @@ def show(link: Link) -> str:
         ("replication", source, number, size, seed, oil),
         "Computing the table",
         lambda progress: lab.replicate(
-            source, number, size, seed, progress, oil=oil.values if oil else None
+            source, number, size, seed, progress=progress, oil=oil.values if oil else None
         ),
         button="Compute the table" if (size or 0) > published.quick else None,
         kernels=jobs.warm_the_rest,

@@ -2,8 +2,9 @@
 
 import streamlit as st
 
-from core import charts, diagnostics, lab
+from core import diagnostics, lab
 from core._format import count, number, percent
+from core.charts import _every as charts
 from core.charts._lab import true_spectrum, with_theory
 from core.lab._knobs import Knob
 from core.lab._panel import Panel
@@ -224,7 +225,7 @@ def monte_carlo(link: Link) -> str:
     study = jobs.run(
         ("study", kind, process, n, replications, seed),
         f"Simulating {replications:,} series",
-        lambda progress: run(process, n, replications, seed, progress),
+        lambda progress: run(process, n, replications, seed, progress=progress),
         button="Run the study" if n * replications > _AT_ONCE else None,
         kernels=jobs.warm_the_rest,
     )

@@ -5,9 +5,9 @@ import math
 import pandas as pd
 import streamlit as st
 
-from core import charts
 from core._calendar import future_index
 from core._format import label, number, percent
+from core.charts import _every as charts
 
 from .. import blocks, state
 from .choice import Study

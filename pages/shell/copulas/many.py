@@ -6,7 +6,8 @@ from importlib.util import find_spec
 import pandas as pd
 import streamlit as st
 
-from core import charts, copula
+from core import copula
+from core.charts import _every as charts
 from core.copula._families import FAMILIES
 from core.copula._vine import Vine
 

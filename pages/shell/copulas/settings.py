@@ -14,7 +14,7 @@ from core.garch import Garch
 from core.report.sections._several import changes
 from core.risk._garch import DEFAULT_MODEL
 
-from .. import jobs, state
+from .. import blocks, jobs, state
 
 
 @dataclass(frozen=True)
@@ -46,13 +46,7 @@ def doubts(dataset: Dataset, names: Sequence[str]) -> list[str]:
 
 
 def option(label: str, options: Mapping[str, str], help: str, key: str = "") -> str:
-    return st.selectbox(
-        label,
-        list(options),
-        format_func=lambda name: options[name][0].upper() + options[name][1:],
-        **state.kept(key or f"copula_{label}"),
-        help=help,
-    )
+    return blocks.option(label, options, help, key or f"copula_{label}")
 
 
 def _series(label: str, names: Sequence[str], help: str) -> str:

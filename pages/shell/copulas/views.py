@@ -4,7 +4,8 @@ import pandas as pd
 import streamlit as st
 from scipy.special import ndtri
 
-from core import charts, copula
+from core import copula
+from core.charts import _every as charts
 from core.copula._measures import normal_density
 
 from .. import blocks, state

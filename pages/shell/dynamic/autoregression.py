@@ -3,9 +3,9 @@
 import pandas as pd
 import streamlit as st
 
-from core import charts
 from core import multivariate as mv
 from core._format import listing, number, p_value
+from core.charts import _every as charts
 from core.multivariate._var import MAX_ORDER
 
 from .. import blocks, state

@@ -5,9 +5,10 @@ import math
 import pandas as pd
 import streamlit as st
 
-from core import charts, copula
+from core import copula
 from core import multivariate as mv
 from core._parallel import parallel_map
+from core.charts import _every as charts
 from core.copula._families import FAMILIES
 
 from .. import blocks, jobs, state

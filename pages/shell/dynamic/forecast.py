@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from core import charts
 from core import multivariate as mv
 from core._checks import MAX_HORIZON
 from core._format import count, percent
+from core.charts import _every as charts
 
 from .. import blocks, jobs, state
 from ..copulas.settings import option

@@ -3,9 +3,9 @@
 import pandas as pd
 import streamlit as st
 
-from core import charts
 from core import multivariate as mv
 from core._format import label, number
+from core.charts import _every as charts
 from core.charts._theme import yearly
 
 from .. import blocks, jobs, state

@@ -6,9 +6,10 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from core import TestResult, charts, diagnostics, laws, tvarma
+from core import TestResult, diagnostics, laws, tvarma
 from core._format import number, p_value, percent
 from core._types import Progress
+from core.charts import _every as charts
 from core.data import Dataset
 from core.report._document import Figure, tabulate
 from core.report._tables import forecast_table, noted
@@ -19,7 +20,6 @@ from core.tvarma._model import INNOVATIONS, MAX_DEGREE
 
 from .. import blocks, diagnostic_views, jobs, navigation, state
 from ..classroom import truth
-from ..copulas.settings import option
 
 _ORDERS = [*_tails.ORDERS, (2, 1), (2, 2), (0, 2), (6, 0), (0, 0)]
 
@@ -38,16 +38,16 @@ class Study:
 def _fitted(series: Dataset, form: str) -> tvarma.TvArmaFit:
     with st.sidebar:
         orders = {"auto": "automatic"} | {f"{p},{q}": f"AR {p}, MA {q}" for p, q in _ORDERS}
-        order = option(
+        order = blocks.option(
             "Orders", orders, "Automatic takes the lowest BIC, among the first six.", "drift_order"
         )
-        law = option(
+        law = blocks.option(
             "Law of the shocks",
             {"auto": "automatic"} | INNOVATIONS,
             "Automatic takes the lowest BIC.",
             "drift_law",
         )
-        method = option(
+        method = blocks.option(
             "Estimate by",
             METHODS,
             "Likelihood is the most precise. Whittle's scale fails without a variance.",
@@ -67,7 +67,7 @@ def _fitted(series: Dataset, form: str) -> tvarma.TvArmaFit:
                 if form in ("returns", "changes")
                 else ["varying", "constant", "zero"]
             )
-            mean = option(
+            mean = blocks.option(
                 "Mean",
                 {name: name for name in means},
                 "A varying mean is a curve too.",

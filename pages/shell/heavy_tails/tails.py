@@ -5,8 +5,9 @@ import math
 import pandas as pd
 import streamlit as st
 
-from core import charts, diagnostics
+from core import diagnostics
 from core._format import number, percent
+from core.charts import _every as charts
 from core.data import Dataset
 from core.report._document import Figure
 from core.report.sections import Tails, _tails

@@ -8,9 +8,10 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from core import charts, risk
+from core import risk
 from core._checks import MAX_HORIZON
 from core._format import percent
+from core.charts import _every as charts
 from core.report import Report, sections
 from core.report import _blocks as words
 from core.report._document import Figure
