@@ -11,13 +11,17 @@ with navigation.page("overview"):
     report = question.current_report()
     blocks.sentence(report.headline)
     blocks.figures(words.figures(report))
-    blocks.verdict(report)
-    blocks.warnings(report.warnings)
-
+    doubts, history = st.columns([0.36, 0.64]) if report.fit else (st.container(), st.container())
+    with doubts:
+        blocks.verdict(report)
+        blocks.warnings(report.warnings)
     if report.fit:
-        blocks.heading(words.volatility_sentence(report.fit).rstrip("."))
-        color = blocks.color(report.estimate.returns.name)
-        blocks.chart(charts.volatility_history(report.fit, color), "Volatility against its history")
+        with history:
+            blocks.sentence(words.volatility_sentence(report.fit))
+            chart = charts.volatility_history(
+                report.fit, blocks.color(report.estimate.returns.name)
+            )
+            blocks.chart(chart.update_layout(height=300), "Volatility against its history")
     blocks.caption(
         f"{words.method_sentence(report)} Data: {report.dataset.name}. {report.dataset.credit}"
     )

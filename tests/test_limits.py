@@ -97,6 +97,7 @@ def calls(europe):
         "period": 5,
         "horizon": 2,
         "series": "DAX",
+        "steps": 2,
         "name": "spurious",
         "n": 50,
         "size": 5,

@@ -67,7 +67,8 @@ def _figures(task: Task) -> Row:
         "notes": " ".join(dict.fromkeys(report.notes)),
     }
     if run:
-        row |= {name: getattr(run, name) for name in ("days", "breaches", "expected_breaches")}
+        row |= {name: getattr(run, name) for name in ("days", "breaches")}
+        row["expected_breaches"] = round(run.expected_breaches, 9)
         row |= {"kupiec_p_value": run.kupiec.p_value, "traffic_light": run.traffic_light.zone}
     return row
 

@@ -26,7 +26,7 @@ class Source(NamedTuple):
 
 
 def files(paths: Sequence[Path], options: Options, out: Path) -> list[Source]:
-    """A folder stands for its tables, less the hidden ones and the batch's own."""
+    """A folder stands for its tables, less the hidden ones and the results of batches."""
     found: list[Path] = []
     for path in paths:
         if not path.exists():
@@ -47,15 +47,18 @@ def files(paths: Sequence[Path], options: Options, out: Path) -> list[Source]:
         )
     if not found:
         raise InputError(f"There is no file of data in {paths[0]}.")
-    return [Source(str(path), partial(read_each, path, options)) for path in dict.fromkeys(found)]
+    return [
+        Source(str(path), partial(read_each, path, options))
+        for path in {one.resolve(): one for one in found}.values()
+    ]
 
 
 def _is_result(path: Path, out: Path) -> bool:
-    if path.resolve() != out.resolve():
-        return False
-    if not re.match(r"\W*source\W+series\W+status", preview(path)):
+    """Of this batch or of an earlier one."""
+    found = bool(re.match(r"\W*source\W+series\W+status", preview(path)))
+    if not found and path.resolve() == out.resolve():
         raise InputError(f"That would overwrite {out.name}, which is an input.")
-    return True
+    return found
 
 
 def split(dataset: data.Dataset) -> list[Source]:

@@ -3,6 +3,7 @@
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections.abc import Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
@@ -28,13 +29,24 @@ def _start() -> None:
     threading.Thread(target=follow_parent, daemon=True).start()
 
 
+def _submit(pool: ProcessPoolExecutor, task: Task) -> Future[Row]:
+    """A process may start here. It inherits the mask, so Ctrl+C cannot break its imports."""
+    if sys.platform == "win32":
+        return pool.submit(measure, task)
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        return pool.submit(measure, task)
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
 def _in_processes(tasks: Iterator[Task]) -> Iterator[tuple[Task, Row]]:
     size, running = min(thread_count(), 61), dict[Future[Row], Task]()  # Windows allows no more
     pool = ProcessPoolExecutor(size, multiprocessing.get_context("spawn"), _start)
     try:
         while True:
             running |= {
-                pool.submit(measure, task): task for task in islice(tasks, 2 * size - len(running))
+                _submit(pool, task): task for task in islice(tasks, 2 * size - len(running))
             }
             if not running:
                 return

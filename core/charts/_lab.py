@@ -78,11 +78,13 @@ def true_spectrum(values: pd.Series, theory: pd.Series | None) -> go.Figure:
 def rejection_rates(study: Study) -> go.Figure:
     """From `lab.study_tests`, with 95% Monte Carlo intervals."""
     table, traces = study.table, []
-    for holds, name, color in (
-        (True, "Size: the null is true", BLUE),
-        (False, "Power: it is false", ORANGE),
-    ):
-        rows = table[table["holds"] == holds]
+    groups = (
+        (1, "Size: the null is true", BLUE),
+        (0, "Power: it is false", ORANGE),
+        (-1, "Unclear", GREY),
+    )
+    for holds, name, color in groups:
+        rows = table[table["holds"].astype("Int64").fillna(-1) == holds]
         errors = {
             "array": rows["high"] - rows["rate"],
             "arrayminus": rows["rate"] - rows["low"],

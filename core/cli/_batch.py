@@ -81,19 +81,26 @@ def batch(
 ) -> None:
     """Write the VaR, ES and backtest of every series, a row each.
 
-    FILE may be a folder, and --tickers @list.txt reads the tickers from a file. Run a stopped batch
+    Files are not joined here. FILE may be a folder, and --tickers @list.txt reads the tickers from
+    a file. Run a stopped batch
     again, and it carries on.
     """
     from .. import cluster
     from ..batch._run import Batch
     from ..report import Request
     from ..report._report import plain
+    from ..risk._portfolio import JointMethod
 
     check_writable(out, (".csv", ".xlsx", ".parquet"))
     given = context.params
+    chosen = _position.methods([method], variance, law, "student", 1)[method]
+    if isinstance(chosen, JointMethod):
+        raise InputError(
+            f"--method {method} is for a portfolio, and a batch measures each series alone."
+        )
     request = Request(
         None,
-        _position.methods([method], variance, law, "student", 1)[method],
+        chosen,
         level,
         horizon,
         window,
@@ -110,14 +117,13 @@ def batch(
         print("quantail: Stopped. Run the same command again to carry on.", file=sys.stderr)
         raise typer.Exit(130) from None
     errors = table["error"].dropna()
-    if len(errors) < len(table):
+    if len(errors) < len(table) or not out.exists():  # earlier figures outlive a run with none
         write(out, _content(table, out.suffix.lower()))
     if not (job.postponed and job.journal.stat().st_size):
         job.journal.unlink()
     if len(errors) == len(table):
         raise InputError(
-            f"No series could be measured, so {out} was not written. {table['source'].iloc[0]}: "
-            f"{errors.iloc[0]}"
+            f"No series could be measured. {table['source'].iloc[0]}: {errors.iloc[0]}"
         )
     if as_json:
         rows = table.astype(object).where(table.notna(), None).to_dict("records")

@@ -34,7 +34,8 @@ _MARGINS = tuple(Garch(law="t", arma=(p, 1), start="sample") for p in (2, 1, 1))
 
 
 _BOUND = (
-    "His R package bounds the persistence at about 0.92, and a public copy of his script scales "
+    "His R package appears to bound the persistence at about 0.92, and a public copy of his "
+    "script scales "
     "the residuals by their sample standard deviation. The bounded rows do the same."
 )
 _CANCELLING = "The AR and MA terms nearly cancel, so the likelihood is almost flat along them."
@@ -70,6 +71,14 @@ def _table_1(run: Run) -> Iterator[Row]:
             yield Row(f"{name}: {term}", value, ours[name][term], 0.001)
 
 
+def _his_oil(run: Run) -> pd.DataFrame:
+    if any(abs(row.ours - row.published) > 10 * row.allowed for row in _table_1(run)):
+        raise InputError(
+            "These are not the author's dates or series: they do not give his Table 1."
+        )
+    return _oil(run)
+
+
 def _bounded(oil: pd.DataFrame) -> pd.DataFrame:
     """On residuals over their sample standard deviation, with the persistence at
     most as published.
@@ -90,7 +99,7 @@ def _bounded(oil: pd.DataFrame) -> pd.DataFrame:
 
 def _table_3(run: Run) -> Iterator[Row]:
     oil, models = (
-        _oil(run),
+        _his_oil(run),
         {"Engle": Dcc(_MARGINS, law="t"), "Tse-Tsui": TseTsui(_MARGINS, law="t")},
     )
     bounded = _bounded(oil)
@@ -98,17 +107,18 @@ def _table_3(run: Run) -> Iterator[Row]:
         ours = model.fit(oil).params
         for term, words, value in zip("ba", ("persistence", "shock"), _TABLE_3[name], strict=True):
             yield Row(f"{name}: {words}", value, ours[term], 0.002, _BOUND)
-            yield Row(
-                f"{name}, bounded: {words}",
-                value,
-                bounded[name][term],
-                0.002,
-                _CENTRED * (name != "Engle"),
-            )
+
+        yield Row(
+            f"{name}, bounded: shock",
+            _TABLE_3[name][1],
+            bounded[name]["a"],
+            0.002,
+            _CENTRED * (name != "Engle"),
+        )
 
 
 def _table_4(run: Run) -> Iterator[Row]:
-    oil = _oil(run)
+    oil = _his_oil(run)
     for (name, published), model in zip(_TABLE_4.items(), _MARGINS, strict=True):
         fit = model.fit(oil[name])
         share = 1 - fit.params.filter(regex=r"^ar\d").sum()
@@ -130,7 +140,7 @@ TABLES = {
     "1": Published("A VAR(2) on three oil prices", "By least squares.", _table_1),
     "3": Published(
         "Dynamic correlation",
-        "By maximum likelihood, and again under the bound that his software appears to set.",
+        "By maximum likelihood, and again with the persistence at most as published.",
         _table_3,
     ),
     "4": Published(

@@ -10,16 +10,17 @@ from ..tvarma import TvArma
 from ._knobs import Knob
 from ._panel import Panel
 from ._simulation import (
-    INDEPENDENT,
     NOISE,
     NORMAL,
     STATIONARY,
     TREND,
+    UNCORRELATED,
     UNIT_ROOT,
     Kind,
     Simulation,
     Truth,
     View,
+    nulls_of,
     numbered,
     truth,
 )
@@ -55,20 +56,17 @@ def _arma(
     theory, (p, q, sp, sq) = Theory(**terms, period=period), map(len, terms.values())
     values = numbered({_X: theory._draw(n, rng, sigma)})
     params = {f"{side}{j + 1}": term for side, some in terms.items() for j, term in enumerate(some)}
-    nulls = {STATIONARY, NORMAL} if theory.stationary else set()
-    if (
-        any(abs(root - 1) < 1e-6 for root in np.roots(theory._sides[0]))
-        and theory._largest("AR") < 1 + 1e-6
-    ):
-        nulls = {UNIT_ROOT}
-    if np.array_equal(*theory._sides):
-        nulls = {*NOISE, NORMAL}
+    caution = (
+        "The fit is kept stationary and invertible, so it cannot reach these parameters."
+        * bool(theory.notes)
+    )
+    params = {"mu": 0.0, **params} if theory.stationary else params
     model = Arima((p, 0, q), (sp, 0, sq, period) if sp + sq else None)
     return Simulation(
         values,
-        [truth(_X, model, {"mu": 0.0, **params, "sigma": sigma})],
+        [truth(_X, model, {**params, "sigma": sigma}, caution)],
         {"Values": View(values[_X], theory)},
-        {_X: frozenset(nulls)},
+        {_X: nulls_of(theory)},
         theory.notes,
     )
 
@@ -103,7 +101,10 @@ def _trend(n: int, rng: np.random.Generator, slope: float, ar1: float) -> Simula
         values,
         truths,
         views,
-        {tied: frozenset({STATIONARY, TREND}), free: frozenset({UNIT_ROOT, TREND})},
+        {
+            tied: frozenset({STATIONARY, TREND}) if slope else nulls_of(theory) | {TREND},
+            free: frozenset({UNIT_ROOT, TREND}),
+        },
     )
 
 
@@ -118,12 +119,12 @@ def _break(n: int, rng: np.random.Generator, jump: float, at: float, ar1: float)
         ),
         "Less the true mean": View(values[_X] - level, theory),
     }
-    nulls = set() if jump else {STATIONARY, NORMAL} | (set() if ar1 else NOISE)
+    caution = "The model is fitted without the break, which biases it." * bool(jump)
     return Simulation(
         values,
-        [truth(_X, Arima((1, 0, 0)), {"ar1": ar1, "sigma": 1.0})],
+        [truth(_X, Arima((1, 0, 0)), {"ar1": ar1, "sigma": 1.0}, caution)],
         views,
-        {_X: frozenset(nulls)},
+        {_X: frozenset() if jump else nulls_of(theory)},
     )
 
 
@@ -181,17 +182,14 @@ def _drifting(n: int, rng: np.random.Generator, alpha: float, **ends: float) -> 
             for side in ("ar", "ma")
         }
     )
-    cancelled = all(ends[f"ar_{end}"] == -ends[f"ma_{end}"] for end in ("start", "end"))
-    nulls = set(NOISE if cancelled else ()) - (
-        set() if ends["scale_end"] == 1 else {INDEPENDENT, STATIONARY}
-    )
-    if ends["scale_end"] == 1 and not notes and (cancelled or at(0) == at(1)):
-        nulls |= {STATIONARY, NORMAL} if alpha == 2 else {STATIONARY}
+    nulls = nulls_of(at(0), alpha == 2) & nulls_of(at(1), alpha == 2)
+    if ends["scale_end"] != 1 or (at(0) != at(1) and UNCORRELATED not in nulls):
+        nulls &= {UNCORRELATED, UNIT_ROOT}
     return Simulation(
         values,
         [truth(_X, model, params)],
         views,
-        {_X: frozenset(nulls)},
+        {_X: nulls},
         notes,
         [Panel("True coefficients", "Observation", "Coefficient", curves)],
     )
@@ -240,7 +238,8 @@ KINDS = {
     "seasonal": Kind(
         "Seasonal",
         (
-            "The same season of the last cycle counts too. The ACF peaks at each multiple of the "
+            "The same season of the last cycle counts too. The ACF stands out at each multiple "
+            "of the "
             "season."
         ),
         [

@@ -85,7 +85,10 @@ def _rows(table: dict[tuple[float, ...], tuple[float, ...]], run: Run) -> Iterat
         share = (
             beyond_critical if case[2:] else lambda rows: float(np.mean(-rows[:, 0] < SIGNIFICANCE))
         )
-        yield run.rate(name, table[case][place], rows, share, _WHY * (test[0] == "W"))
+        row = run.rate(name, table[case][place], rows, share)
+        yield row._replace(
+            why=_WHY * (test[0] == "W" and (row.ours > row.published) == bool(case[2:]))
+        )
 
 
 _DESIGN = "AR(1) 0.3 with GARCH shocks, 6 lags, and the wavelet test W at resolutions 1 to 3."
@@ -96,6 +99,7 @@ TABLES = {
         partial(_rows, _TABLE_4_1),
         5000,
         100,
+        "At full size W3 differs: the published test rejects too often.",
     ),
     "4.7": Published(
         "The power of the tests",
@@ -105,6 +109,7 @@ TABLES = {
         ),
         partial(_rows, _TABLE_4_7),
         5000,
-        100,
+        60,
+        "At full size W3 differs: the published test has less power.",
     ),
 }

@@ -78,3 +78,4 @@ class Published(NamedTuple):
     rows: Callable[[Run], Iterable[Row]]
     full: int = 0
     quick: int = 0
+    known: str = ""  # a difference that a quick run may not show

@@ -23,7 +23,10 @@ _SERIES: dict[str, tuple[str, dict[str, tuple[float, float]], str]] = {
     "AR(1)": (
         "ar",
         {"ar1": (0.6, 0.85)},
-        "The ACF fades step by step, and the PACF stops after one lag.",
+        (
+            "The ACF fades step by step, with alternating signs if the coefficient is negative, "
+            "and the PACF stops after one lag."
+        ),
     ),
     "AR(2)": (
         "ar",

@@ -34,6 +34,7 @@ class Replication:
     method: str
     replications: int
     table: pd.DataFrame = field(repr=False)
+    _caveat: str = field(repr=False)
 
     @property
     def unexplained(self) -> int:
@@ -43,13 +44,14 @@ class Replication:
     def verdict(self) -> str:
         total, differing = len(self.table), self.table[~self.table["matches"]]
         if differing.empty:
-            return f"All {total} figures match within error."
+            return f"All {total} figures match within error.{self._caveat}"
         reasons = [
             count(int(n), "differs", "differ") + (f". {why}" if why else ", for no known reason.")
             for why, n in differing["why"].value_counts(sort=False).items()
         ]
-        return " ".join(
-            [f"{total - len(differing)} of {total} figures match within error.", *reasons]
+        return (
+            " ".join([f"{total - len(differing)} of {total} figures match within error.", *reasons])
+            + self._caveat
         )
 
 
@@ -78,6 +80,15 @@ def replicate(
     )
     rows.insert(3, "matches", (rows["ours"] - rows["published"]).abs() <= rows["allowed"])
     rows.loc[rows["matches"], "why"] = ""
+    caveat = (
+        f" With {size:,} replications of {published.full:,}, only a large gap can show. "
+        f"{published.known}"
+    ).rstrip() * (size < published.full)
     return Replication(
-        f"{author}, Table {table}: {published.title}", citation, published.method, size, rows
+        f"{author}, Table {table}: {published.title}",
+        citation,
+        published.method,
+        size,
+        rows,
+        caveat,
     )

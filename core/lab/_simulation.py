@@ -19,6 +19,16 @@ from ._theory import Theory
 UNCORRELATED, INDEPENDENT, NORMAL = "uncorrelated", "independent", "normal"
 STATIONARY, UNIT_ROOT, TREND = "stationary", "unit root", "trend"
 NOISE = frozenset({UNCORRELATED, INDEPENDENT, STATIONARY})
+MAYBE_STATIONARY = "maybe stationary"
+
+
+def nulls_of(theory: Theory, normal: bool = True) -> frozenset[str]:
+    """Of an ARMA process with independent shocks."""
+    if lasting := theory._lasting:
+        walks = any(abs(root - 1) < 1e-6 for root in lasting) and max(map(abs, lasting)) < 1 + 1e-6
+        return frozenset([UNIT_ROOT] * bool(walks))
+    found = {STATIONARY, NORMAL} if normal else {STATIONARY}
+    return frozenset(found | NOISE if theory._flat else found)
 
 
 class View(NamedTuple):
@@ -49,6 +59,7 @@ class Truth:
     model: Any
     params: Mapping[str, float]
     fit: Callable[[pd.DataFrame], Any] = field(repr=False)
+    caution: str = ""
 
     def beside(self, fit: Any) -> pd.DataFrame:
         """The columns true, estimate and std_error, matched by name."""
@@ -57,8 +68,8 @@ class Truth:
         return pd.DataFrame(columns).reindex(true.index).rename_axis("parameter")
 
 
-def truth(name: str, model: Any, params: Mapping[str, float]) -> Truth:
-    return Truth((name,), model, params, model.fit)
+def truth(name: str, model: Any, params: Mapping[str, float], caution: str = "") -> Truth:
+    return Truth((name,), model, params, model.fit, caution)
 
 
 @dataclass(frozen=True, eq=False)

@@ -111,7 +111,8 @@ def study_tests(
     """By test: its null, whether that `holds`, and the `rate` of rejection at 5% with its 95%
     limits.
 
-    The rate is the test's size if the null holds, and otherwise its power. The draws are p-values.
+    The rate is the test's size if the null holds, and otherwise its power. `holds` is NA where it
+    is unknown. The draws are p-values.
     """
     if not tests:
         raise InputError("Name at least one test.")
@@ -143,7 +144,11 @@ def study_tests(
     columns = {
         "null": pd.Series({name: null for name, (_, null, _) in cases.items()}),
         "holds": pd.Series(
-            {name: null in nulls[series] for name, (series, null, _) in cases.items()}
+            {
+                name: None if f"maybe {null}" in nulls[series] else null in nulls[series]
+                for name, (series, null, _) in cases.items()
+            },
+            dtype="boolean",
         ),
         "rate": rate,
         "rate_error": (rate * (1 - rate) / size) ** 0.5,

@@ -57,9 +57,31 @@ class Theory:
         return self._largest("AR") < _UNIT
 
     @property
+    def _lasting(self) -> list[complex]:
+        """The AR roots on or outside the circle that no MA root cancels."""
+        ar, ma = (list(np.roots(side)) for side in self._sides)
+        for root in ma:
+            if (gaps := np.abs(np.array(ar) - root)).size and gaps.min() < 1e-6:
+                del ar[int(gaps.argmin())]
+        return [root for root in ar if abs(root) >= _UNIT]
+
+    @property
+    def _flat(self) -> bool:
+        """Whether the spectrum is that of white noise."""
+        ar, ma = (np.abs(np.polyval(side, np.exp(1j * np.arange(1, 60)))) for side in self._sides)
+        return bool(np.allclose(ma / ar, ma[0] / ar[0]))
+
+    @property
     def notes(self) -> list[str]:
         """Where it stands outside the valid region."""
         ar, ma, found = self._largest("AR"), self._largest("MA"), []
+        if ar >= _UNIT and not self._lasting:
+            return [
+                (
+                    "An MA root cancels an AR root on or outside the circle. The series is that "
+                    "of a simpler, stationary model, and no fit can find these coefficients."
+                )
+            ]
         if ar >= _UNIT:
             what = "shocks grow, and the series explodes" if ar > 2 - _UNIT else "shocks never fade"
             found.append(

@@ -13,6 +13,7 @@ from ..garch._variants import VARIANTS
 from ._knobs import Knob
 from ._panel import Panel
 from ._simulation import (
+    MAYBE_STATIONARY,
     NOISE,
     NORMAL,
     STATIONARY,
@@ -62,6 +63,7 @@ def _garch(
                 "a volatility of 1%."
             )
             + " With no constant, it drifts towards zero." * (variance == "ewma")
+            + " It may explode." * (process.persistence > 1.001)
         )
     path = sample_path(process, n, 500 * settled, rng) / 100
     if not 1e-12 < path["volatility"].min() <= path["volatility"].max() < 1e12:
@@ -88,8 +90,14 @@ def _garch(
         ),
     }
     params = dict(Process(layout, layout.rescaled(process._theta, 0.01)).params)
-    nulls = {UNCORRELATED, STATIONARY} if settled else {UNCORRELATED}
-    if settled and not (given.get("alpha1") or given.get("gamma1")):
+    nulls = (
+        {UNCORRELATED, STATIONARY}
+        if settled or variance == "igarch"
+        else {UNCORRELATED}
+        if variance == "ewma"
+        else {UNCORRELATED, MAYBE_STATIONARY}
+    )
+    if settled and not (given.get("alpha1") or (variance != "aparch" and given.get("gamma1"))):
         nulls |= NOISE | {NORMAL} if law == "normal" else NOISE
     volatility = Panel(
         "True volatility",

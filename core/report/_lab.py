@@ -38,7 +38,9 @@ def rates_table(study: Study) -> Table:
         "Test",
         {
             "Null hypothesis": table["null"].str.capitalize(),
-            "Measures its": table["holds"].map({True: "size", False: "power"}),
+            "Measures its": table["holds"]
+            .map({True: "size", False: "power"})
+            .fillna("either: the null may hold"),
             "Rejected": (table["rate"], write),
             "95% interval": table["low"].map(write) + " to " + table["high"].map(write),
         },

@@ -11,9 +11,11 @@ import numpy as np
 from .._kernel import kernel
 from .._optimize import invert
 from .._types import Array, BoolArray
+from ..laws._plain import PlainStudent
 from ._recursion import sensitivities
 from ._sample import Sample
 
+_HUGE = 40.0  # in median moves
 TAIL_LIMITS = (1 / 200, 2.0)  # of 1 / nu
 
 
@@ -142,6 +144,13 @@ def refit(sample: Sample, x: Array, start: Array, fixed: bool) -> tuple[Array, A
     return free, shocks[sample.used], bool(gain < 1e-2)
 
 
+def _loglik(sample: Sample, free: Array) -> float:
+    curves, z, _ = sample.run(free)
+    with np.errstate(all="ignore"):
+        terms = PlainStudent(1 / free[-1]).logpdf(z / curves.scale) - np.log(curves.scale)
+    return float(np.nan_to_num(terms[sample.used].sum(), nan=-np.inf))
+
+
 def first_fit(sample: Sample, tail: float | None = None, lag: float = 0.0) -> Array:
     """From every coefficient at zero, or with the first AR and MA ones cancelling at `lag`."""
     layout, (p, q) = sample.layout, sample.layout.model.order
@@ -149,6 +158,21 @@ def first_fit(sample: Sample, tail: float | None = None, lag: float = 0.0) -> Ar
     if p and q:
         free[layout.names.index("ar1_0")], free[layout.names.index("ma1_0")] = lag + 0.05, -lag
     free[layout.parts[2].start], free[-1] = np.nanmedian(np.abs(sample.x)) + 0.1, 1 / 3
-    free = refit(sample, sample.x, free, True)[0]
-    free[-1] = tail or free[-1]
-    return refit(sample, sample.x, free, tail is not None)[0]
+    starts = [free]
+    if q and np.nanmax(np.abs(sample.x)) > _HUGE:
+        # After a huge shock, an MA term of zero at its date is a local peak. Two fits avoid it:
+        # one that does not see the shock, and least squares, which sees little else.
+        starts.append(refit(sample, np.clip(sample.x, -_HUGE / 4, _HUGE / 4), free, True)[0])
+        starts.append(free.copy())
+        lags = layout.parts[1]
+        squares = np.r_[
+            starts[1][: lags.stop], np.nanstd(sample.x), np.zeros(layout.sizes[2] - 1), 1e-6
+        ]
+        starts[2][lags] = refit(sample, sample.x, squares, True)[0][lags]
+
+    def climbed(start: Array) -> Array:
+        found = refit(sample, sample.x, start, True)[0]
+        found[-1] = tail or found[-1]
+        return refit(sample, sample.x, found, tail is not None)[0]
+
+    return max(map(climbed, starts), key=lambda found: _loglik(sample, found))

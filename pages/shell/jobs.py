@@ -66,22 +66,33 @@ def run(
     work: Callable[[Progress], T],
     *,
     button: str | None = None,
+    at_once: bool = False,
     kernels: Callable[[], threading.Thread] = warm_up,
 ) -> T | None:
     """The result of `work`, kept under `name`.
 
-    With `button`, it starts only from a button of that label, and is None until then. Any click
+    With `button`, it starts only from a button of that label, and is None until then; or `at_once`,
+    unless it was stopped before. Any click
     makes Streamlit raise at the next progress report, which is how Stop works.
     """
     with st.container():  # one element whatever happens, so that those below keep their places
         if not state.is_known(name):
             controls = st.empty()
-            if button and not controls.button(
-                button, type="primary", help=f"{text}. It can be stopped."
+            waits = not at_once or st.session_state.get("stopped") == name
+            if (
+                button
+                and waits
+                and not controls.button(button, type="primary", help=f"{text}. It can be stopped.")
             ):
                 return None
             if button:
-                controls.button("Stop", icon=":material/stop:", help="Give up this computation.")
+                controls.button(
+                    "Stop",
+                    icon=":material/stop:",
+                    help="Give up this computation.",
+                    on_click=st.session_state.update,
+                    kwargs={"stopped": name},
+                )
             _wait_for(kernels(), text)
             bar = st.progress(0.0, text)
 

@@ -35,8 +35,11 @@ _SECTIONS = {
 }
 _PAGES = {name: entry for section in _SECTIONS.values() for name, entry in section.items()}
 _HOME = "overview"
-# Streamlit leaves a wide empty band above the title, which a 720-line projector cannot spare.
-_STYLE = "<style>.stMainBlockContainer {padding-top: 4rem; padding-bottom: 3rem}</style>"
+# Streamlit leaves wide empty bands around the page, which a 720-line projector cannot spare.
+_STYLE = """<style>
+.stMainBlockContainer {padding-top: 4rem; padding-bottom: 3rem}
+@media (min-width: 736px) {.stMainBlockContainer {padding-inline: 3rem}}
+</style>"""
 
 
 class Waiting(Exception):
@@ -103,6 +106,10 @@ def page(name: str) -> Iterator[None]:
         pass
     except QuantailError as error:
         st.error(plain(str(error)), icon=":material/error:")
+        if state.value(state.key("simulated")) and state.dataset().kind == "levels":
+            st.caption(
+                "This simulation gives plain levels. A GARCH, copula or DCC process gives returns."
+            )
         if name != "data":
             link("data", "Change the data")
     except Exception:

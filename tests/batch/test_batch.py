@@ -148,11 +148,20 @@ def test_refusals_touch_no_file(tmp_path, capsys):
         (["--out", tmp_path / "b.parquet"], "which is an input"),
         (["--out", tmp_path / "c.doc"], "must end in"),
         (["--out", tmp_path / "c.csv", "--horizon", 10**9], "horizon"),
-        (["--out", tmp_path / "c.csv", "--series", "nothing"], "No series could be measured"),
+        (["--out", tmp_path / "c.csv", "--method", "dcc"], "for a portfolio"),
     ):
         assert main(["batch", str(tmp_path), *map(str, arguments)]) == 2
         assert words in capsys.readouterr().err
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+def test_a_run_with_no_figures_gives_its_reasons_but_replaces_nothing(tmp_path, capsys):
+    prices(0).to_csv(tmp_path / "a.csv")
+    run(tmp_path, "--out", tmp_path / "good.csv", capsys=capsys)
+    for name in ("good.csv", "new.csv"):
+        assert main(["batch", str(tmp_path), "--series", "x", "--out", str(tmp_path / name)]) == 2
+    assert pd.read_csv(tmp_path / "good.csv")["status"].tolist() == ["ok"]
+    assert pd.read_csv(tmp_path / "new.csv")["status"].tolist() == ["failed"]
 
 
 def wait_for_rows(journal, process):

@@ -146,3 +146,21 @@ def test_the_engine_counts_failures_stops_and_ignores_the_threads(monkeypatch):
     with pytest.raises(ZeroDivisionError):
         repeat(lambda rng: ran.append(1) or {}, 1000, progress=lambda done, _: 1 / (3 - done))
     assert len(ran) == 3
+
+
+@pytest.mark.parametrize(
+    ("name", "given", "true"),
+    [
+        ("igarch", {}, "uncorrelated, stationary"),
+        ("arma", {"ar1": 1.5, "ar2": -0.5, "ma1": -1}, "normal, stationary"),
+        ("arma", {"ar1": 0.5, "ma1": -2}, "uncorrelated, independent, normal, stationary"),
+        ("tvarma", {"ar_start": 1, "ar_end": 1}, "unit root"),
+        ("tvarma", {"ar_start": 0, "ar_end": 0, "ma_start": 1, "ma_end": 1}, "normal, stationary"),
+        ("tvarma", {}, ""),
+        ("aparch", {"alpha1": 0}, "uncorrelated, independent, normal, stationary"),
+        ("break", {"jump": 0}, "normal, stationary"),
+    ],
+)
+def test_the_true_nulls_at_the_edges(name, given, true):
+    table = lab.study_tests(lab.Process(name, given), 100, 2).table
+    assert ", ".join(table["null"][table["holds"]].unique()) == true

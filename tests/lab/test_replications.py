@@ -29,7 +29,7 @@ def test_girards_power_matches_but_for_the_frank_rows():
 def test_a_wrong_figure_is_caught(monkeypatch):
     monkeypatch.setitem(_girard._TABLE_6_1, (0.25, 1), (3.79, 8.0, 1.86, 1.03, 0.91, 0.51))
     found = lab.replicate("girard", "6.1", 300)
-    assert found.verdict.endswith("1 differs, for no known reason.")
+    assert "1 differs, for no known reason. With 300 replications of 10,000" in found.verdict
 
 
 @pytest.mark.parametrize("table", lab.PUBLISHED["salmi"])

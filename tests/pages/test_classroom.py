@@ -44,7 +44,7 @@ def test_a_simulated_series_is_analysed_beside_its_truth(name):
     visitor = linked(process=name)
     exec(visitor.app.code[-1].value.replace("quantail.core", "core"), {})
     said = visitor.click("Analyse this series").said()
-    assert "The estimates are those of" in said
+    assert ("without the break" if name == "break" else "those of the true model") in said
     drawn = lab.Process(name).simulate()
     truth = drawn.truths[0]
     table = visitor.app.table[0].value.map(lambda cell: cell.replace("\\", ""))

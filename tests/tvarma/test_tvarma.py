@@ -206,3 +206,12 @@ def test_clustered_volatility_is_flagged_and_widens_every_methods_errors(sp500):
     likely, indirect = (TvArma((1, 0), "t").fit(sp500, way, paths=20) for way in ("ml", "indirect"))
     assert (indirect.std_errors[:3] >= likely.std_errors[:3]).all()
     assert "ignore the current volatility" in likely.warnings[-1]
+
+
+@pytest.mark.parametrize("method", ["ml", "indirect"])
+@pytest.mark.parametrize("date", [100, 300, 800, 950])
+def test_a_huge_shock_does_not_pin_the_ma_term_to_zero(date, method):
+    design, shocks = DESIGNS["4.3"], 0.85 * laws.Stable(1.1, -0.2, 1, 0, "S1").sample(1001)
+    shocks[date] = 30_000
+    x = shocks[1:] + (0.35 - 0.6 * np.arange(1, 1001) / 1000) * shocks[:-1]
+    assert_allclose(design.model.fit(x, method, paths=20).params[:2], [0.35, -0.6], atol=0.08)

@@ -68,13 +68,17 @@ def show(link: Link) -> str:
         lambda progress: lab.replicate(
             source, number, size, seed, progress=progress, oil=oil.values if oil else None
         ),
-        button="Compute the table" if (size or 0) > published.quick else None,
+        button="Compute the table",
+        at_once=(size or 0) <= published.quick,
         kernels=jobs.warm_the_rest,
     )
     if found is None:
         raise navigation.Waiting
     table: pd.DataFrame = found.table
-    blocks.outcome("passed" if table["matches"].all() else None, f"{found.title}. {found.verdict}")
+    blocks.outcome(
+        "passed" if table["matches"].all() and not published.known else None,
+        f"{found.title}. {found.verdict}",
+    )
     blocks.figures(
         [
             Figure(

@@ -199,7 +199,8 @@ def _tests(study: lab.Study, name: str) -> None:
     liberal = [
         str(one)
         for one in table.index[
-            table["holds"] & (table["rate"] - 0.05 > 2.5 * (0.0475 / study.draws.count()) ** 0.5)
+            table["holds"].fillna(False)
+            & (table["rate"] - 0.05 > 2.5 * (0.0475 / study.draws.count()) ** 0.5)
         ]
     ]
     blocks.sentence(
@@ -226,7 +227,8 @@ def monte_carlo(link: Link) -> str:
         ("study", kind, process, n, replications, seed),
         f"Simulating {replications:,} series",
         lambda progress: run(process, n, replications, seed, progress=progress),
-        button="Run the study" if n * replications > _AT_ONCE else None,
+        button="Run the study",
+        at_once=n * replications <= _AT_ONCE,
         kernels=jobs.warm_the_rest,
     )
     if study is None:
@@ -237,7 +239,9 @@ def monte_carlo(link: Link) -> str:
             "results are left out."
         )
     ]
-    blocks.warnings([*process.simulate(n, seed).notes, *failed * bool(study.failures)])
+    drawn = process.simulate(n, seed)
+    cautions = [one.caution for one in drawn.truths if one.caution and kind == "estimator"]
+    blocks.warnings([*drawn.notes, *cautions, *failed * bool(study.failures)])
     show(study, f"study_{kind}")
     blocks.caption(
         f"{replications:,} series of {n:,} values from {process.label}. Each ± and interval is a "

@@ -85,7 +85,7 @@ def show(names: Sequence[str], fit: Any, rivals: Iterable[Any] = ()) -> None:
             ),
             "truth",
         )
-    which = f"The estimates are those of {fitted.label}."
+    which = truth.caution or "The estimates are those of the true model."
     if fitted.label != truth.model.label:
         which = (
             f"The model here, {fitted.label}, is not the true one: a parameter of the same name "

@@ -200,7 +200,10 @@ def _models(study: Study) -> None:
         f"By BIC, the best is {found.best.model.label}. The lowest MSE is that of "
         f"{table['mse'].idxmin()}, and the lowest MAE that of {table['mae'].idxmin()}."
     )
-    blocks.table(noted(tabulate("Model", dict(columns)), table["notes"]), "drift_models", table)
+    notes = table["notes"]
+    for text in fit.warnings:  # these stand at the top of the page
+        notes = notes.str.replace(text, "").str.strip()
+    blocks.table(noted(tabulate("Model", dict(columns)), notes), "drift_models", table)
     blocks.caption(
         "The errors are one step ahead, in the sample and on the same dates. MSE favours the "
         "normal law, whose fit all but minimises it. With heavy tails, go by the likelihood."
