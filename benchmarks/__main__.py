@@ -5,7 +5,21 @@ import platform
 import sys
 from importlib.metadata import version
 
-from . import arima, copula, garch, load, multivariate, portfolio, reading, risk, stable, startup
+from . import (
+    arima,
+    batch,
+    classroom,
+    copula,
+    garch,
+    growth,
+    load,
+    multivariate,
+    portfolio,
+    reading,
+    risk,
+    stable,
+    startup,
+)
 
 _SUITES = {
     "garch": garch.run,
@@ -16,6 +30,9 @@ _SUITES = {
     "portfolio": portfolio.run,
     "stable": stable.run,
     "reading": reading.run,
+    "growth": growth.run,
+    "batch": batch.run,
+    "classroom": classroom.run,
     "load": load.run,
     "startup": startup.run,
 }

@@ -37,6 +37,13 @@ def multiarch() -> float:
     return float(DCC(_kept[0]).fit().loglik)
 
 
+def scivol() -> tuple[float, list[float]]:
+    from scivol import GARCH, StudentT
+
+    fit = (GARCH(1, 1) + StudentT()).fit(np.asarray(_kept[0])[:, 0])
+    return float(fit.loglikelihood), [float(x) for x in fit.params]
+
+
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
     for line in sys.stdin:

@@ -1,4 +1,4 @@
-"""GARCH(1,1) with Student innovations against arch, on one thread."""
+"""GARCH(1,1) with Student innovations against arch and scivol, on one thread."""
 
 import os
 import warnings
@@ -12,7 +12,7 @@ from core._types import Array, IntArray
 from core.garch._rolling import Refits
 from core.risk._rolling import BLOCK
 
-from ._timing import race, show
+from ._timing import peer, race, show
 
 _WINDOW = _REFITS = 1000
 
@@ -28,6 +28,27 @@ def arch_loop(x: Array, ends: IntArray) -> Array:
             start = result.params.to_numpy()
             found.append(result.loglikelihood)
     return np.array(found)
+
+
+def _against_scivol(x: Array) -> None:
+    """It takes the mean as zero, and starts from the sample's variance."""
+    model = garch.Garch(law="t", mean="zero", start="sample")
+    with peer() as call:
+        call("keep", x[:, None].tolist())
+        ours, theirs, fit, (loglik, params) = race(lambda: model.fit(x), lambda: call("scivol"), 40)
+    run = model.filter(x, dict(zip(fit.params.index, params, strict=True)))
+    there = (run.law.logpdf(run.std_residuals) - np.log(run.volatility)).sum()
+    show(
+        "The same fit, with a zero mean",
+        f"{theirs / ours:.1f}x faster than scivol",
+        "1x, at a likelihood no lower",
+        ours <= theirs and fit.loglik > there - 1e-4,
+        f"{1e3 * ours:.2f} ms against {1e3 * theirs:.2f} ms",
+        (
+            f"log-likelihood {fit.loglik:.5f} against {loglik:.5f}; ours at its estimates is "
+            f"{there:.5f}"
+        ),
+    )
 
 
 def run() -> None:
@@ -46,6 +67,8 @@ def run() -> None:
         f"{1e3 * ours:.2f} ms against {1e3 * theirs:.1f} ms",
         f"log-likelihood {fit.loglik:.5f} against {other.loglikelihood:.5f}",
     )
+
+    _against_scivol(x - x.mean())
 
     ends = np.arange(x.size - _REFITS, x.size)
 

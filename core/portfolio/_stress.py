@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .._calendar import frequency
-from .._checks import MAX_HORIZON, check_between, check_choice, check_count, generator
+from .._checks import MAX_HORIZON, check_between, check_choice, check_count, check_seed, generator
 from .._errors import InputError
 from .._format import count, label, percent
 from .._types import SeriesLike
@@ -122,6 +122,7 @@ def follow(
 
     `method` gives the margins and a Gaussian or Student copula, static or dynamic.
     """
+    check_seed(seed)
     method = CopulaMonteCarlo() if method is None else method
     if not isinstance(method, CopulaMonteCarlo):
         raise InputError(f"method must be a risk.CopulaMonteCarlo(...), not {method!r}.")

@@ -8,6 +8,7 @@ import pytest
 
 from core import data, portfolio, report, risk
 from tests.pages.visitor import PAGES, Visitor
+from tests.reference import FOLDER
 
 POSITIONS = b"Series,Amount (EUR)\nDAX,300000\nSMI,-50000\nFTSE,250000\n"
 
@@ -139,3 +140,33 @@ def test_a_workspace_from_a_script_sets_the_controls(visitor):
         saved.report().headline
         in visitor.upload(("saved.zip", saved.to_bytes())).go("overview").said()
     )
+
+
+def test_a_workspace_of_format_1_opens_whole(visitor):
+    path = FOLDER / "workspace-1.zip"
+    saved, prices = report.open_workspace(path), data.sample("eustockmarkets").values
+    assert (saved.dataset.values.to_numpy() == prices.to_numpy()[10:420, :3]).all()
+    assert len(saved.stages["original"].values) == 420
+    held = portfolio.Positions({"DAX": 3e5, "SMI": -5e4, "CAC": 2.5e5}, "amounts", currency="EUR")
+    assert saved.request == report.Request(held, risk.AgeWeighted(0.98), 0.975, 2)
+    assert len(saved.sections) == 7
+    assert not saved.report()._document().left_out
+
+    visitor.upload(("saved.zip", path.read_bytes()))
+    shown = {page: visitor.go(page).figures[:1] for page in [*PAGES, "simulator", "replications"]}
+    assert {
+        page: shown[page][0]
+        for page in ("report", "volatility", "heavy_tails", "diagnostics", "replications")
+    } == {
+        "report": "2.75%",
+        "volatility": "22.7%",
+        "heavy_tails": "0.474",
+        "diagnostics": "0.482",
+        "replications": "35",
+    }
+    again = report.open_workspace(io.BytesIO(visitor.workspace())).settings
+    assert {name: again[name] for name in saved.settings} == saved.settings
+    # A control that was renamed would leave its old setting waiting, as those out of view do.
+    kinds = "section_|request|model$|table_rows|positions"
+    waiting = [name for name in visitor.app.session_state["settings"] if not re.match(kinds, name)]
+    assert len(waiting) == 16, waiting

@@ -31,6 +31,7 @@ class Visitor:
         self.app.run()
 
     def go(self, page):
+        self.app.query_params.clear()  # as the menu does
         self.app.switch_page(f"pages/{page}.py").run()
         return self
 

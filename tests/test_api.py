@@ -1,0 +1,84 @@
+"""Released names and arguments keep working. `python -m tests.test_api` records today's."""
+
+import dataclasses
+import inspect
+from importlib import import_module
+from pathlib import Path
+
+from typer.main import get_command
+
+from core.cli._main import app
+from pages.shell.navigation import _PAGES
+
+RECORD = Path(__file__).parent / "reference" / "api.txt"
+PACKAGES = [
+    "",
+    *[
+        ".arima",
+        ".charts",
+        ".copula",
+        ".data",
+        ".diagnostics",
+        ".garch",
+        ".lab",
+        ".laws",
+        ".multivariate",
+        ".portfolio",
+        ".report",
+        ".report.sections",
+        ".risk",
+        ".tvarma",
+    ],
+]
+
+
+def arguments(function):
+    """In order. A star marks those that take only a keyword."""
+    found = inspect.signature(function).parameters.values()
+    return ["*" * (one.kind is one.KEYWORD_ONLY) + one.name for one in found if one.name != "self"]
+
+
+def members(kind):
+    fields = (
+        [field.name for field in dataclasses.fields(kind)] if dataclasses.is_dataclass(kind) else []
+    )
+    inherited = dir(Exception) + dir(tuple)
+    return sorted(
+        name for name in {*dir(kind), *fields} if name[0] != "_" and name not in inherited
+    )
+
+
+def offered():
+    found = {"pages": sorted(_PAGES)}
+    top = get_command(app)
+    for name, command in {"": top, **top.commands}.items():
+        found[f"quantail-{name}"] = sorted(flag for one in command.params for flag in one.opts)
+    for package in (import_module(f"core{name}") for name in PACKAGES):
+        for name in package.__all__:
+            one, title = getattr(package, name), f"{package.__name__}.{name}"
+            found[title] = members(one) if inspect.isclass(one) else []
+            if inspect.isfunction(one) or (
+                dataclasses.is_dataclass(one) and one.__eq__ is not object.__eq__
+            ):
+                found[f"{title}()"] = arguments(one)
+            for member in found[title]:
+                if (
+                    callable(method := getattr(one, member, None))
+                    and inspect.isroutine(method)
+                    and arguments(method)
+                ):
+                    found[f"{title}.{member}()"] = arguments(method)
+    return found
+
+
+def test_nothing_that_was_offered_is_gone_or_moved():
+    today = offered()
+    for title, *recorded in map(str.split, RECORD.read_text().splitlines()):
+        assert set(recorded) <= set(today[title]), title
+        if title.endswith("()"):
+            placed = [name for name in recorded if name[0] != "*"]
+            assert today[title][: len(placed)] == placed, title
+
+
+if __name__ == "__main__":
+    RECORD.write_text("".join(" ".join([title, *rest]) + "\n" for title, rest in offered().items()))
