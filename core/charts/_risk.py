@@ -187,7 +187,7 @@ def method_comparison(
         yaxis_title_text="",
         yaxis2=methods | {"domain": [split, 1], "anchor": "x"},
         xaxis_range=[left, right + 0.02 * (right - left)],
-        xaxis_title_text="Loss, and its probability under the chosen method",
+        xaxis_title_text="Loss, and its law by this method",
     )
 
 

@@ -99,6 +99,7 @@ _WHITTLE = {
     "4.1": {"ar1_0": (0.2917, 0.0811), "ar1_1": (-0.7845, 0.1545), "scale_0": (1.2197, 0.4734)},
     "4.3": {"ma1_0": (0.3386, 0.0870), "ma1_1": (-0.5532, 0.1955), "scale_0": (47.5752, 232.062)},
 }
+_UNBIASED = "Our mean is at the true value, and the published one is a little off it."
 _NO_MOMENTS = (
     "Whittle's scale is a standard deviation of shocks that have none, so its mean and spread "
     "never settle."
@@ -141,12 +142,14 @@ def _rows(table: str, run: Run) -> Iterator[Row]:
                 resampled_error(lambda some: float(some.std()), x),
                 max(ours, spread) / math.sqrt(2 * x.size),
             )
+            true, reach = rows[name][0], 3 * ours / math.sqrt(x.size)
+            nearer = method == "indirect" and abs(x.mean() - true) < min(reach, abs(mean - true))
             yield Row(
                 f"{label}, mean",
                 mean,
                 x.mean(),
                 run.allowed(max(ours, spread) / math.sqrt(x.size), 5e-5),
-                why,
+                _UNBIASED if nearer else why,
             )
             if method == "ml" and ours < spread:
                 why = "The likelihood is more precise than the thesis's indirect inference."

@@ -85,7 +85,7 @@ def _residuals(true: copula.Copula, n: int, rng: np.random.Generator) -> Array:
 
 def _table_6_1(run: Run) -> Iterator[Row]:
     cases = {
-        f"coefficient {ar}, shocks {size}, T = {n}": (ar, size, n)
+        f"ar1 {ar}, sigma {size}, T = {n}": (ar, size, n)
         for (ar, size), n in itertools.product(_TABLE_6_1, _LENGTHS)
     }
 
@@ -93,8 +93,8 @@ def _table_6_1(run: Run) -> Iterator[Row]:
         row = {}
         for case, (ar, size, n) in cases.items():
             slopes, residuals = _fitted_back(size * rng.standard_normal((1, n + _BURN)), ar)
-            row[f"Of the coefficient: {case}"] = slopes[0] - ar
-            row[f"Of the shock size: {case}"] = np.sqrt(np.mean(residuals**2)) - size
+            row[f"Coefficient, at {case}"] = slopes[0] - ar
+            row[f"Shock size, at {case}"] = np.sqrt(np.mean(residuals**2)) - size
         return row
 
     for (name, misses), published in zip(

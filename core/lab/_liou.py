@@ -33,6 +33,9 @@ _TABLE_4_7: dict[tuple[float, ...], tuple[float, ...]] = {
     (0.6, 1000, 0.1): (17.54, 39.80, 19.40, 47.92, 22.42),
     (0.6, 1000, 0.2): (88.24, 90.06, 50.52, 94.84, 85.86),
 }
+_CAUTIOUS = (
+    "Our form of the wavelet test errs on the safe side, and rejects about 4% of true models."
+)
 _WHY = (
     "The thesis truncates a matrix in the wavelet test, which makes it reject true models too "
     "often and costs it power. Ours needs no truncation."
@@ -86,9 +89,12 @@ def _rows(table: dict[tuple[float, ...], tuple[float, ...]], run: Run) -> Iterat
             beyond_critical if case[2:] else lambda rows: float(np.mean(-rows[:, 0] < SIGNIFICANCE))
         )
         row = run.rate(name, table[case][place], rows, share)
-        yield row._replace(
-            why=_WHY * (test[0] == "W" and (row.ours > row.published) == bool(case[2:]))
-        )
+        if test == "W3" or case[2:]:
+            yield row._replace(
+                why=_WHY * (test[0] == "W" and (row.ours > row.published) == bool(case[2:]))
+            )
+        else:
+            yield row._replace(why=_CAUTIOUS * (test[0] == "W" and 3 < row.ours < 5))
 
 
 _DESIGN = "AR(1) 0.3 with GARCH shocks, 6 lags, and the wavelet test W at resolutions 1 to 3."

@@ -22,8 +22,8 @@ from core.risk._catalog import TITLES, catalog, model_under
 from .. import blocks, jobs, risk_views, state, takeaway
 
 _COMPARED = {
-    "normal": "Variance-covariance, sample (Normal)",
-    "riskmetrics": "Variance-covariance, EWMA (RiskMetrics)",
+    "normal": "Sample covariance",
+    "riskmetrics": "EWMA covariance",
     **{
         name: TITLES[name]
         for name in ("dcc", "historical", "filtered", "joint-filtered", "copula", "dynamic-copula")
