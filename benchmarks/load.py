@@ -31,7 +31,7 @@ PAGES = (
     "report",
     "simulator",
 )
-_VISITORS, _WAVES, _DAYS, _READING = 30, 4, 1500, 20.0
+_VISITORS, _WAVES, _DAYS, _READING = 30, 3, 1000, 20.0
 _LONG_JOB = "view=study&study=tests&process=garch&replications=10000"
 
 

@@ -3,12 +3,12 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from ._cached import cached_property
 from ._errors import QuantailError
 from ._format import count, number
 from ._inference import NOT_CONVERGED, Precision, Scored, numerical_precision

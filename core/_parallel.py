@@ -2,6 +2,7 @@
 
 import os
 import threading
+import time
 from collections import deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -13,6 +14,7 @@ T = TypeVar("T")
 R = TypeVar("R")
 
 _PREFIX = "quantail-worker"
+_TURN = 0.03  # seconds
 _CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 _pool = ThreadPoolExecutor(_CORES, _PREFIX)
 
@@ -37,8 +39,9 @@ def parallel_map(
 ) -> list[R]:
     """Apply `function` to each item, in order.
 
-    A job queues only as many items as it has threads, so that concurrent jobs take turns and a
-    stopped job leaves no backlog. A call from a worker runs in place, which rules out deadlock.
+    A job queues only as many turns as it has threads, so that concurrent jobs alternate and a
+    stopped job leaves no backlog. Quick items share a turn, or slow ones would starve them.
+    A call from a worker runs in place, which rules out deadlock.
     """
     results: list[R] = []
 
@@ -53,14 +56,25 @@ def parallel_map(
             keep(function(item))
         return results
 
-    pending: deque[Future[R]] = deque()
+    size, sent = 1, 0
+
+    def run(some: Sequence[T]) -> list[R]:
+        nonlocal size
+        started, found = time.perf_counter(), [function(item) for item in some]
+        size = int(
+            min(2 * len(some), 1 + _TURN * len(some) / (time.perf_counter() - started + 1e-9))
+        )
+        return found
+
+    pending: deque[Future[list[R]]] = deque()
     try:
-        for item in items:
-            pending.append(_pool.submit(function, item))
-            if len(pending) > threads:
-                keep(pending.popleft().result())
-        while pending:
-            keep(pending.popleft().result())
+        while pending or sent < len(items):
+            while sent < len(items) and len(pending) <= threads:
+                end = sent + min(size, 1 + (len(items) - sent) // (4 * threads))
+                pending.append(_pool.submit(run, items[sent:end]))
+                sent = end
+            for result in pending.popleft().result():
+                keep(result)
     finally:
         for future in pending:
             future.cancel()

@@ -3,13 +3,16 @@
 import pickle
 import subprocess
 import sys
+import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
 from scipy import optimize
 
 from core import AmbiguousInputError, DownloadError, _format
+from core._cached import cached_property
 from core._optimize import minimize
 from core._parallel import parallel_map
 from tests.browser import ROOT
@@ -97,3 +100,19 @@ def test_formats():
     ]
     assert _format.confidence(1 - 0.975) == "2.5%"
     assert _format.listing("abcd", 2) == "a, b and 2 more"
+
+
+def test_a_slow_cached_property_holds_up_no_other_object():
+    class Result:
+        def __init__(self, meeting):
+            self.meeting = meeting
+
+        @cached_property
+        def value(self):
+            return self.meeting.wait(5)
+
+    meeting = threading.Barrier(2)
+    results = [Result(meeting), Result(meeting)]
+    with ThreadPoolExecutor(2) as pool:
+        assert sorted(pool.map(lambda result: result.value, results)) == [0, 1]
+    assert results[0].value + results[1].value == 1

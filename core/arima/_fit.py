@@ -4,13 +4,13 @@ import math
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
+from .._cached import cached_property
 from .._calendar import future_index
 from .._checks import MAX_HORIZON, check_count, check_draws, check_simulation, generator
 from .._errors import InputError

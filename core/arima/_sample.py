@@ -2,13 +2,13 @@
 
 import math
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy.special import boxcox
 
+from .._cached import cached_property
 from .._calendar import with_gaps
 from .._checks import as_series
 from .._errors import InputError

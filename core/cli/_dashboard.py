@@ -1,6 +1,7 @@
 """Starting the dashboard, and compiling its kernels ahead of time."""
 
 import gc
+import os
 import runpy
 import socket
 import subprocess
@@ -45,8 +46,12 @@ def dashboard(
         raise typer.Exit
     # Importing and compiling make millions of lasting objects, which the collector would rescan.
     gc.set_threshold(100_000)
+    # Jobs are already spread over the cores, and the idle threads of BLAS would spin on them.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if context.invoked_subcommand:
         return
+    # After each kernel or array operation, a page waits this long for a busy thread to yield.
+    sys.setswitchinterval(0.001)
     port = _free_port(host, _PORTS if port is None else range(port, port + 1))
     shown = {"0.0.0.0": "localhost", "::": "localhost"}.get(
         host, f"[{host}]" if ":" in host else host

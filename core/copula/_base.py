@@ -6,13 +6,13 @@ Points are rows: an array of shape (n, d), or one point of shape (d,).
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from functools import cached_property
 from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from .._cached import cached_property
 from .._checks import MAX_DRAWS, check_count, generator
 from .._errors import InputError
 from .._types import Array

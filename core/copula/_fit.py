@@ -3,11 +3,11 @@
 import math
 from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
+from .._cached import cached_property
 from .._format import count, listing, number, percent
 from .._inference import NOT_CONVERGED, Scored
 from .._types import Array, BoolArray, FrameLike

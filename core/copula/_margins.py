@@ -3,12 +3,12 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from .. import arima, diagnostics
+from .._cached import cached_property
 from .._errors import InputError
 from .._types import Array
 from ..arima import Arima, ArimaFit, _forecast

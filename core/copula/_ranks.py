@@ -5,11 +5,11 @@ the other.
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
+from .._cached import cached_property
 from .._checks import as_frame
 from .._errors import InputError
 from .._kernel import kernel, vector_kernel

@@ -4,12 +4,12 @@ import hashlib
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
+from .._cached import cached_property
 from .._calendar import Frequency, frequency, future_index
 from .._checks import MAX_HORIZON, check_choice, check_count
 from .._errors import InputError

@@ -1,12 +1,12 @@
 """What a test needs to know of a series or a fitted model."""
 
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Literal, Protocol, TypeAlias, cast
 
 import numpy as np
 import pandas as pd
 
+from .._cached import cached_property
 from .._calendar import with_gaps
 from .._checks import as_series, check_count
 from .._errors import InputError

@@ -2,12 +2,12 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Literal
 
 import numpy as np
 import pandas as pd
 
+from .._cached import cached_property
 from .._errors import InputError
 from .._results import TestResult
 from .._types import Array, SeriesLike

@@ -3,12 +3,12 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
 from scipy.special import gammainc, pdtr
 
+from .._cached import cached_property
 from .._checks import as_series, check_between
 from .._format import number
 from .._inference import criteria

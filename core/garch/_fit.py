@@ -2,12 +2,12 @@
 
 import math
 from dataclasses import dataclass, field
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
+from .._cached import cached_property
 from .._checks import looks_like_levels
 from .._format import count, label, number, p_value, percent
 from .._inference import NOT_CONVERGED, Precision, Scored

@@ -2,12 +2,12 @@
 
 import math
 from dataclasses import dataclass, field
-from functools import cached_property
 from itertools import zip_longest
 
 import numpy as np
 import pandas as pd
 
+from .._cached import cached_property
 from .._checks import check_count, generator
 from .._errors import InputError
 from .._types import Array

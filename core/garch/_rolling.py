@@ -1,11 +1,12 @@
 """Refitting a model through time, and its one-step forecasts."""
 
 from collections.abc import Callable, Iterator
-from functools import cached_property, partial
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from .._cached import cached_property
 from .._types import Array, BoolArray, IntArray
 from ..laws import Law
 from ..laws._skewed import Skewed

@@ -1,11 +1,11 @@
 """What an ARMA process looks like in the limit."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
+from .._cached import cached_property
 from .._checks import check_count
 from .._errors import InputError
 from .._types import Array

@@ -2,12 +2,12 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._cached import cached_property
 from .._checks import MAX_DRAWS, check_between, check_count, generator
 from .._errors import InputError
 from .._types import Array

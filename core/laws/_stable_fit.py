@@ -3,11 +3,12 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cached_property, lru_cache, partial
+from functools import lru_cache, partial
 
 import numpy as np
 import pandas as pd
 
+from .._cached import cached_property
 from .._checks import as_series, check_choice
 from .._errors import InputError
 from .._format import count, number

@@ -3,12 +3,12 @@ for new data.
 """
 
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
+from .._cached import cached_property
 from .._calendar import future_index
 from .._checks import MAX_HORIZON, check_choice, check_count, check_simulation, generator
 from .._errors import InputError

@@ -7,11 +7,11 @@ M = (m - r) / (r + v). Borrowing B = (limit - v) / (r + v) then makes the VaR eq
 import math
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
+from .._cached import cached_property
 from .._checks import as_frame, check_between, check_choice, check_level
 from .._errors import InputError
 from .._format import confidence, percent

@@ -3,10 +3,11 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 
+from .._cached import cached_property
 from .._errors import InputError, QuantailError
 from .._format import percent
 from .._types import Array

@@ -3,12 +3,12 @@
 import math
 from dataclasses import asdict, dataclass, field, replace
 from datetime import datetime
-from functools import cached_property
 from typing import Any
 
 import pandas as pd
 
 from .. import __version__
+from .._cached import cached_property
 from .._calendar import frequency
 from .._format import confidence, count, label, listing, money, percent
 from .._types import Progress

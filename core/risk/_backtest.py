@@ -1,12 +1,12 @@
 """A record of VaR forecasts against what happened, its tests, and the verdict."""
 
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import Literal
 
 import numpy as np
 import pandas as pd
 
+from .._cached import cached_property
 from .._calendar import frequency
 from .._checks import check_choice
 from .._format import count, p_value

@@ -109,14 +109,18 @@ class GarchMethod(OnModel):
         assert fit
         assert unfold
 
-        def refit() -> tuple[GarchFit, Filtered]:
+        def refit() -> tuple[GarchFit, Array, Filtered]:
             z = fit.std_residuals.to_numpy()
             history = unfold(rng.choice(z, (1, z.size)))[0]
             other = self.model.fit(history)
-            return other, self.model.filter(x[live(x)], other.params)
+            return (
+                other,
+                other.std_residuals.to_numpy(),
+                self.model.filter(x[live(x)], other.params),
+            )
 
-        other, run = shared.once(self.model, refit)
-        return _outlook_of(run, self._shape(other.std_residuals.to_numpy(), lambda: other.law))
+        other, shocks, run = shared.once(self.model, refit)
+        return _outlook_of(run, self._shape(shocks, lambda: other.law))
 
 
 @dataclass(frozen=True)

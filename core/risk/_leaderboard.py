@@ -3,11 +3,11 @@
 import itertools
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
+from .._cached import cached_property
 from .._checks import check_choice, check_count, check_level, check_seed
 from .._errors import InputError
 from .._format import count, listing

@@ -1,12 +1,13 @@
 """Methods that fit one law to the whole sample (Salmi 1.8.1 and 1.8.2)."""
 
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import lru_cache
 
 import numpy as np
 from numpy.polynomial import hermite_e
 from scipy.special import ndtri
 
+from .._cached import cached_property
 from .._checks import MAX_PATHS, check_count, check_seed, generator
 from .._errors import InputError
 from .._format import confidence

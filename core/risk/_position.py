@@ -3,12 +3,12 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
 
+from .._cached import cached_property
 from .._checks import as_series, check_between
 from .._errors import InputError
 from .._format import listing, percent

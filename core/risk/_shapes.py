@@ -3,11 +3,11 @@
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy.special import ndtri
 
+from .._cached import cached_property
 from .._types import Array
 from ..laws import Law, Normal
 from ..laws._plain import PlainStudent

@@ -3,11 +3,11 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from functools import cached_property
 
 import numpy as np
 
 from .. import laws
+from .._cached import cached_property
 from .._errors import QuantailError
 from .._maximum import Optimum
 from .._types import Array

@@ -3,12 +3,12 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
+from .._cached import cached_property
 from .._checks import check_between, check_level
 from .._errors import InputError
 from .._inference import Precision, numerical_precision

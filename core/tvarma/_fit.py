@@ -4,13 +4,13 @@ import math
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 from scipy.special import chdtrc, ndtr, ndtri
 
+from .._cached import cached_property
 from .._calendar import future_index
 from .._checks import check_between, check_choice, check_count
 from .._errors import InputError, QuantailError

@@ -2,11 +2,11 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
+from .._cached import cached_property
 from .._calendar import with_gaps
 from .._checks import as_series
 from .._errors import InputError

@@ -5,7 +5,6 @@ import streamlit as st
 
 from core import risk
 from core._format import confidence, count, number, percent
-from core._types import Progress
 from core.charts import _every as charts
 from core.report import Report
 from core.report import _blocks as words
@@ -19,27 +18,35 @@ from . import blocks, jobs, risk_method, state
 _YEARS = (1, 2, 5, 10, 25, 50)
 
 
-def prepare(report: Report, intervals: bool, button: str | None = None) -> bool:
-    """Compare the methods under a progress bar. False while that waits for its button."""
-
-    def work(progress: Progress) -> pd.DataFrame:
-        if not intervals:
-            report.interval(progress)
-        return report.compare(intervals, progress)
-
-    name = ("comparison", report.estimate._outlook, intervals)
-    text = "Resampling every method" if intervals else "Comparing the methods"
-    return jobs.run(name, text, work, button=button, kernels=jobs.warm_the_rest) is not None
+def compared(report: Report, intervals: bool, at_once: bool = True) -> pd.DataFrame | None:
+    return jobs.run(
+        ("comparison", report.estimate._outlook, intervals),
+        "Resampling every method" if intervals else "Comparing the methods",
+        lambda progress: report.compare(intervals, progress),
+        button="Add confidence intervals" if intervals else None,
+        at_once=at_once,
+        kernels=jobs.warm_the_rest,
+    )
 
 
 def methods(report: Report) -> str:
-    found = report.estimate
+    """The intervals take a few seconds, so the chart is drawn without them in the meantime."""
+    found, color = report.estimate, blocks.color(report.estimate.returns.name)
     slow = found.horizon > 1 or found.nobs > 6000 or risk_method.is_heavy(found.method)
-    intervals = prepare(report, True, "Add confidence intervals" if slow else None)
-    if not intervals:
-        prepare(report, False)
-    table, color = report.compare(intervals), blocks.color(found.returns.name)
-    blocks.chart(charts.method_comparison(table, found, color), "VaR and ES by method")
+    work, chart = st.container(), st.empty()
+    with work:
+        table = compared(report, False)
+    assert table is not None
+    if not slow and ("comparison", True) not in report._later:
+        with chart:
+            blocks.chart(
+                charts.method_comparison(table, found, color), "VaR and ES, before their intervals"
+            )
+    with work:
+        full = compared(report, True, not slow)
+    table, intervals = table if full is None else full, full is not None
+    with chart:
+        blocks.chart(charts.method_comparison(table, found, color), "VaR and ES by method")
     spread = f"The VaR runs from {percent(table['var'].min())} to {percent(table['var'].max())}."
     bars = " A bar is a 90% bootstrap interval, which takes its method's assumptions as true."
     blocks.caption(spread + bars * intervals)

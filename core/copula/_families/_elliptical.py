@@ -3,13 +3,13 @@
 import math
 from abc import abstractmethod
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 from scipy.special import chdtri, ndtr, ndtri, stdtr, stdtrit
 
+from ..._cached import cached_property
 from ..._checks import check_between
 from ..._errors import InputError
 from ..._types import Array

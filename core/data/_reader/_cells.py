@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import pairwise
 from typing import TypeAlias
 
@@ -12,6 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from ..._cached import cached_property
 from ..._format import label
 from ..._types import Array, BoolArray, IntArray
 from ._spelling import DATE, NUMBER_PATTERN, TIME_ONLY, parse_day, split_time

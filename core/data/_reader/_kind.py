@@ -2,12 +2,12 @@
 
 from collections import Counter
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Literal, TypeAlias, cast
 
 import numpy as np
 import pandas as pd
 
+from ..._cached import cached_property
 from ..._format import listing
 from ..._types import Array
 from ._context import CHOICES, Context

@@ -4,11 +4,12 @@ import copy
 import math
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
-from functools import cache, cached_property
+from functools import cache
 
 import numpy as np
 from scipy.special import expit, logit
 
+from ..._cached import cached_property
 from ..._checks import check_choice
 from ..._errors import InputError
 from ..._maximum import Bound
