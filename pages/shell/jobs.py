@@ -16,6 +16,7 @@ from . import state
 T = TypeVar("T")
 
 _TIDY_EVERY = 10.0  # seconds
+_running: set[int] = set()  # the threads of all visitors that are in a job
 
 
 def _started(work: Callable[[], None]) -> threading.Thread:
@@ -53,6 +54,11 @@ def _wait_for(thread: threading.Thread, text: str) -> None:
         )
         thread.join(1.0)
     notice.empty()
+
+
+def is_busy() -> bool:
+    """Whether other visitors are computing, so that optional work should wait for its button."""
+    return bool(_running)
 
 
 def wait_for_all() -> None:
@@ -100,8 +106,10 @@ def run(
                 bar.progress(done / total, text)
 
             try:
+                _running.add(threading.get_ident())
                 state.remember(name, lambda: work(progress))
             finally:
+                _running.discard(threading.get_ident())
                 bar.empty()
                 controls.empty()
     return state.remember(name, lambda: work(lambda done, total: None))

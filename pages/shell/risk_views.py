@@ -33,6 +33,7 @@ def methods(report: Report) -> str:
     """The intervals take a few seconds, so the chart is drawn without them in the meantime."""
     found, color = report.estimate, blocks.color(report.estimate.returns.name)
     slow = found.horizon > 1 or found.nobs > 6000 or risk_method.is_heavy(found.method)
+    slow = slow or jobs.is_busy()
     work, chart = st.container(), st.empty()
     with work:
         table = compared(report, False)

@@ -62,7 +62,7 @@ def methods(report: Report) -> str:
     if len(report.weights) == 1:
         blocks.sentence("With one position, these methods are those of the Value at Risk page.")
         return ""
-    risk_views.prepare(report, intervals=False)
+    risk_views.compared(report, intervals=False)
     table = (
         report.compare()
         .loc[[TITLES[name] for name in _COMPARED]]
