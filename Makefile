@@ -9,7 +9,7 @@ run: .venv/.app
 # The kernels are compiled first, so that the two test workers do not each do it.
 test: .venv/.test
 	$(BIN)/quantail warm
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile $(ARGS)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 lint: .venv/.lint
 	$(BIN)/ruff check .

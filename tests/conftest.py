@@ -17,6 +17,11 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_collection_modifyitems(items):
+    """The slow files go first, so that the two workers finish together."""
+    items.sort(key=lambda item: item.path.parent.name not in ("pages", "batch"))
+
+
 @pytest.fixture(scope="session")
 def sp500():
     """Simple returns as fractions."""

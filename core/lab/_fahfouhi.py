@@ -132,7 +132,7 @@ def _rows(table: str, run: Run) -> Iterator[Row]:
         for name, (mean, spread) in figures.items():
             x, label = (
                 draws[f"{method} {name}"].dropna().to_numpy(),
-                f"{METHODS[method].capitalize()}: {name}",
+                f"{METHODS[method][0].upper()}{METHODS[method][1:]}: {name}",
             )
             ours, why = (
                 float(x.std(ddof=1)),

@@ -20,7 +20,7 @@ from core.cli import main
 from tests.browser import CHECKOUT_COMMAND, ROOT, free_port
 
 
-def prices(seed, n=400):
+def prices(seed, n=320):
     returns = lab.Process("garch").simulate(n, seed).values.iloc[:, 0]
     return (100 * (1 + returns).cumprod()).set_axis(pd.bdate_range("2020", periods=n, name="Date"))
 

@@ -11,7 +11,7 @@ def test_each_demonstration_shows_its_point(name):
     found = lab.demonstrate(name)
     assert found.shown
     assert found.point.count(". ") == 1
-    assert sum(lab.demonstrate(name, seed).shown for seed in range(1, 4)) >= 2
+    assert all(lab.demonstrate(name, seed).shown for seed in (1, 2))
 
 
 @pytest.mark.parametrize(("tau", "level"), [(0.05, 0.9), (0.5, 0.99), (0.9, 0.999)])

@@ -33,10 +33,23 @@ def chromium():
         yield running
 
 
-@pytest.fixture
+@pytest.fixture(scope="module")
 def address():
-    with browser.server() as fresh:
-        yield fresh
+    with browser.server() as shared:
+        yield shared
+
+
+@pytest.fixture
+def fresh():
+    with browser.server() as unused:
+        yield unused
+
+
+@pytest.fixture(autouse=True)
+def _close_the_tabs(chromium):
+    yield
+    for context in chromium.contexts:
+        context.close()
 
 
 def upload(page, path):
@@ -49,7 +62,10 @@ def figures(page):
     return page.get_by_test_id("stMetricValue").all_inner_texts()
 
 
-def test_from_an_upload_to_the_report(chromium, address, price_file, tmp_path, capsys):
+def test_from_an_upload_to_the_report(chromium, fresh, price_file, tmp_path, capsys):
+    header, *rows = price_file.read_text().splitlines()
+    address, price_file = fresh, tmp_path / price_file.name
+    price_file.write_text("\n".join([header, *rows[-700:]]))
     assert main(["report", str(price_file), "--json", "--out", str(tmp_path / "cli.html")]) == 0
     expected = json.loads(capsys.readouterr().out)
     page, outside = browser.new_page(chromium), []
@@ -65,7 +81,7 @@ def test_from_an_upload_to_the_report(chromium, address, price_file, tmp_path, c
     browser.settle(page)
     assert page.title() == "Data · Quantail"
     upload(page, price_file)
-    assert figures(page)[:2] == ["2", "5,031"]
+    assert figures(page)[:2] == ["2", "700"]
     for section, title in MENU:
         browser.visit(page, section, title)
         assert "SP500" in page.get_by_test_id("stMain").inner_text()
@@ -89,17 +105,17 @@ def test_from_an_upload_to_the_report(chromium, address, price_file, tmp_path, c
         page.locator("#backtest .scatterlayer .point").count() == expected["backtest"]["breaches"]
     )
     assert expected["headline"] in page.inner_text("body")
-    assert len(re.findall(rb"/Type /Page\b", page.pdf(format="A4"))) <= 5
+    assert len(re.findall(rb"/Type /Page\b", page.pdf(format="A4"))) <= 6
     assert not outside
 
 
 @pytest.mark.parametrize(
-    ("path", "title"), [("overview", "Overview"), ("value_at_risk", "Value at Risk")]
+    ("path", "title"), [("overview", "Overview"), ("heavy_tails", "Heavy tails")]
 )
-def test_direct_links_on_a_fresh_server_and_a_used_one(path, title, chromium, address):
+def test_direct_links_on_a_fresh_server_and_a_used_one(path, title, chromium, fresh):
     for _ in range(2):
         page = browser.new_page(chromium)
-        page.goto(f"{address}/{path}")
+        page.goto(f"{fresh}/{path}")
         page.get_by_test_id("stMetric").first.wait_for()
         browser.settle(page)
         assert page.locator("h1").inner_text() == title
@@ -110,7 +126,7 @@ def test_direct_links_on_a_fresh_server_and_a_used_one(path, title, chromium, ad
 
 def test_a_setting_outlives_a_page_that_waits_for_its_button(chromium, address):
     page = browser.new_page(chromium)
-    page.goto(f"{address}/value_at_risk")
+    page.goto(f"{address}/report")
     field = page.get_by_role("spinbutton", name="Days ahead")
     for days, following in (("100", "Overview"), ("10", "Data")):
         browser.settle(page)

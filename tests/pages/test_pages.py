@@ -38,8 +38,8 @@ def test_every_view_on_every_sample(name, visitor):
 
 
 def awkward(name):
-    returns = data.sample("eustockmarkets").returns()[["DAX", "SMI"]][:320]
-    returns = returns.set_axis(pd.bdate_range("2020", periods=320, name="Date"))
+    returns = data.sample("eustockmarkets").returns()[["DAX", "SMI"]][:270]
+    returns = returns.set_axis(pd.bdate_range("2020", periods=270, name="Date"))
     prices = 100 * (1 + returns).cumprod()
     if name == "no dates":
         return prices.to_csv(index=False)

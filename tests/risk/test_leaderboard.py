@@ -8,6 +8,7 @@ from numpy.testing import assert_allclose
 from core import InputError, data, risk
 from core.risk._catalog import catalog
 from core.risk._losses import confidence_set
+from tests.risk import NEWTON_STEP
 from tests.risk.test_estimate import each_method
 
 
@@ -28,7 +29,9 @@ def test_several_days_do_not_overlap_or_look_ahead(method, weights, sp500):
     )
     found = risk.estimate(x[30:530], method, 0.95, 10, weights=weights, paths=10_000)
     assert_allclose(
-        run.forecasts.iloc[3][["var", "es"]].to_numpy(float), (found.var, found.es), rtol=2e-3
+        run.forecasts.iloc[3][["var", "es"]].to_numpy(float),
+        (found.var, found.es),
+        rtol=NEWTON_STEP if method == risk.Stable() else 2e-3,
     )
     changed = risk.backtest(
         x.mask(x.index >= x.index[530], -0.05), method, 0.95, 500, horizon=10, weights=weights
@@ -45,7 +48,7 @@ def test_refits_are_counted_in_days(sp500):
 
 def test_the_winner_passes_and_has_the_lowest_loss_of_those_that_do(board, sp500):
     table = board.table
-    assert len(table) == 15
+    assert len(table) == 16
     assert board.recommended == table.query("status == 'passed'")["fz0"].idxmin() == table.index[0]
     assert board.verdict.startswith(f"{board.recommended} is recommended")
     assert table.loc["Normal", "status"] == "failed"

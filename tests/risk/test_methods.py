@@ -275,7 +275,7 @@ def test_compare_is_each_estimate_with_its_interval(horizon, europe, monkeypatch
 def test_a_method_that_cannot_run_is_a_row_with_its_reason(sp500):
     table = risk.compare(sp500[:80])
     assert "at least 210" in table.loc["Block maxima", "notes"]
-    assert table["var"].notna().sum() == 5
+    assert table["var"].notna().sum() == 6
 
 
 @pytest.mark.parametrize(

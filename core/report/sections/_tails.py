@@ -153,12 +153,14 @@ class Tails(_InForm):
     key, title = "tails", "Heavy tails"
 
     def _code(self, dataset: Dataset) -> str:
+        percents = "\nprint(tails.rare(1000)[['low', 'high']].map('{:.2%}'.format))"
+        percents *= self._form(dataset) == "returns"
         return f"""{self._values_code(dataset)}
 tails = diagnostics.heavy_tails(y)
 print(tails.verdict)
 print(tails.stable.summary())
 for table in (tails.table, tails.tail_index, tails.rare(1000)):
-    print(table.to_string())"""
+    print(table.to_string()){percents}"""
 
     def _blocks(self, report: "Report", progress: Progress) -> Iterator[Block]:
         form = self._form(data := self._data(report))
