@@ -150,6 +150,21 @@ def _holds_sides(column: Column, rows: IntArray) -> bool:
     return words <= set(_SIDES) or any(len(word) > 1 for word in words & set(_SIDES))
 
 
+def _unnamed_side(grid: Grid, spare: list[int], top: int, rows: IntArray) -> dict[str, int]:
+    """Buy and sell may also be an analyst's rating, unless the header says that they are sides."""
+    if not (found := [j for j in spare if _holds_sides(grid[j], rows)]):
+        return {}
+    column = grid[found[0]]
+    words = {column.cell(row).lower() for row in rows.tolist()}
+    words |= {"s"} if re.search(r"sell|vente|b/s", column.cell(top), re.IGNORECASE) else set()
+    if len(found) > 1 or not words & {"long", "short", "l", "s"}:
+        raise InputError(
+            f'The column "{column.cell(top)}" may say which positions are short. If it does, '
+            "name it Side; if not, remove it."
+        )
+    return {"side": found[0]}
+
+
 def _check_other_sizes(sizes: Array, others: list[Column], names: list[str]) -> None:
     for column in others:
         short = matches(column.text, r"^\s*[-−(]") & matches(column.text, "[1-9]")
@@ -185,8 +200,8 @@ def _positions(source: Source, kind: str | None) -> Positions:
         set(range(len(grid))) - set(roles.values()), key=lambda j: (_holds_sides(grid[j], rows), j)
     )
     roles.setdefault("name", spare[0] if spare else -1)
-    if spare and spare[-1] != roles["name"] and _holds_sides(grid[spare[-1]], rows):
-        roles.setdefault("side", spare[-1])
+    if "side" not in roles:
+        roles |= _unnamed_side(grid, [j for j in spare if j != roles["name"]], int(top), rows)
     if kind == "quantities" and "multiplier" in roles:
         raise InputError(
             "It has a multiplier, which is not applied. Multiply the quantities by it, and "

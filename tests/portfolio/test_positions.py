@@ -111,6 +111,7 @@ def test_nothing_is_quietly_fixed():
 def test_a_side_is_known_by_its_cells(header):
     for text in (
         f"Series,Amount,{header}\nA,5,Long\nB,5,Short",
+        "Series,Amount,Buy/Sell\nA,5,Buy\nB,5,Sell",
         f"{header},X,Amount\nL,A,5\nS,B,5",
     ):
         assert portfolio.read_positions(io.StringIO(text)).sizes == {"A": 5, "B": -5}
@@ -120,6 +121,7 @@ def test_a_side_is_known_by_its_cells(header):
     ("text", "words"),
     [
         ("Series,Quantity,Value\nA,3,6\nB,-2,2", "B is long in one column"),
+        ("Series,Amount,Rating\nA,5,Buy\nB,5,Sell", "name it Side"),
         ("Series,Quantity,Multiplier\nA,3,25", "multiplier"),
         ("Series,Amount (EUR millions)\nA,5", "in full"),
         ("Series,Amount (k€)\nA,5", "in full"),
