@@ -9,7 +9,7 @@ from dateutil.easter import easter
 
 from ._errors import InputError
 from ._format import label
-from ._types import BoolArray
+from ._types import BoolArray, IntArray
 
 _DAY = pd.Timedelta(days=1)
 _YEAR = 365.25
@@ -77,15 +77,16 @@ def frequency(index: pd.Index) -> Frequency:
     return Frequency("irregular", "period", float(f"{observed:.3g}"))
 
 
-def _holiday_rules(days: pd.DatetimeIndex) -> list[pd.Index]:
-    """Each day under the four ways in which a holiday is fixed in the year."""
-    sundays = pd.DatetimeIndex([easter(year) for year in range(days.year[0], days.year[-1] + 1)])
-    weekday = 1000 * days.month + 100 * days.day_of_week
+def _holiday_rules(days: pd.DatetimeIndex) -> list[IntArray]:
+    """Each day's number under the four ways in which a holiday is fixed in the year."""
+    year, month, day = days.year.to_numpy(), days.month.to_numpy(), days.day.to_numpy()
+    sundays = np.array([easter(one).timetuple().tm_yday for one in range(year[0], year[-1] + 1)])
+    weekday = 100 * month + 10 * days.day_of_week.to_numpy()
     return [
-        100 * days.month + days.day,
-        weekday + (days.day - 1) // 7,
-        weekday + (days.days_in_month - days.day) // 7,
-        (days - sundays[days.year - days.year[0]]).days,
+        100 * month + day,
+        weekday + (day - 1) // 7,
+        weekday + (days.days_in_month.to_numpy() - day) // 7,
+        366 + days.day_of_year.to_numpy() - sundays[year - year[0]],
     ]
 
 
@@ -95,15 +96,14 @@ def _open_days(dates: pd.DatetimeIndex, steps: int) -> pd.DatetimeIndex:
     last = seen[-1]
     seen = seen[seen > last - 10 * 365 * _DAY]
     days = pd.date_range(seen[0], last + (8 * steps + 30) * _DAY)
-    days = days[days.day_of_week.isin(_weekdays(seen))]
+    days = days[np.isin(days.day_of_week, _weekdays(seen))]
     past: BoolArray = np.asarray(days <= last)
-    traded = pd.Series(days[past].isin(seen))
-    usable = ~past
+    traded, usable = days.isin(seen), ~past
     for i, rule in enumerate(_holiday_rules(days)):
-        record = traded.groupby(rule[past].to_numpy()).agg(["size", "sum"])
+        chances, trades = (np.bincount(rule, counted)[rule] for counted in (past, traded))
         # One closure is enough to believe in New Year's Day or Christmas.
-        needed = np.where(record.index.isin([101, 1225]) & (i == 0), 1, 3)
-        usable &= ~rule.isin(record.index[(record["size"] >= needed) & (record["sum"] == 0)])
+        needed = np.where(((rule == 101) | (rule == 1225)) & (i == 0), 1, 3)
+        usable &= (chances < needed) | (trades > 0)
     return days[usable][:steps]
 
 

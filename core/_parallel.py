@@ -14,14 +14,16 @@ T = TypeVar("T")
 R = TypeVar("R")
 
 _PREFIX = "quantail-worker"
-_TURN = 0.03  # seconds
+_TURN, _HEAD_START = 0.03, 0.2  # seconds
 _CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 _pool = ThreadPoolExecutor(_CORES, _PREFIX)
+_queued: set[int] = set()  # the threads that wait on the pool
 
 
 def _renew_pool() -> None:
     global _pool
     _pool = ThreadPoolExecutor(_CORES, _PREFIX)
+    _queued.clear()
 
 
 if hasattr(os, "register_at_fork"):  # a forked child inherits the pool but not its threads
@@ -41,6 +43,7 @@ def parallel_map(
 
     A job queues only as many turns as it has threads, so that concurrent jobs alternate and a
     stopped job leaves no backlog. Quick items share a turn, or slow ones would starve them.
+    While the pool is taken, a job starts in place, so that a short one never joins the queue.
     A call from a worker runs in place, which rules out deadlock.
     """
     results: list[R] = []
@@ -56,7 +59,10 @@ def parallel_map(
             keep(function(item))
         return results
 
-    size, sent = 1, 0
+    size, sent, deadline = 1, 0, time.thread_time() + _HEAD_START
+    while _queued and sent < len(items) and time.thread_time() < deadline:
+        keep(function(items[sent]))
+        sent += 1
 
     def run(some: Sequence[T]) -> list[R]:
         nonlocal size
@@ -68,6 +74,7 @@ def parallel_map(
 
     pending: deque[Future[list[R]]] = deque()
     try:
+        _queued.add(threading.get_ident())
         while pending or sent < len(items):
             while sent < len(items) and len(pending) <= threads:
                 end = sent + min(size, 1 + (len(items) - sent) // (4 * threads))
@@ -76,6 +83,7 @@ def parallel_map(
             for result in pending.popleft().result():
                 keep(result)
     finally:
+        _queued.discard(threading.get_ident())
         for future in pending:
             future.cancel()
     return results

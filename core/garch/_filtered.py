@@ -85,8 +85,12 @@ class Filtered(Process):
         return self._row(slots.RESIDUAL, "residual")
 
     @property
+    def _shocks(self) -> Array:
+        return self._tape[slots.RESIDUAL, -self.nobs :] / self._tape[slots.SIGMA, -self.nobs :]
+
+    @property
     def std_residuals(self) -> pd.Series:
-        return (self.residuals / self.volatility.to_numpy()).rename("standardised residual")
+        return pd.Series(self._shocks, self._data.index, name="standardised residual")
 
     @property
     def _checked(self) -> Residuals:
@@ -122,8 +126,7 @@ class Filtered(Process):
         """Future paths. Shocks come from the law or, with `bootstrap`, from the residuals."""
         check_simulation(horizon, paths)
         rng, size = generator(seed), (paths, horizon)
-        pool = self.std_residuals.to_numpy()
-        shocks = rng.choice(pool, size) if bootstrap else self.law.sample(size, rng)
+        shocks = rng.choice(self._shocks, size) if bootstrap else self.law.sample(size, rng)
         index = future_index(self._calendar, horizon)
         drawn = _paths.draw(self._layout, self._theta, self._tape, shocks)
         return Simulation(*(pd.DataFrame(part.T, index, copy=False) for part in drawn))

@@ -1,4 +1,4 @@
-"""Refitting a model through time, and its one-step forecasts."""
+"""Refitting a model through time, with its one-step forecasts, or to a resample."""
 
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -13,11 +13,13 @@ from ..laws._skewed import Skewed
 from . import _paths
 from . import _recursion as slots
 from ._estimate import fit_windows
+from ._filtered import Filtered
+from ._fit import GarchFit
 from ._layout import Layout
 from ._likelihood import TAPE, THETA, value
 from ._model import Garch, layout_of
 from ._process import Process
-from ._search import FAILED, STALLED
+from ._search import FAILED, STALLED, climb_if_clear
 
 # In log-likelihood: the parameters are then within about 0.001 standard errors of the optimum.
 _TOLERANCE = 1e-6
@@ -84,3 +86,16 @@ class Refits:
                 _unfold, layout, self._scale, theta.copy(), tape[:, n - layout.depth : n].copy()
             )
             yield Step(mean, sigma, tape[slots.RESIDUAL, :n] / tape[slots.SIGMA, :n], unfold)
+
+
+def refitted(fit: GarchFit, history: Array) -> tuple[Filtered, Array]:
+    """The data of `fit` under the estimates that `history` gives, and the shocks of `history`."""
+    layout, scale = fit._layout, fit._scale
+    free = climb_if_clear(layout, layout.sample(history / scale), fit._free, _TOLERANCE)
+    if free is None:
+        theta = fit.model.fit(history)._theta
+    else:
+        theta = layout.rescaled(layout.theta(free), scale)
+    tape = _paths.run(layout, theta, history, None)[:, -history.size :]
+    run = Filtered(layout, theta, fit.model, fit._data, None)._runnable()
+    return run, tape[slots.RESIDUAL] / tape[slots.SIGMA]

@@ -166,6 +166,13 @@ def climb(layout: Layout, sample: Sample, start: Array, tolerance: float) -> Opt
     return Optimum(lowest, converged, free, inverse, _cancels_unit_root(layout, free))
 
 
+def climb_if_clear(layout: Layout, sample: Sample, start: Array, tolerance: float) -> Array | None:
+    """The optimum next to `start`, or None if there may be a better one elsewhere."""
+    found = climb(layout, sample, start, tolerance)
+    clear = _clarity(sample.work[TAPE, SIGMA, : sample.x.size]) > _CLEAR_FOR_REFIT
+    return found.free if clear and found.converged and not found.spurious else None
+
+
 def search(
     layout: Layout, sample: Sample, guesses: Array, earlier: list[Array], tolerance: float
 ) -> list[Optimum]:

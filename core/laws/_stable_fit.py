@@ -19,10 +19,11 @@ from ._stable import Stable
 from ._zolotarev import standard
 
 MIN_OBSERVATIONS = 30
-ALPHA_LIMITS, MOST_BETA = (0.5, 2.0), 0.999
+ALPHA_LIMITS, MOST_ALPHA, MOST_BETA = (0.5, 2.0), 1.9999, 0.999
 _NAMES = ["alpha", "beta", "scale", "loc"]
 _LEVELS = np.array([0.05, 0.25, 0.5, 0.75, 0.95])
 _STEP, _HALF = 0.04, 125
+_MOST_TIES = 0.3
 NORMAL_IN_EFFECT = "alpha is on its bound (2): the law is normal, and beta has no effect."
 
 
@@ -69,7 +70,7 @@ def shape_bounds(
                 least,
                 f"alpha is on its bound ({least:g}): the tails may be heavier still.",
             ),
-            Bound({alpha: -1}, -1.9999, NORMAL_IN_EFFECT),
+            Bound({alpha: -1}, -MOST_ALPHA, NORMAL_IN_EFFECT),
         ]
     if beta is not None:
         bounds += [
@@ -92,16 +93,19 @@ def terms(x: Array, exact: bool, free: Array) -> Array:
 
 
 def middle_and_spread(x: Array) -> tuple[float, float]:
-    low, middle, high = np.quantile(x, [0.25, 0.5, 0.75]).tolist()
-    if (ties := np.unique(x, return_counts=True)[1].max() / x.size) > 0.3:
+    ordered, places = np.sort(x), (x.size - 1) * _LEVELS[1:4]
+    low, middle, high = np.interp(places, np.arange(x.size), ordered).tolist()
+    run = int(_MOST_TIES * x.size)
+    if (ordered[run:] == ordered[: x.size - run]).any():
+        ties = np.unique(x, return_counts=True)[1].max() / x.size
         raise InputError(f"No stable law can be fitted: {ties:.0%} of the values are equal.")
     return middle, (high - low) / 2
 
 
-def likeliest(z: Array, start: Array | None = None) -> Optimum:
+def likeliest(z: Array) -> Optimum:
     """For values with a scale near 1."""
     low, high = np.quantile(z, [0.05, 0.95])
-    starts = [[alpha, 0, 0, 0] for alpha in (1.9, 1.6, 1.2, 0.8)] if start is None else [start]
+    starts = [[alpha, 0, 0, 0] for alpha in (1.9, 1.6, 1.2, 0.8)]
     problem = Problem(partial(terms, z, bool(high - low > 14)), lambda free: {}, shape_bounds(0, 1))
     return problem.solve(starts)
 

@@ -24,7 +24,9 @@ def other_pages() -> None:
     multivariate.select(pair, [multivariate.Dcc(form="corrected"), multivariate.Bekk("scalar")])
     multivariate.LatentCopula().fit(copula.pseudo_observations(pair))
     tvarma.TvArma(innovations="stable").fit(pair[:, 0]).forecast(1, paths=10)
-    risk.compare(0.01 * np.random.default_rng(0).standard_t(5, 300))
+    returns = 0.01 * np.random.default_rng(0).standard_t(5, 300)
+    risk.compare(returns)
+    risk.backtest(returns, risk.Stable(), window=299)
 
 
 def warm() -> None:

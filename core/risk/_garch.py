@@ -11,7 +11,7 @@ from .._errors import InputError, QuantailError
 from .._format import count
 from .._types import Array, IntArray
 from ..garch import Filtered, Garch, GarchFit, _paths
-from ..garch._rolling import Refits
+from ..garch._rolling import Refits, refitted
 from ..laws import Law
 from ._extreme import TAIL, ParetoTail, check_tail, tail_sample
 from ._method import STALE, Attempt, Method, Outlook, Rolled, Shared, Windows, live
@@ -77,9 +77,7 @@ class GarchMethod(OnModel):
     def _outlook(self, held: Position, shared: Shared) -> Outlook:
         x = held.returns.to_numpy()
         fit = shared.once(self.model, lambda: self.model.fit(held.returns[live(x)]))
-        return _outlook_of(
-            fit, self._shape(fit.std_residuals.to_numpy(), lambda: fit.law), fit, stale_notes(x)
-        )
+        return _outlook_of(fit, self._shape(fit._shocks, lambda: fit.law), fit, stale_notes(x))
 
     def _attempts(self, windows: Windows) -> Iterator[Attempt]:
         used, fits = windows.shared.once(self.model, lambda: refits(self.model, windows))
@@ -109,18 +107,10 @@ class GarchMethod(OnModel):
         assert fit
         assert unfold
 
-        def refit() -> tuple[GarchFit, Array, Filtered]:
-            z = fit.std_residuals.to_numpy()
-            history = unfold(rng.choice(z, (1, z.size)))[0]
-            other = self.model.fit(history)
-            return (
-                other,
-                other.std_residuals.to_numpy(),
-                self.model.filter(x[live(x)], other.params),
-            )
-
-        other, shocks, run = shared.once(self.model, refit)
-        return _outlook_of(run, self._shape(shocks, lambda: other.law))
+        run, shocks = shared.once(
+            self.model, lambda: refitted(fit, unfold(rng.choice(fit._shocks, (1, fit.nobs)))[0])
+        )
+        return _outlook_of(run, self._shape(shocks, lambda: run.law))
 
 
 @dataclass(frozen=True)

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from ._estimate import RiskEstimate
 
 _TABLE = 2000
+_RUNAWAY = 30  # times the VaR: the width when, say, a refitted EGARCH explodes on the real data
 _PATHS, _DRAWS = 4000, 100_000  # of one replication, for a horizon above 1
 
 REPLICATIONS = (20, 100_000)
@@ -50,7 +51,7 @@ def intervals(
     progress: Progress | None,
 ) -> list[Interval | None]:
     """For estimates that answer one question. None where over half of the resamples fail, or where
-    they do not surround the estimate, which shows that the bootstrap does not hold.
+    they do not surround the estimate or run away from it, which shows that the bootstrap fails.
     """
     check_between("The confidence of the interval", confidence, 0, 1)
     check_count("The number of replications", replications, *REPLICATIONS)
@@ -95,9 +96,7 @@ def intervals(
             limits += np.subtract((found.var, found.es), answer(found.method, found._outlook))
         var, es = (tuple(pair) for pair in limits.T.tolist())
         slack = 0.05 * (var[1] - var[0]) + 1e-12
-        results.append(
-            Interval(confidence, var, es, len(rows))
-            if confidence < 0.8 or var[0] - slack <= found.var <= var[1] + slack
-            else None
-        )
+        surrounds = confidence < 0.8 or var[0] - slack <= found.var <= var[1] + slack
+        near = var[1] - var[0] <= _RUNAWAY * (abs(found.var) + x.std())
+        results.append(Interval(confidence, var, es, len(rows)) if surrounds and near else None)
     return results

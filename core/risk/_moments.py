@@ -25,6 +25,8 @@ from ._shapes import (
     tail_needs,
 )
 
+_REACH = np.linspace(-6, 6, 601)  # standard deviations
+
 
 @dataclass(frozen=True)
 class Normal(StaticMethod):
@@ -66,20 +68,18 @@ class _Expansion(Shape):
         return 0.0, 1 - s * s / 36, s / 6, k / 24 - s * s / 18
 
     def _cubic(self, z: Array) -> Array:
-        return np.asarray(hermite_e.hermeval(z, self._terms), np.float64)
+        _, a, b, c = self._terms
+        return ((c * z + b) * z + a - 3 * c) * z - b
 
     @cached_property
     def valid(self) -> bool:
         """Whether the cubic rises, as a quantile function must, out to 6 standard deviations."""
-        return bool(np.all(np.diff(self._cubic(np.linspace(-6, 6, 241))) > 0))
+        return bool(np.all(np.diff(self._cubic(_REACH)) > 0))
 
     def var_es(self, level: float) -> tuple[float, float]:
-        (q, es), grid = STANDARD_NORMAL.var_es(level), np.linspace(0.02, 6, 300)
-        edge, outer, inner = (
-            self._cubic(np.array(-q)),
-            self._cubic(-q - grid[grid < 6 - q]),
-            self._cubic(np.linspace(0.02 - q, 6, 300)),
-        )
+        q, es = STANDARD_NORMAL.var_es(level)
+        edge, cubic = self._cubic(np.array(-q)), self._cubic(_REACH)
+        outer, inner = cubic[-q - 0.01 > _REACH], cubic[0.01 - q < _REACH]
         if (outer > edge).any() or (inner < edge).any():  # it folds over the VaR
             return empirical_var_es(self.outcomes(), level)
         # Below -q, each Hermite polynomial integrates to minus the one before times the density.

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from functools import partial
+from itertools import product
 
 import numpy as np
 
@@ -76,18 +77,23 @@ def backtests(
         question.check(method)
     assets, sizes = held.assets.to_numpy(), held.weights.to_numpy()
 
-    def roll(part: slice) -> list[Rolled]:
+    def roll(job: tuple[slice, list[int]]) -> dict[int, Rolled]:
+        part, group = job
         windows = Windows(x, starts[part], ends[part], refit[part], assets, sizes)
-        return [
-            method._roll(windows, partial(_measure, question, method))
-            if horizon > 1 or method.always_simulates
-            else method._roll_one_period(windows, level)
-            for method in methods
-        ]
+        return {
+            i: methods[i]._roll(windows, partial(_measure, question, methods[i]))
+            if horizon > 1 or methods[i].always_simulates
+            else methods[i]._roll_one_period(windows, level)
+            for i in group
+        }
 
+    groups: dict[object, list[int]] = {}
+    for i, method in enumerate(methods):
+        groups.setdefault(getattr(method, "model", i), []).append(i)
     refits = np.flatnonzero(refit)
     edges = [*refits[np.diff((ends[refits] - first) // BLOCK, prepend=-1) > 0], ends.size]
-    blocks = parallel_map(roll, list(map(slice, edges[:-1], edges[1:])), progress)
+    jobs = list(product(map(slice, edges[:-1], edges[1:]), groups.values()))
+    rolled = parallel_map(roll, jobs, progress)
     realized = x[ends] if horizon == 1 else held.realized(ends, horizon) @ sizes
     index, unit = held.returns.index[ends + horizon - 1], frequency(held.returns.index).unit
 
@@ -115,7 +121,10 @@ def backtests(
             _notes=tuple(notes * (horizon > 1 and method.square_root_of_time)),
         )
 
-    return list(map(finished, methods, zip(*blocks, strict=True)))
+    return [
+        finished(method, [found[i] for found in rolled if i in found])
+        for i, method in enumerate(methods)
+    ]
 
 
 def backtest(

@@ -33,7 +33,13 @@ def warm_up() -> threading.Thread:
 @st.cache_resource(show_spinner=False)
 def warm_the_rest() -> threading.Thread:
     """Only once a page is up, since imports and compiling would slow that page down."""
-    return _started(other_pages)
+
+    def work() -> None:
+        other_pages()
+        gc.collect()
+        gc.freeze()  # the libraries' objects, which each later collection would go through
+
+    return _started(work)
 
 
 @st.cache_resource(ttl=_TIDY_EVERY, show_spinner=False)

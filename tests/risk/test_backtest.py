@@ -6,7 +6,6 @@ from numpy.testing import assert_allclose
 from core import InputError, garch, risk
 from tests.garch import twin
 from tests.reference import FOLDER, RISK
-from tests.risk import NEWTON_STEP
 from tests.risk.test_estimate import each_method
 
 FORECASTS = pd.read_csv(FOLDER / "rugarch_forecasts.csv", index_col=0, parse_dates=True)
@@ -31,7 +30,7 @@ def test_each_forecast_is_the_estimate_of_its_day(method, expanding, sp500):
         end = len(sp500) - back
         found = risk.estimate(sp500[0 if expanding else end - 1000 : end], method, 0.975)
         assert tuple(table.iloc[-back][["var", "es"]]) == pytest.approx(
-            (found.var, found.es), rel=NEWTON_STEP if method == risk.Stable() else 5e-4
+            (found.var, found.es), rel=5e-4
         )
     assert table["realized"].equals(sp500[-300:])
     assert table["breach"].equals(-table["realized"] > table["var"])

@@ -8,7 +8,6 @@ from numpy.testing import assert_allclose
 from core import InputError, data, risk
 from core.risk._catalog import catalog
 from core.risk._losses import confidence_set
-from tests.risk import NEWTON_STEP
 from tests.risk.test_estimate import each_method
 
 
@@ -31,7 +30,7 @@ def test_several_days_do_not_overlap_or_look_ahead(method, weights, sp500):
     assert_allclose(
         run.forecasts.iloc[3][["var", "es"]].to_numpy(float),
         (found.var, found.es),
-        rtol=NEWTON_STEP if method == risk.Stable() else 2e-3,
+        rtol=2e-3,
     )
     changed = risk.backtest(
         x.mask(x.index >= x.index[530], -0.05), method, 0.95, 500, horizon=10, weights=weights
