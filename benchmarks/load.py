@@ -32,6 +32,7 @@ PAGES = (
     "simulator",
 )
 _VISITORS, _WAVES, _DAYS, _READING = 30, 3, 1000, 20.0
+_MOST_SECONDS = 1800
 _LONG_JOB = "view=study&study=tests&process=garch&replications=10000"
 
 
@@ -44,6 +45,10 @@ class Record:
     def times(self) -> tuple[float, float]:
         median, slow = np.quantile([seconds for _, seconds in self.seconds], [0.5, 0.95])
         return float(median), float(slow)
+
+    @property
+    def by_page(self) -> pd.Series:
+        return pd.DataFrame(self.seconds).groupby(0)[1].median()
 
     def __str__(self) -> str:
         return "median {:.2f} s, 95th percentile {:.2f} s".format(*self.times)
@@ -135,15 +140,13 @@ async def _measure(port: int, server: psutil.Process) -> None:
         waves.append(running.result())
         memory.append(peak / 2**20)
         print(
-            (
-                f"  class {wave + 1}: {waves[-1]}; {time.perf_counter() - started:.0f} s in all, "
-                f"{memory[-1]:.0f} MB"
-            ),
+            f"  class {wave + 1}: {waves[-1]}; {time.perf_counter() - started:.0f} s in all, "
+            f"{memory[-1]:.0f} MB, {len(waves[-1].faults)} faults",
             flush=True,
         )
     faults = [fault for record in (beside, *waves) for fault in record.faults]
     rush = Record([pair for record in waves[1:] for pair in record.seconds])
-    pages = pd.DataFrame(alone.seconds).groupby(0)[1].median().sort_values()
+    pages = pd.DataFrame({"alone": alone.by_page, "class": waves[0].by_page}).sort_values("alone")
     show(
         f"{_WAVES} classes of {_VISITORS} visitors, each through {len(PAGES) + 1} pages",
         f"{len(faults)} errors or figures of another visitor",
@@ -151,7 +154,8 @@ async def _measure(port: int, server: psutil.Process) -> None:
         not faults,
         *faults[:10],
         f"one visitor alone: {alone}",
-        "by page: " + ", ".join(f"{page} {seconds:.2f}" for page, seconds in pages.items()),
+        "by page, alone and in the class that reads: "
+        + ", ".join(f"{page} {one:.2f} and {many:.2f}" for page, one, many in pages.itertuples()),
         *(
             (
                 f"{name}: {record}; {record.times[0] / alone.times[0]:.1f}x and "
@@ -176,4 +180,4 @@ def run() -> None:
     with browser.server() as address:
         port = address.rpartition(":")[2]
         server = next(child for child in psutil.Process().children() if port in child.cmdline())
-        asyncio.run(_measure(int(port), server))
+        asyncio.run(asyncio.wait_for(_measure(int(port), server), _MOST_SECONDS))

@@ -3,9 +3,8 @@
 import os
 import threading
 import time
-from collections import deque
 from collections.abc import Callable, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from typing import TypeVar
 
 from ._types import Progress
@@ -46,44 +45,42 @@ def parallel_map(
     While the pool is taken, a job starts in place, so that a short one never joins the queue.
     A call from a worker runs in place, which rules out deadlock.
     """
-    results: list[R] = []
+    results: dict[int, R] = {}
 
-    def keep(result: R) -> None:
-        results.append(result)
-        if progress:
-            progress(len(results), len(items))
+    def keep(first: int, found: list[R]) -> None:
+        for place, result in enumerate(found, first):
+            results[place] = result
+            if progress:
+                progress(len(results), len(items))
 
-    threads = min(thread_count(), len(items))
-    if threads <= 1 or threading.current_thread().name.startswith(_PREFIX):
-        for item in items:
-            keep(function(item))
-        return results
-
-    size, sent, deadline = 1, 0, time.thread_time() + _HEAD_START
-    while _queued and sent < len(items) and time.thread_time() < deadline:
-        keep(function(items[sent]))
+    threads, deadline = min(thread_count(), len(items)), time.thread_time() + _HEAD_START
+    alone = threads <= 1 or threading.current_thread().name.startswith(_PREFIX)
+    size, sent = 1, 0
+    while sent < len(items) and (alone or (_queued and time.thread_time() < deadline)):
+        keep(sent, [function(items[sent])])
         sent += 1
 
     def run(some: Sequence[T]) -> list[R]:
         nonlocal size
         started, found = time.perf_counter(), [function(item) for item in some]
-        size = int(
-            min(2 * len(some), 1 + _TURN * len(some) / (time.perf_counter() - started + 1e-9))
-        )
+        seconds = time.perf_counter() - started + 1e-9
+        size = int(min(2 * len(some), 1 + _TURN * len(some) / seconds))
         return found
 
-    pending: deque[Future[list[R]]] = deque()
+    pending: dict[Future[list[R]], int] = {}
     try:
-        _queued.add(threading.get_ident())
         while pending or sent < len(items):
+            _queued.add(threading.get_ident())
             while sent < len(items) and len(pending) <= threads:
                 end = sent + min(size, 1 + (len(items) - sent) // (4 * threads))
-                pending.append(_pool.submit(run, items[sent:end]))
-                sent = end
-            for result in pending.popleft().result():
-                keep(result)
+                pending[_pool.submit(run, items[sent:end])], sent = sent, end
+            for future in wait(pending, return_when=FIRST_COMPLETED).done:
+                if future.exception():  # that of the first item, as on one thread
+                    for earlier in pending:
+                        earlier.result()
+                keep(pending.pop(future), future.result())
     finally:
         _queued.discard(threading.get_ident())
         for future in pending:
             future.cancel()
-    return results
+    return [results[place] for place in range(len(items))]

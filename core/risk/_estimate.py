@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
+from .._cached import cached_property
 from .._calendar import future_index
 from .._checks import (
     MAX_DRAWS,
@@ -56,10 +57,16 @@ class RiskEstimate:
     simulation_error: float
     warnings: tuple[str, ...]
     returns: pd.Series = field(repr=False)
-    losses: Array = field(repr=False)
     fit: GarchFit | None = field(repr=False)
     _outlook: Outlook = field(repr=False)
     _question: Question = field(repr=False)
+    _simulated: Array | None = field(repr=False)
+
+    @cached_property
+    def losses(self) -> Array:
+        if self._simulated is None:
+            return -math.sqrt(self.horizon) * self._outlook.outcomes()
+        return -self._simulated
 
     @property
     def var_amount(self) -> float | None:
@@ -194,7 +201,7 @@ def estimate_with(
         var, es = question.answer(method, outlook, outcomes)
         error, es_error = _simulation_errors(outcomes, level, var)
     else:
-        outcomes = math.sqrt(horizon) * outlook.outcomes()
+        outcomes = None
         (var, es), error, es_error, paths = question.answer(method, outlook), 0.0, 0.0, 0
     found = RiskEstimate(
         var=var,
@@ -211,9 +218,9 @@ def estimate_with(
         simulation_error=error,
         warnings=(),
         returns=held.returns,
-        losses=-outcomes,
         fit=outlook.fit,
         _outlook=outlook,
         _question=question,
+        _simulated=outcomes,
     )
     return replace(found, warnings=tuple(_doubts(found, es_error)))

@@ -15,7 +15,7 @@ from . import state
 
 T = TypeVar("T")
 
-_TIDY_EVERY = 10.0  # seconds
+_TIDY_EVERY, _DRAW_EVERY = 10.0, 0.1  # seconds
 _running: set[int] = set()  # the threads of all visitors that are in a job
 
 
@@ -106,10 +106,13 @@ def run(
                     kwargs={"stopped": name},
                 )
             _wait_for(kernels(), text)
-            bar = st.progress(0.0, text)
+            bar, drawn = st.progress(0.0, text), time.monotonic()
 
             def progress(done: int, total: int) -> None:
-                bar.progress(done / total, text)
+                nonlocal drawn
+                if time.monotonic() - drawn > _DRAW_EVERY:
+                    bar.progress(done / total, text)
+                    drawn = time.monotonic()
 
             try:
                 _running.add(threading.get_ident())
