@@ -18,7 +18,9 @@ def run() -> None:
         for job, target in (("very first start", 25), ("later starts", 5)):
             page = browser.new_page(chromium)
             started = time.perf_counter()
-            with browser.server(env={"NUMBA_CACHE_DIR": cache}) as address:
+            with browser.server(
+                env={"NUMBA_CACHE_DIR": cache, "PYTHONDONTWRITEBYTECODE": ""}
+            ) as address:
                 page.goto(address)
                 # A locator's own wait looks less and less often, and would add up to a second.
                 page.wait_for_function(_SHOWN, arg="[data-testid=stMetric]", polling=50)

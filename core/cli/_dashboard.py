@@ -6,6 +6,9 @@ import runpy
 import socket
 import subprocess
 import sys
+import threading
+import time
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated
 
@@ -27,6 +30,17 @@ def _free_port(host: str, ports: range) -> int:
         except OSError as error:
             reason = str(error.strerror).partition(" (")[0]
     raise InputError(f"Cannot listen on {host}, port {ports[0]}: {reason}.")
+
+
+def _load_libraries(server_is_up: Callable[[], bool]) -> None:
+    """While the browser loads its own scripts. A first kernel sets numba up."""
+    while not server_is_up():
+        time.sleep(0.05)
+    import numpy as np
+
+    from .._optimize import dot
+
+    dot(np.ones(1), np.ones(1))
 
 
 def dashboard(
@@ -65,6 +79,9 @@ def dashboard(
         "logger.hideWelcomeMessage": True,
     }
     flags = [f"--{name}={value}" for name, value in settings.items()]
+    from streamlit.runtime import exists
+
+    threading.Thread(target=_load_libraries, args=(exists,), daemon=True).start()
     # As `python -m streamlit` would, in this process: signals then reach the server directly.
     sys.argv = ["streamlit", "run", str(_ROOT / "app.py"), *flags]
     runpy.run_module("streamlit", run_name="__main__")
