@@ -5,8 +5,10 @@ import inspect
 from importlib import import_module
 from pathlib import Path
 
+import pytest
 from typer.main import get_command
 
+from core import arima, copula, garch, multivariate, tvarma
 from core.cli._main import app
 from pages.shell.navigation import _PAGES
 
@@ -35,7 +37,11 @@ PACKAGES = [
 def arguments(function):
     """In order. A star marks those that take only a keyword."""
     found = inspect.signature(function).parameters.values()
-    return ["*" * (one.kind is one.KEYWORD_ONLY) + one.name for one in found if one.name != "self"]
+    return [
+        "*" * (one.kind is one.KEYWORD_ONLY) + one.name
+        for one in found
+        if one.name != "self" and one.name[0] != "_"
+    ]
 
 
 def members(kind):
@@ -78,6 +84,27 @@ def test_nothing_that_was_offered_is_gone_or_moved():
         if title.endswith("()"):
             placed = [name for name in recorded if name[0] != "*"]
             assert today[title][: len(placed)] == placed, title
+
+
+@pytest.mark.parametrize(
+    "select",
+    [
+        lambda pair: arima.select(pair["DAX"], criterion="bic"),
+        lambda pair: garch.select(pair["DAX"], variances="gjr", laws=["t", "normal"]),
+        lambda pair: tvarma.select(pair["DAX"], [(1, 0)], "normal"),
+        lambda pair: multivariate.select(pair, [multivariate.Ccc(), multivariate.Ewma()]),
+        lambda pair: copula.select(copula.pseudo_observations(pair), ["frank"], criterion="bic"),
+    ],
+)
+def test_every_selection_is_read_in_the_same_way(select, europe):
+    found = select(europe[["DAX", "CAC"]][:400])
+    names = found.table.get("model", found.table.index)
+    assert found.fits[next(iter(names))] is found.best
+    assert found.table[found.criterion].iloc[0] == found.best.bic
+
+
+def test_progress_is_always_given_by_keyword():
+    assert not [title for title, names in offered().items() if "progress" in names]
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 """Choosing the differences by tests, and the orders by a criterion (Hyndman and Khandakar 2008)."""
 
 import itertools
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -30,10 +30,14 @@ Candidate = tuple[int, int, int, int, str]  # p, q, P, Q, trend
 
 @dataclass(frozen=True, eq=False)
 class Selection:
-    """`table` has a row for each candidate: those that are `usable` first, by the criterion."""
+    """`table` has a row for each candidate: those that are `usable` first, by the criterion.
+
+    `fits` are the usable ones, under the names in its column `model`.
+    """
 
     best: ArimaFit
     criterion: str
+    fits: Mapping[str, ArimaFit] = field(repr=False)
     table: pd.DataFrame = field(repr=False)
 
 
@@ -171,6 +175,7 @@ def select(
     columns = ["model", *_ORDERS, "n_params", "loglik", *CRITERIA, "converged", "usable", "notes"]
     table = pd.DataFrame(list(rows.values()), columns=columns)
     table = table.sort_values(["usable", criterion], ascending=[False, True], kind="stable")
+    named = {fit.model.label: fit for fit in fits.values() if fit}
     return Selection(
-        chosen, criterion, table.set_axis(pd.RangeIndex(1, len(table) + 1, name="rank"))
+        chosen, criterion, named, table.set_axis(pd.RangeIndex(1, len(table) + 1, name="rank"))
     )

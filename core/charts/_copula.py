@@ -50,9 +50,7 @@ def observed_and_simulated(
 def density_contours(
     kernel: pd.DataFrame, fitted: pd.DataFrame, names: list[str], label: str
 ) -> go.Figure:
-    """Two densities on a grid of normal scores, at the heights that enclose set shares of the
-    first.
-    """
+    """Two densities on normal scores, at the heights that enclose set shares of the first."""
     heights = np.sort(kernel.to_numpy().ravel())[::-1]
     levels = heights[np.searchsorted(heights.cumsum() / heights.sum(), _CONTOUR_SHARES)]
     traces = [
@@ -110,9 +108,7 @@ def conditional_forecast(
     *,
     percent: bool = True,
 ) -> go.Figure:
-    """From `Conditional.forecast` with its default bands, under the fitted copula and the Gaussian
-    one.
-    """
+    """From `Conditional.forecast`, under the fitted copula and the Gaussian one."""
     digits, ticks = digits_of(percent)
     traces = [
         trace

@@ -112,9 +112,7 @@ def rejection_rates(study: Study) -> go.Figure:
 
 
 def estimates(study: Study, parameter: str) -> go.Figure:
-    """From `lab.study_estimator`: one parameter's estimates, and their mean with its 95%
-    interval.
-    """
+    """From `lab.study_estimator`: one parameter's estimates, their mean and its 95% interval."""
     x, row = study.draws[parameter].dropna(), study.table.loc[parameter].to_dict()
     counts, edges = np.histogram(x, int(np.clip(1.5 * np.sqrt(x.size), 10, 60)))
     shares = counts / x.size

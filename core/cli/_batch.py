@@ -81,9 +81,8 @@ def batch(
 ) -> None:
     """Write the VaR, ES and backtest of every series, a row each.
 
-    Files are not joined here. FILE may be a folder, and --tickers @list.txt reads the tickers from
-    a file. Run a stopped batch
-    again, and it carries on.
+    Each file is read on its own. FILE may be a folder, and --tickers @list.txt reads the tickers
+    from a file. Run a stopped batch again, and it carries on.
     """
     from .. import cluster
     from ..batch._run import Batch

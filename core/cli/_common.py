@@ -76,7 +76,7 @@ def _load(
         list[Path] | None,
         typer.Argument(
             metavar="FILE",
-            help="Joined on their dates; or one saved workspace.",
+            help="Files of data, or one saved workspace.",
             show_default=False,
         ),
     ] = None,

@@ -121,7 +121,7 @@ def report(
     if shock:
         shocked(holding(dataset, held)[1].weights, _position.shocks(shock))
     with progress_bar("Estimating (the very first run also compiles)") as progress:
-        result = workspace.report(progress)
+        result = workspace.report(progress=progress)
         document = result._document(None, progress)
     write(out, getattr(result, _FORMS[out.suffix.lower()])())
     if save_workspace:

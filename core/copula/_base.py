@@ -191,9 +191,7 @@ class Copula(ABC):
 
     @property
     def tail_dependence(self) -> tuple[float, float]:
-        """The limits of P(V < t | U < t) as t falls to 0, and of P(V > t | U > t) as
-        it rises to 1.
-        """
+        """The limits of P(V < t | U < t) as t falls to 0, and of P(V > t | U > t) towards 1."""
         lower, upper = self._tails()
         return (
             (0.0, 0.0) if self._sign < 0 else (upper, lower) if self._flips[0] else (lower, upper)

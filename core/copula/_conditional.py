@@ -109,8 +109,7 @@ class Conditional:
         )
 
     def stress(self, level: float = 0.99) -> pd.DataFrame:
-        """Under the fitted copula, the Gaussian one and independence, as positive losses of
-        `target`.
+        """Losses of `target` under the fitted copula, the Gaussian one and independence.
 
         `covar` is its VaR when `given` is at its own VaR, and `covar_beyond` when `given` is at or
         beyond that. `joint` is the chance that both breach their VaR.

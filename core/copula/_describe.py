@@ -10,9 +10,9 @@ _STRENGTHS = ("very weak", "weak", "moderate", "strong", "very strong")
 
 
 def joint_extremes(copula: Copula) -> tuple[float, float]:
-    """When the first series has one of its worst 1% of moves, and one of its best: the chance that
-    the
-    second is as extreme, the same way or, if tau is negative, the opposite way.
+    """The chance that the second series is as extreme as the first's worst 1%, and its best.
+
+    That is in the same direction or, if tau is negative, in the opposite one.
 
     The limits of these chances can be zero where the chances themselves are large.
     """

@@ -1,6 +1,4 @@
-"""Estimating a copula's parameters: by likelihood, or by inverting Kendall's tau or
-Spearman's rho.
-"""
+"""Estimating a copula: by likelihood, or by inverting Kendall's tau or Spearman's rho."""
 
 import math
 from collections.abc import Callable
@@ -137,19 +135,21 @@ class Estimator:
         kind = FAMILIES[self.family]
         assert issubclass(kind, OneParameter)
         dim = len(ranks.order)
-        sign = kind(kind.independent, dim=dim, rotation=self.rotation)._sign
+        sign = kind(kind._independent, dim=dim, rotation=self.rotation)._sign
         if self.method == "tau":
             return np.array([kind._theta_of(sign * tau) for tau in ranks.taus.tolist()])
         return np.array(
             [
-                solve(lambda theta: kind(theta).rho, sign * rho, kind._theta_of(-1), kind.search[1])
+                solve(
+                    lambda theta: kind(theta).rho, sign * rho, kind._theta_of(-1), kind._search[1]
+                )
                 for rho in ranks.rhos.tolist()
             ]
         )
 
     def _one_parameter(self, kind: type[OneParameter], rows: Array, ranks: Ranks) -> Copula:
-        plain = kind(kind.independent, dim=len(rows), rotation=self.rotation)
-        low, high = kind.search[0] if plain.dim == 2 else kind.independent, kind.search[1]
+        plain = kind(kind._independent, dim=len(rows), rotation=self.rotation)
+        low, high = kind._search[0] if plain.dim == 2 else kind._independent, kind._search[1]
         if self.method != "ml":
             theta = float(self.thetas(ranks).mean())
             return replace(plain, theta=theta if plain.dim == 2 else max(theta, low))
@@ -239,7 +239,7 @@ def with_values(copula: Copula, values: Array) -> Copula:
 def bounds_reached(copula: Copula) -> list[bool]:
     """For each parameter."""
     if isinstance(copula, OneParameter):
-        edges = (*copula.search, copula.limits[0], *[copula.independent] * (copula.dim > 2))
+        edges = (*copula._search, copula._limits[0], *[copula._independent] * (copula.dim > 2))
         return [copula.theta in edges]
     if isinstance(copula, Elliptical):
         singular = np.linalg.eigvalsh(copula.matrix)[0] < 1.5 * _LEAST_EIGENVALUE

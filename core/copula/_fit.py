@@ -36,8 +36,8 @@ def out_of_reach(copula: Copula, ranks: Ranks) -> str:
     if not isinstance(copula, OneParameter):
         return ""
     kind, tau = type(copula), float(ranks.taus.mean())
-    lowest = kind._theta_of(-1) if copula.dim == 2 else kind.independent
-    low, high = sorted(copula._sign * kind(theta).tau for theta in (lowest, kind.search[1]))
+    lowest = kind._theta_of(-1) if copula.dim == 2 else kind._independent
+    low, high = sorted(copula._sign * kind(theta).tau for theta in (lowest, kind._search[1]))
     if low - 1e-9 <= tau <= high + 1e-9 or (
         abs(tau) > MAX_TAU and max(tau * low, tau * high) > 0.9
     ):

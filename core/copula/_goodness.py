@@ -1,6 +1,4 @@
-"""Goodness of fit by parametric bootstrap: Girard's W_T (5.4 and 5.6), and Genest and Remillard's
-S_n.
-"""
+"""Goodness of fit by bootstrap: Girard's W_T (5.4 and 5.6), and Genest and Remillard's S_n."""
 
 import math
 from dataclasses import dataclass, field

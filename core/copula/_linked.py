@@ -165,7 +165,7 @@ class Linked:
             )
         return LinkedFit(self, found, margins)
 
-    def fit(self, returns: FrameLike, progress: Progress | None = None) -> LinkedFit:
+    def fit(self, returns: FrameLike, *, progress: Progress | None = None) -> LinkedFit:
         frame = as_frame(returns, _MIN_OBSERVATIONS, "A linked model", MAX_DIM)
         names = list(frame.columns)
         models = self.margin if isinstance(self.margin, tuple) else (self.margin,) * len(names)

@@ -88,9 +88,7 @@ class _Observed:
 
 @dataclass(frozen=True, eq=False)
 class Margin:
-    """With `ranked`, the shocks follow their observed law if its tails can be fitted, and otherwise
-    the fitted one.
-    """
+    """With `ranked`, the shocks follow their observed law, if its tails can be fitted."""
 
     fit: ArimaFit | GarchFit
     ranked: bool

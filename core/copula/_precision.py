@@ -27,7 +27,7 @@ def _steps(copula: Copula) -> Array:
             1 + abs(copula.theta),
             *(
                 abs(copula.theta - edge) * 300
-                for edge in (*copula.limits, *[copula.independent] * (copula.dim > 2))
+                for edge in (*copula._limits, *[copula._independent] * (copula.dim > 2))
             ),
         )
         return np.array([1e-4 * room])
@@ -76,9 +76,7 @@ def _spread(effects: Array) -> Array:
 def by_likelihood(
     copula: Copula, rows: Array, ranks: Ranks, free: BoolArray, margins: MarginEffect | None
 ) -> tuple[Array, Array]:
-    """If the family is the true one (Genest, Ghoudi and Rivest 1995), and if not (Chen and Fan
-    2006).
-    """
+    """For a true family (Genest, Ghoudi and Rivest 1995), and a false one (Chen and Fan 2006)."""
 
     def scores(points: Array) -> Array:
         return _scores(copula, points, free)

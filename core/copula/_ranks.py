@@ -190,16 +190,12 @@ class Ranks:
         return np.atleast_2d(np.corrcoef(self.u))[np.triu_indices(len(self.u), 1)]
 
     def above(self, j: int, values: Array) -> Array:
-        """For each observation, the sum of `values` (a row each) over those above it in series j,
-        over n.
-        """
+        """For each observation, the sum of `values` over those above it in series j, over n."""
         sums = np.cumsum(values[self.order[j][::-1]], axis=0)[::-1]
         return np.concatenate([sums, 0 * sums[:1]])[self.high[j]] / self.n
 
     def influence(self, measure: str) -> Array:
-        """Each observation's first-order effect on the "tau" or the "rho" of each
-        pair, in columns.
-        """
+        """Each observation's first-order effect on the "tau" or "rho" of each pair (a column)."""
         if measure == "tau":
             parts = [2 * self.concordance(i, j) for i, j in self.pairs]
         else:

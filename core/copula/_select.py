@@ -132,13 +132,13 @@ def select(
         row: dict[str, object] = {"family": estimator.family, "rotation": estimator.rotation}
         kind = FAMILIES.get(estimator.family, Copula)
         if issubclass(kind, OneParameter):
-            if frame.shape[1] > kind.most_dim:
+            if frame.shape[1] > kind._most_dim:
                 return (
                     kind.title,
                     None,
                     row | {"notes": f"The {kind.title} copula joins two series only."},
                 )
-            plain = kind(kind.independent, dim=frame.shape[1], rotation=estimator.rotation)
+            plain = kind(kind._independent, dim=frame.shape[1], rotation=estimator.rotation)
             if reason := out_of_reach(plain, ranks):
                 return plain.label, None, row | {"notes": reason}
         fit = fitted(frame, estimator, ranks)

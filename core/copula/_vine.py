@@ -37,9 +37,7 @@ class Vine(Copula):
 
     @property
     def edges(self) -> pd.DataFrame:
-        """A row for each pair copula, with the coordinates (from 0) that it joins
-        and is `given`.
-        """
+        """A row for each pair copula: the coordinates (from 0) that it joins and is `given`."""
         matrix, rows = self.model.matrix.astype(int) - 1, []
         for tree, copulas in enumerate(self.model.pair_copulas):
             for edge, pair in enumerate(copulas):

@@ -15,7 +15,7 @@ from .._checks import MAX_HORIZON, check_choice, check_count
 from .._errors import InputError
 from .._format import count, label, listing
 from ._quality import Finding, examine
-from ._reader._units import PER_WHOLE, UNIT_WORDS
+from ._reader._units import PER_WHOLE, UNIT_WORDS, as_fractions
 
 _PERIODS = {"daily": "D", "weekly": "W-FRI", "monthly": "M", "quarterly": "Q", "yearly": "Y"}
 
@@ -166,8 +166,7 @@ class Dataset:
     @property
     def _fractions(self) -> pd.DataFrame:
         """Values that are returns, as simple returns in fractions."""
-        values = self.values / PER_WHOLE[self.unit or "fraction"]
-        return pd.DataFrame(np.expm1(values)) if self.compounding == "log" else values
+        return as_fractions(self.values, self.unit, self.compounding)
 
     def _as_written(self, fractions: pd.DataFrame) -> pd.DataFrame:
         values = pd.DataFrame(np.log1p(fractions)) if self.compounding == "log" else fractions

@@ -14,7 +14,7 @@ from ._dataset import Dataset, Reading
 from ._reader._context import MAX_SERIES, check_size
 from ._reader._file import FileContent
 from ._reader._kind import Found
-from ._reader._units import PER_WHOLE
+from ._reader._units import as_fractions
 
 
 def _rhythm(file: FileContent) -> str:
@@ -68,11 +68,8 @@ def _on_one_clock(files: list[FileContent], notes: list[str]) -> list[FileConten
     ]
 
 
-def _in_one_unit(found: Found) -> pd.Series:
-    fractions = found.values / PER_WHOLE[found.unit or "fraction"]
-    return (
-        pd.Series(np.expm1(fractions.clip(upper=100))) if found.compounding == "log" else fractions
-    )
+def _in_one_unit(found: Found) -> Found:
+    return replace(found, values=as_fractions(found.values, found.unit, found.compounding))
 
 
 def _merged(parts: list[pd.Series]) -> pd.Series | None:
@@ -99,9 +96,7 @@ def join(files: list[FileContent]) -> Dataset:
     by_name: dict[str, list[tuple[int, Found]]] = defaultdict(list)
     for i, file in enumerate(files):
         for found in file.series:
-            by_name[found.name].append(
-                (i, replace(found, values=_in_one_unit(found)) if other_forms else found)
-            )
+            by_name[found.name].append((i, _in_one_unit(found) if other_forms else found))
     columns: dict[str, pd.Series] = {}
     origins: list[dict[str, str]] = [{} for _ in files]
     for name, parts in by_name.items():

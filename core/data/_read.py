@@ -39,7 +39,10 @@ def read_each(source: Source, options: Options) -> Iterator[tuple[str, Dataset |
     """Each series of a file, or why it cannot be read. A fault of the whole file has no name."""
     try:
         for name, content in read_apart(source, name_of(source), options):
-            yield name, content if isinstance(content, InputError) else join([content])
+            try:
+                yield name, content if isinstance(content, InputError) else join([content])
+            except InputError as error:
+                yield name, error
     except InputError as error:
         yield "", error
 

@@ -23,9 +23,7 @@ _SIZES = {"Normal": 2, "Student": 3, "Stable": 4}
 
 
 def hill(ordered: Array, k: IntArray) -> Array:
-    """One over the tail index, from each number of the positive values, which come
-    largest first.
-    """
+    """One over the tail index, from each number of the values: positive, and largest first."""
     logs = np.log(ordered)
     return np.cumsum(logs)[k - 1] / k - logs[k]
 
@@ -143,9 +141,7 @@ class HeavyTails:
         return self.values.expanding(20).var().rename("variance")
 
     def rare(self, once_in: float = 1000) -> pd.DataFrame:
-        """By law, the low and high values that are passed once in so many periods, and how often
-        they were.
-        """
+        """By law, the two values passed once in so many periods, and how often they were."""
         p, x = 1 / check_between("once_in", once_in, 2, 1e12), self.values.to_numpy()
         rows = {name: law.quantile([p, 1 - p]) for name, law in self.laws.items()}
         if x.size * p >= 1:
@@ -158,9 +154,7 @@ class HeavyTails:
         )
 
     def survival(self, side: str = "lower") -> pd.DataFrame:
-        """By distance from the median: the share of the values beyond it, as observed and by each
-        law.
-        """
+        """By distance from the median, the share of values beyond it: observed, and by law."""
         ordered, middle = self._distances(side), float(self.values.median())
         ranks = np.unique(np.geomspace(1, max(ordered.size // 2, 1), 300).round().astype(int))[
             : ordered.size

@@ -1,6 +1,6 @@
 """Ranking variance equations and laws by an information criterion."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import pandas as pd
@@ -20,10 +20,14 @@ _FIGURES = ("n_params", "loglik", *CRITERIA, "persistence")
 
 @dataclass(frozen=True, eq=False)
 class Selection:
-    """`table` has a row for each candidate: converged fits first, by the criterion."""
+    """`table` has a row for each candidate: converged fits first, by the criterion.
+
+    `fits` are under the names in its column `model`.
+    """
 
     best: GarchFit
     criterion: str
+    fits: Mapping[str, GarchFit] = field(repr=False)
     table: pd.DataFrame = field(repr=False)
 
 
@@ -60,7 +64,8 @@ def select(
         except QuantailError as error:
             return None, row | {"converged": False, "notes": str(error)}
         row |= {name: getattr(fit, name) for name in _FIGURES}
-        return fit, row | {"converged": fit.converged, "notes": " ".join(fit.warnings)}
+        row |= {"converged": fit.converged, "notes": " ".join(fit.warnings)}
+        return replace(fit), row  # a copy leaves the cached series behind
 
     fits, rows = zip(*parallel_map(attempt, models, progress), strict=True)
     columns = ["model", "variance", "law", *_FIGURES, "converged", "notes"]
@@ -69,4 +74,7 @@ def select(
     best = fits[table.index[0]]
     if best is None:
         raise InputError(f"No model could be fitted. {table['notes'].iloc[0]}")
-    return Selection(best, criterion, table.set_axis(pd.RangeIndex(1, len(table) + 1, name="rank")))
+    named = {fit.model.label: fit for fit in fits if fit}
+    return Selection(
+        best, criterion, named, table.set_axis(pd.RangeIndex(1, len(table) + 1, name="rank"))
+    )

@@ -80,9 +80,7 @@ def _his_oil(run: Run) -> pd.DataFrame:
 
 
 def _bounded(oil: pd.DataFrame) -> pd.DataFrame:
-    """On residuals over their sample standard deviation, with the persistence at
-    most as published.
-    """
+    """On residuals over their standard deviation, with the persistence at most as published."""
     residuals = np.transpose(
         [model.fit(oil[name]).residuals for name, model in zip(_TABLE_4, _MARGINS, strict=True)]
     )

@@ -26,9 +26,7 @@ LENGTH = 1000
 
 
 class Design(NamedTuple):
-    """For each parameter: its true value, and the published mean and spread of
-    indirect inference.
-    """
+    """Each parameter's true value, and the published mean and spread of indirect inference."""
 
     model: TvArma
     rows: dict[str, tuple[float, float, float]]

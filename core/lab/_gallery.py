@@ -57,8 +57,7 @@ def _var_es(joint: Copula, law: Law, level: float) -> tuple[float, float]:
 
 @dataclass(frozen=True, eq=False)
 class Gallery:
-    """`table` has, for each family, the var and es of equal parts in the two assets, and
-    `together`.
+    """`table` has each family's var and es of equal parts in the two assets, and `together`.
 
     That is the chance that one has one of its worst 1 - level of days, given that the other has.
     `returns` and `ranks` are samples from the same random numbers.

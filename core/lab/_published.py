@@ -56,9 +56,7 @@ class Run:
         share: Callable[[Array], float],
         why: str = "",
     ) -> Row:
-        """In percent. `share` may estimate a critical value too, which adds to the binomial
-        error.
-        """
+        """In percent. A `share` that also estimates a critical value has a larger error."""
         ours, n = share(rows), len(rows)
         spread = max(p * (1 - p) for p in (ours, published / 100, 1 / n))
         error = max(math.sqrt(spread / n), resampled_error(share, rows))

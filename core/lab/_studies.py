@@ -108,8 +108,7 @@ def study_tests(
     tests: Sequence[str] = tuple(TESTS),
     progress: Progress | None = None,
 ) -> Study:
-    """By test: its null, whether that `holds`, and the `rate` of rejection at 5% with its 95%
-    limits.
+    """By test: its null, whether that `holds`, and the `rate` of rejection at 5% with its limits.
 
     The rate is the test's size if the null holds, and otherwise its power. `holds` is NA where it
     is unknown. The draws are p-values.

@@ -132,9 +132,7 @@ class Theory:
         )
 
     def _draw(self, n: int, rng: np.random.Generator, scale: float = 1.0) -> Array:
-        """The same seed gives the same shocks whatever the coefficients, and the same first
-        ones whatever `n`.
-        """
+        """A seed fixes the shocks whatever the coefficients, and the first ones whatever `n`."""
         from scipy.signal import lfilter
 
         (ar, ma), shocks = self._sides, scale * rng.standard_normal(_BURN + n)

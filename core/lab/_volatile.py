@@ -30,9 +30,7 @@ _X = "Simulated"
 
 
 def _squares(alpha: float, gamma: float, beta: float, kurtosis: float) -> Theory | None:
-    """The ARMA(1,1) model with the ACF of squared GJR returns, if they have one (He and
-    Teräsvirta 1999).
-    """
+    """The ARMA(1,1) with the ACF of squared GJR returns, if any (He and Teräsvirta 1999)."""
     news = alpha + gamma / 2
     kept = news + beta
     spread = kurtosis * (alpha**2 + alpha * gamma + gamma**2 / 2) + 2 * news * beta + beta**2

@@ -18,9 +18,7 @@ _STEP = 0.2
 
 
 def _lower_quantile(p: Array, alpha: float, beta: float) -> Array:
-    """Of the standard law, for 0 < p <= 1/2: Newton's method on log F against asinh x, in a
-    bracket.
-    """
+    """Of the standard law, for 0 < p <= 1/2: bracketed Newton steps on log F against asinh x."""
     grid = np.r_[
         -710, -np.geomspace(300, 8, 8), np.linspace(-6, 2, 9 if p.size < 50 else 400), 4, 8, 30
     ]

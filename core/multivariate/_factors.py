@@ -49,8 +49,7 @@ class PrincipalComponents(WithMargins):
 
 @dataclass(frozen=True)
 class Factor(WithMargins):
-    """Each series is a regression on the `factors`, by default the first series, plus its own
-    GARCH.
+    """Each series is a regression on `factors` (by default the first series) plus its own GARCH.
 
     What the factors leave is taken to be uncorrelated. Each factor is net of those before it.
     """

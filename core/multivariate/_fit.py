@@ -1,6 +1,4 @@
-"""What every covariance model gives: its path, forecasts, simulations, and a filter
-for new data.
-"""
+"""What every covariance model gives: its path, forecasts, simulations and a filter."""
 
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
@@ -26,9 +24,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Moments:
-    """For each row of `mean`, a covariance matrix: that of the period itself, not a
-    cumulative one.
-    """
+    """For each row of `mean`, the covariance matrix of that period alone."""
 
     mean: pd.DataFrame
     covariance: Array = field(repr=False)

@@ -1,6 +1,4 @@
-"""The covariance models' one interface, and those with a scalar recursion
-(Charpentier section 4).
-"""
+"""The covariance models' interface, and those with a scalar recursion (Charpentier 4)."""
 
 from abc import ABC, abstractmethod
 from dataclasses import KW_ONLY, dataclass, replace

@@ -45,8 +45,7 @@ def rolling(
     seed: int | np.random.Generator = 0,
     progress: Progress | None = None,
 ) -> pd.DataFrame:
-    """The "pearson", "spearman" or "kendall" `estimate`, with `low` and `high`, every `step`
-    periods.
+    """The "pearson", "spearman" or "kendall" `estimate`, `low` and `high`, every `step` periods.
 
     A row is dated by its window's last period. A `centred` one uses later data: it describes the
     past, and must not feed a forecast. By default the step gives about 200 rows.

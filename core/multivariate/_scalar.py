@@ -127,9 +127,7 @@ class Scalar(Dynamics):
         return Run(out[0], out[1], states)
 
     def composite(self, x: Array, nu: float) -> Array:
-        """The mean log-likelihood of the neighbouring pairs (Pakel, Shephard,
-        Sheppard and Engle).
-        """
+        """The mean log-likelihood of neighbouring pairs (Pakel, Shephard, Sheppard and Engle)."""
         falls, total = np.broadcast_to(self.falls, self.target.shape), np.zeros(len(x))
         for pair in (slice(i, i + 2) for i in range(x.shape[1] - 1)):
             total += (

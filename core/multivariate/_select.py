@@ -23,6 +23,7 @@ class Selection:
     """`table` ranks the models, and ends with those that could not be fitted."""
 
     best: CovarianceFit
+    criterion: str
     fits: Mapping[str, CovarianceFit] = field(repr=False)
     table: pd.DataFrame = field(repr=False)
 
@@ -92,4 +93,4 @@ def select(
     table = pd.DataFrame(
         list(rows.values()), pd.Index(rows, name="model"), [*figures, "notes"]
     ).sort_values(["converged", criterion], ascending=[False, True], kind="stable")
-    return Selection(fits[table.index[0]], fits, table)
+    return Selection(fits[table.index[0]], criterion, fits, table)

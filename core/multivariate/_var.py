@@ -47,9 +47,7 @@ class VarFit(Scored):
 
     @property
     def _influence(self) -> Array:
-        """Times a residual, what leaving each period out does to the coefficients of
-        its equation.
-        """
+        """Times a residual, what leaving each period out does to its equation's coefficients."""
         regressors = self._result.endog_lagged
         weights = np.linalg.pinv(regressors, rcond=1e-15).T
         return np.asarray(
@@ -171,9 +169,7 @@ class VarFit(Scored):
     def impulse_responses(
         self, shock: str, horizon: int = 10, *, orthogonal: bool = True
     ) -> pd.DataFrame:
-        """To a shock of one standard deviation, by Cholesky in column order; or else
-        of one unit.
-        """
+        """To a shock of one standard deviation (Cholesky, in column order), or of one unit."""
         check_count("The horizon", horizon, 1, MAX_HORIZON)
         weights = self._result.orth_ma_rep(horizon) if orthogonal else self._result.ma_rep(horizon)
         return pd.DataFrame(

@@ -79,8 +79,9 @@ def build(
     seed: int = 0,
     progress: Progress | None = None,
 ) -> Report:
-    """The report on `weights` of `value`, or on `Positions`; by default on 1,000,000 of the first
-    series.
+    """The report on `weights` of `value`, or on `Positions`.
+
+    By default the position is 1,000,000 of the first series.
 
     The estimate uses the last `window` returns, or all of them, and the backtest repeats exactly
     that procedure on each of the last 1,000 periods.

@@ -113,7 +113,7 @@ class Report:
             self, holdings=holdings, estimate=replace(self.estimate, value=holdings.value)
         )
 
-    def contributions(self, progress: Progress | None = None) -> Contributions:
+    def contributions(self, *, progress: Progress | None = None) -> Contributions:
         return self._later.once(
             "contributions", lambda: contributions(self.estimate, progress=progress)
         )
@@ -123,7 +123,7 @@ class Report:
         """The part of `contributions` that is quick."""
         return self._later.once("components", lambda: components(self.estimate))
 
-    def compare(self, intervals: bool = False, progress: Progress | None = None) -> pd.DataFrame:
+    def compare(self, intervals: bool = False, *, progress: Progress | None = None) -> pd.DataFrame:
         """Every method's VaR and ES, as from `risk.compare`, and on request their 90% intervals."""
 
         def compute() -> pd.DataFrame:
@@ -149,7 +149,7 @@ class Report:
     def comparison(self) -> pd.DataFrame:
         return self.compare()
 
-    def interval(self, progress: Progress | None = None) -> Interval | None:
+    def interval(self, *, progress: Progress | None = None) -> Interval | None:
         """The estimate's 90% bootstrap interval, if it has one."""
         return self._later.once(
             "interval", lambda: bootstrap([self.estimate], 0.9, 200, self.seed, progress)[0]

@@ -103,7 +103,7 @@ class Workspace:
             raise InputError("A workspace takes a data.Dataset and a report.Request.")
         object.__setattr__(self, "sections", chosen(self.sections))
 
-    def report(self, progress: Progress | None = None) -> Report:
+    def report(self, *, progress: Progress | None = None) -> Report:
         """Its `to_html`, `to_pdf` and `to_excel` then have the saved sections by default."""
         return answer(self.dataset, self.request, progress, self.sections)
 

@@ -41,9 +41,7 @@ def _aligned(given: dict[str, SeriesLike], lag: int) -> pd.DataFrame:
 
 
 def one_record(values: pd.DataFrame, column: str, group: str | None) -> pd.Series:
-    """A file's `column`, which the reader gives once for each desk or method that
-    the file holds.
-    """
+    """A file's `column`, which the reader gives once for each desk or method in it."""
     if group is None and values.shape[1] > 1:
         raise InputError(
             f"The file holds several records: {listing(list(values.columns))}. Name one with "

@@ -112,7 +112,7 @@ def _doubts(found: RiskEstimate, es_error: float) -> Iterator[str]:
         yield "The VaR is not positive: at this level even a bad outcome is no loss."
     yield from (*held.warnings, *outlook.notes, *(outlook.fit.warnings if outlook.fit else ()))
     yield from outlook.shocks.doubts(found.level)
-    if found.horizon > 1 and found.method.square_root_of_time:
+    if found.horizon > 1 and found.method._square_root_of_time:
         yield (
             f"The one-period figures are multiplied by the square root of {found.horizon}. That "
             "rule holds only for independent normal returns with a constant volatility."
@@ -186,7 +186,7 @@ def estimate_with(
     if window is not None:
         held = held.rows(slice(-check_count("The window", window, 1, MAX_DRAWS), None))
         as_series(held.returns, method.min_observations(level), purpose)
-    if horizon > 1 or method.always_simulates:
+    if horizon > 1 or method._always_simulates:
         paths = usual_paths(method, positions, horizon, level) if paths is None else paths
         check_simulation(horizon, paths)
         if isinstance(method, JointMethod):

@@ -177,7 +177,7 @@ class BlockMaxima(StaticMethod):
         "turned into a figure for one period. That takes the losses as independent: when they come "
         "in clusters, it understates the risk."
     )
-    square_root_of_time = True
+    _square_root_of_time = True
     block: int = 21
 
     def __post_init__(self) -> None:

@@ -100,9 +100,7 @@ class GarchMethod(OnModel):
     def _resampled(
         self, x: Array, found: Outlook, rng: np.random.Generator, shared: Shared
     ) -> Outlook:
-        """Refit to a simulated history, then filter the real one (Christoffersen,
-        Goncalves 2005).
-        """
+        """Refit to a simulation, then filter the real data (Christoffersen and Goncalves 2005)."""
         fit, unfold = found.fit, found.unfold
         assert fit
         assert unfold

@@ -52,7 +52,7 @@ class Question:
     seed: int
 
     def check(self, method: Method) -> "Question":
-        if self.held.looks_like_percent and (self.horizon > 1 or method.always_simulates):
+        if self.held.looks_like_percent and (self.horizon > 1 or method._always_simulates):
             raise InputError(
                 "These returns look like percentages. Simulated paths and several periods need "
                 "fractions: divide the returns by 100."
@@ -60,7 +60,7 @@ class Question:
         return self
 
     def simulates(self, method: Method) -> bool:
-        return method.always_simulates or (self.horizon > 1 and not method.square_root_of_time)
+        return method._always_simulates or (self.horizon > 1 and not method._square_root_of_time)
 
     def _blocks(self, width: int) -> list[tuple[int, int]]:
         """Their numbers and sizes. Each has its own generator, so threads change nothing."""

@@ -37,7 +37,7 @@ class Interval:
 def no_interval(method: Method) -> str:
     why = (
         "the method cannot be fitted to most resamples, or they are unlike the data"
-        if method.has_interval
+        if method._has_interval
         else "each resample would need a new fit of every position"
     )
     return f"There is no confidence interval: {why}."
@@ -56,10 +56,10 @@ def intervals(
     check_between("The confidence of the interval", confidence, 0, 1)
     check_count("The number of replications", replications, *REPLICATIONS)
     check_seed(seed)
-    if not all(found.method.has_interval for found in estimates):
-        able = [found for found in estimates if found.method.has_interval]
+    if not all(found.method._has_interval for found in estimates):
+        able = [found for found in estimates if found.method._has_interval]
         spans = iter(intervals(able, confidence, replications, seed, progress) if able else [])
-        return [next(spans) if found.method.has_interval else None for found in estimates]
+        return [next(spans) if found.method._has_interval else None for found in estimates]
     question = estimates[0]._question
     x, fewer = question.held.returns.to_numpy(), min(_PATHS, _DRAWS // question.horizon)
     question = replace(

@@ -18,9 +18,7 @@ LOSSES = {"fz0": "FZ0 loss", "quantile": "quantile loss", "sarma": "Sarma loss"}
 
 
 def scores(forecasts: pd.DataFrame, level: float) -> pd.DataFrame:
-    """FZ0 (Patton, Ziegel and Chen 2019) is infinite if the ES is, and NaN if that
-    is not positive.
-    """
+    """FZ0 (Patton, Ziegel and Chen 2019) is infinite with the ES, and NaN unless the ES is > 0."""
     var, es, rate = forecasts["var"], forecasts["es"], 1 - level
     gap = -forecasts["realized"] - var
     excess, es = gap.clip(lower=0), es.where(es > 0)

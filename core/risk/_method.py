@@ -34,9 +34,7 @@ def live(x: Array) -> BoolArray:
 
 
 def block_rows(n: int, rng: np.random.Generator) -> IntArray:
-    """A resample in circular blocks, since large losses come together and single draws would hide
-    it.
-    """
+    """A resample in circular blocks: single draws would hide that large losses come together."""
     length = round(math.sqrt(n))
     return (rng.integers(n, size=(n // length + 1, 1)) + np.arange(length)).ravel()[:n] % n
 
@@ -124,9 +122,9 @@ class Method(ABC):
 
     name: ClassVar[str]
     description: ClassVar[str]
-    square_root_of_time: ClassVar[bool] = False
-    always_simulates: ClassVar[bool] = False
-    has_interval: ClassVar[bool] = True
+    _square_root_of_time: ClassVar[bool] = False
+    _always_simulates: ClassVar[bool] = False
+    _has_interval: ClassVar[bool] = True
 
     @property
     def label(self) -> str:

@@ -89,7 +89,7 @@ def _moving(
 class JointMethod(OnModel):
     """With one position there is nothing to join, and the method becomes its one-series form."""
 
-    has_interval = False
+    _has_interval = False
 
     @property
     @abstractmethod
@@ -209,9 +209,7 @@ class JointFiltered(JointMethod):
 
 @dataclass(frozen=True)
 class DynamicCovariance(JointMethod):
-    """The sample and EWMA forms of the variance-covariance method are `Normal` and
-    `RiskMetrics`.
-    """
+    """Its sample and EWMA forms are the methods `Normal` and `RiskMetrics`."""
 
     name = "Variance-covariance by DCC"
     description = (
@@ -256,7 +254,7 @@ class CopulaMonteCarlo(JointMethod):
         "figures are read from simulated paths. It follows the market and allows for joint "
         "crashes, and is as good as the fit of those laws."
     )
-    always_simulates = True
+    _always_simulates = True
     family: str = "student"
     _: KW_ONLY
     dynamic: bool = False

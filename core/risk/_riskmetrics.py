@@ -22,7 +22,7 @@ class RiskMetrics(Method):
         "and the law is normal. It follows the market with nothing to estimate, but its tails "
         "are too thin."
     )
-    square_root_of_time = True
+    _square_root_of_time = True
     decay: float = 0.94
 
     def __post_init__(self) -> None:

@@ -82,7 +82,7 @@ def backtests(
         windows = Windows(x, starts[part], ends[part], refit[part], assets, sizes)
         return {
             i: methods[i]._roll(windows, partial(_measure, question, methods[i]))
-            if horizon > 1 or methods[i].always_simulates
+            if horizon > 1 or methods[i]._always_simulates
             else methods[i]._roll_one_period(windows, level)
             for i in group
         }
@@ -118,7 +118,7 @@ def backtests(
             _invalid=int(invalid.sum()),
             _invalid_now=bool(invalid[-1]) or var.size - 1 in missing,
             _unit=unit,
-            _notes=tuple(notes * (horizon > 1 and method.square_root_of_time)),
+            _notes=tuple(notes * (horizon > 1 and method._square_root_of_time)),
         )
 
     return [

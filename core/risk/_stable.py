@@ -51,9 +51,7 @@ class _Shocks(Shape):
 
 @dataclass(frozen=True)
 class Stable(StaticMethod):
-    """Sums of stable returns grow as the horizon to the power 1 / alpha, faster than its square
-    root.
-    """
+    """Sums of stable returns grow as the horizon to the power 1 / alpha."""
 
     name = "Stable"
     description = (

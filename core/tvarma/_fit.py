@@ -150,9 +150,7 @@ class TvArmaFit(Scored):
 
     @property
     def _checked(self) -> Residuals:
-        """Heavy tails make the estimates so precise that they cost the tests no
-        degrees of freedom.
-        """
+        """Under heavy tails the estimates are so precise that they cost no degree of freedom."""
         middle = self._layout.curves(self._free, self._layout.powers(np.array([0.5])))
         factors = ((np.append(1.0, -middle.ar), 1), (np.append(1.0, middle.ma), 1))
         return Residuals(self.normal_scores, "mean", _Fitted(), factors * self.finite_variance)
@@ -243,9 +241,7 @@ class TvArmaFit(Scored):
         return bool(self.roots["ma"].max() < 1)
 
     def constancy_test(self, of: str = "lags") -> TestResult:
-        """Wald's test that the AR and MA coefficients ("lags"), the "scale" or the "mean" do not
-        move.
-        """
+        """Wald's test that the "lags" (AR and MA), the "scale" or the "mean" do not move."""
         check_choice("of", of, ["lags", "scale", "mean"])
         what = {"lags": "AR and MA coefficients", "scale": "scale", "mean": "mean"}[of]
         heads = {"lags": self._layout.lags, "scale": ["scale"], "mean": ["mu"]}[of]
@@ -286,8 +282,7 @@ class TvArmaFit(Scored):
         )
 
     def spectrum(self, dates: int = 100, frequencies: int = 100) -> pd.DataFrame:
-        """scale² |MA|² / (2 pi |AR|²), with a row for each date and a column for each frequency in
-        cycles.
+        """scale² |MA|² / (2 pi |AR|²), by date (rows) and frequency in cycles (columns).
 
         Without a variance it is no spectral density, but it still shows which cycles are amplified.
         """

@@ -36,8 +36,7 @@ class Curves(NamedTuple):
 
 @dataclass(frozen=True)
 class Layout:
-    """The polynomials of the mean, of each lag and of the scale, lowest power first; then the
-    shape.
+    """The polynomials of the mean, each lag and the scale, lowest power first; then the shape.
 
     A free vector holds 1 / nu for nu.
     """

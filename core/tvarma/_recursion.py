@@ -1,6 +1,4 @@
-"""The model's recursion, with a row of `values` for each path and of `ar` and `ma`
-for each date.
-"""
+"""The recursion, with a row of `values` for each path and of `ar` and `ma` for each date."""
 
 import math
 

@@ -29,9 +29,7 @@ def as_values(data: SeriesLike, minimum: int) -> pd.Series:
 
 
 def paths(layout: Layout, free: Array, n: int, shocks: Array) -> Array:
-    """A row for each row of standard shocks, whose first 100 warm up under the first
-    date's model.
-    """
+    """A path for each row of standard shocks. The first 100 warm up at the first date."""
     curves = layout.curves(free, layout.powers(np.maximum(np.arange(1 - _BURN, n + 1), 0) / n))
     if not (curves.scale[_BURN:] > 0).all():
         raise InputError("The scale must be positive at every date.")

@@ -22,13 +22,13 @@ ORDERS = ((0, 0), (1, 0), (2, 0), (3, 0), (4, 0), (0, 1), (1, 1), (2, 1))
 
 @dataclass(frozen=True, eq=False)
 class Selection:
-    """`table` ranks the `fits`: mse, rmse and mae of the one-step errors, loglik, aic, bic and
-    notes.
+    """`table` ranks the `fits`, with the mse, rmse and mae of their one-step errors.
 
     One that did not converge, or is not stable and invertible at every date, comes last.
     """
 
     best: TvArmaFit
+    criterion: str
     fits: Mapping[str, TvArmaFit] = field(repr=False)
     table: pd.DataFrame = field(repr=False)
 
@@ -96,4 +96,4 @@ def select(
     table = table.sort_values(["usable", criterion], ascending=[False, True])[
         ["mse", "rmse", "mae", "loglik", "aic", "bic", "usable", "notes"]
     ]
-    return Selection(fits[table.index[0]], fits, table)
+    return Selection(fits[table.index[0]], criterion, fits, table)

@@ -108,9 +108,7 @@ def whittle(sample: Sample, seed: int) -> Estimate:
             return np.full(size, np.nan)
 
     def covariances() -> list[Array]:
-        """From histories rebuilt out of the residuals, since overlapping blocks spoil the usual
-        formula.
-        """
+        """From histories rebuilt from the residuals, as overlapping blocks spoil the formula."""
         fits, covariance = (
             np.array(parallel_map(again, range(_REPLICATIONS))),
             np.zeros((free.size, free.size)),

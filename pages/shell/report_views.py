@@ -32,7 +32,7 @@ def pick_sections() -> tuple[Section, ...]:
 
 
 def written(report: Report, chosen: Sequence[Section]) -> Document:
-    slow = any(one.slow and one not in report._later for one in chosen)
+    slow = any(one._slow and one not in report._later for one in chosen)
     found = jobs.run(
         ("document", report.estimate._outlook, report.holdings.positions, chosen),
         "Writing the report",

@@ -22,7 +22,7 @@ def compared(report: Report, intervals: bool, at_once: bool = True) -> pd.DataFr
     return jobs.run(
         ("comparison", report.estimate._outlook, intervals),
         "Resampling every method" if intervals else "Comparing the methods",
-        lambda progress: report.compare(intervals, progress),
+        lambda progress: report.compare(intervals, progress=progress),
         button="Add confidence intervals" if intervals else None,
         at_once=at_once,
         kernels=jobs.warm_the_rest,

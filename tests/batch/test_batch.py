@@ -55,6 +55,7 @@ def test_one_bad_series_costs_one_row_in_every_format(tmp_path, capsys):
             "flat": 5.0,
             "short": good[:30],
             "below": good.mask(good.index == good.index[9], -3),
+            "gone": "Invalid Security",
             "other": prices(1),
         }
     )
@@ -64,7 +65,8 @@ def test_one_bad_series_costs_one_row_in_every_format(tmp_path, capsys):
     rows = run(tmp_path, "--out", out, "--level", 0.95, capsys=capsys)["rows"]
     assert run(tmp_path, "--out", out, "--level", 0.95, capsys=capsys)["rows"] == rows
     reasons = {"": "binary", "flat": "constant", "short": "at least", "below": "--negative drop"}
-    assert [row["series"] for row in rows] == ["", *wide]
+    reasons["gone"] = "'Invalid Security'"
+    assert [row["series"] for row in rows] == ["", *wide.drop(columns="gone"), "gone"]
     for row in rows:
         if row["series"] in reasons:
             assert reasons[row["series"]] in row["error"]

@@ -36,9 +36,7 @@ def test_margins_and_family_are_chosen(markets):
 
 @pytest.mark.parametrize("margin", [AR, Garch(arma=(1, 0))], ids=["arma", "garch"])
 def test_two_step_errors_match_the_closed_form(margin):
-    """With normal margins the estimate is a sample correlation, whose error is (1 -
-    r^2) / root n.
-    """
+    """With normal margins the estimate is a correlation, whose error is (1 - r^2) / root n."""
     x = autoregressions(copula.Gaussian(0.7), 6000)
     fit = copula.Linked(margin, "gaussian", transform="laws").fit(x)
     assert fit.copula.correlation == pytest.approx(fit.std_residuals.corr().iloc[0, 1], abs=1e-3)

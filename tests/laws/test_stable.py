@@ -11,6 +11,7 @@ from scipy import integrate, special, stats
 
 from core import InputError, risk
 from core.laws import Stable, fit_stable
+from core.laws import _stable_lattice as lattice
 from tests.reference import STABLE
 
 GRID = np.array([-30, -4, -1, -0.2, 0, 0.3, 2, 9, 200])
@@ -132,7 +133,35 @@ def test_stable_var_is_that_of_the_fitted_law(sp500):
     run = risk.backtest(sp500[-1300:], risk.Stable(), window=1000)
     for day in (40, 170, 299):
         law = fit_stable(sp500[-1300:].iloc[day : day + 1000]).law
-        assert run.forecasts["var"].iloc[day] == pytest.approx(-law.quantile(0.01), rel=0.005)
+        assert run.forecasts["var"].iloc[day] == pytest.approx(-law.quantile(0.01), rel=5e-4)
+
+
+@pytest.mark.parametrize("alpha", [1.2, 1.5, 1.8, 1.97, 1.9999])
+@pytest.mark.parametrize("beta", [-0.999, 0.0, 0.4])
+def test_the_lattice_gives_the_fit_and_the_tail_of_the_integrals(alpha, beta):
+    law = Stable(alpha, beta)
+    for level in (0.8, 0.99, 0.9999):
+        exact = -law.quantile(1 - level), law.es(level)
+        assert lattice.quick_var_es(alpha, beta, level) == pytest.approx(exact, rel=1e-3)
+    x = 3 + 0.01 * law.sample(500)
+    assert Stable(*lattice.quick_fit(x)).logpdf(x).sum() > fit_stable(x).loglik - 0.01
+
+
+@pytest.mark.parametrize("alpha", [0.5, 0.8, 1.0])
+def test_the_lattice_is_rougher_where_there_is_no_mean(alpha):
+    for level in (0.95, 0.9999):  # the second is beyond the lattice's end
+        var, es = lattice.quick_var_es(alpha, 0.3, level)
+        assert var == pytest.approx(-Stable(alpha, 0.3).quantile(1 - level), rel=0.02)
+        assert es == math.inf
+
+
+def test_a_quick_fit_does_not_depend_on_the_fits_before_it(monkeypatch):
+    x = Stable(1.6, 0.5).sample(300)
+    lattice.quick_fit(-x)
+    later = lattice.quick_fit(x)
+    monkeypatch.setattr(lattice, "_known", 0 * lattice._known)
+    monkeypatch.setattr(lattice, "_curves", 0 * lattice._curves)
+    assert lattice.quick_fit(x) == later
 
 
 @pytest.mark.parametrize(

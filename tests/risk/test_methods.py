@@ -9,6 +9,7 @@ from numpy.testing import assert_allclose
 from scipy import integrate, optimize, signal, stats
 
 from core import InputError, charts, risk
+from core.garch._rolling import refitted
 from core.risk._caviar import _follow
 from tests.reference import RISK
 from tests.risk.test_estimate import each_method
@@ -237,6 +238,21 @@ def test_intervals_cover_the_true_var(method):
     samples = 0.01 * np.random.default_rng(0).normal(size=(100, 2000))
     spans = [risk.estimate(x, method, 0.95).interval(replications=100) for x in samples]
     assert near(np.mean([span.var[0] < 0.016449 < span.var[1] for span in spans]), 0.9, 100)
+
+
+def test_an_interval_that_runs_away_is_not_given(sp500):
+    """Some refitted EGARCH filters explode on these days, for an upper limit of 35,000."""
+    found = risk.estimate(sp500[1000:1500], risk.Parametric(garch.Garch("egarch", "t")))
+    with pytest.raises(InputError, match="no confidence interval"):
+        found.interval()
+
+
+@pytest.mark.parametrize("model", [garch.Garch("gjr", "skew-t"), garch.Garch(arma=(1, 0))])
+def test_a_bootstrap_refit_is_a_fit_from_scratch(sp500, model):
+    fit, history = model.fit(sp500[-1000:]), 2 * sp500[-2500:-1500].to_numpy()
+    (run, shocks), other = refitted(fit, history), model.fit(history)
+    assert_allclose(shocks, other.std_residuals, atol=2e-3)
+    assert_allclose(run.volatility, model.filter(fit.data, other.params).volatility, rtol=1e-3)
 
 
 def test_the_garch_interval_has_the_width_of_the_true_error():

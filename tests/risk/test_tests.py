@@ -95,9 +95,7 @@ def test_basel_zones_through_time():
 
 
 def simulated(samples, n, level, forecast):
-    """Rates of rejection on GARCH returns with Student shocks, given `forecast(volatility, var,
-    es)`.
-    """
+    """Rejection rates on GARCH-t returns, given `forecast(volatility, var, es)`."""
     rng, law, shrink = np.random.default_rng(0), stats.t(6), (4 / 6) ** 0.5
     z, sigma = shrink * law.rvs((n, samples), rng), np.ones((n, samples))
     for t in range(1, n):

@@ -15,8 +15,8 @@ class AliMikhailHaq(OneParameter):
     """C = u v / (1 - theta (1 - u)(1 - v)). Its tau lies between -0.18 and 1/3."""
 
     name, title = "amh", "Ali-Mikhail-Haq"
-    limits = search = (-1.0, 1.0)
-    most_dim = 2
+    _limits = _search = (-1.0, 1.0)
+    _most_dim = 2
 
     def _below(self, u: Unit, v: Unit) -> Array:
         return 1 - self.theta + self.theta * (u.p + u.q * v.p)

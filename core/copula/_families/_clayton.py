@@ -16,7 +16,7 @@ class Clayton(OneParameter):
     """
 
     name, title = "clayton", "Clayton"
-    limits, search = (-0.999, 1e4), (-0.5, 398.0)  # below -0.5 the density is unbounded
+    _limits, _search = (-0.999, 1e4), (-0.5, 398.0)  # below -0.5 the density is unbounded
 
     @property
     def _theta(self) -> Array:
@@ -66,7 +66,7 @@ class Clayton(OneParameter):
 
     @classmethod
     def _theta_of(cls, tau: float) -> float:
-        return min(max(2 * tau / max(1 - tau, 1e-9), cls.limits[0]), cls.search[1])
+        return min(max(2 * tau / max(1 - tau, 1e-9), cls._limits[0]), cls._search[1])
 
     def _tails(self) -> tuple[float, float]:
         return 2 ** (-1 / self.theta) if self.theta > 0 else 0.0, 0.0

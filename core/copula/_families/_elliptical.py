@@ -107,9 +107,7 @@ class Elliptical(Copula):
         return self._log_density(self._scores(u.normal))
 
     def _cdf(self, u: Unit) -> Array:
-        """In two dimensions, Plackett's integral over the correlation from -1: no
-        term is negative.
-        """
+        """For a pair, Plackett's integral over the correlation from -1: no term is negative."""
         x, y, *_ = scores = self._scores(u.normal)
         if self.dim > 2:
             return self._cdf_of_many(scores.T)
@@ -177,9 +175,7 @@ class Gaussian(Elliptical):
 
 @dataclass(frozen=True)
 class Student(Elliptical):
-    """The dependence of a multivariate Student law with `nu` degrees of freedom, in both tails
-    alike.
-    """
+    """The dependence of a Student law with `nu` degrees of freedom, alike in both tails."""
 
     name, title = "student", "Student"
     nu: float = 4.0

@@ -12,8 +12,8 @@ class FarlieGumbelMorgenstern(OneParameter):
     """C = u v (1 + theta (1 - u)(1 - v)). Its tau stays within 2/9 of zero."""
 
     name, title = "fgm", "Farlie-Gumbel-Morgenstern"
-    limits = search = (-1.0, 1.0)
-    most_dim, symmetric = 2, True
+    _limits = _search = (-1.0, 1.0)
+    _most_dim = 2
 
     def _cdf(self, u: Unit) -> Array:
         (p, r), (q, _) = u

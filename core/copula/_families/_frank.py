@@ -26,7 +26,7 @@ class Frank(OneParameter):
     """
 
     name, title = "frank", "Frank"
-    limits, search, symmetric = (-1e4, 1e4), (-798.4, 798.4), True
+    _limits, _search = (-1e4, 1e4), (-798.4, 798.4)
 
     @property
     def _size(self) -> Array:

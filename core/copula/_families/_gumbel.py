@@ -12,7 +12,7 @@ class Gumbel(OneParameter):
     """C = exp(-((-log u)^theta + (-log v)^theta)^(1/theta)), dependent in the upper tail."""
 
     name, title = "gumbel", "Gumbel"
-    limits, search, independent = (1.0, 1e4), (1.0, 200.0), 1.0
+    _limits, _search, _independent = (1.0, 1e4), (1.0, 200.0), 1.0
 
     def _log_norm(self, logs: Array) -> Array:
         return log_sum_exp(self.theta * logs) / self.theta
@@ -63,7 +63,7 @@ class Gumbel(OneParameter):
 
     @classmethod
     def _theta_of(cls, tau: float) -> float:
-        return min(max(1 / max(1 - tau, 1e-9), 1.0), cls.search[1])
+        return min(max(1 / max(1 - tau, 1e-9), 1.0), cls._search[1])
 
     def _tails(self) -> tuple[float, float]:
         return 0.0, 2 - 2 ** (1 / self.theta)

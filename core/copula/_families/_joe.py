@@ -25,12 +25,10 @@ from ._one_parameter import OneParameter
 
 @dataclass(frozen=True)
 class Joe(OneParameter):
-    """1 - C = (1 - (1 - (1 - u)^theta)(1 - (1 - v)^theta))^(1/theta): a stronger upper tail than
-    Gumbel's.
-    """
+    """1 - C = (1 - (1 - (1 - u)^theta)(1 - (1 - v)^theta))^(1/theta), with a strong upper tail."""
 
     name, title = "joe", "Joe"
-    limits, search, independent = (1.0, 1e4), (1.0, 398.7), 1.0
+    _limits, _search, _independent = (1.0, 1e4), (1.0, 398.7), 1.0
 
     def _depths(self, x: Array) -> tuple[Array, Array]:
         """-log of the product in C, and -log of 1 less that product."""

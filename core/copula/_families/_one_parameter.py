@@ -35,17 +35,16 @@ class OneParameter(Copula):
     dim: int = 2
     rotation: int = 0
 
-    limits: ClassVar[tuple[float, float]]  # of theta, in two dimensions
-    search: ClassVar[tuple[float, float]]  # of a fitted theta, which stops at a tau of 0.995
-    independent: ClassVar[float] = 0.0
-    most_dim: ClassVar[int] = MAX_DIM
-    symmetric: ClassVar[bool] = False  # whether a rotation only changes the sign of theta
+    _limits: ClassVar[tuple[float, float]]  # of theta, in two dimensions
+    _search: ClassVar[tuple[float, float]]  # of a fitted theta, which stops at a tau of 0.995
+    _independent: ClassVar[float] = 0.0
+    _most_dim: ClassVar[int] = MAX_DIM
 
     def __post_init__(self) -> None:
-        check_count(f"The dimension of the {self.title} copula", self.dim, 2, self.most_dim)
+        check_count(f"The dimension of the {self.title} copula", self.dim, 2, self._most_dim)
         check_choice("The rotation", self.rotation, ROTATIONS if self.dim == 2 else (0, 180))
         theta = check_between("theta", self.theta, -1e300, 1e300)
-        low, high = self.limits[0] if self.dim == 2 else self.independent, self.limits[1]
+        low, high = self._limits[0] if self.dim == 2 else self._independent, self._limits[1]
         if not low <= theta <= high:
             where = f" in {self.dim} dimensions" * (self.dim > 2)
             raise InputError(
@@ -77,11 +76,11 @@ class OneParameter(Copula):
     @classmethod
     def _theta_of(cls, tau: float) -> float:
         """Within `search`."""
-        return solve(lambda theta: cls(theta)._tau(), tau, *cls.search)
+        return solve(lambda theta: cls(theta)._tau(), tau, *cls._search)
 
     @classmethod
     def from_tau(cls, tau: float, *, dim: int = 2, rotation: int = 0) -> Self:
-        sign = cls(cls.independent, dim=dim, rotation=rotation)._sign
+        sign = cls(cls._independent, dim=dim, rotation=rotation)._sign
         found = cls(
             cls._theta_of(sign * check_between("tau", tau, -1, 1)), dim=dim, rotation=rotation
         )

@@ -15,7 +15,7 @@ from ._clean import as_prices, in_order, usable, without_codes
 from ._context import Context, Options
 from ._kind import Found, Kind, decide_kind
 from ._numbers import NumberReader, in_percent
-from ._series import Candidate, pick_series
+from ._series import Candidate, pick_series, wordy_columns
 from ._sheets import grid_of, read_parquet, read_workbook
 from ._source import Source, format_of, load
 from ._table import Table, find_table
@@ -127,6 +127,9 @@ def read_apart(
             yield candidate.name, error
         else:
             yield candidate.name, replace(content, context=replace(context))
+    if options.series is None:
+        for column in wordy_columns(candidates):
+            yield column.name, InputError(f"It holds text, such as {column.cells.cell(0)[:40]!r}.")
 
 
 def _content(

@@ -216,3 +216,15 @@ def pick_series(
     ]:
         context.note(f"The values come from {listing(used)}, not from {listing(unused)}.")
     return default, set()
+
+
+def wordy_columns(picked: list[Candidate]) -> list[TableColumn]:
+    """The columns of text in a table of several series, where each may be a failed download."""
+    wide = [c for c in picked if isinstance(c.rows, slice)]
+    blocks = {id(c.block): c.block for c in wide if wide[1:]}
+    return [
+        column
+        for block in blocks.values()
+        for column in block.columns
+        if column.role == TEXT and key(column.title) not in TICKER_WORDS | NAME_WORDS | {""}
+    ]

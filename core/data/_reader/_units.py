@@ -1,8 +1,10 @@
 """How returns are written: as fractions, percent or basis points, and simple or log."""
 
 from dataclasses import replace
+from typing import TypeVar, cast
 
 import numpy as np
+import pandas as pd
 
 from ..._calendar import frequency
 from ..._errors import AmbiguousInputError
@@ -11,8 +13,16 @@ from ._context import CHOICES, Context
 from ._kind import Found
 from ._words import says_log, unit_in
 
+Values = TypeVar("Values", pd.Series, pd.DataFrame)
+
 UNIT_WORDS = {"percent": "in percent", "fraction": "as fractions", "bp": "in basis points"}
 PER_WHOLE = {"percent": 100.0, "fraction": 1.0, "bp": 10_000.0}
+
+
+def as_fractions(values: Values, unit: str | None, compounding: str | None) -> Values:
+    """Returns as they are written, as simple ones. A misread logarithm must not overflow."""
+    fractions = values / PER_WHOLE[unit or "fraction"]
+    return cast(Values, np.expm1(fractions.clip(upper=100))) if compounding == "log" else fractions
 
 
 def _unit(series: list[Found], stated: str | None, context: Context) -> str:

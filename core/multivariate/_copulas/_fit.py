@@ -39,9 +39,7 @@ class Motion(NamedTuple):
 
 @dataclass(frozen=True)
 class CopulaPath:
-    """The copula's parameter (theta or the correlation) and Kendall's tau, a column
-    for each pair.
-    """
+    """The copula's parameter (theta or the correlation) and Kendall's tau, a column a pair."""
 
     parameter: pd.DataFrame
     tau: pd.DataFrame
@@ -124,9 +122,7 @@ class DynamicCopulaFit(Estimated):
     def simulate(
         self, horizon: int, paths: int = 1000, *, seed: int | np.random.Generator = 0
     ) -> dict[str, pd.DataFrame]:
-        """Joint paths, along which the copula moves: of the series of a linked model, or of
-        uniforms.
-        """
+        """Joint paths, along which the copula moves: of a linked model's series, or uniform."""
         if not self._motion.draw:
             raise self._only_describes()
         check_simulation(horizon, paths, self.static.copula.dim)

@@ -34,7 +34,7 @@ def _theta_curve(kind: type[OneParameter]) -> tuple[float, float, Callable[[Arra
     """The range of tau, and theta as a function of it. Clayton's stays positive."""
     from scipy.interpolate import CubicSpline
 
-    low, high = 0.0 if kind.name == "clayton" else kind.search[0], kind.search[1]
+    low, high = 0.0 if kind.name == "clayton" else kind._search[0], kind._search[1]
     angles = np.linspace(math.asinh(low), math.asinh(high), 400)
     taus = [kind(theta).tau for theta in np.clip(np.sinh(angles), low, high).tolist()]
     spline = CubicSpline(taus, angles)

@@ -40,8 +40,7 @@ def draw_patton(
 
 @dataclass(frozen=True)
 class PattonCopula(PairCopula):
-    """s[t] = omega + beta s[t-1] + alpha (mean of |u - v| over lags 1 to `lags`); tau is logistic
-    in s.
+    """Tau is logistic in s[t] = omega + beta s[t-1] + alpha (mean |u - v| over `lags` periods).
 
     The source feeds back the parameter itself. Feeding back the state keeps the recursion stable
     for every family whenever beta is below 1.

@@ -143,7 +143,7 @@ print(portfolio.frontier(returns, {self.risk!r}, mandate).round(3).to_string())"
 class WalkForward(_OnMandate):
     """As `portfolio.walk_forward`. By default the window is 500, or half of short data."""
 
-    key, title, slow = "walk-forward", "Walk forward", True
+    key, title, _slow = "walk-forward", "Walk forward", True
     window: int | None = None
     every: int = 21
     cost: float = 0.001

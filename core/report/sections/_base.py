@@ -18,7 +18,7 @@ class Section(ABC):
 
     key: ClassVar[str]
     title: ClassVar[str]
-    slow: ClassVar[bool] = False
+    _slow: ClassVar[bool] = False
 
     @abstractmethod
     def _blocks(self, report: "Report", progress: Progress) -> Iterator[Block]: ...

@@ -36,7 +36,7 @@ print(parts.table.to_string())"""
         if len(report.weights) == 1:
             yield tables.position_table(report)
             return
-        found = report.contributions(progress)
+        found = report.contributions(progress=progress)
         var, es = found.diversification
         yield (
             "Each taken alone, the positions have VaRs that add up to "

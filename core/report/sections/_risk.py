@@ -45,7 +45,7 @@ class Method(Section):
     key, title = "method", "Method"
 
     def _blocks(self, report: "Report", progress: Progress) -> Iterator[Block]:
-        report.interval(progress)
+        report.interval(progress=progress)
         yield words.method_sentence(report)
         yield f"{report.estimate.method.description} {words.interval_sentence(report)}"
         yield tables.comparison_table(report, report.compare(progress=progress))
@@ -81,7 +81,7 @@ class Backtest(Section):
 class Leaderboard(Section):
     """As `risk.leaderboard`, on the report's positions, level and horizon."""
 
-    key, title, slow = "leaderboard", "Leaderboard", True
+    key, title, _slow = "leaderboard", "Leaderboard", True
     methods: Mapping[str, risk.Method] | None = field(default=None, hash=False)
     window: int | None = None
     refit_every: int = 1

@@ -82,7 +82,7 @@ print(copula.select(fit.u, method={self.model.method!r}).table.drop(columns='not
     def _blocks(self, report: "Report", progress: Progress) -> Iterator[Block]:
         pair = self.pair or _pair(report)
         fit = report._later.once(
-            self, lambda: self.model.fit(changes(report._source, pair), progress)
+            self, lambda: self.model.fit(changes(report._source, pair), progress=progress)
         )
         yield (
             f"{pair[0]} and {pair[1]} are joined by the {fit.copula.label} copula, once each has "

@@ -124,9 +124,7 @@ def automatic(
 
 @dataclass(frozen=True)
 class _InForm(OnSeries):
-    """`form` is "returns", "values", "changes" or "logarithms"; by default returns, if there are
-    any.
-    """
+    """`form` is "returns" (the default, if there are any), "values", "changes" or "logarithms"."""
 
     form: str | None = None
 

@@ -32,7 +32,7 @@ class Settings:
         return jobs.result(
             ("margins", self.dataset, tuple(names), self.model),
             "Fitting each series",
-            lambda progress: self.model.fit(changes(self.dataset, names), progress),
+            lambda progress: self.model.fit(changes(self.dataset, names), progress=progress),
             jobs.warm_the_rest,
         )
 

@@ -35,7 +35,7 @@ def answer(report: Report) -> None:
     found = jobs.result(
         ("contributions", report.estimate._outlook),
         "Splitting the risk",
-        report.contributions,
+        lambda progress: report.contributions(progress=progress),
         jobs.warm_the_rest,
     )
     benefit, (var, es, *others) = found.diversification["var"], words.figures(report)
