@@ -177,9 +177,13 @@ def _starts(sample: Sample, orders: Orders) -> Iterator[Array]:
 def _climb(sample: Sample, orders: Orders, start: Array) -> Peak:
     columns, free = sample.differenced, start.copy()
     n = columns.shape[1]
-    spread = np.maximum(1 - orders.partials(free) ** 2, 1e-7)
-    inverse = np.diag(np.where(orders.is_ar, 1 / spread, np.maximum(spread, 0.02)) / n)
-    value, expected = climb(free, inverse, *_box(orders), 1e-7, Problem(columns, np.array(orders)))
+    problem = Problem(columns, np.array(orders))
+    for _ in range(3):  # a stalled search starts again with fresh curvature
+        spread = np.maximum(1 - orders.partials(free) ** 2, 1e-7)
+        inverse = np.diag(np.where(orders.is_ar, 1 / spread, np.maximum(spread, 0.02)) / n)
+        value, expected = climb(free, inverse, *_box(orders), 1e-7, problem)
+        if expected < 1e-4:
+            break
     return Peak(-value - 0.5 * n * _LOG_2PI_E, free, inverse, expected < 1e-4)
 
 

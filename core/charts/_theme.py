@@ -187,7 +187,8 @@ def heat_map(
         y=names,
         zmin=-limit,
         zmax=limit,
-        colorscale=[[0, ORANGE], [0.5, "#F2F2F2"], [1, BLUE]],
+        colorscale=[[0, ORANGE], [0.5, "#F2F2F2"], [1, SKY]],
+        textfont={"color": "black"},  # which reads on the whole scale
         texttemplate=f"%{{z:.{decimals}f}}" if len(names) <= labelled else None,
         colorbar={"title": {"text": title}},
         hovertemplate="%{y} and %{x}: %{z:.3f}<extra></extra>",

@@ -16,6 +16,8 @@ from .._types import Array, IntArray
 from ._stable_fit import ALPHA_LIMITS, MOST_ALPHA, MOST_BETA, middle_and_spread
 from ._zolotarev import standard
 
+LEAST_ALPHA = 0.9  # below it, a very skewed law has a cliff that the lattice is too coarse for
+
 # The step of each coordinate, and the place of its zero.
 _A_STEP, _A_ZERO, _B_STEP, _B_ZERO, _X_STEP, _X_ZERO = 0.3, 11, 0.5, 18, 0.05, 180
 _NEAR = 6  # curves along alpha and along beta that one interpolation uses
@@ -164,9 +166,14 @@ def _moments(start: float, width: float, rows: Array) -> tuple[float, float]:
 def _tail(alpha: float, p: float, rows: Array) -> tuple[float, float]:
     """The p quantile, and the first moment below it, which means nothing for alpha up to 1."""
     edge, density = _X[0], math.exp(rows[0, 0])
-    mass, moment = -edge * density / alpha, -edge * edge * density / (alpha - 1)
+    # Beyond the edge the mass is first * y + second * y², where y is (edge / x) ** alpha.
+    power = (rows[0, 1] - rows[0, 0]) / math.log(edge / _X[1]) - 1
+    leading = -edge * density / alpha
+    second = leading * (power / alpha - 1) / 2
+    first = leading - 2 * second
+    mass, moment = first + second, -edge * edge * density / (alpha - 1)
     if p <= mass:
-        quantile = edge * (p / mass) ** (-1 / alpha)
+        quantile = edge * ((first + math.sqrt(first**2 + 4 * second * p)) / (2 * p)) ** (1 / alpha)
         return quantile, p * quantile * alpha / (alpha - 1)
     cell, more = 0.0, _moments(0.0, 1.0, rows)
     while mass + more[0] < p and cell < _LAST:

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from .. import laws
+from .._errors import QuantailError
 from .._types import Array
-from ..laws._stable_lattice import quick_fit, quick_var_es
+from ..laws._stable_lattice import LEAST_ALPHA, quick_fit, quick_var_es
 from ._method import Outlook, Shared, StaticMethod
 from ._position import Position
 from ._shapes import Shape
@@ -49,6 +50,10 @@ class _Shocks(Shape):
         ] * (alpha < 1.95)
 
 
+def _outlook_of(law: laws.Stable, notes: tuple[str, ...] = ()) -> Outlook:
+    return Outlook(_Shocks(law.alpha, law.beta), law.loc, law.scale, notes=notes)
+
+
 @dataclass(frozen=True)
 class Stable(StaticMethod):
     """Sums of stable returns grow as the horizon to the power 1 / alpha."""
@@ -61,9 +66,12 @@ class Stable(StaticMethod):
 
     def _outlook(self, held: Position, shared: Shared) -> Outlook:
         fit = laws.fit_stable(held.returns)
-        law = fit.law
-        return Outlook(_Shocks(law.alpha, law.beta), law.loc, law.scale, notes=fit.warnings)
+        return _outlook_of(fit.law, fit.warnings)
 
     def _fit(self, x: Array) -> Outlook:
         alpha, beta, scale, loc = quick_fit(x)
-        return Outlook(_Shocks(alpha, beta, quick=True), loc, scale)
+        if alpha >= LEAST_ALPHA:
+            return Outlook(_Shocks(alpha, beta, quick=True), loc, scale)
+        if not (fit := laws.fit_stable(x)).converged:
+            raise QuantailError("The stable fit did not converge.")
+        return _outlook_of(fit.law)

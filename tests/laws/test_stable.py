@@ -148,11 +148,17 @@ def test_the_lattice_gives_the_fit_and_the_tail_of_the_integrals(alpha, beta):
 
 
 @pytest.mark.parametrize("alpha", [0.5, 0.8, 1.0])
-def test_the_lattice_is_rougher_where_there_is_no_mean(alpha):
+def test_the_lattice_gives_the_var_where_there_is_no_mean(alpha):
     for level in (0.95, 0.9999):  # the second is beyond the lattice's end
         var, es = lattice.quick_var_es(alpha, 0.3, level)
-        assert var == pytest.approx(-Stable(alpha, 0.3).quantile(1 - level), rel=0.02)
+        assert var == pytest.approx(-Stable(alpha, 0.3).quantile(1 - level), rel=1e-3)
         assert es == math.inf
+
+
+def test_a_backtest_leaves_the_lattice_at_the_cliff_of_a_one_sided_law():
+    x = 1e-9 * Stable(0.55, 1.0).sample(303)
+    run = risk.backtest(x, risk.Stable(), window=300)
+    assert run.forecasts["var"].iloc[0] == pytest.approx(risk.estimate(x[:300], risk.Stable()).var)
 
 
 def test_a_quick_fit_does_not_depend_on_the_fits_before_it(monkeypatch):

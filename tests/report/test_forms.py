@@ -55,7 +55,7 @@ def test_every_section_is_the_same_in_every_form(capsys):
         Positions({"S&P 500": 200, "NASDAQ": -30, "WTI oil": 4000}, "quantities", currency="USD"),
     )
     chosen = [
-        *(one for one in SECTIONS.values() if not one.slow),
+        *(one for one in SECTIONS.values() if not one._slow),
         sections.Leaderboard({"Plain": risk.Historical(), "Normal": risk.Normal()}),
         sections.WalkForward(every=150),
         sections.Stress(5, shocks={"NASDAQ": 0.2}),

@@ -9,6 +9,7 @@ from numpy.testing import assert_allclose
 from scipy import integrate, optimize, signal, stats
 
 from core import InputError, charts, risk
+from core.garch import Garch
 from core.garch._rolling import refitted
 from core.risk._caviar import _follow
 from tests.reference import RISK
@@ -242,12 +243,12 @@ def test_intervals_cover_the_true_var(method):
 
 def test_an_interval_that_runs_away_is_not_given(sp500):
     """Some refitted EGARCH filters explode on these days, for an upper limit of 35,000."""
-    found = risk.estimate(sp500[1000:1500], risk.Parametric(garch.Garch("egarch", "t")))
+    found = risk.estimate(sp500[1000:1500], risk.Parametric(Garch("egarch", "t")))
     with pytest.raises(InputError, match="no confidence interval"):
         found.interval()
 
 
-@pytest.mark.parametrize("model", [garch.Garch("gjr", "skew-t"), garch.Garch(arma=(1, 0))])
+@pytest.mark.parametrize("model", [Garch("gjr", "skew-t"), Garch(arma=(1, 0))])
 def test_a_bootstrap_refit_is_a_fit_from_scratch(sp500, model):
     fit, history = model.fit(sp500[-1000:]), 2 * sp500[-2500:-1500].to_numpy()
     (run, shocks), other = refitted(fit, history), model.fit(history)
@@ -256,8 +257,6 @@ def test_a_bootstrap_refit_is_a_fit_from_scratch(sp500, model):
 
 
 def test_the_garch_interval_has_the_width_of_the_true_error():
-    from core.garch import Garch
-
     model, params = Garch(mean="zero"), {"omega": 2e-6, "alpha1": 0.1, "beta1": 0.88}
     covered = []
     for seed in range(40):
