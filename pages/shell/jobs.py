@@ -11,12 +11,11 @@ import streamlit as st
 from core._types import Progress
 from core.report._warm import first_page, other_pages
 
-from . import state
+from . import state, turns
 
 T = TypeVar("T")
 
 _TIDY_EVERY, _DRAW_EVERY = 10.0, 0.1  # seconds
-_running: set[int] = set()  # the threads of all visitors that are in a job
 
 
 def _started(work: Callable[[], None]) -> threading.Thread:
@@ -62,11 +61,6 @@ def _wait_for(thread: threading.Thread, text: str) -> None:
     notice.empty()
 
 
-def is_busy() -> bool:
-    """Whether other visitors are computing, so that optional work should wait for its button."""
-    return bool(_running)
-
-
 def wait_for_all() -> None:
     """For a page that computes at once, with no progress bar."""
     _wait_for(warm_the_rest(), "Loading the models")
@@ -84,8 +78,8 @@ def run(
     """The result of `work`, kept under `name`.
 
     With `button`, it starts only from a button of that label, and is None until then; or `at_once`,
-    unless it was stopped before. Any click
-    makes Streamlit raise at the next progress report, which is how Stop works.
+    unless it was stopped before. Such a job gives way to other visitors' pages. Any click makes
+    Streamlit raise at the next progress report, which is how Stop works.
     """
     with st.container():  # one element whatever happens, so that those below keep their places
         if not state.is_known(name):
@@ -112,13 +106,13 @@ def run(
                 nonlocal drawn
                 if time.monotonic() - drawn > _DRAW_EVERY:
                     bar.progress(done / total, text)
+                    give_way()
                     drawn = time.monotonic()
 
             try:
-                _running.add(threading.get_ident())
-                state.remember(name, lambda: work(progress))
+                with turns.job(patient=bool(button)) as give_way:
+                    state.remember(name, lambda: work(progress))
             finally:
-                _running.discard(threading.get_ident())
                 bar.empty()
                 controls.empty()
     return state.remember(name, lambda: work(lambda done, total: None))

@@ -10,7 +10,7 @@ from streamlit.navigation.page import Page
 
 from core import QuantailError
 
-from . import jobs, state, takeaway
+from . import jobs, state, takeaway, turns
 from .markdown import plain
 
 _FOLDER = Path(__file__).resolve().parents[1]
@@ -106,7 +106,8 @@ def page(name: str) -> Iterator[None]:
     st.logo(str(_FOLDER / "shell" / "logo.svg"), size="large")
     st.title(_PAGES[name], anchor=False)
     try:
-        yield
+        with turns.page():
+            yield
     except Waiting:
         pass
     except QuantailError as error:

@@ -13,7 +13,7 @@ from core.report._tables import comparison_table
 from core.risk._extreme import MIN_EXTREMES
 from core.risk._garch import GarchMethod
 
-from . import blocks, jobs, risk_method, state
+from . import blocks, jobs, risk_method, state, turns
 
 _YEARS = (1, 2, 5, 10, 25, 50)
 
@@ -33,7 +33,7 @@ def methods(report: Report) -> str:
     """The intervals take a few seconds, so the chart is drawn without them in the meantime."""
     found, color = report.estimate, blocks.color(report.estimate.returns.name)
     slow = found.horizon > 1 or found.nobs > 6000 or risk_method.is_heavy(found.method)
-    slow = slow or jobs.is_busy()
+    slow = slow or turns.is_busy()
     work, chart = st.container(), st.empty()
     with work:
         table = compared(report, False)
