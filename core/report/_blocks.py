@@ -37,10 +37,8 @@ def volatility_sentence(fit: Filtered) -> str:
         return "The model finds almost no change in volatility over time."
     mood = "high" if rank > 0.75 else "low" if rank < 0.25 else "ordinary"
     side, share = ("above", rank) if rank >= 0.5 else ("below", 1 - rank)
-    return (
-        f"Volatility is {mood}: the forecast is {side} that of {math.floor(100 * share)}% of past "
-        f"{unit}s."
-    )
+    others = f"every past {unit}" if share == 1 else f"{math.floor(100 * share)}% of past {unit}s"
+    return f"Volatility is {mood}: the forecast is {side} that of {others}."
 
 
 def figures(report: "Report") -> list[Figure]:

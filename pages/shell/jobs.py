@@ -53,7 +53,7 @@ def _wait_for(thread: threading.Thread, text: str) -> None:
         thread.join(4.0)  # loading what is already compiled takes less
     while thread.is_alive():
         notice.info(
-            "Compiling the models for this computer. This happens once, and takes about 20 seconds "
+            "Compiling the models for this computer. This happens once, and takes up to a minute "
             f"({time.monotonic() - started:.0f} so far).",
             icon="spinner",
         )

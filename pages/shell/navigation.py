@@ -36,9 +36,12 @@ _SECTIONS = {
 _PAGES = {name: entry for section in _SECTIONS.values() for name, entry in section.items()}
 _HOME = "overview"
 # Streamlit leaves wide empty bands around the page, which a 720-line projector cannot spare.
+# The container of a finished job would leave a gap.
 # On a phone, a table scrolls sideways rather than break its numbers.
 _STYLE = """<style>
 .stMainBlockContainer {padding-top: 4rem; padding-bottom: 3rem}
+[data-testid=stLayoutWrapper]:has(> .stVerticalBlock > .stElementContainer > .stEmpty):not(
+  :has(.stElementContainer > :not(.stEmpty))) {display: none}
 @media (min-width: 736px) {.stMainBlockContainer {padding-inline: 3rem}}
 @media (max-width: 735px) {
   [data-testid=stTable] table {width: max-content; min-width: 100%}

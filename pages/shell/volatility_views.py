@@ -27,7 +27,8 @@ def answer(fit: garch.GarchFit) -> None:
         long_run = half_life = "Unclear"
         fading = "The data cannot tell whether shocks to it ever fade."
     else:
-        fading = f"A shock to it halves in about {count(max(round(life), 1), rhythm.unit)}."
+        span = f"about {count(round(life), rhythm.unit)}" if life >= 1 else f"under 1 {rhythm.unit}"
+        fading = f"A shock to it halves in {span}."
     blocks.sentence(
         f"{fit.data.name}, under {fit.model.label}. {volatility_sentence(fit)} {fading}"
     )

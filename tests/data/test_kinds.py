@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from core import AmbiguousInputError
+from core import AmbiguousInputError, data
 from tests.data.tables import DAYS, MOVES, A, B, read, text
 
 
@@ -105,3 +105,29 @@ def test_each_column_of_returns_keeps_its_own_form():
     )
     chosen = read(pd.DataFrame({"Close": A, "Return": r}, DAYS).to_csv(), kind="returns")
     assert_allclose(chosen.returns(), r[:, None])
+
+
+@pytest.mark.parametrize(
+    ("rhythm", "period", "n"), [("MS", 12, 48), ("ME", 12, 180), ("QS", 4, 28)]
+)
+def test_a_strong_season_is_not_that_of_a_price(rhythm, period, n):
+    rng, dates = np.random.default_rng(0), pd.date_range("2005", periods=n, freq=rhythm)
+    season = 1 + 0.08 * np.cos(2 * np.pi * np.arange(n) / period)
+    for _ in range(20):
+        walk = pd.Series(50 * np.exp(0.01 * rng.standard_t(5, n).cumsum()), dates, name="Ouest")
+        assert read(walk.to_csv()).kind == "prices"
+        assert read((walk * season)[::-1].to_csv()).kind == "levels"
+    assert read((walk * season).rename("Close").to_csv()).kind == "prices"
+
+
+@pytest.mark.parametrize("header", ["Énergie (TWh)", "Chômage", "Real GDP", "Chiffre d'affaires"])
+def test_a_header_can_say_that_it_is_no_price(header):
+    assert read(pd.Series(A, DAYS, name=header).to_csv()).kind == "levels"
+
+
+@pytest.mark.parametrize(
+    ("stem", "name"), [("LVMH_2026-12-18", "LVMH"), ("2026-12-18", "2026-12-18")]
+)
+def test_the_day_of_an_export_is_no_part_of_a_name(tmp_path, stem, name):
+    pd.Series(A, DAYS, name="clot").to_csv(path := tmp_path / f"{stem}.txt")
+    assert list(data.read(path).names) == [name]

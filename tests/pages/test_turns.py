@@ -51,4 +51,4 @@ def test_a_long_job_rests_only_for_a_page_that_waits(monkeypatch, mine, theirs, 
 def test_a_job_that_fails_leaves_nobody_waiting():
     with pytest.raises(KeyError), turns.page(), turns.job(patient=True):
         raise KeyError
-    assert not (turns._pages or turns._jobs or turns._patient)
+    assert turns._pages | turns._jobs | turns._patient == set()

@@ -44,6 +44,26 @@ def _memory(x: Array) -> float:
     return float(ranks[1:] @ ranks[:-1] / (ranks @ ranks or 1.0))
 
 
+def _is_seasonal(found: Found) -> bool:
+    """Whether the month explains most of each change, which it does for no traded price."""
+    dates = found.values.index
+    if (
+        not isinstance(dates, pd.DatetimeIndex)
+        or not 25 < (dates[-1] - dates[0]).days / len(dates) < 95
+    ):
+        return False
+    from scipy.special import fdtrc
+
+    steps = found.values.pct_change().dropna().rank()
+    months = steps.groupby(pd.DatetimeIndex(steps.index).month)
+    between, within = months.ngroups - 1, len(steps) - months.ngroups
+    if min(between, within) < 3 or not steps.var():
+        return False
+    share = min(float(months.transform("mean").var() / steps.var()), 1 - 1e-9)
+    p_value = float(fdtrc(between, within, share / (1 - share) * within / between))
+    return share > 0.5 and p_value < 1e-4
+
+
 def _guess(found: Found) -> Kind:
     x = found.known
     moving = x[x != 0]
@@ -67,7 +87,10 @@ def _guess(found: Found) -> Kind:
     jumpy = steps.size > 0 and np.median(steps) > 0.15
     return (
         "levels"
-        if jumpy or (x.size >= 40 and memory < 0.4) or moving.size < 0.7 * x.size
+        if jumpy
+        or (x.size >= 40 and memory < 0.4)
+        or moving.size < 0.7 * x.size
+        or _is_seasonal(found)
         else "prices"
     )
 
@@ -104,7 +127,10 @@ def decide_kind(series: list[Found], context: Context) -> tuple[Kind, list[Found
         )
     if not chosen and (kind != "prices" or not all(f.field in PRICE_FIELDS for f in kept)):
         reason = {
-            "prices": "they are positive and move in small steps",
+            "prices": (
+                "they are positive and move in small steps. If they are not prices, set the kind "
+                "to levels"
+            ),
             "returns": "they swing around zero",
             "levels": "by name or by behaviour they are neither prices nor returns",
         }[kind]

@@ -115,7 +115,9 @@ _RETURN = re.compile(
 )
 _LEVEL = re.compile(
     r"\b(pnl|p l|profit|anomal\w*|temp|temperatures?|sales|ventes|passengers|yield \d+ ?y\w*|"
-    r"log ?(price|close)|[kmg]wh?)\b|^(yields?|spreads?|\d+ (mo|yr)|dgs\d+)$"
+    r"passagers|consumption|consommation|unemployment|chomage|population|gdp|rainfall|"
+    r"precipitations?|visitors|visiteurs|chiffre d affaires|"
+    r"log ?(price|close)|[kmg]wh?|twh)\b|^(yields?|spreads?|\d+ (mo|yr)|dgs\d+)$"
 )
 _LOG = re.compile(r"(?<![a-z])(d?log|ln(?![a-z]))|对数")
 
