@@ -175,9 +175,7 @@ def method_comparison(
     }
     height = 90 + 26 * len(table)
     if estimate is None:
-        return figure(traces, "Loss", "Method", x_format=".2~%", height=height).update_yaxes(
-            methods
-        )
+        return figure(traces, "Loss", "", x_format=".2~%", height=height).update_yaxes(methods)
     chart = loss_distribution(estimate, color).update_traces(showlegend=False).add_traces(traces)
     split, left = 150 / (height + 150), min(float(np.median(estimate.losses)), table["var"].min())
     chart.update_annotations(y=split - 0.02)

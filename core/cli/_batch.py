@@ -97,14 +97,7 @@ def batch(
         raise InputError(
             f"--method {method} is for a portfolio, and a batch measures each series alone."
         )
-    request = Request(
-        None,
-        chosen,
-        level,
-        horizon,
-        window,
-        seed,
-    )
+    request = Request(None, chosen, level, horizon, window, seed)
     sources, cut = _sources(given, load, out), (given["start"], given["end"], given["resample"])
     job = Batch(
         request, lambda dataset: narrowed(dataset, *cut), out.with_name(f".{out.name}.journal"), cut

@@ -75,9 +75,7 @@ def _load(
     files: Annotated[
         list[Path] | None,
         typer.Argument(
-            metavar="FILE",
-            help="Files of data, or one saved workspace.",
-            show_default=False,
+            metavar="FILE", help="Files of data, or one saved workspace.", show_default=False
         ),
     ] = None,
     sample: Annotated[str | None, _source("markets, eustockmarkets, dem2gbp or airline.")] = None,

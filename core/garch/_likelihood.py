@@ -16,17 +16,7 @@ from .._optimize import dot
 from .._types import Array
 from ..laws._scores import log_density, vector_log
 from ._derivatives import backward, forward
-from ._recursion import (
-    LAGS,
-    RESIDUAL,
-    SIGMA,
-    SKEW,
-    START,
-    TAIL,
-    TAPE_ROWS,
-    Form,
-    recurse,
-)
+from ._recursion import LAGS, RESIDUAL, SIGMA, SKEW, START, TAIL, TAPE_ROWS, Form, recurse
 
 # Layers of the work space, each shaped like a tape, and the rows of the last.
 TAPE, BAR, LAW, LAYERS = range(4)

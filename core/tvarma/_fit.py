@@ -335,9 +335,7 @@ class TvArmaFit(Scored):
             reach = check_between("A level", level, 0, 1) / 2
             edges |= {f"lower_{100 * level:g}": 0.5 - reach, f"upper_{100 * level:g}": 0.5 + reach}
         return pd.DataFrame(
-            np.quantile(drawn.to_numpy(), list(edges.values()), axis=1).T,
-            drawn.index,
-            list(edges),
+            np.quantile(drawn.to_numpy(), list(edges.values()), axis=1).T, drawn.index, list(edges)
         )
 
     @cached_property

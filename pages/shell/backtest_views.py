@@ -20,14 +20,7 @@ from . import blocks, jobs, navigation, position, question, risk_method, state, 
 
 def _optional(label: str, low: int, key: str, placeholder: str, text: str) -> int | None:
     return st.number_input(
-        label,
-        low,
-        MAX_WINDOW,
-        None,
-        250,
-        placeholder=placeholder,
-        **state.kept(key),
-        help=text,
+        label, low, MAX_WINDOW, None, 250, placeholder=placeholder, **state.kept(key), help=text
     )
 
 

@@ -19,12 +19,7 @@ def _lags(
 ) -> tuple[int, int]:
     first, second = (
         column.number_input(
-            label,
-            low,
-            _MOST_LAGS,
-            default,
-            **state.kept(f"model_{label}"),
-            help=text,
+            label, low, _MOST_LAGS, default, **state.kept(f"model_{label}"), help=text
         )
         for column, label, text, low in zip(st.columns(2), labels, helps, (lowest, 0), strict=True)
     )

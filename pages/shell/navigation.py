@@ -57,10 +57,7 @@ class Waiting(Exception):
 def _page(name: str) -> Page:
     home = name == _HOME
     return st.Page(
-        _FOLDER / f"{name}.py",
-        title=_PAGES[name],
-        url_path="home" if home else name,
-        default=home,
+        _FOLDER / f"{name}.py", title=_PAGES[name], url_path="home" if home else name, default=home
     )
 
 
@@ -119,6 +116,8 @@ def page(name: str) -> Iterator[None]:
             st.caption(
                 "This simulation gives plain levels. A GARCH, copula or DCC process gives returns."
             )
+        if name in ("overview", *_SECTIONS["Risk"]) and state.dataset().kind == "levels":
+            link("box_jenkins", "Model and forecast these levels")
         if name != "data":
             link("data", "Change the data")
     except Exception:

@@ -49,9 +49,7 @@ def pick_model() -> Garch:
         )
         return DEFAULT_MODEL
     own = st.toggle(
-        "Use the Volatility page's model",
-        **state.kept("own_model"),
-        help=offered.label,
+        "Use the Volatility page's model", **state.kept("own_model"), help=offered.label
     )
     model = offered if own else DEFAULT_MODEL
     st.caption(f"Model: {model.label}.")

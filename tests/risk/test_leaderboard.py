@@ -28,9 +28,7 @@ def test_several_days_do_not_overlap_or_look_ahead(method, weights, sp500):
     )
     found = risk.estimate(x[30:530], method, 0.95, 10, weights=weights, paths=10_000)
     assert_allclose(
-        run.forecasts.iloc[3][["var", "es"]].to_numpy(float),
-        (found.var, found.es),
-        rtol=2e-3,
+        run.forecasts.iloc[3][["var", "es"]].to_numpy(float), (found.var, found.es), rtol=2e-3
     )
     changed = risk.backtest(
         x.mask(x.index >= x.index[530], -0.05), method, 0.95, 500, horizon=10, weights=weights

@@ -4,9 +4,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._types import Array
-from .._numerics import (
-    Unit,
-)
+from .._numerics import Unit
 from ._one_parameter import OneParameter
 
 

@@ -2,12 +2,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import (
-    betaincinv,
-    betaln,
-    digamma,
-    polygamma,
-)
+from scipy.special import betaincinv, betaln, digamma, polygamma
 
 from ..._types import Array
 from .._numerics import (

@@ -17,15 +17,7 @@ from ._context import MAX_COLUMNS, MAX_SERIES, Context
 from ._fields import BAR, meanings
 from ._numbers import NumberReader
 from ._table import Table, TableColumn
-from ._words import (
-    NAME_WORDS,
-    PRICE_FIELDS,
-    TICKER_WORDS,
-    VALUE_WORDS,
-    Field,
-    field_of,
-    key,
-)
+from ._words import NAME_WORDS, PRICE_FIELDS, TICKER_WORDS, VALUE_WORDS, Field, field_of, key
 
 _ISIN = r"[A-Z]{2}[A-Z0-9]{9}[0-9]"
 _TOO_MANY = f"It has more than {MAX_SERIES:,} series, which is the limit."

@@ -53,12 +53,7 @@ def show(study: Study) -> None:
         help="For the two charts.",
     )
     horizon = right.number_input(
-        "Steps ahead",
-        1,
-        250,
-        10,
-        **state.kept("var_horizon"),
-        help="For the two charts.",
+        "Steps ahead", 1, 250, 10, **state.kept("var_horizon"), help="For the two charts."
     )
     fit = state.remember(
         ("var", settings.dataset, names, order), lambda: mv.Var(order).fit(study.returns)
