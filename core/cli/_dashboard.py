@@ -8,7 +8,6 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated
 
@@ -32,9 +31,17 @@ def _free_port(host: str, ports: range) -> int:
     raise InputError(f"Cannot listen on {host}, port {ports[0]}: {reason}.")
 
 
-def _load_libraries(server_is_up: Callable[[], bool]) -> None:
-    """While the browser loads its own scripts. A first kernel sets numba up."""
-    while not server_is_up():
+def _listens(host: str, port: int) -> bool:
+    try:
+        with socket.create_connection((host, port), timeout=1):
+            return True
+    except OSError:
+        return False
+
+
+def _load_libraries(host: str, port: int) -> None:
+    """Once the server is up, while the browser loads its scripts. A first kernel sets numba up."""
+    while not _listens(host, port):
         time.sleep(0.05)
     import numpy as np
 
@@ -79,9 +86,7 @@ def dashboard(
         "logger.hideWelcomeMessage": True,
     }
     flags = [f"--{name}={value}" for name, value in settings.items()]
-    from streamlit.runtime import exists
-
-    threading.Thread(target=_load_libraries, args=(exists,), daemon=True).start()
+    threading.Thread(target=_load_libraries, args=(shown.strip("[]"), port), daemon=True).start()
     # As `python -m streamlit` would, in this process: signals then reach the server directly.
     sys.argv = ["streamlit", "run", str(_ROOT / "app.py"), *flags]
     runpy.run_module("streamlit", run_name="__main__")
