@@ -133,9 +133,8 @@ def _instrument(table: Table, block: Block, stem: str) -> str:
         cells = [cell for cell in row if cell]
         if len(cells) == 2 and key(cells[0]) in TICKER_WORDS and not field_of(cells[1]):
             return cells[1]
-    return re.sub(
-        r"(?<=[^\W_])[_ -]\d{4}-\d\d-\d\d$", "", stem
-    )  # brokers add the day of the export
+    # Brokers add the day of the export to the file's name.
+    return re.sub(r"(?<=[^\W_])[_ -]\d{4}-\d\d-\d\d$", "", stem)
 
 
 def _choose(group: list[Candidate]) -> list[Candidate]:
