@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
+from .._calendar import frequency
 from .._format import count, label, labels, number, percent
 from .._types import Array, IntArray
 
@@ -18,7 +19,7 @@ _MOST = 5  # splits reported for one series
 
 @dataclass(frozen=True)
 class Finding:
-    """`check` is gap, stale, negative, unit, split or outlier."""
+    """`check` is gap, stale, negative, unit, scale, split or outlier."""
 
     check: str
     series: str
@@ -115,6 +116,24 @@ def _units(series: pd.Series, moves: Array) -> Iterator[Finding]:
         )
 
 
+def _scale(returns: pd.Series) -> Iterator[Finding]:
+    """A file's returns are given one unit, which a column from elsewhere may not share."""
+    if len(returns) < 20 or (returns < 0).mean() < 0.1:  # a risk-free rate is rightly small
+        return
+    volatility = returns.std() * (frequency(returns.index).periods_per_year or 252) ** 0.5
+    if not 0.01 <= volatility <= 3:
+        low = volatility < 0.01
+        message = f"{returns.name} has a yearly volatility of {percent(volatility, 2 * low)}. " + (
+            "Unless it is as quiet as cash, its fractions were read as percent."
+            if low
+            else "Unless it is that wild, its percent were read as fractions."
+        )
+        remedy = f"{'Multiply' if low else 'Divide'} its returns by 100"
+        yield Finding(
+            "scale", str(returns.name), message, remedy, returns.index, 100 if low else 0.01
+        )
+
+
 def _split_ratio(move: float, size: float) -> float | None:
     nearest = min(_SPLITS, key=lambda ratio: abs(abs(move) - math.log(ratio)))
     if nearest < 2 and abs(move) < _OUTLIER * size:  # a rough market can lose a third in a day
@@ -192,6 +211,7 @@ def examine(series: pd.Series, kind: str) -> Iterator[Finding]:
     if kind == "prices":
         yield from _prices(series)
     elif kind == "returns":
+        yield from _scale(series)
         moves = np.log1p(np.maximum(series.to_numpy(), -1 + 1e-9))
         rows = np.flatnonzero(np.abs(moves) > _OUTLIER * _local_size(moves))
         if rows.size:

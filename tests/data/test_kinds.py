@@ -1,11 +1,15 @@
 """What the cells mean: encodings, number marks, kinds and units."""
 
+import io
+
 import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from core import AmbiguousInputError, data
+from core import AmbiguousInputError, InputError, data
+from core.data._read import read_each
+from core.data._reader._context import Options
 from tests.data.tables import DAYS, MOVES, A, B, read, text
 
 
@@ -131,3 +135,73 @@ def test_a_header_can_say_that_it_is_no_price(header):
 def test_the_day_of_an_export_is_no_part_of_a_name(tmp_path, stem, name):
     pd.Series(A, DAYS, name="clot").to_csv(path := tmp_path / f"{stem}.txt")
     assert list(data.read(path).names) == [name]
+
+
+def _funds(quiet):
+    r = pd.DataFrame({"A": MOVES[0], "B": MOVES[1], "Bond": quiet * MOVES[0]}, DAYS)
+    return r, (100 * r).to_csv()
+
+
+@pytest.mark.parametrize("quiet", [1, 0.3, 0.1, 0.06, 0.04, 0.01])
+def test_the_unit_of_a_series_does_not_depend_on_which_are_asked_for(quiet):
+    r, content = _funds(quiet)
+    assert_allclose(read(content).returns(), r)
+    apart = dict(read_each(io.StringIO(content), Options()))
+    assert_allclose(apart["A"].returns(), r[["A"]])
+    if quiet > 0.05:
+        assert_allclose(read(content, series="Bond").returns(), r[["Bond"]])
+        assert_allclose(apart["Bond"].returns(), r[["Bond"]])
+    else:  # as small as fractions
+        with pytest.raises(AmbiguousInputError, match="other returns are in percent"):
+            read(content, series="Bond")
+        assert apart["Bond"].option == "unit"
+        assert_allclose(read(content, series="Bond", unit="percent").returns(), r[["Bond"]])
+
+
+def test_a_doubt_about_the_unit_of_a_file_holds_for_each_series():
+    r, _ = _funds(0.1)
+    with pytest.raises(AmbiguousInputError, match="leave the unit in doubt"):
+        read((10 * r).to_csv(), series="Bond")
+
+
+def test_columns_that_were_not_asked_for_leave_no_error_and_no_note():
+    r, _ = _funds(1)
+    faulty = r.assign(B=[np.inf, *r["B"][1:]], Bond=["closed", *r["Bond"][1:]], Price=A, Cash=0)
+    dataset = read(faulty.to_csv(), series="A")
+    assert_allclose(dataset.returns(), r[["A"]])
+    assert dataset.notes == read(r[["A"]].to_csv()).notes
+
+
+@pytest.mark.parametrize(("scales", "size"), [([100, 100, 1], "0.1"), ([1, 1, 30], "5")])
+def test_a_column_in_another_unit_than_its_file_is_found(scales, size):
+    r, _ = _funds(1)
+    dataset = read((r * scales).to_csv())
+    (finding,) = dataset.findings
+    assert (finding.check, finding.series) == ("scale", "Bond")
+    assert f"volatility of {size}" in finding.message
+    assert_allclose(dataset.repair(finding).returns(), r * [1, 1, 1 if scales[2] == 1 else 0.3])
+
+
+@pytest.mark.parametrize(
+    ("others", "kind", "odd"),
+    [({"A": A, "B": B}, "prices", "Sales"), ({"A": A}, "levels", "A")],
+)
+def test_a_series_of_another_kind_than_its_file_is_named(others, kind, odd):
+    dataset = read(pd.DataFrame({"Sales": A + B, **others}, DAYS).to_csv())
+    assert dataset.kind == kind
+    assert f"{odd} alone would be read as" in " ".join(dataset.notes)
+
+
+def test_one_stray_cell_does_not_turn_a_file_into_percent():
+    r = pd.DataFrame({f"S{i}": np.roll(MOVES[1], i) for i in range(12)}, DAYS)
+    content = r.assign(Odd=np.append(-1.5, MOVES[0, 1:])).to_csv()
+    assert_allclose(read(content).select(list(r)).returns(), r)
+    assert_allclose(read(content, series="S0").returns(), r[["S0"]])
+    for options in ({}, {"series": "Odd"}):
+        with pytest.raises(InputError, match="Odd"):
+            read(content, **options).returns()
+
+
+def test_a_stray_loss_among_fractions_is_a_question():
+    with pytest.raises(AmbiguousInputError, match="percent and fractions alike"):
+        read(pd.Series(np.append(-1.5, np.tile(MOVES[0], 20))).to_csv(index=False, header=["r"]))

@@ -201,7 +201,7 @@ def test_figures_that_cannot_be_trusted_say_so(sp500):
     far = " ".join(risk.estimate(sp500, horizon=250, weights=-1, paths=2000).warnings)
     assert "returns to a normal level" in far
     assert "another seed" in far
-    assert "only gains add to volatility" in far  # the short gains when the index falls
+    assert "losses add nothing to volatility" in far  # the short gains when the index falls
 
 
 def test_a_window_keeps_the_whole_calendar(sp500):

@@ -1,7 +1,9 @@
 """One source through all the stages, to clean series of one kind."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cache, partial
 from pathlib import PurePath
 
 import numpy as np
@@ -13,14 +15,14 @@ from ._axes import find_blocks
 from ._cells import NUMBER, Grid
 from ._clean import as_prices, in_order, usable, without_codes
 from ._context import Context, Options
-from ._kind import Found, Kind, decide_kind
+from ._kind import Found, Kind, decide_kind, guess_kind
 from ._numbers import NumberReader, in_percent
 from ._series import Candidate, pick_series, wordy_columns
 from ._sheets import grid_of, read_parquet, read_workbook
 from ._source import Source, format_of, load
 from ._table import Table, find_table
 from ._text import read_text
-from ._units import with_units
+from ._units import Units, units_of, with_units
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,22 +94,37 @@ def _found(candidate: Candidate, numbers: NumberReader, context: Context) -> Fou
     return Found(series, candidate.label or column.name, candidate.field, in_percent(column))
 
 
+def _file_units(table: Table, candidates: list[Candidate], context: Context) -> Units:
+    """Of all the returns that can be read, whichever were asked for. It leaves no note."""
+    options = replace(context.options, duplicates=context.options.duplicates or "last")
+    aside = Context(options, facts=dict(context.facts))
+    numbers, returns = NumberReader(table, aside), []
+    for candidate in candidates:
+        with suppress(InputError):
+            found = without_codes(_found(candidate, numbers, aside), aside)
+            if found.known.size and np.ptp(found.known) and guess_kind(found) == "returns":
+                returns.append(found)
+    return units_of(returns)
+
+
 def _opened(
     source: Source, name: str, context: Context
-) -> tuple[list[Candidate], set[str], NumberReader]:
+) -> tuple[list[Candidate], set[str], NumberReader, Callable[[], Units]]:
     table = _table(source, context)
     context.headers = tuple(dict.fromkeys(column.name for column in table.columns if column.role))
     numbers = NumberReader(table, context)
     blocks = find_blocks(table, numbers, context)
-    return *pick_series(table, blocks, numbers, PurePath(name).stem, context), numbers
+    picked, matched, every = pick_series(table, blocks, numbers, PurePath(name).stem, context)
+    return picked, matched, numbers, cache(partial(_file_units, table, every, context))
 
 
 def read_file(source: Source, name: str, options: Options) -> FileContent:
     context = Context(options)
-    candidates, matched, numbers = _opened(source, name, context)
+    candidates, matched, numbers, units = _opened(source, name, context)
     if not candidates and options.series is not None:
         return FileContent(name, [], "prices", matched, context)
-    return _content(name, candidates, matched, numbers, context)
+    units = units if options.series else dict  # with none left out, there is nothing to add
+    return _content(name, candidates, matched, numbers, units, context)
 
 
 def read_apart(
@@ -115,14 +132,14 @@ def read_apart(
 ) -> Iterator[tuple[str, FileContent | InputError]]:
     """Each series as if it alone had been asked for, so that a bad one spoils no other."""
     context = Context(options)
-    candidates, matched, numbers = _opened(source, name, context)
+    candidates, matched, numbers, units = _opened(source, name, context)
     if not candidates:
         raise InputError(f"It has no such series. Its columns are {listing(context.headers, 12)}.")
     shared = list(context.notes)
     for candidate in candidates:
         context.notes = list(shared)
         try:
-            content = _content(name, [candidate], matched, numbers, context)
+            content = _content(name, [candidate], matched, numbers, units, context)
         except InputError as error:
             yield candidate.name, error
         else:
@@ -137,6 +154,7 @@ def _content(
     candidates: list[Candidate],
     matched: set[str],
     numbers: NumberReader,
+    file_units: Callable[[], Units],
     context: Context,
 ) -> FileContent:
     options = context.options
@@ -149,7 +167,7 @@ def _content(
     if kind == "prices":
         series = usable([as_prices(found, context) for found in series], context)
     if kind == "returns":
-        series = with_units(series, context)
+        series = with_units(series, file_units, context)
     dated = isinstance(series[0].values.index, pd.DatetimeIndex)
     idle = {
         "sheet": "sheet" not in context.facts,

@@ -64,7 +64,7 @@ def _is_seasonal(found: Found) -> bool:
     return share > 0.5 and p_value < 1e-4
 
 
-def _guess(found: Found) -> Kind:
+def guess_kind(found: Found) -> Kind:
     x = found.known
     moving = x[x != 0]
     negative, memory = float(np.mean(moving < 0)), _memory(x)
@@ -100,7 +100,7 @@ def decide_kind(series: list[Found], context: Context) -> tuple[Kind, list[Found
     chosen = cast(Kind | None, context.options.kind)
     if chosen and context.options.series:
         return chosen, series
-    guesses = [_guess(found) for found in series]
+    guesses = [guess_kind(found) for found in series]
     votes = Counter(guesses)
     kind: Kind = "prices" if votes["prices"] > votes["levels"] else "levels"
     if votes["returns"] > len(series) / 2 or (
@@ -132,7 +132,20 @@ def decide_kind(series: list[Found], context: Context) -> tuple[Kind, list[Found
                 "to levels"
             ),
             "returns": "they swing around zero",
-            "levels": "by name or by behaviour they are neither prices nor returns",
+            "levels": (
+                "by name or by behaviour they are neither prices nor returns. If they are prices, "
+                "set the kind to prices"
+            ),
         }[kind]
         context.note(f"The values were read as {CHOICES['kind'][kind]}, since {reason}.")
+    if not chosen and kind != "returns":
+        other: Kind = "levels" if kind == "prices" else "prices"
+        outvoted = [
+            f.name for f, g in zip(series, guesses, strict=True) if g == other and f in kept
+        ]
+        if outvoted:
+            context.note(
+                f"A file has one kind, but {listing(outvoted)} alone would be read as "
+                f"{CHOICES['kind'][other]}. Name the series to load, to keep them apart."
+            )
     return kind, kept

@@ -186,8 +186,8 @@ def _asked_for(found: list[Candidate], default: list[Candidate], name: str) -> l
 
 def pick_series(
     table: Table, blocks: list[Block], numbers: NumberReader, stem: str, context: Context
-) -> tuple[list[Candidate], set[str]]:
-    """The series to load, named, and which of the names that the caller asked for were found."""
+) -> tuple[list[Candidate], set[str], list[Candidate]]:
+    """The series to load, which of the names asked for were found, and the series by default."""
     found = [c for block in blocks for c in _candidates(table, block, numbers, context)]
     groups: dict[tuple[int, str], list[Candidate]] = defaultdict(list)
     for candidate in found:
@@ -200,7 +200,7 @@ def pick_series(
         picked = {(c.column.position, c.owner): c for group in asked.values() for c in group}
         renamed = _name(list(picked.values()), table, stem)
         kept = [old if old.name else new for old, new in zip(picked.values(), renamed, strict=True)]
-        return kept, {name for name, group in asked.items() if group}
+        return kept, {name for name, group in asked.items() if group}, default
     if len(default) > MAX_SERIES:
         raise InputError(_TOO_MANY)
     used = list(dict.fromkeys(c.label or c.column.name for c in chosen))
@@ -208,7 +208,7 @@ def pick_series(
         n for n in dict.fromkeys(c.label or c.column.name for c in found) if n not in used
     ]:
         context.note(f"The values come from {listing(used)}, not from {listing(unused)}.")
-    return default, set()
+    return default, set(), default
 
 
 def wordy_columns(picked: list[Candidate]) -> list[TableColumn]:

@@ -1,7 +1,8 @@
 """How returns are written: as fractions, percent or basis points, and simple or log."""
 
+from collections.abc import Callable
 from dataclasses import replace
-from typing import TypeVar, cast
+from typing import TypeAlias, TypeVar, cast
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,8 @@ from ._kind import Found
 from ._words import says_log, unit_in
 
 Values = TypeVar("Values", pd.Series, pd.DataFrame)
+# For each unit that headers name, or None, the unit of those columns; None if it is in doubt.
+Units: TypeAlias = dict[str | None, str | None]
 
 UNIT_WORDS = {"percent": "in percent", "fraction": "as fractions", "bp": "in basis points"}
 PER_WHOLE = {"percent": 100.0, "fraction": 1.0, "bp": 10_000.0}
@@ -25,47 +28,73 @@ def as_fractions(values: Values, unit: str | None, compounding: str | None) -> V
     return cast(Values, np.expm1(fractions.clip(upper=100))) if compounding == "log" else fractions
 
 
-def _unit(series: list[Found], stated: str | None, context: Context) -> str:
+def _spread(series: list[Found]) -> float:
+    return float(np.median([found.known.std() for found in series]))
+
+
+def _by_size(series: list[Found], stated: str | None) -> str | None:
     """A header's word counts, but spreadsheets also store 1.5% as 0.015 under a header with '%'."""
-    spreads = [float(found.known.std()) for found in series]
-    spread, yearly = float(np.median(spreads)), frequency(series[0].values.index).periods_per_year
+    spread, yearly = _spread(series), frequency(series[0].values.index).periods_per_year
     volatility = spread * (yearly or 252) ** 0.5  # yearly, if these are fractions
-    impossible = any(found.known.min() < -1 for found in series if not says_log(found.label))
-    large = volatility > 3 or spread > 0.5 or impossible
-    small = volatility < 1 and spread < 0.35 and not impossible
-    names = listing([found.name for found in series], 3)
-    if stated == "bp" or (stated and not small):
-        context.note(f"The header says that {names} is {UNIT_WORDS[stated]}.")
-        return stated
-    if large or (small and not stated):
-        unit = "percent" if large else "fraction"
+    beyond = [f.known for f in series if f.known.min() < -1 and not says_log(f.label)]
+    # A loss above 100% rules out fractions, unless it is a stray cell among small ones.
+    impossible = any(np.median(np.abs(x[x != 0])) > 0.05 for x in beyond)
+    small = volatility < 1 and spread < 0.35 and not impossible and len(beyond) < len(series)
+    if stated:
+        return stated if stated == "bp" or not small else None
+    if volatility > 3 or spread > 0.5 or impossible:
+        return "percent"
+    return "fraction" if small else None
+
+
+def _by_header(series: list[Found]) -> dict[str | None, list[Found]]:
+    """Those with no percent sign, by the unit that their header names."""
+    groups: dict[str | None, list[Found]] = {}
+    for found in series:
+        if not found.percent_sign:
+            groups.setdefault(unit_in(found.label), []).append(found)
+    return groups
+
+
+def units_of(series: list[Found]) -> Units:
+    return {stated: _by_size(group, stated) for stated, group in _by_header(series).items()}
+
+
+def _unit(series: list[Found], stated: str | None, of_file: Units, context: Context) -> str:
+    """A quiet column of percent looks like fractions, so the columns left out have a say."""
+    own, names = _by_size(series, stated), listing([found.name for found in series], 3)
+    unit = of_file.get(stated, own)
+    if unit and own in (unit, None):
+        whose = "their size" if own else "the size of the file's other returns"
         context.note(
-            f"From their size, the returns were read {UNIT_WORDS[unit]}: {CHOICES['unit'][unit]}."
+            f"The header says that {names} is {UNIT_WORDS[unit]}."
+            if stated
+            else f"From {whose}, the returns were read {UNIT_WORDS[unit]}: {CHOICES['unit'][unit]}."
         )
-        if max(spreads) > 30 * min(spreads):
-            context.note("The returns differ greatly in size: check that they are all in one unit.")
         return unit
-    doubt = (
-        "is small for the percent that the header names"
-        if stated
-        else "fits percent and fractions alike"
-    )
+    if own:
+        others = f"are {UNIT_WORDS[unit]}" if unit else "leave the unit in doubt"
+        doubt = f"suggests returns {UNIT_WORDS[own]}, but the file's other returns {others}"
+    elif stated:
+        doubt = "is small for the percent that the header names"
+    else:
+        doubt = "fits percent and fractions alike"
     choices = {unit: CHOICES["unit"][unit] for unit in ("percent", "fraction")}
     raise AmbiguousInputError(
-        f"The standard deviation of {names}, {number(spread, 2)}, {doubt}.", "unit", choices
+        f"The standard deviation of {names}, {number(_spread(series), 2)}, {doubt}.",
+        "unit",
+        choices,
     )
 
 
-def with_units(series: list[Found], context: Context) -> list[Found]:
+def with_units(series: list[Found], of_file: Callable[[], Units], context: Context) -> list[Found]:
     """Each series with its unit and compounding. Those that say nothing are judged together."""
     options = context.options
-    unsigned = [found for found in series if not found.percent_sign and not options.unit]
-    units = {
-        stated: _unit(
-            [found for found in unsigned if unit_in(found.label) == stated], stated, context
-        )
-        for stated in dict.fromkeys(unit_in(found.label) for found in unsigned)
-    }
+    groups = {} if options.unit else _by_header(series)
+    units = {stated: _unit(group, stated, of_file(), context) for stated, group in groups.items()}
+    spreads = [float(found.known.std()) for found in groups.get(None, ())]
+    if spreads and max(spreads) > 30 * min(spreads):
+        context.note("The returns differ greatly in size: check that they are all in one unit.")
     logs = [found.name for found in series if says_log(found.label)]
     if logs and not options.compounding:
         context.note(f"The header says that {listing(logs, 3)} holds log returns.")

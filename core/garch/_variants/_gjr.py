@@ -33,9 +33,11 @@ class Gjr(Variant):
     def bounds(self) -> list[Bound]:
         bounds = [POSITIVE_OMEGA, *non_negative(*self.betas)]
         for alpha, gamma in zip(self.alphas, self.gammas, strict=True):
-            rise = f"In this fit only losses add to volatility: {alpha} is on its lower bound (0)."
+            rise = (
+                f"In this fit gains add nothing to volatility: {alpha} is on its lower bound (0)."
+            )
             fall = (
-                f"In this fit only gains add to volatility: {alpha} + {gamma} is on its lower "
+                f"In this fit losses add nothing to volatility: {alpha} + {gamma} is on its lower "
                 "bound (0)."
             )
             bounds += [Bound({alpha: 1.0}, 0.0, rise), Bound({alpha: 1.0, gamma: 1.0}, 0.0, fall)]
