@@ -85,7 +85,7 @@ def new_page(browser, width=1280, height=720, **options):
 
 
 def settle(page):
-    """Wait until the script has run and stays finished."""
+    """Wait until the script stays finished, and the browser has loaded each kind of element."""
     idle = '[data-testid="stApp"][data-test-script-state="notRunning"]'
     page.locator("h1").first.wait_for()
     calm = 0
@@ -93,6 +93,7 @@ def settle(page):
         page.wait_for_timeout(120)
         calm = calm + 1 if page.locator(idle).count() else 0
         page.locator(idle).wait_for()
+    page.locator('[data-testid="stSkeleton"]:visible').first.wait_for(state="detached")
 
 
 def visit(page, section, title):

@@ -45,6 +45,7 @@ def use(route, work, env):
         page = browser.new_page(chromium)
         page.goto(address)
         page.locator(".js-plotly-plot").first.wait_for()
+        browser.settle(page)
         assert "VaR (99%, 1 day)" in page.inner_text("body")
         assert not page.get_by_text("Deploy").count(), "the packaged config.toml was not read"
         check = json.loads(re.search(r"HEALTHCHECK .* CMD (.*)", DOCKERFILE)[1])
