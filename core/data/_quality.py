@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from .._calendar import frequency
 from .._format import count, label, labels, number, percent
 from .._types import Array, IntArray
+from ._reader._units import yearly
 
 _STALE_RUN = 5
 _SPLITS = (1.5, 2, 3, 4, 5, 6, 7, 8, 10, 15, 20, 25, 30, 40, 50)
@@ -120,7 +120,7 @@ def _scale(returns: pd.Series) -> Iterator[Finding]:
     """A file's returns are given one unit, which a column from elsewhere may not share."""
     if len(returns) < 20 or (returns < 0).mean() < 0.1:  # a risk-free rate is rightly small
         return
-    volatility = returns.std() * (frequency(returns.index).periods_per_year or 252) ** 0.5
+    volatility = yearly(returns.std(), returns.index)
     if not 0.01 <= volatility <= 3:
         low = volatility < 0.01
         message = f"{returns.name} has a yearly volatility of {percent(volatility, 2 * low)}. " + (

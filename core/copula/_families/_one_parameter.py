@@ -75,7 +75,7 @@ class OneParameter(Copula):
 
     @classmethod
     def _theta_of(cls, tau: float) -> float:
-        """Within `search`."""
+        """Within `_search`."""
         return solve(lambda theta: cls(theta)._tau(), tau, *cls._search)
 
     @classmethod

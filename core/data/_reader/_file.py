@@ -96,13 +96,14 @@ def _found(candidate: Candidate, numbers: NumberReader, context: Context) -> Fou
 
 def _file_units(table: Table, candidates: list[Candidate], context: Context) -> Units:
     """Of all the returns that can be read, whichever were asked for. It leaves no note."""
-    options = replace(context.options, duplicates=context.options.duplicates or "last")
+    keep = context.options.duplicates or "last"
+    options = replace(context.options, duplicates=keep, keep_constant=False)
     aside = Context(options, facts=dict(context.facts))
     numbers, returns = NumberReader(table, aside), []
     for candidate in candidates:
         with suppress(InputError):
-            found = without_codes(_found(candidate, numbers, aside), aside)
-            if found.known.size and np.ptp(found.known) and guess_kind(found) == "returns":
+            (found,) = usable([without_codes(_found(candidate, numbers, aside), aside)], aside)
+            if guess_kind(found) == "returns":
                 returns.append(found)
     return units_of(returns)
 

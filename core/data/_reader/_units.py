@@ -28,14 +28,19 @@ def as_fractions(values: Values, unit: str | None, compounding: str | None) -> V
     return cast(Values, np.expm1(fractions.clip(upper=100))) if compounding == "log" else fractions
 
 
+def yearly(spread: float, index: pd.Index) -> float:
+    """A volatility over a year, to judge a unit by. Undated rows count as trading days."""
+    return float(spread * (frequency(index).periods_per_year or 252) ** 0.5)
+
+
 def _spread(series: list[Found]) -> float:
     return float(np.median([found.known.std() for found in series]))
 
 
 def _by_size(series: list[Found], stated: str | None) -> str | None:
     """A header's word counts, but spreadsheets also store 1.5% as 0.015 under a header with '%'."""
-    spread, yearly = _spread(series), frequency(series[0].values.index).periods_per_year
-    volatility = spread * (yearly or 252) ** 0.5  # yearly, if these are fractions
+    spread = _spread(series)
+    volatility = yearly(spread, series[0].values.index)  # if these are fractions
     beyond = [f.known for f in series if f.known.min() < -1 and not says_log(f.label)]
     # A loss above 100% rules out fractions, unless it is a stray cell among small ones.
     impossible = any(np.median(np.abs(x[x != 0])) > 0.05 for x in beyond)
