@@ -21,7 +21,7 @@ bench: .venv/.test .venv/peers/.ready
 	$(BIN)/python -m benchmarks $(ARGS)
 
 studies: .venv/.test
-	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.studies
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.studies $(ARGS)
 
 check-install: .venv/.lint
 	$(BIN)/python -m tests.check_install

@@ -9,10 +9,13 @@ from dateutil.easter import easter
 
 from ._errors import InputError
 from ._format import label
+from ._time_axis import is_years
 from ._types import BoolArray, IntArray
 
 _DAY = pd.Timedelta(days=1)
+_MOST_ABSENT = 10  # times the rows that there are; beyond it they are not a calendar with gaps
 _YEAR = 365.25
+_ORIGIN = pd.Timestamp("2001-01-01")  # from which durations are counted
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,7 @@ _SLOW = (
 
 
 def _local(index: pd.Index) -> pd.DatetimeIndex | None:
+    """The times on the wall clock, or None if there are no dates."""
     if isinstance(index, pd.PeriodIndex):
         index = index.to_timestamp()
     if not isinstance(index, pd.DatetimeIndex) or len(index) < 2:
@@ -44,7 +48,7 @@ def _local(index: pd.Index) -> pd.DatetimeIndex | None:
 
 
 def _step(dates: pd.DatetimeIndex) -> pd.Timedelta:
-    steps = np.diff(dates.to_numpy())
+    steps = (dates[1:] - dates[:-1]).to_numpy()
     middle = (steps.size - 1) // 2
     return pd.Timedelta(np.timedelta64(np.partition(steps, middle)[middle]))
 
@@ -123,49 +127,85 @@ def _next_months(dates: pd.DatetimeIndex, months: int, steps: int) -> list[pd.Ti
     return ahead
 
 
-def _next_times(dates: pd.DatetimeIndex, steps: int) -> list[pd.Timestamp]:
+def _usual_times(dates: pd.DatetimeIndex) -> pd.Index:
+    """The times of day that most days have. Fewer than three days do not show them."""
+    sessions = dates.normalize()
+    times = (dates - sessions).value_counts()
+    days = sessions.nunique()
+    return times.index[(times > days / 2) & (days >= 3)].sort_values()
+
+
+def _never_closes(index: pd.DatetimeIndex) -> bool:
+    """Whether the times lie on one even grid through every night and weekend."""
+    dates, step = index.tz_localize(None), _step(index)
+    if ((index - index[0]) % step).to_numpy().any():
+        return False
+    if index[-1] - index[0] < _DAY:
+        return True
+    every_hour = len((dates - dates.normalize()).unique()) >= _DAY / step
+    every_day = len(_weekdays(dates)) == 7 or (index[1:] - index[:-1]).max() < _DAY
+    return bool(every_hour and every_day)
+
+
+def _next_times(index: pd.DatetimeIndex, steps: int) -> pd.DatetimeIndex:
+    dates = index.tz_localize(None)
     last, recent = dates[-1], dates[dates > dates[-1] - 28 * _DAY]
-    sessions = recent.normalize()
-    times = (recent - sessions).value_counts()
-    usual = times.index[times > sessions.nunique() / 2].sort_values()
-    if sessions.nunique() < 3 or usual.empty:
-        return list(pd.date_range(last, periods=steps + 1, freq=_step(dates))[1:])
+    sessions, usual = recent.normalize(), _usual_times(recent)
+    if usual.empty or _never_closes(index[-len(recent) :]):
+        # In elapsed time, so that a clock change neither repeats an hour nor skips one.
+        ahead = index[-1] + pd.TimedeltaIndex(np.arange(1, steps + 1) * _step(index))
+        return pd.DatetimeIndex(ahead, name=index.name)
     days = [sessions[-1], *_open_days(dates, steps)]
     # Over several weeks, each weekday shows its own hours.
     hours = {
         day: set(recent[recent.day_of_week == day] - sessions[sessions.day_of_week == day])
         for day in range(7)
     }
-    ahead = (
+    openings = (
         day + time
         for day in days
         for time in usual
         if day + time > last and (time in hours[day.day_of_week] or sessions.nunique() < 10)
     )
-    return list(islice(ahead, steps))
+    # Two times can fall on one instant when the clocks go forward, so there are some to spare.
+    return _like(index, list(islice(openings, 2 * steps + 60))).unique().sort_values()[:steps]
 
 
-def _like(index: pd.Index, days: list[pd.Timestamp]) -> pd.DatetimeIndex:
+def _like(index: pd.Index, days: list[pd.Timestamp] | pd.DatetimeIndex) -> pd.DatetimeIndex:
     """Local times, with the name and the time zone of `index`."""
     return pd.DatetimeIndex(days, name=index.name).tz_localize(
         getattr(index, "tz", None), ambiguous=np.ones(len(days), bool), nonexistent="shift_forward"
     )
 
 
+def _years_apart(index: pd.Index) -> int:
+    """The step of whole years, such as 10 for a census. It is 1 for any other numbers."""
+    return max(int(np.gcd.reduce(np.diff(index))), 1) if is_years(index) else 1
+
+
 def future_index(index: pd.Index, steps: int) -> pd.Index:
     """The labels of the `steps` observations that would follow `index`."""
-    if isinstance(index, pd.PeriodIndex):
-        return pd.period_range(index[-1] + 1, periods=steps, name=index.name)
     dates = _local(index)
+    if isinstance(index, pd.PeriodIndex):
+        if dates is None or _step(dates) > _DAY:
+            return pd.period_range(index[-1] + 1, periods=steps, name=index.name)
+        return pd.DatetimeIndex(future_index(dates, steps)).to_period(index.freqstr)
+    if isinstance(index, pd.TimedeltaIndex) and len(index) > 1:
+        elapsed = future_index(_ORIGIN + index, steps)
+        return pd.DatetimeIndex(elapsed) - _ORIGIN
     if dates is None:
-        first = index[-1] + 1 if pd.api.types.is_integer_dtype(index) else len(index)
-        return pd.RangeIndex(first, first + steps, name=index.name)
+        if not pd.api.types.is_integer_dtype(index):
+            return pd.RangeIndex(len(index), len(index) + steps, name=index.name)
+        stride = _years_apart(index)
+        return pd.RangeIndex(
+            index[-1] + stride, index[-1] + stride * (steps + 1), stride, name=index.name
+        )
     last, step = dates[-1], _step(dates)
     months = next((m for low, high, m, _ in _SLOW if low <= step / _DAY <= high), 0)
     name = frequency(dates).name
     if name == "intraday":
-        ahead = _next_times(dates, steps)
-    elif name == "daily":
+        return _next_times(pd.DatetimeIndex(index), steps)
+    if name == "daily":
         ahead = list(_open_days(dates, steps) + (last - last.normalize()))
     elif months:
         ahead = _next_months(dates, months, steps)
@@ -190,26 +230,75 @@ def following(old: pd.Index, new: pd.Index) -> pd.Index:
     return new
 
 
-def with_gaps(series: pd.Series) -> pd.Series:
-    """With NaN for each period that a regular calendar skips. A market's holidays are not skips."""
-    index, dates = series.index, _local(series.index)
-    if isinstance(index, pd.PeriodIndex) and index.freqstr[0] in "WMQY":
-        return series.reindex(pd.period_range(index[0], index[-1], name=index.name))
-    rhythm = frequency(index)
-    slow = next((months for _, _, months, found in _SLOW if found == rhythm), None)
-    every_day = rhythm.name == "daily" and rhythm.periods_per_year == 365
-    if dates is None or isinstance(index, pd.PeriodIndex) or (slow is None and not every_day):
-        return series
-    days = 1 if slow is None else slow * _YEAR / 12 or 7
-    steps = np.rint(np.diff(dates.to_numpy()) / _DAY.to_numpy() / days).astype(int)
+def _all_times(index: pd.DatetimeIndex, period: int) -> pd.Index:
+    """Intraday times, with those that are absent from a day on which the market was open."""
+    if _never_closes(index):
+        return pd.date_range(index[0], index[-1], freq=_step(index), name=index.name)
+    dates = index.tz_localize(None)
+    usual = _usual_times(dates)
+    if period == 1 or usual.empty:  # with no season, the bars of a short day just follow on
+        return index
+    grid = pd.DatetimeIndex(np.add.outer(dates.normalize().unique(), usual.to_numpy()).ravel())
+    # A time that a weekday never has, such as Friday night on a currency, is not absent.
+    week = 7 * _DAY
+    ever_open = ((grid - _ORIGIN) % week).isin((dates - _ORIGIN) % week)
+    if dates[-1] - dates[0] > 3 * week:
+        grid = grid[ever_open]
+    return index.union(_like(index, grid[(grid > dates[0]) & (grid < dates[-1])]).unique())
+
+
+def _all_dates(index: pd.DatetimeIndex, period: int) -> pd.Index:
+    """The index with the periods that its calendar skips."""
+    rhythm, dates = frequency(index), index.tz_localize(None)
+    if rhythm.name == "intraday":
+        return _all_times(index, period)
+    if rhythm.name == "daily":
+        weekdays = _weekdays(dates)
+        if len(weekdays) < 7 and (period == 1 or period % len(weekdays)):
+            return index
+        days = pd.date_range(dates[0].normalize(), dates[-1].normalize())
+        absent = days[np.isin(days.day_of_week, weekdays) & ~days.isin(dates.normalize())]
+        return index.union(_like(index, absent + (dates[0] - days[0])))
+    months = next((months for _, _, months, slow in _SLOW if slow == rhythm), None)
+    length = _step(dates) / _DAY if months is None else months * _YEAR / 12 or 7
+    spans = np.diff(dates.to_numpy()) / _DAY.to_numpy() / length
+    steps = np.rint(spans).astype(int)
+    if months is None and not np.allclose(spans, steps):
+        return index
     skipped = [
-        dates[i] + (pd.DateOffset(months=k * slow) if slow else k * days * _DAY)
+        dates[i] + (pd.DateOffset(months=k * months) if months else k * length * _DAY)
         for i in np.flatnonzero(steps > 1).tolist()
         for k in range(1, steps[i])
     ]
-    if slow and dates.is_month_end.all():
+    if months and dates.is_month_end.all():
         skipped = [day.replace(day=day.days_in_month) for day in skipped]
-    return series.reindex(index.union(_like(index, skipped))) if skipped else series
+    return index.union(_like(index, skipped)) if skipped else index
+
+
+def with_gaps(series: pd.Series, period: int = 1) -> pd.Series:
+    """With NaN for each period that a regular calendar skips.
+
+    A market's holidays and short days are not skips, unless they would shift a season of
+    `period` rows.
+    """
+    index = series.index
+    if len(index) < 2:
+        return series
+    full: pd.Index
+    if isinstance(index, pd.PeriodIndex):
+        whole = pd.DatetimeIndex(_all_dates(index.to_timestamp(), period)).to_period(index.freqstr)
+        full = index.union(whole.unique())
+    elif isinstance(index, pd.TimedeltaIndex):
+        full = pd.DatetimeIndex(_all_dates(_ORIGIN + index, period)) - _ORIGIN
+    elif isinstance(index, pd.DatetimeIndex):
+        full = _all_dates(index, period)
+    elif is_years(index) and index.is_unique and index.is_monotonic_increasing:
+        full = pd.RangeIndex(index[0], index[-1] + 1, _years_apart(index))
+    else:
+        return series
+    if not len(index) < len(full) <= _MOST_ABSENT * len(index):
+        return series
+    return series.reindex(full.rename(index.name))
 
 
 def usual_period(index: pd.Index) -> int:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from ._errors import InputError
 from ._format import label
+from ._time_axis import time_axis
 from ._types import Array, FrameLike, SeriesLike
 
 MAX_HORIZON = 1_000
@@ -37,9 +38,10 @@ def as_series(
         values = values[:, 0]
     if values.ndim != 1:
         raise InputError(f"{purpose} takes one series, not an array of shape {values.shape}.")
-    index, name = (data.index, data.name) if isinstance(data, pd.Series) else (None, None)
-    series = pd.Series(values, index=index, name=name, copy=False)
+    name = data.name if isinstance(data, pd.Series) else None
     subject = "The series" if name is None else f"The series {name}"
+    index = time_axis(data.index, subject) if isinstance(data, pd.Series) else None
+    series = pd.Series(values, index=index, name=name, copy=False)
 
     missing = np.isnan(values)
     kind, bad = "missing (NaN)", missing
@@ -54,11 +56,6 @@ def as_series(
         raise InputError(
             f"{purpose} needs at least {minimum:,} observations, and there are {values.size:,}."
         )
-    if isinstance(index, pd.DatetimeIndex | pd.PeriodIndex):
-        if not index.is_monotonic_increasing:
-            raise InputError(f"{subject} is not in date order. Sort it oldest first.")
-        if not index.is_unique:
-            raise InputError(f"{subject} has {label(index[index.duplicated()][0])} more than once.")
     if varying:
         low, high = values.min(), values.max()
         size = max(-low, high)
@@ -88,6 +85,7 @@ def as_frame(
     names = pd.Index([str(name) for name in data.columns])
     if not names.is_unique:
         raise InputError(f"Several series are named {names[names.duplicated()][0]}.")
+    data = data.set_axis(time_axis(data.index, "The table"))
     columns = [
         as_series(data.iloc[:, j], minimum, purpose, varying=varying).to_numpy()
         for j in range(len(names))

@@ -8,8 +8,6 @@ import numpy as np
 
 from ._types import Array
 
-NOT_CONVERGED = "The fit did not converge: do not rely on its figures."
-
 
 def criteria(loglik: float, k: float, n: int) -> dict[str, float]:
     """For `k` parameters and `n` observations."""

@@ -11,7 +11,8 @@ import pandas as pd
 from ._cached import cached_property
 from ._errors import QuantailError
 from ._format import count, number
-from ._inference import NOT_CONVERGED, Precision, Scored, numerical_precision
+from ._inference import Precision, Scored, numerical_precision
+from ._notices import NOT_CONVERGED
 from ._optimize import minimize
 from ._types import Array
 

@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from core._notices import of_fit
 from pages.shell import blocks, explanations, model, navigation, state, takeaway
 from pages.shell.box_jenkins import results, settings, steps
 from pages.shell.classroom import truth
@@ -13,8 +14,7 @@ with navigation.page("box_jenkins"):
         controls = st.container()
     study = settings.pick_study(target, controls)
 
-    results.answer(study)
-    blocks.warnings([*study.warnings, *(finding.message for finding in series.findings)])
+    results.answer(study, [*series._notices(), *of_fit(study.warnings)])
     if target.kind == series.kind:
         truth.show(series.names, study.fit)
     views = {

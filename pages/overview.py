@@ -10,11 +10,12 @@ from pages.shell import blocks, explanations, navigation, question, takeaway
 with navigation.page("overview"):
     report = question.current_report()
     blocks.sentence(report.headline)
+    blocks.grave_notices(report._notices)
     blocks.figures(words.figures(report))
     doubts, history = st.columns([0.36, 0.64]) if report.fit else (st.container(), st.container())
     with doubts:
         blocks.verdict(report)
-        blocks.warnings(report.warnings)
+        blocks.lesser_notices(report._notices)
     if report.fit:
         with history:
             blocks.sentence(words.volatility_sentence(report.fit))

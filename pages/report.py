@@ -7,6 +7,7 @@ from pages.shell import blocks, explanations, navigation, question, report_views
 with navigation.page("report"):
     report = question.current_report()
     blocks.sentence(report.headline)
+    blocks.grave_notices(report._notices)
     blocks.figures(words.figures(report))
 
     chosen = report_views.pick_sections()

@@ -7,8 +7,7 @@ from pages.shell import blocks, explanations, navigation, question, risk_views, 
 with navigation.page("value_at_risk"):
     report = question.current_report()
     blocks.sentence(report.headline)
-    blocks.figures(words.figures(report))
-    blocks.warnings(report.warnings)
+    blocks.figures(words.figures(report), report._notices)
 
     view = blocks.tabs("risk", list(risk_views.VIEWS))
     code = ""

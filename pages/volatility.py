@@ -21,8 +21,7 @@ with navigation.page("volatility"):
         garch = model.pick_model()
     fit = model.fitted(series, garch)
 
-    volatility_views.answer(fit)
-    blocks.warnings([finding.message for finding in series.findings])
+    volatility_views.answer(fit, series)
     truth.show(series.names, fit)
     volatility_views.VIEWS[blocks.tabs("volatility", list(volatility_views.VIEWS))](fit)
     if st.button(

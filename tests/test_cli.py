@@ -24,7 +24,7 @@ def run(capsys, tmp_path, monkeypatch, price_file):
 
 def test_report(run, sp500):
     status, out, err = run("report {prices}")
-    figure = f"{risk.estimate(sp500).var:.2%}"
+    figure = f"{risk.estimate(sp500, window=1000).var:.2%}"
     assert (status, err) == (0, "")
     assert figure in out
     assert figure in Path("report.html").read_text(encoding="utf-8")
@@ -126,7 +126,10 @@ def test_backtest(run, sp500):
     assert [row["breaches"] for row in found["methods"]] == list(expected.table["breaches"])
     assert found["recommended"] == "filtered"
     assert found["verdict"] in out
-    assert "--method filtered --window 1000" in out
+    assert out.endswith("and --method filtered\n")
+    assert (
+        "--method filtered --window 700 --level 0.95" in run(f"{line} --window 700 --level .95")[1]
+    )
     assert len(Path("all.csv").read_text().splitlines()) == 1201
 
 
@@ -195,3 +198,16 @@ def test_the_help_names_every_section():
     from core.report.sections._catalog import SECTIONS
 
     assert SECTION_NAMES.split(", ") == list(SECTIONS)
+
+
+@pytest.mark.parametrize(
+    "flags", ["", "--expanding", "--window 400", "--level 0.995", "--quantile linear"]
+)
+def test_one_verdict_from_every_command(flags, run):
+    given = f"--sample eustockmarkets --series DAX {flags}"
+    written = json.loads(run(f"report {given} --sections none --save-workspace w.zip --json")[1])
+    for source in (given, "w.zip"):
+        (tested,) = json.loads(run(f"backtest {source} --method filtered --json")[1])["methods"]
+        assert written["backtest"].items() <= tested.items()
+    (row,) = json.loads(run(f"batch {given} --json")[1])["rows"]
+    assert (row["verdict"], row["var"]) == (written["verdict"], written["var"])

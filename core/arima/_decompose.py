@@ -54,7 +54,7 @@ def decompose(
     check_count("The period", period, 2, MAX_PERIOD)
     check_choice("method", method, ["stl", "classical"])
     check_choice("scheme", scheme, ["additive", "multiplicative"])
-    series = without_ends(prepared(data, 2 * period + 1, "A decomposition"))
+    series = without_ends(prepared(data, 2 * period + 1, "A decomposition", period))
     observed, multiplies = series.to_numpy(), scheme == "multiplicative"
     if multiplies:
         check_positive(series, "A multiplicative decomposition")

@@ -114,7 +114,7 @@ class Arima:
         return self.order[1] + period * seasonal_d + needed
 
     def _sample(self, data: SeriesLike) -> Sample:
-        series = prepared(data, self.min_observations, self._short_label)
+        series = prepared(data, self.min_observations, self._short_label, self._seasonal[3])
         difference = differencing(self.order[1], self._seasonal[1], self._seasonal[3])
         return Sample.of(series, self.box_cox, difference, self.trend or "none")
 

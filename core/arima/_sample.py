@@ -18,10 +18,10 @@ from .._types import Array, SeriesLike
 MIN_OBSERVATIONS = 12
 
 
-def prepared(data: SeriesLike, minimum: int, purpose: str) -> pd.Series:
+def prepared(data: SeriesLike, minimum: int, purpose: str, period: int = 1) -> pd.Series:
     """From its first value on, with NaN for missing values and skipped periods."""
     series = as_series(data, minimum, purpose, gaps=True)
-    return with_gaps(series.iloc[int(series.notna().to_numpy().argmax()) :])
+    return with_gaps(series.iloc[int(series.notna().to_numpy().argmax()) :], period)
 
 
 def check_positive(series: pd.Series, purpose: str) -> None:

@@ -88,7 +88,7 @@ def select(
         limits.append(
             check_count(f"max_seasonal_{name}", most, 0, MAX_SEASONAL_ORDER) * (period > 1)
         )
-    series = prepared(data, MIN_OBSERVATIONS + 2, "A search among ARIMA models")
+    series = prepared(data, MIN_OBSERVATIONS + 2, "A search among ARIMA models", period)
     power = automatic_power(series, period) if box_cox == "auto" else box_cox
     Arima((0, d or 0, 0), (0, seasonal_d or 0, 0, period), box_cox=power)  # checks them
     if trend == "mean":

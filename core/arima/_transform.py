@@ -33,7 +33,7 @@ def transform(
 ) -> pd.Series:
     """Box-Cox, then the differences, then the removal of a least-squares line."""
     Arima((0, d, 0), (0, seasonal_d, 0, period), box_cox=box_cox)  # checks them
-    series = prepared(data, d + seasonal_d * period + 3, "This transformation")
+    series = prepared(data, d + seasonal_d * period + 3, "This transformation", period)
     scale = Scale.of(series, box_cox)
     x = scale.unit * differenced(scale.forward(series.to_numpy()), d, seasonal_d, period)
     x = x + scale.origin * (d + seasonal_d == 0)
@@ -46,7 +46,7 @@ def transform(
 def variance_table(data: SeriesLike, period: int = 1, box_cox: float | None = None) -> pd.DataFrame:
     """The `variance` after each choice of `d` and `seasonal_d`. The lowest is usually enough."""
     check_count("The period", period, 1, MAX_PERIOD)
-    series = prepared(data, MIN_OBSERVATIONS, "The variance table")
+    series = prepared(data, MIN_OBSERVATIONS, "The variance table", period)
     seasons = range(1 + (period > 1 and series.count() >= period + MIN_OBSERVATIONS))
     rows = [
         (d, big_d, transform(series, box_cox=box_cox, d=d, seasonal_d=big_d, period=period).var())
@@ -118,7 +118,7 @@ def suggest_box_cox(data: SeriesLike, period: int = 1) -> BoxCox:
     from scipy.interpolate import CubicSpline
 
     check_count("The period", period, 1, MAX_PERIOD)
-    series = prepared(data, MIN_OBSERVATIONS + 2, "Choosing a Box-Cox power")
+    series = prepared(data, MIN_OBSERVATIONS + 2, "Choosing a Box-Cox power", period)
     series = series / Scale.of(series, 0.0).typical
     d, seasonal_d, sloped = choose_differences(series, 0.0, period, None, None)
     trend = "drift" if sloped or d + seasonal_d == 1 else None

@@ -7,7 +7,7 @@ import numpy as np
 
 from .._calendar import frequency
 from .._format import count, label, number, percent
-from .._inference import NOT_CONVERGED
+from .._notices import NOT_CONVERGED
 from .._types import Array
 from . import _forecast, _kalman, _roots
 

@@ -6,7 +6,7 @@ import plotly.graph_objects as go
 
 from .._format import confidence, percent
 from ..risk import Backtest, RiskEstimate
-from ..risk._coverage import zone_starts
+from ..risk._coverage import BASEL_DAYS, zone_starts
 from ._theme import (
     BLUE,
     ES,
@@ -102,7 +102,7 @@ def traffic_lights(run: Backtest) -> go.Figure:
         "",
     )
     zones = [
-        ("Green", GREEN, 0, yellow),
+        ("Green", GREEN, 0, yellow) if days == BASEL_DAYS else ("No light", GREY, 0, yellow),
         ("Yellow", ORANGE, yellow, red),
         ("Red", VAR, red, top + 1),
     ]

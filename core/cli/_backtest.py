@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from .._errors import InputError
+from .._notices import Rank, by_rank, texts_of, with_rank
 from . import _position
 from ._common import AsJson, Load, given, with_dataset, workspace_in
 from ._output import print_table, progress_bar, write
@@ -26,6 +27,7 @@ _MODELS_ONLY = (
     "law",
     "window",
     "expanding",
+    "quantile",
     "refit_every",
     "days",
     "loss",
@@ -58,13 +60,12 @@ def _show_record(run: "Backtest", notes: list[str], as_json: bool) -> None:
 
 
 def _show_board(
-    board: "Leaderboard", names: dict[str, str], notes: list[str], as_json: bool
+    board: "Leaderboard", names: dict[str, str], grave: list[str], notes: list[str], as_json: bool
 ) -> None:
     """`names` has the short name of each title."""
     from ..report._blocks import backtest_sentence
     from ..report._report import backtest_dict, plain
     from ..report._tables import leaderboard_table
-    from ..risk._garch import DEFAULT_MODEL
 
     first = next(iter(board.runs.values()))
     if as_json:
@@ -89,28 +90,36 @@ def _show_board(
         }
         print(
             json.dumps(
-                settings | outcome | {"methods": methods, "skipped": board.skipped, "notes": notes},
+                settings
+                | outcome
+                | {"methods": methods, "skipped": board.skipped, "notes": [*grave, *notes]},
                 indent=2,
             )
         )
         return
+    for text in grave:
+        print(f"Warning: {text}")
     print(board.verdict, backtest_sentence(first), "", sep="\n")
     print_table(leaderboard_table(board).shown)
     found = [*board.table["notes"].items(), *board.skipped.items()]
     troubles = [f"{title}: {text}" for title, text in found if text]
     for text in [*troubles, *notes]:
         print(f"Note: {text}")
-    if board.recommended:
-        window = "" if first.expanding else f" --window {first.window}"
-        window += f" --level {first.level:g}" * (
-            first.level != 0.99
-        ) + f" --horizon {first.horizon}" * (first.horizon > 1)
-        if (model := getattr(board.best, "model", DEFAULT_MODEL)) != DEFAULT_MODEL:
-            window += f" --variance {model.variance} --law {model.law}"
-        print(
-            "For its report, give quantail report the same data and position, and --method "
-            f"{names[board.recommended]}{window}"
-        )
+
+
+def _report_flags(context: typer.Context, method: str) -> str:
+    """The options with which `quantail report` repeats this method's backtest."""
+    from ..risk._catalog import ON_MODEL
+
+    names = ["level", "horizon", "quantile", "seed"]
+    if method in ON_MODEL:
+        names += ["variance", "law"]
+    flags = [f"--method {method}"]
+    if context.params["expanding"]:
+        flags.append("--expanding")
+    else:
+        names.insert(0, "window")
+    return " ".join(flags + [f"--{name} {context.params[name]}" for name in given(context, *names)])
 
 
 @with_dataset
@@ -129,13 +138,9 @@ def backtest(
     variance: _position.Variance = "gjr",
     law: _position.Law = "skew-t",
     copula: _position.Copula = "student",
-    window: Annotated[
-        int | None,
-        typer.Option(help="Returns behind each forecast: 1,000, or fewer for short data."),
-    ] = None,
-    expanding: Annotated[
-        bool, typer.Option("--expanding", help="Use all the earlier returns.")
-    ] = False,
+    window: _position.Window = None,
+    expanding: _position.Expanding = False,
+    quantile: _position.Quantile = None,
     refit_every: Annotated[int, typer.Option(help="Periods between refits.")] = 1,
     days: Annotated[
         int | None, typer.Option(help="The latest periods to test on. By default, 1,000 forecasts.")
@@ -154,6 +159,8 @@ def backtest(
 
     from .. import risk
     from ..report._build import holding
+    from ..report._request import MAX_WINDOW
+    from ..report.sections import Leaderboard
     from ..risk._assess import one_record
     from ..risk._catalog import TITLES, titled
 
@@ -195,27 +202,37 @@ def backtest(
             saved.request.positions if saved else None,
         ),
     )
-    chosen = _position.methods(method, variance, law, copula, len(held.weights))
+    # A report cannot have a window that both expands and has a length, or one this long.
+    own_window = window is not None and (expanding or window >= min(len(used.values), MAX_WINDOW))
+    asked = _position.request(
+        context, saved.request if saved else None, None if own_window else window
+    )
+    rule, positions_held = asked.rival_quantile, len(held.weights)
+    chosen = _position.methods(method, variance, law, copula, positions_held, rule)
+    if saved and not given(context, "variance", "law", "copula"):
+        rivals = asked._rivals(positions_held)
+        chosen = {name: rivals.get(TITLES[name], one) for name, one in chosen.items()}
+    section = Leaderboard(
+        titled(chosen),
+        window if own_window else None,
+        refit_every,
+        expanding if own_window else None,
+        days,
+        loss,
+    )
     with progress_bar("Backtesting (the very first run also compiles)") as progress:
-        board = risk.leaderboard(
-            used.returns(),
-            titled(chosen),
-            level,
-            window,
-            refit_every,
-            horizon=horizon,
-            expanding=expanding,
-            days=days,
-            weights=held.weights,
-            loss=loss,
-            seed=seed,
-            progress=progress,
-        )
+        board = section._run(used, asked, held.weights, progress)
     if out:
         write(out, board.forecasts.to_csv())
-    _show_board(
-        board,
-        {TITLES[name]: name for name in chosen},
-        [*board.warnings, *held.notes, *used.notes, *notes],
-        as_json,
+    notices = by_rank(
+        [*used._notices(), *board._notices, *with_rank(Rank.CAUTION, [*held.notes, *notes])]
     )
+    grave = [notice.text for notice in notices if notice.is_grave]
+    others = [
+        text for text in dict.fromkeys([*texts_of(notices), *used.notes]) if text not in grave
+    ]
+    names = {TITLES[name]: name for name in chosen}
+    _show_board(board, names, grave, others, as_json)
+    if board.recommended and not as_json:
+        flags = _report_flags(context, names[board.recommended])
+        print(f"For its report, give quantail report the same data and position, and {flags}")

@@ -75,6 +75,8 @@ def batch(
     variance: _position.Variance = "gjr",
     law: _position.Law = "skew-t",
     window: _position.Window = None,
+    expanding: _position.Expanding = False,
+    quantile: _position.Quantile = None,
     seed: _position.Seed = 0,
     scheduler: Scheduler = None,
     as_json: AsJson = False,
@@ -86,18 +88,16 @@ def batch(
     """
     from .. import cluster
     from ..batch._run import Batch
-    from ..report import Request
     from ..report._report import plain
     from ..risk._portfolio import JointMethod
 
     check_writable(out, (".csv", ".xlsx", ".parquet"))
     given = context.params
-    chosen = _position.methods([method], variance, law, "student", 1)[method]
-    if isinstance(chosen, JointMethod):
+    request = _position.with_method(context)
+    if isinstance(request.method, JointMethod):
         raise InputError(
             f"--method {method} is for a portfolio, and a batch measures each series alone."
         )
-    request = Request(None, chosen, level, horizon, window, seed)
     sources, cut = _sources(given, load, out), (given["start"], given["end"], given["resample"])
     job = Batch(
         request, lambda dataset: narrowed(dataset, *cut), out.with_name(f".{out.name}.journal"), cut

@@ -7,9 +7,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from .._errors import InputError
+from ._common import given
 
 if TYPE_CHECKING:
     from ..portfolio import Positions
+    from ..report import Request
     from ..risk import Method
 
 Weights = Annotated[
@@ -35,7 +37,15 @@ Level = Annotated[float, typer.Option(help="The confidence.")]
 Horizon = Annotated[int, typer.Option(help="Periods ahead.")]
 Variance = Annotated[str, typer.Option(help="garch, gjr, egarch, qgarch, igarch, aparch or ewma.")]
 Law = Annotated[str, typer.Option(help="normal, t, ged, skew-normal, skew-t or skew-ged.")]
-Window = Annotated[int | None, typer.Option(help="Returns used by each estimate. By default, all.")]
+Window = Annotated[
+    int | None,
+    typer.Option(help="Returns behind each estimate. By default the latest 1,000; more above 99%."),
+]
+Expanding = Annotated[bool, typer.Option("--expanding", help="Use all the earlier returns.")]
+Quantile = Annotated[
+    str | None,
+    typer.Option(help="How a VaR is read from a sample: unbiased, or linear as in R."),
+]
 Seed = Annotated[int, typer.Option(help="For simulated paths and resamples.")]
 METHOD_NAMES = (
     "filtered, parametric, filtered-extreme, garch-normal, caviar, riskmetrics, age-weighted, "
@@ -102,8 +112,42 @@ def shocks(texts: list[str]) -> dict[str, float]:
     return {name.strip(): _share(move) for name, _, move in items}
 
 
+def request(context: typer.Context, saved: "Request | None", window: int | None) -> "Request":
+    """The question that the options ask, with any saved one for those that were not typed."""
+    from ..report import Request
+    from ..risk._method import with_quantile
+
+    options, asked = context.params, saved or Request(window="auto")
+    changes = {name: options[name] for name in given(context, "level", "horizon", "seed")}
+    if window is not None or options["expanding"]:
+        changes["window"] = window
+    if options["quantile"]:
+        changes["rival_quantile"] = options["quantile"]
+    asked = replace(asked, **changes)
+    return replace(asked, method=with_quantile(asked.method, options["quantile"]))
+
+
+def with_method(context: typer.Context, saved: "Request | None" = None) -> "Request":
+    """`request`, for a command that takes one --method."""
+    options, asked = context.params, request(context, saved, context.params["window"])
+    if options["expanding"] and options["window"]:
+        raise InputError("Give --window or --expanding, not both.")
+    if saved and not given(context, "method"):
+        if given(context, "variance", "law", "copula"):
+            raise InputError("With a workspace, --variance, --law and --copula need --method too.")
+        return asked
+    name, family = options["method"], options.get("copula", "student")
+    chosen = methods([name], options["variance"], options["law"], family, 1, asked.rival_quantile)
+    return replace(asked, method=chosen[name])
+
+
 def methods(
-    names: list[str] | None, variance: str, law: str, family: str, positions: int
+    names: list[str] | None,
+    variance: str,
+    law: str,
+    family: str,
+    positions: int,
+    quantile: str | None = None,
 ) -> dict[str, "Method"]:
     """By short name: those asked for, or else the usual ones."""
     from .._checks import check_choice
@@ -111,7 +155,7 @@ def methods(
     from ..risk._garch import DEFAULT_MODEL
 
     model = replace(DEFAULT_MODEL, variance=variance, law=law)
-    offered = catalog(model)
+    offered = catalog(model, quantile)
     for name in names or ():
         check_choice("--method", name, offered)
     if names and model != DEFAULT_MODEL and not set(names) & set(ON_MODEL):

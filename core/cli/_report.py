@@ -3,13 +3,13 @@
 import json
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from .._errors import InputError
 from . import _position
-from ._common import AsJson, Load, given, with_dataset, workspace_in
+from ._common import AsJson, Load, with_dataset, workspace_in
 from ._output import check_writable, progress_bar, write
 
 if TYPE_CHECKING:
@@ -66,6 +66,8 @@ def report(
     law: _position.Law = "skew-t",
     copula: _position.Copula = "student",
     window: _position.Window = None,
+    expanding: _position.Expanding = False,
+    quantile: _position.Quantile = None,
     seed: _position.Seed = 0,
     sections: Annotated[
         str | None,
@@ -95,28 +97,17 @@ def report(
     for target in filter(None, [out, save_workspace]):
         if target.resolve() in inputs:
             raise InputError(f"That would overwrite {target.name}, which is an input.")
-    chosen = _position.methods([method], variance, law, copula, 1)[method]
     saved = workspace_in(context.params["files"])
+    asked = _position.with_method(context, saved.request if saved else None)
     dataset = load(saved=saved)
     base = saved or Workspace(dataset)
-    if saved and given(context, "variance", "law", "copula") and not given(context, "method"):
-        raise InputError("With a workspace, --variance, --law and --copula need --method too.")
     held = stated(
         dataset,
         _position.held(context, dataset.names, weights, positions, short, base.request.positions),
         value,
         currency,
     )
-    options: dict[str, Any] = {
-        "method": chosen,
-        "level": level,
-        "horizon": horizon,
-        "window": window,
-        "seed": seed,
-    }
-    request = replace(
-        base.request, positions=held, **{name: options[name] for name in given(context, *options)}
-    )
+    request = replace(asked, positions=held)
     workspace = Workspace(dataset, request, _sections(sections, base.sections, shock))
     if shock:
         shocked(holding(dataset, held)[1].weights, _position.shocks(shock))
@@ -133,7 +124,11 @@ def report(
             )
         )
         return
+    grave = [notice.text for notice in result._notices if notice.is_grave]
+    for text in grave:
+        print(f"Warning: {text}")
     print(result.headline, result.verdict, sep="\n")
     for text in dict.fromkeys([*result.warnings, *result.notes, *document.left_out]):
-        print(f"Note: {text}")
+        if text not in grave:
+            print(f"Note: {text}")
     print(f"Wrote {out}")

@@ -9,7 +9,8 @@ import pandas as pd
 
 from .._cached import cached_property
 from .._format import count, listing, number, percent
-from .._inference import NOT_CONVERGED, Scored
+from .._inference import Scored
+from .._notices import NOT_CONVERGED
 from .._types import Array, BoolArray, FrameLike
 from . import _precision
 from ._base import MAX_TAU, Copula

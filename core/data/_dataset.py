@@ -4,7 +4,7 @@ import hashlib
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,7 +14,11 @@ from .._calendar import Frequency, frequency, future_index
 from .._checks import MAX_HORIZON, check_choice, check_count
 from .._errors import InputError
 from .._format import count, label, listing
+from .._notices import Notice, Rank, with_rank
+from .._time_axis import time_axis
 from ._quality import Finding, examine
+from ._reader._context import KINDS
+from ._reader._kind import GUESSED_KIND, Kind
 from ._reader._units import PER_WHOLE, UNIT_WORDS, as_fractions
 
 _PERIODS = {"daily": "D", "weekly": "W-FRI", "monthly": "M", "quarterly": "Q", "yearly": "Y"}
@@ -52,13 +56,20 @@ class Dataset:
     """
 
     values: pd.DataFrame = field(repr=False)
-    kind: Literal["prices", "returns", "levels"]
+    kind: Kind
     unit: str | None = None
     compounding: str | None = None
     name: str = ""
     credit: str = ""
     readings: tuple[Reading, ...] = field(default=(), repr=False)
     history: tuple[str, ...] = field(default=(), repr=False)
+
+    def __post_init__(self) -> None:
+        index = time_axis(self.values.index, "The table")
+        if isinstance(index, pd.PeriodIndex):
+            index = index.to_timestamp()
+        if index is not self.values.index:
+            object.__setattr__(self, "values", self.values.set_axis(index))
 
     @property
     def names(self) -> list[str]:
@@ -124,6 +135,23 @@ class Dataset:
     def notes(self) -> list[str]:
         """What was assumed, dropped or suspected, in sentences."""
         return [*self._assumptions, *(found.message for found in self.findings)]
+
+    @property
+    def _guesses(self) -> list[str]:
+        """What the reader said of the kind, if nothing in the file stated it."""
+        return [note for note in self.history if GUESSED_KIND in note]
+
+    def _notices(self, since: Any = None) -> list[Notice]:
+        """The doubts about figures that are made from the values `since` that label."""
+        findings = [Notice(finding._rank(since), finding.message) for finding in self.findings]
+        return findings + with_rank(Rank.KIND, self._guesses[:1])
+
+    def _as_kind(self, kind: Kind) -> "Dataset":
+        """With a guessed kind confirmed, or changed to prices or levels."""
+        history = [note for note in self.history if note not in self._guesses]
+        history.append(f"The values are {KINDS[kind]}, as was stated.")
+        stated = replace(self, kind=kind, history=tuple(history))
+        return stated if kind == "returns" else replace(stated, unit=None, compounding=None)
 
     @cached_property
     def _assumptions(self) -> list[str]:

@@ -3,11 +3,13 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .._format import count, label, labels, number, percent
+from .._notices import Rank
 from .._types import Array, IntArray
 from ._reader._units import yearly
 
@@ -27,6 +29,16 @@ class Finding:
     remedy: str
     _dates: pd.Index = field(repr=False, compare=False)
     _factor: float | Array = field(default=math.nan, repr=False, compare=False)
+    _latest: Any = field(default=None, repr=False, compare=False, kw_only=True)
+
+    def _rank(self, since: Any) -> Rank:
+        """Grave if it bears on figures made from the values `since` that label, or from all.
+
+        `_latest` is the last label of the fault. A gap and a stale run that has ended have none.
+        """
+        if self._latest is None or (since is not None and self._latest < since):
+            return Rank.CAUTION
+        return Rank.DATA
 
     def _apply(self, values: pd.Series) -> pd.Series:
         """Every remedy multiplies some values; by NaN, to make them missing."""
@@ -81,6 +93,7 @@ def _stale(series: pd.Series, kind: str) -> Iterator[Finding]:
             message,
             f"Treat the {len(dates):,} stale values as missing",
             dates,
+            _latest=dates[-1] if dates[-1] == series.index[-1] else None,
         )
 
 
@@ -113,6 +126,7 @@ def _units(series: pd.Series, moves: Array) -> Iterator[Finding]:
             remedy,
             series.index[odd],
             100.0 ** -power[odd].clip(-3, 3),
+            _latest=series.index[1:][jumps != 0][-1],
         )
 
 
@@ -130,7 +144,13 @@ def _scale(returns: pd.Series) -> Iterator[Finding]:
         )
         remedy = f"{'Multiply' if low else 'Divide'} its returns by 100"
         yield Finding(
-            "scale", str(returns.name), message, remedy, returns.index, 100 if low else 0.01
+            "scale",
+            str(returns.name),
+            message,
+            remedy,
+            returns.index,
+            100 if low else 0.01,
+            _latest=returns.index[-1],
         )
 
 
@@ -153,7 +173,9 @@ def _outlier(series: pd.Series, rows: IntArray, moves: Array, *, lasting: bool =
     remedy = f"Treat {labels(dates)} as missing"
     if lasting:  # dropping one price cannot remove such a jump
         dates, remedy = series.index[: rows[-1]], f"Keep only the data from {label(dates[-1])} on"
-    return Finding("outlier", str(series.name), message, remedy, dates)
+    return Finding(
+        "outlier", str(series.name), message, remedy, dates, _latest=series.index[rows[-1]]
+    )
 
 
 def _prices(series: pd.Series) -> Iterator[Finding]:
@@ -162,7 +184,8 @@ def _prices(series: pd.Series) -> Iterator[Finding]:
         message = (
             f"{name} is not positive on {labels(series.index[bad])}, where returns are undefined."
         )
-        yield Finding("negative", name, message, "Treat those prices as missing", series.index[bad])
+        dates, remedy = series.index[bad], "Treat those prices as missing"
+        yield Finding("negative", name, message, remedy, dates, _latest=dates[-1])
         series = series[~bad]
     if len(series) < 3:
         return
@@ -193,6 +216,7 @@ def _prices(series: pd.Series) -> Iterator[Finding]:
                 remedy,
                 series.index[: row + 1],
                 1 / ratio if falls else ratio,
+                _latest=series.index[row + 1],
             )
     for lasting, jumps in ((False, wild & spike), (True, wild & ~spike)):
         if jumps.any():

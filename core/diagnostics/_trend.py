@@ -67,7 +67,7 @@ def trend_test(data: SeriesLike, period: int = 1) -> TestResult:
 
 def _values(data: SeriesLike, period: int, purpose: str) -> Array:
     check_count("The period", period, 2, MAX_PERIOD)
-    series = without_ends(with_gaps(as_series(data, 2 * period + 2, purpose, gaps=True)))
+    series = without_ends(with_gaps(as_series(data, 2 * period + 2, purpose, gaps=True), period))
     return (series / series.std()).to_numpy()
 
 

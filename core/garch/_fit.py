@@ -10,8 +10,10 @@ from scipy.special import ndtr
 from .._cached import cached_property
 from .._checks import looks_like_levels
 from .._format import count, label, number, p_value, percent
-from .._inference import NOT_CONVERGED, Precision, Scored
+from .._inference import Precision, Scored
+from .._notices import NOT_CONVERGED, Notice, Rank, by_rank, texts_of, with_rank
 from .._types import Array
+from ..diagnostics._time_of_day import TimeOfDay
 from ._estimate import active_bounds
 from ._filtered import Filtered
 from ._inference import precision
@@ -20,6 +22,15 @@ from ._variants._base import NOT_STATIONARY
 
 _SHORT_SAMPLE = 250
 _WILD_SHOCK = 20
+_IMPLAUSIBLE_SHOCK = 10
+
+
+def has_collapsed(shocks: Array) -> bool:
+    """Whether a fit has taken its volatility to nothing, to fit returns that are exactly zero.
+
+    Every real move is then a vast shock. No law of variance 1 has over 1% beyond 10 (Chebyshev).
+    """
+    return int(np.count_nonzero(np.abs(shocks) > _IMPLAUSIBLE_SHOCK)) > max(2, 0.01 * shocks.size)
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,36 +100,70 @@ class GarchFit(Filtered, Scored):
     def on_bound(self) -> bool:
         return bool(active_bounds(self._layout, self._free).size)
 
-    @cached_property
-    def warnings(self) -> tuple[str, ...]:
-        """Sentences to show wherever this fit is shown."""
-        layout, x = self._layout, self._data.to_numpy()
-        found = [] if self.converged else [NOT_CONVERGED]
-        found += [layout.bounds[i].message for i in active_bounds(layout, self._free)]
-        said = layout.variant.tied() or NOT_STATIONARY in found
-        if self.persistence >= 1 and not said:
-            found.append(
-                f"The persistence is {number(self.persistence)}, not below 1: shocks to volatility "
-                "do not die out, and distant forecasts are unreliable."
+    def _bound_notices(self) -> list[Notice]:
+        layout, persistence = self._layout, number(self.persistence)
+        messages = [layout.bounds[i].message for i in active_bounds(layout, self._free)]
+        notices = with_rank(Rank.TECHNICAL, (text for text in messages if text != NOT_STATIONARY))
+        if NOT_STATIONARY in messages and round(self.persistence, 3) < 1:
+            text = (
+                "The fit is on the bound that keeps it stationary under a symmetric law. Under its "
+                f"own law the persistence is {persistence}."
             )
+            notices.append(Notice(Rank.TECHNICAL, text))
+        elif NOT_STATIONARY in messages:
+            notices.append(Notice(Rank.TECHNICAL, NOT_STATIONARY))
+        elif self.persistence >= 1 and not layout.variant.tied():
+            text = (
+                f"The persistence is {persistence}, not below 1: shocks to volatility do not die "
+                "out, and distant forecasts are unreliable."
+            )
+            notices.append(Notice(Rank.CAUTION, text))
         if self.converged and self._precision is None:
-            found.append("The data do not pin the parameters down: there are no standard errors.")
-        if self.nobs < _SHORT_SAMPLE:
-            found.append(f"With only {self.nobs} observations the estimates are rough.")
-        if (zeros := float(np.mean(x == 0))) > 0.2:
-            found.append(
-                f"{percent(zeros, 0)} of the values are exactly zero, which no law here describes. "
-                "Stale prices can make the volatility look too low."
+            text = "The data do not pin the parameters down: there are no standard errors."
+            notices.append(Notice(Rank.TECHNICAL, text))
+        return notices
+
+    def _misfits(self) -> list[str]:
+        """The ways in which the data are not what a GARCH model describes."""
+        x, z = self._data.to_numpy(), self.std_residuals.abs()
+        texts = [] if self.converged else [NOT_CONVERGED]
+        if has_collapsed(self._shocks):
+            texts.append(
+                "The fit is degenerate: its volatility falls to nothing between moves. Do not "
+                "rely on its figures."
             )
-        z = self.std_residuals.abs()
-        if z.max() > _WILD_SHOCK:
-            found.append(
+        elif z.max() > _WILD_SHOCK:
+            texts.append(
                 f"The value for {label(z.idxmax())} is {z.max():,.0f} times its volatility. A "
                 "wrong or stale price can do that, and it distorts the fit and any tail estimate."
             )
-        if not layout.form.ar and looks_like_levels(x):
-            found.append("The series looks like prices or levels. GARCH is meant for returns.")
-        return tuple(dict.fromkeys(found))
+        if (zeros := float(np.mean(x == 0))) > 0.2:
+            texts.append(
+                f"{percent(zeros, 0)} of the values are exactly zero, which no law here describes. "
+                "Stale prices can make the volatility look too low."
+            )
+        if not self._layout.form.ar and looks_like_levels(x):
+            texts.append("The series looks like prices or levels. GARCH is meant for returns.")
+        elif (pattern := TimeOfDay.of(self._data)) and pattern.spread > 1.5:
+            texts.append(
+                f"Returns are {pattern.spread:.1f} times as large at one time of day as at "
+                "another, which this model does not know: its volatility is that of an average "
+                "bar."
+            )
+        return texts
+
+    @cached_property
+    def _notices(self) -> tuple[Notice, ...]:
+        notices = with_rank(Rank.MODEL, self._misfits()) + self._bound_notices()
+        if self.nobs < _SHORT_SAMPLE:
+            text = f"With only {self.nobs} observations the estimates are rough."
+            notices.append(Notice(Rank.CAUTION, text))
+        return by_rank(notices)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Sentences to show wherever this fit is shown, the gravest first."""
+        return texts_of(self._notices)
 
     @property
     def table(self) -> pd.DataFrame:

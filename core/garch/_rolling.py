@@ -14,7 +14,7 @@ from . import _paths
 from . import _recursion as slots
 from ._estimate import fit_windows
 from ._filtered import Filtered
-from ._fit import GarchFit
+from ._fit import GarchFit, has_collapsed
 from ._layout import Layout
 from ._likelihood import TAPE, THETA, value
 from ._model import Garch, layout_of
@@ -67,7 +67,7 @@ class Refits:
 
     @cached_property
     def steps(self) -> list[Step | None]:
-        """A step for each window; None where the model cannot run."""
+        """A step for each window; None where the model cannot run, or has collapsed."""
         return list(self.walk())
 
     def walk(self) -> Iterator[Step | None]:
@@ -80,12 +80,16 @@ class Refits:
             if value(free, room._replace(x=self._x[start:end])) == np.inf:
                 yield None
                 continue
+            shocks = tape[slots.RESIDUAL, :n] / tape[slots.SIGMA, :n]
+            if has_collapsed(shocks):
+                yield None
+                continue
             slots.recurse(layout.form, theta, no_shock, tape, n, True)
             mean, sigma = tape[slots.VALUE, n] * self._scale, tape[slots.SIGMA, n] * self._scale
             unfold = partial(
                 _unfold, layout, self._scale, theta.copy(), tape[:, n - layout.depth : n].copy()
             )
-            yield Step(mean, sigma, tape[slots.RESIDUAL, :n] / tape[slots.SIGMA, :n], unfold)
+            yield Step(mean, sigma, shocks, unfold)
 
 
 def refitted(fit: GarchFit, history: Array) -> tuple[Filtered, Array]:

@@ -14,7 +14,7 @@ from .._kernel import kernel
 from .._optimize import assign, invert, minimize, outer_product
 from .._types import Array, IntArray
 from ._layout import Layout
-from ._likelihood import TAPE, THETA, Sample, moments, objective, scores, value
+from ._likelihood import LAW, TAPE, THETA, Sample, Z, moments, objective, scores, value
 from ._recursion import SIGMA, START, recurse
 
 CONVERGED, STALLED, FAILED, HELD = range(4)
@@ -23,6 +23,7 @@ CONVERGED, STALLED, FAILED, HELD = range(4)
 # `_clarity`, a refit is checked against a new search, and a search follows every starting point.
 _CLEAR_FOR_REFIT, _CLEAR_FOR_SEARCH = 10.0, 300.0
 _RESTARTS = 4
+_OUTLIER, _FLAT_RUN = 10.0, 5  # in standard deviations; in equal values
 
 
 class Windows(NamedTuple):
@@ -173,6 +174,18 @@ def climb_if_clear(layout: Layout, sample: Sample, start: Array, tolerance: floa
     return found.free if clear and found.converged and not found.spurious else None
 
 
+def _is_clear(sample: Sample) -> bool:
+    """Whether volatility plainly moves, in the run that the sample holds.
+
+    One huge shock or a flat stretch moves it too, but gives the likelihood a second peak.
+    """
+    x, n = sample.x, sample.x.size
+    changes = np.flatnonzero(np.diff(x, prepend=np.nan, append=np.nan))
+    if np.diff(changes).max() >= _FLAT_RUN or np.abs(sample.work[LAW, Z, :n]).max() > _OUTLIER:
+        return False
+    return _clarity(sample.work[TAPE, SIGMA, :n]) > _CLEAR_FOR_SEARCH
+
+
 def search(
     layout: Layout, sample: Sample, guesses: Array, earlier: list[Array], tolerance: float
 ) -> list[Optimum]:
@@ -181,8 +194,7 @@ def search(
     Best first.
     """
     found = [climb(layout, sample, start, tolerance) for start in [*earlier, *guesses[:, 0]]]
-    clear = _clarity(sample.work[TAPE, SIGMA, : sample.x.size]) > _CLEAR_FOR_SEARCH
     simple = layout.form.p == 1 and layout.form.q <= 1
-    if not (clear and simple and all(optimum.converged for optimum in found)):
+    if not (_is_clear(sample) and simple and all(optimum.converged for optimum in found)):
         found += [climb(layout, sample, start, tolerance) for start in guesses[0, 1:]]
     return sorted(found, key=lambda optimum: optimum.rank)

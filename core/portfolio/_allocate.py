@@ -15,10 +15,10 @@ from .._cached import cached_property
 from .._checks import as_frame, check_between, check_choice, check_level
 from .._errors import InputError
 from .._format import confidence, percent
+from .._notices import texts_of
 from .._types import Array, FrameLike
 from ..risk import Historical, JointFiltered, Method, Normal, PeaksOverThreshold
-from ..risk._links import Days
-from ..risk._method import Shared, StaticMethod
+from ..risk._method import Shared, StaticMethod, quantile_rule
 from ..risk._position import position
 from . import _solvers
 from ._positions import check_names
@@ -38,12 +38,14 @@ QUANTILE_TITLES = {
     "gpd": "generalised Pareto",
     "normal": "normal",
     "garch": "GARCH",
+    "garch-linear": "linear GARCH",
 }
 QUANTILES: dict[str, Method] = {
     "empirical": Historical(),
     "gpd": PeaksOverThreshold(),
     "normal": Normal(),
     "garch": JointFiltered(),
+    "garch-linear": JointFiltered(quantile="linear"),
 }
 
 
@@ -52,7 +54,7 @@ class Mandate:
     """What an allocation must respect. Every figure is for one period of the returns.
 
     limit          the VaR to reach, as a share of the wealth; None keeps it fully invested
-    quantile       how that VaR is measured: empirical, gpd, normal or garch
+    quantile       how that VaR is measured: empirical, gpd, normal, garch or garch-linear
     rate           at which one lends and borrows
     bounds         on every weight, or by name (the others then lie from 0 to 1)
     max_borrowing  as a share of the wealth; None for no cap
@@ -236,8 +238,8 @@ class Market:
         )
         joint = outlook.joint
         assert joint
-        assert isinstance(joint.link, Days)
-        return joint.means + joint.sigmas * joint.link.z, Historical(), outlook.notes
+        reader = Historical(quantile=quantile_rule(method))
+        return joint.on_past_days(), reader, texts_of(outlook.notices)
 
     def _salmi(self, sharpe: Array) -> Array:
         (x, method, _), level, rate = self._tail, self.mandate.level, self.mandate.rate
@@ -251,11 +253,11 @@ class Market:
                 return math.inf
 
         def risk(rows: Array) -> Array:
-            return (
-                -np.quantile(rows, 1 - level, axis=1)
-                if isinstance(method, Historical)
-                else np.array([fitted(row) for row in rows])
-            )
+            if not isinstance(method, Historical):
+                return np.array([fitted(row) for row in rows])
+            if method.quantile == "linear":
+                return -np.quantile(rows, 1 - level, axis=1)
+            return -np.quantile(rows, 1 - level, axis=1, method="weibull")
 
         return _solvers.best_ratio(
             self.means - rate,

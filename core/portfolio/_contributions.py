@@ -10,14 +10,18 @@ import pandas as pd
 from .._errors import InputError, QuantailError
 from .._parallel import parallel_map
 from .._types import Array, Progress
-from ..risk import MonteCarlo, Normal, RiskEstimate, RiskMetrics, estimate
+from ..risk import MonteCarlo, Normal, RiskEstimate, RiskMetrics
+from ..risk._estimate import outlook_or_stand_in
+from ..risk._garch import DEFAULT_MODEL, ahead, sound_fit, within_reach
 from ..risk._joint import Joint
 from ..risk._links import Days, Spherical
-from ..risk._method import live
+from ..risk._method import Shared, live, quantile_rule
 from ..risk._shapes import STANDARD_NORMAL, empirical_var_es, tail_needs
 
 _MEASURES = ("var", "es")
 _MOST_CELLS = 5_000_000
+
+Unfold = Callable[[Array], Array]
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,14 +55,14 @@ class Contributions:
         )
 
 
-def _from_scenarios(gains: Array, level: float) -> Array:
+def _from_scenarios(gains: Array, level: float, rule: str) -> Array:
     """The mean loss of each column where their sum is at its VaR, and beyond it.
 
     One scenario would be mostly noise, so the first is a local linear regression on the total
     loss. The regressions add up to the total's on itself, which is exact.
     """
     total = gains.sum(axis=1)
-    var = empirical_var_es(total, level)[0]
+    var = empirical_var_es(total, level, rule)[0]
     place = (total.size - 1) * (1 - level)
     reach = max(place, 10.0)
     near = np.argsort(total)[: math.ceil(place + reach)]
@@ -71,27 +75,37 @@ def _from_scenarios(gains: Array, level: float) -> Array:
     return np.array([at, -gains[beyond].mean(axis=0) if beyond.any() else at])
 
 
+def _own_volatility(returns: pd.Series) -> tuple[float, float, Unfold, Array]:
+    """A position's next mean and volatility, its paths, and its shock on each past day."""
+    x = returns.to_numpy()
+    try:
+        fit = sound_fit(DEFAULT_MODEL, returns)
+    except QuantailError:  # cash, or too little history for a model: its returns as they were
+        return 0.0, 1.0, np.asarray, x
+    (mean, sigma, unfold), shocks = ahead(fit), np.zeros(x.size)
+    shocks[live(x)] = within_reach(fit._shocks, sigma, x)
+    return mean, sigma, unfold, shocks
+
+
 def _stand_in(found: RiskEstimate) -> tuple[Joint, str]:
     """A joint law that agrees with a method that sees the portfolio as one series."""
-    x, method = found._question.held.assets.to_numpy(), found.method
+    held, method = found._question.held, found.method
+    x = held.assets.to_numpy()
     zeros, ones = np.zeros(x.shape[1]), np.ones(x.shape[1])
     if isinstance(method, Normal | MonteCarlo):
-        return Joint(
-            x.mean(axis=0), ones, Spherical(np.atleast_2d(np.cov(x.T)))
-        ), "by the sample covariance matrix"
+        law = Joint(x.mean(axis=0), ones, Spherical(np.atleast_2d(np.cov(x.T))))
+        return law, "by the sample covariance matrix"
     if isinstance(method, RiskMetrics):
-        rows, weights = method._ages(found.returns.to_numpy())
-        return Joint(
-            zeros, ones, Spherical(x[rows].T * weights @ x[rows] / weights.sum())
-        ), "by the EWMA covariance matrix"
-    how = "in the shares that the positions had in the tail of past periods"
-    if found.fit is None:
-        return Joint(zeros, ones, Days(x)), how
-    x = x[live(found.returns.to_numpy())]
-    rescaled = (x - x.mean(axis=0)) * (found.volatility / found.fit.volatility.to_numpy()[:, None])
-    return Joint(
-        x.mean(axis=0), ones, Days(rescaled)
-    ), f"{how}, each rescaled to the portfolio's volatility forecast"
+        rows, weights = method._ages(held.returns.to_numpy())
+        law = Joint(zeros, ones, Spherical(x[rows].T * weights @ x[rows] / weights.sum()))
+        return law, "by the EWMA covariance matrix"
+    if not method._follows_market:
+        law = Joint(zeros, ones, Days(x))
+        return law, "in the shares that the positions had in the tail of past periods"
+    margins = parallel_map(_own_volatility, [returns for _, returns in held.assets.items()])
+    means, sigmas, unfolds, shocks = zip(*margins, strict=True)
+    law = Joint(np.array(means), np.array(sigmas), Days(np.array(shocks).T), unfolds, held.floor)
+    return law, "by each position's own current volatility, with the shocks of past periods"
 
 
 def _split(
@@ -99,23 +113,39 @@ def _split(
 ) -> tuple[Array, Callable[[Array], tuple[float, float]]]:
     """The components under a joint law, and its VaR and ES for any weights."""
     question, level = found._question, found.level
-    w = question.held.weights.to_numpy()
+    w, rule = question.held.weights.to_numpy(), quantile_rule(found.method)
     if question.simulates(found.method):
+        rule = "linear"
         if found._outlook.joint is None:
             question = replace(
                 question, paths=min(question.paths, max(_MOST_CELLS // w.size, tail_needs(level)))
             )
         rows = question.joint_paths(joint, progress=progress)
     elif isinstance(joint.link, Days):
-        rows = joint.means + joint.sigmas * joint.link.z
+        rows = question.root_of_time * joint.on_past_days()
     else:
-        sizes, factors = w * joint.sigmas, np.array(STANDARD_NORMAL.var_es(level))
+        sizes = w * joint.sigmas
+        factors = question.root_of_time * np.array(STANDARD_NORMAL.var_es(level))
+        means = question.root_of_time * joint.means
         parts = (
             np.outer(factors, sizes * (joint.link.covariance @ sizes)) / joint.volatility(w)
-            - w * joint.means
+            - w * means
         )
-        return parts, lambda other: tuple(factors * joint.volatility(other) - other @ joint.means)
-    return _from_scenarios(rows * w, level), lambda other: empirical_var_es(rows @ other, level)
+        return parts, lambda other: tuple(factors * joint.volatility(other) - other @ means)
+    parts = _from_scenarios(rows * w, level, rule)
+    return parts, lambda other: empirical_var_es(rows @ other, level, rule)
+
+
+def _at_most(parts: Array, alone: Array) -> Array:
+    """The same total, with no part above its position's own figure if the others have room.
+
+    Scaling to the total of another model could take it there.
+    """
+    excess, room = np.maximum(parts - alone, 0), np.maximum(alone - parts, 0)
+    moved = min(excess.sum(), room.sum())
+    if not moved > 0:
+        return parts
+    return np.asarray(parts + moved * (room / room.sum() - excess / excess.sum()))
 
 
 def components(found: RiskEstimate) -> pd.DataFrame:
@@ -129,6 +159,8 @@ def _components(
     held, totals = found._question.held, np.array([found.var, found.es])
     if joint := found._outlook.joint:
         parts, measure = _split(found, joint, progress)
+        if found.es >= held.most_loss:  # the totals were cut to what can be lost
+            parts *= (totals / parts.sum(axis=1))[:, None]
         return (
             pd.DataFrame(parts.T, held.weights.index, _MEASURES),
             "The parts come from the method's own joint law.",
@@ -136,16 +168,9 @@ def _components(
         )
 
     def again(weights: Array) -> tuple[float, float]:
-        other = estimate(
-            held.assets,
-            found.method,
-            found.level,
-            found.horizon,
-            weights=weights,
-            paths=found.paths or None,
-            seed=found._question.seed,
-        )
-        return other.var, other.es
+        question = replace(found._question, held=held.reweighted(weights))
+        method = found.method._on(question.held)
+        return question.answer(method, outlook_or_stand_in(method, question.held, Shared()))
 
     if len(held.weights) == 1:
         return (
@@ -154,10 +179,13 @@ def _components(
             again,
         )
     joint, how = _stand_in(found)
-    parts = _split(found, joint, None)[0]
+    parts, measure = _split(found, joint, None)
     sums = parts.sum(axis=1)
     usable = np.isfinite(totals) & (sums * np.sign(totals) > 0)
     parts *= (np.where(usable, totals, np.nan) / np.where(usable, sums, 1))[:, None]
+    if found.method._follows_market and isinstance(joint.link, Days):
+        alone = np.array([measure(own)[0] for own in np.diag(held.weights.to_numpy())])
+        parts[0] = _at_most(parts[0], alone)
     return (
         pd.DataFrame(parts.T, held.weights.index, _MEASURES),
         f"The method models the portfolio as one series, and its total is split {how}.",

@@ -11,6 +11,7 @@ from .._calendar import frequency
 from .._checks import MAX_HORIZON, check_between, check_choice, check_count, check_seed, generator
 from .._errors import InputError
 from .._format import count, label, percent
+from .._notices import Rank, texts_of
 from .._types import SeriesLike
 from ..risk import CopulaMonteCarlo
 from ..risk._garch import ahead
@@ -174,5 +175,8 @@ def follow(
         name,
         table,
         band=(least, most),
-        warnings=(*[rare] * (min(p, 1 - p) * len(held.returns) < 1), *outlook.notes),
+        warnings=(
+            *[rare] * (min(p, 1 - p) * len(held.returns) < 1),
+            *texts_of(outlook.notices, Rank.MODEL, Rank.CAUTION),
+        ),
     )

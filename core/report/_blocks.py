@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from .._calendar import frequency
 from .._format import confidence, count, label, listing, percent
 from ..garch import Filtered
-from ..risk import Backtest
+from ..risk import Backtest, Leaderboard
 from ..risk._interval import no_interval
 from ..risk._portfolio import RELINK, JointMethod
 from ._document import Figure
@@ -62,14 +62,36 @@ def figures(report: "Report") -> list[Figure]:
         ),
     ]
     if report.fit:
-        shown.append(volatility_figure(report.fit))
+        volatility = volatility_figure(report.fit)
+        if found._question.time_of_day is not None:
+            volatility = volatility._replace(detail=f"{percent(found.volatility)} in the next bar")
+        shown.append(volatility)
     explanation = (
         f"How often the loss exceeded the one-{unit} VaR that this method would have given."
     )
     if run is None:
         return [*shown, Figure("Backtest", "None", "too little data", explanation)]
     detail = f"{count(run.breaches, 'breach', 'breaches')}, {run.expected_breaches:.3g} expected"
-    return [*shown, Figure("Backtest", run.status.capitalize(), detail, explanation)]
+    return [
+        *shown,
+        Figure(backtest_label(report, "Backtest"), run.status.capitalize(), detail, explanation),
+    ]
+
+
+def backtest_label(report: "Report", label: str) -> str:
+    """A label that cannot pass the one-period backtest off as that of a longer horizon."""
+    return label if report.estimate.horizon == 1 else f"{label}, 1-{report._unit} VaR"
+
+
+def board_status(board: Leaderboard) -> str:
+    """That of the recommended method. With none, it is "failed" only if they all are."""
+    if board.recommended:
+        return board.runs[board.recommended].status
+    return "mixed" if board.closest or next(iter(board.runs.values()))._short else "failed"
+
+
+def light_word(zone: str) -> str:
+    return "Too few forecasts" if zone == "none" else zone.capitalize()
 
 
 def contributors_sentence(report: "Report") -> str:
@@ -118,6 +140,8 @@ def interval_sentence(report: "Report") -> str:
 def backtest_sentence(run: Backtest) -> str:
     index, step = run.forecasts.index, run._step
     sample = "all the returns" if run.expanding else f"the {run.window:,} returns"
+    if not run.expanding and run._first_window < run.window:
+        sample = f"up to {run.window:,} returns"
     refits = f", with a refit every {count(run.refit_every, run._unit)}" * (
         run.refit_every > run.horizon
     )
@@ -148,7 +172,4 @@ def limits(report: "Report") -> list[str]:
         )
     if found.horizon > 1:
         texts.append("What is held is left alone until the horizon, with no top-up or rebalancing.")
-        texts.append(
-            f"The backtest checks the one-{unit} VaR, not the {found.horizon}-{unit} figure."
-        )
     return texts

@@ -10,24 +10,20 @@ from .._types import Progress
 from ..data import Dataset
 from ..garch import GarchFit
 from ..portfolio import Holdings, Positions
-from ..risk._coverage import BASEL_DAYS
-from ..risk._garch import DEFAULT_MODEL, checked_method
-from ..risk._method import live
+from ..risk._disagreement import disagreement
+from ..risk._garch import DEFAULT_MODEL, checked_method, sound_fit
+from ..risk._window import AUTO, FORECASTS, Span, Window
 from ._report import Report
 from ._request import MAX_WINDOW, Request
 from .sections import Section
 from .sections._catalog import DEFAULT
-
-BACKTEST_DAYS = 1_000
 
 
 def _volatility_fit(estimate: risk.RiskEstimate) -> GarchFit | None:
     if not estimate.fit and (estimate.returns == 0).mean() > 0.2:  # GARCH collapses on stale prices
         return None
     try:
-        return estimate.fit or DEFAULT_MODEL.fit(
-            estimate.returns[live(estimate.returns.to_numpy())]
-        )
+        return estimate.fit or sound_fit(DEFAULT_MODEL, estimate._question.held.returns)
     except QuantailError:
         return None
 
@@ -75,8 +71,9 @@ def build(
     horizon: int = 1,
     value: float | None = None,
     currency: str = "",
-    window: int | None = None,
+    window: Window | None = None,
     seed: int = 0,
+    rival_quantile: str | None = None,
     progress: Progress | None = None,
 ) -> Report:
     """The report on `weights` of `value`, or on `Positions`.
@@ -84,12 +81,14 @@ def build(
     By default the position is 1,000,000 of the first series.
 
     The estimate uses the last `window` returns, or all of them, and the backtest repeats exactly
-    that procedure on each of the last 1,000 periods.
+    that procedure on each of the last 1,000 periods. `window="auto"` is that of the dashboard and
+    the commands: the latest 1,000 returns, or more above a level of 99%.
+
+    `rival_quantile` is the quantile rule of the methods that this one is compared with.
     """
-    positions = stated(dataset, weights, value, currency)
-    return answer(
-        dataset, Request(positions, checked_method(method), level, horizon, window, seed), progress
-    )
+    positions, method = stated(dataset, weights, value, currency), checked_method(method)
+    asked = Request(positions, method, level, horizon, window, seed, rival_quantile=rival_quantile)
+    return answer(dataset, asked, progress)
 
 
 def answer(
@@ -99,18 +98,13 @@ def answer(
     sections: tuple[Section, ...] = DEFAULT,
 ) -> Report:
     used, held, notes = holding(dataset, asked.positions)
-    method, level, window, weights = asked.method, asked.level, asked.window, held.weights
-
-    returns = used.returns()
-    if window is None and len(returns) > MAX_WINDOW:
-        window = MAX_WINDOW
+    method, level, weights, returns = asked.method, asked.level, held.weights, used.returns()
+    if asked.window is None and len(returns) > MAX_WINDOW:
         notes.append(f"Each estimate uses the latest {MAX_WINDOW:,} returns at most.")
-    if window is not None and window >= len(returns):
+    if asked.window not in (None, AUTO) and asked._length >= len(returns):
         notes.append(
-            f"The data are no longer than the window of {window:,}, so all of them are used."
+            f"The data are no longer than the window of {asked.window:,}, so all of them are used."
         )
-        window = None
-
     estimate = risk.estimate(
         returns,
         method,
@@ -118,37 +112,43 @@ def answer(
         asked.horizon,
         weights=weights,
         value=held.value,
-        window=window,
+        window=asked._length,
         seed=asked.seed,
         progress=progress,
     )
-    first = window or max(BASEL_DAYS, method.min_observations(level))
-    backtest = None
-    if len(returns) > first:
-        backtest = risk.backtest(
+    window = asked._backtest_window(len(returns))
+
+    def backtest_of(method: risk.Method) -> risk.Backtest:
+        return risk.backtest(
             returns,
             method,
             level,
-            first,
-            expanding=not window,
-            days=BACKTEST_DAYS,
+            **window,
+            days=FORECASTS,
             weights=weights,
             seed=asked.seed,
             progress=progress,
         )
-    missing = (
-        f"There is no backtest: it needs more than {count(first, 'return')}, and there are "
-        f"{len(returns):,}."
-    )
 
+    first = Span.of(**window, level=level, method=method).shortest
+    if len(returns) > first:
+        backtest, missing = backtest_of(method), ""
+        notices = disagreement(estimate, asked._rivals(len(weights)), backtest_of)
+    else:
+        backtest, notices = None, []
+        missing = (
+            f"There is no backtest: it needs more than {count(first, 'return')}, and there are "
+            f"{len(returns):,}."
+        )
     return Report(
         used,
         held,
         estimate,
         backtest,
         _volatility_fit(estimate),
-        "" if backtest else missing,
+        missing,
         tuple(notes),
+        tuple(notices),
         dataset,
         asked,
         sections,

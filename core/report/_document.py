@@ -1,12 +1,13 @@
 """A report's content in no particular form: HTML, PDF, the workbook and the page all draw this."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import pandas as pd
 
 from .._format import label
+from .._notices import Notice
 
 if TYPE_CHECKING:
     import plotly.graph_objects as go
@@ -114,6 +115,12 @@ def facts(
         pd.DataFrame({"Value": pd.Series(side, index, object)}) for side in zip(*pairs, strict=True)
     )
     return Table(shown, exact, title, annex)
+
+
+def warning_box(notices: Iterable[Notice]) -> list[Block]:
+    """Of those that may make the figures wrong. It goes above them."""
+    texts = tuple(notice.text for notice in notices if notice.is_grave)
+    return [Box("These figures may be wrong", "failed", texts)] if texts else []
 
 
 def doubts(texts: Sequence[str]) -> list[Block]:

@@ -11,13 +11,13 @@ from .. import __version__
 from .._cached import cached_property
 from .._calendar import frequency
 from .._format import confidence, count, label, listing, money, percent
+from .._notices import Notice, Rank, by_rank, texts_of, with_rank
 from .._types import Progress
 from ..data import Dataset
 from ..garch import GarchFit
 from ..portfolio import Contributions, Holdings, contributions
 from ..portfolio._contributions import components
 from ..risk import Backtest, Interval, RiskEstimate, compare
-from ..risk._catalog import around
 from ..risk._interval import intervals as bootstrap
 from ..risk._method import Shared
 from ._document import Document
@@ -59,6 +59,9 @@ def plain(value: object) -> Any:
 def backtest_dict(run: Backtest) -> dict[str, Any]:
     names = (
         "status",
+        "horizon",
+        "window",
+        "expanding",
         "days",
         "breaches",
         "expected_breaches",
@@ -90,6 +93,7 @@ class Report:
     fit: GarchFit | None = field(repr=False)
     _no_backtest: str = field(repr=False)
     _notes: tuple[str, ...] = field(repr=False)
+    _disagreement: tuple[Notice, ...] = field(repr=False)
     _source: Dataset = field(repr=False)
     _request: Request = field(repr=False)
     _sections: tuple[Section, ...] = field(repr=False)
@@ -130,7 +134,7 @@ class Report:
             found = self.estimate
             table = compare(
                 self.dataset.returns(),
-                around(found.method, len(self.weights)),
+                self._request._rivals(len(self.weights)),
                 found.level,
                 found.horizon,
                 weights=self.weights,
@@ -194,6 +198,11 @@ class Report:
         mean = (
             "infinite" if math.isinf(found.es) else f"{self._money(found.es)} ({percent(found.es)})"
         )
+        if found.var < 0:
+            return (
+                f"{when}, there is a {confidence(1 - found.level)} chance that {self.position} "
+                f"gains less than {self._money(-found.var)} ({percent(-found.var)}), or loses."
+            )
         return (
             f"{when}, there is a {confidence(1 - found.level)} chance that {self.position} loses "
             f"more than {self._money(found.var)} ({percent(found.var)}). If it does, the average "
@@ -203,17 +212,30 @@ class Report:
     @property
     def verdict(self) -> str:
         """What the backtest says."""
-        return self.backtest.verdict if self.backtest else self._no_backtest
+        if self.backtest is None:
+            return self._no_backtest
+        if (horizon := self.estimate.horizon) == 1:
+            return self.backtest.verdict
+        return (
+            f"The backtest is of the 1-{self._unit} VaR, not of the {horizon}-{self._unit} figure. "
+            f"{self.backtest.verdict}"
+        )
+
+    @cached_property
+    def _notices(self) -> tuple[Notice, ...]:
+        return by_rank(
+            [
+                *self.dataset._notices(since=self.estimate.returns.index[0]),
+                *self._disagreement,
+                *self.estimate._notices,
+                *with_rank(Rank.CAUTION, self.backtest.warnings if self.backtest else ()),
+            ]
+        )
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """Doubts about the data, the fit and the backtest."""
-        suspect = [finding.message for finding in self.dataset.findings]
-        return (
-            *self.estimate.warnings,
-            *suspect,
-            *(self.backtest.warnings if self.backtest else ()),
-        )
+        """Doubts about the data, the fit and the backtest, the gravest first."""
+        return texts_of(self._notices)
 
     @property
     def notes(self) -> list[str]:
@@ -270,5 +292,6 @@ class Report:
             "headline": self.headline,
             "verdict": self.verdict,
             "warnings": list(self.warnings),
+            "grave_warnings": [notice.text for notice in self._notices if notice.is_grave],
             "notes": self.notes,
         }

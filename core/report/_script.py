@@ -79,6 +79,8 @@ def report_code(report: "Report") -> str:
         "window": asked.window,
         "seed": asked.seed,
     }
+    if asked.rival_quantile:
+        options["rival_quantile"] = asked.rival_quantile
     lines = [
         f"positions = {source(report.holdings.positions)}",
         f"result = {call('report.build', 'dataset', 'positions', **options)}",

@@ -7,14 +7,26 @@ from datetime import date
 from .. import __version__, charts
 from .._errors import QuantailError
 from .._format import confidence, count, label, percent
+from .._notices import Notice, Rank, texts_of
 from .._types import Progress
 from . import _blocks as words
-from ._document import Block, Box, Chart, Document, Figure, Figures, Part, doubts, facts
+from ._document import (
+    Block,
+    Box,
+    Chart,
+    Document,
+    Figure,
+    Figures,
+    Part,
+    doubts,
+    facts,
+    warning_box,
+)
 from ._report import Report
 from ._tables import position_table
 from .sections import Section
 
-_ROWS, _DOUBTS = 6, 3
+_ROWS, _DOUBTS, _GRAVE = 6, 3, 5
 
 
 def _figures(report: Report) -> Figures:
@@ -23,8 +35,8 @@ def _figures(report: Report) -> Figures:
     if run := report.backtest:
         light = run.traffic_light
         others[-1] = Figure(
-            "Traffic light",
-            light.zone.capitalize(),
+            words.backtest_label(report, "Traffic light"),
+            words.light_word(light.zone),
             f"{count(light.breaches, 'breach', 'breaches')} in the last {light.days}",
             "",
         )
@@ -53,7 +65,10 @@ def _key_figures(report: Report) -> Block:
 
 def _first_page(report: Report, noted: bool) -> list[Block]:
     """With `noted`, a later section has all the warnings."""
-    warnings, run = list(dict.fromkeys(report.warnings)), report.backtest
+    warnings, run = list(texts_of(report._notices, Rank.CAUTION)), report.backtest
+    grave = [notice for notice in report._notices if notice.is_grave]
+    if noted and len(grave) > _GRAVE + 1:
+        grave[_GRAVE:] = [Notice(Rank.DATA, f"{len(grave) - _GRAVE} more are under Data notes.")]
     if noted and len(warnings) > _DOUBTS + 1:
         warnings[_DOUBTS:] = [f"{len(warnings) - _DOUBTS} more are under Data notes."]
     driver = words.contributors_sentence(report) or (
@@ -63,6 +78,7 @@ def _first_page(report: Report, noted: bool) -> list[Block]:
         driver += " " * bool(driver) + "The fitted tail is too heavy to have a mean."
     return [
         f"{report.headline} {driver}".strip(),
+        *warning_box(grave),
         _figures(report),
         Box(report.verdict, run.status if run else ""),
         position_table(report, _ROWS),

@@ -20,6 +20,7 @@ from ..portfolio import Allocation, Contributions, Scenario, WalkForward
 from ..portfolio._allocate import OBJECTIVES
 from ..risk import Backtest, Leaderboard
 from ..risk._losses import LOSSES
+from ._blocks import light_word
 from ._document import Column, Table, tabulate
 
 if TYPE_CHECKING:
@@ -99,7 +100,7 @@ def tests_table(tests: Iterable[TestResult]) -> Table:
 def backtest_table(run: Backtest) -> Table:
     light, table = run.traffic_light, tests_table(run.tests)
     outcome = (
-        f"{light.zone.capitalize()}: {count(light.breaches, 'breach', 'breaches')} in the last "
+        f"{light_word(light.zone)}: {count(light.breaches, 'breach', 'breaches')} in the last "
         f"{light.days} forecasts."
     )
     table.shown.loc["Basel traffic light"] = ["", "", outcome]
@@ -123,7 +124,7 @@ def leaderboard_table(board: Leaderboard) -> Table:
         "Result": table["status"].str.capitalize(),
         "Breaches": (table["breaches"], whole),
         "Test that objects": pd.Series(objections),
-        "Basel light": table["zone"].str.capitalize(),
+        "Basel light": table["zone"].map(light_word),
         LOSSES[board.loss].capitalize().replace("Fz", "FZ"): (table[board.loss], number),
         "In the best set": pd.Series(np.where(table.index.isin(inside), "Yes", "No")),
         "Mean VaR": (table["mean_var"], percent),

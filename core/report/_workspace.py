@@ -23,6 +23,7 @@ from ..data import Dataset, Reading
 from ..data._reader._context import MAX_BYTES, MAX_UNPACKED_BYTES, check_size
 from ..data._reader._source import Source, load, name_of
 from ._build import answer
+from ._migrations import VERSION, migrated
 from ._report import Report
 from ._request import Request
 from ._specs import decode, encode
@@ -30,7 +31,6 @@ from ._tables import csv_bytes
 from .sections import Section
 from .sections._catalog import DEFAULT, chosen
 
-VERSION = 1
 _FORMAT, _INDEX = "quantail-workspace", "workspace.json"
 _WORDS = ("kind", "unit", "compounding", "name", "credit")
 _MAX_INDEX_BYTES = 50 * 2**20
@@ -179,6 +179,7 @@ def _opened(archive: zipfile.ZipFile) -> Workspace:
         )
     if _checksum(content := index["content"]) != index["checksum"]:
         raise InputError("It is damaged: its settings are not those that were saved.")
+    content = migrated(content, index["version"])
     files = {name: _dataset(about, read(name)) for name, about in content["files"].items()}
     stages = {role: files[name] for role, name in content["roles"].items()}
     return Workspace(

@@ -1,5 +1,6 @@
 """A record of VaR forecasts against what happened, its tests, and the verdict."""
 
+import math
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
@@ -10,12 +11,15 @@ from .._cached import cached_property
 from .._calendar import frequency
 from .._checks import check_choice
 from .._format import count, p_value
-from .._results import SIGNIFICANCE, TestResult
+from .._results import TestResult
 from .._types import Array, BoolArray
 from . import _coverage, _null, _shortfall, _timing
 from ._coverage import BASEL_DAYS, TrafficLight
 from ._losses import scores
 from ._method import Method
+
+# What the tests after Kupiec's share between them. With its 5%, about 7% of true models fail one.
+_OTHER_TESTS = 0.025
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +45,8 @@ class Backtest:
     _invalid_now: bool = field(default=False, repr=False)
     _unit: str = field(default="", repr=False)
     _notes: tuple[str, ...] = field(default=(), repr=False)
+    _most_loss: float = field(default=math.inf, repr=False)
+    _first_window: int = field(default=0, repr=False)
 
     def with_p_values(self, kind: str) -> "Backtest":
         """The same record with "asymptotic" or "exact" p-values, or the "auto" choice."""
@@ -143,17 +149,36 @@ class Backtest:
 
     @property
     def _objections(self) -> list[TestResult]:
-        """The tests after Kupiec's share 5% between them, or a true model would often fail one."""
         others = self.tests[1:]
-        return [test for test in others if test.p_value < SIGNIFICANCE / len(others)]
+        return [test for test in others if test.p_value < _OTHER_TESTS / len(others)]
+
+    def _total_losses(self, measure: str) -> int:
+        """The forecasts that were of losing everything, or were cut down to that."""
+        return int((self.forecasts[measure] >= self._most_loss * (1 - 1e-9)).sum())
+
+    @property
+    def _flaws(self) -> list[str]:
+        """Why a good count of breaches would be no credit to the method."""
+        flaws = []
+        if self.fallbacks > 0.1 * self.days:
+            flaws.append(
+                f"The model could not run for {self.fallbacks:,} of these forecasts, which "
+                "are those of historical simulation."
+            )
+        if absurd := self._total_losses("var"):
+            flaws.append(f"In {count(absurd, 'forecast')} the VaR was the whole of the position.")
+        return flaws
 
     @property
     def status(self) -> Literal["passed", "mixed", "failed", "inconclusive"]:
-        """Failed means too many breaches; mixed, that some other check objects."""
+        """Failed means too many breaches; mixed, that some other check objects.
+
+        A yellow light is no objection: a correct VaR has one in one year out of nine.
+        """
         too_many = self.kupiec.rejected and self.breaches > self.expected_breaches
         if too_many or self.traffic_light.zone == "red":
             return "failed"
-        if self.kupiec.rejected or self._objections or self.traffic_light.zone == "yellow":
+        if self.kupiec.rejected or self._objections or self._flaws:
             return "mixed"
         return "inconclusive" if self._short else "passed"
 
@@ -162,13 +187,15 @@ class Backtest:
         """What there is to say beyond the count of breaches."""
         light = self.traffic_light
         objections = [] if self.status == "failed" and self.kupiec.rejected else self._objections
-        parts = [test.verdict for test in objections[:1]]
-        if light.zone != "green":
+        parts = [*(test.verdict for test in objections[:1]), *self._flaws]
+        if light.zone in ("yellow", "red"):
             recent = (
                 f"{count(light.breaches, 'breach', 'breaches')} in the last "
                 f"{count(light.days, self._step)}"
             )
             parts.append(f"The Basel light is {light.zone}, with {recent}.")
+        if light.zone == "yellow" and self.status == "passed":
+            parts.append("That alone is no failure: a correct VaR sometimes has as many.")
         doubtful = min(self.tests, key=lambda test: test.p_value)
         if self.status == "passed" and doubtful.rejected:
             parts.append(
@@ -221,6 +248,11 @@ class Backtest:
             )
         if infinite := int(np.isinf(self.forecasts["es"]).sum()):
             found.append(f"The ES was infinite in {count(infinite, 'forecast')} of the backtest.")
+        if total := self._total_losses("es"):
+            found.append(
+                f"In {count(total, 'forecast')} of the backtest the ES was at or beyond all that "
+                "the position can lose, and was cut to that."
+            )
         return found
 
     @property
@@ -232,7 +264,9 @@ class Backtest:
                 "power to catch a wrong VaR."
             )
         if self.days < BASEL_DAYS:
-            found.append(f"The Basel light uses {self.days} forecasts, not the usual {BASEL_DAYS}.")
+            found.append(
+                f"A green Basel light needs {BASEL_DAYS} forecasts, and there are {self.days}."
+            )
         return tuple(found)
 
 

@@ -17,7 +17,7 @@ from ._garch import (
     checked_method,
 )
 from ._historical import AgeWeighted, Bootstrap, Historical
-from ._method import Method
+from ._method import Method, with_quantile
 from ._moments import CornishFisher, MonteCarlo, Normal, Student
 from ._portfolio import CopulaMonteCarlo, DynamicCovariance, JointFiltered, JointMethod
 from ._riskmetrics import RiskMetrics
@@ -56,21 +56,27 @@ ON_MODEL = tuple(
 )
 
 
-def catalog(model: Garch = DEFAULT_MODEL) -> dict[str, Method]:
-    """By short name, with `model` under the methods that take any GARCH model."""
+def catalog(model: Garch = DEFAULT_MODEL, quantile: str | None = None) -> dict[str, Method]:
+    """By short name, with `model` under the methods that take any GARCH model.
+
+    `quantile` is the rule of those that have one. By default each keeps its own.
+    """
+    methods = {name: with_quantile(method, quantile) for name, (_, method) in _CATALOG.items()}
     return {
         name: replace(method, model=model)
         if isinstance(method, OnModel) and name in ON_MODEL
         else method
-        for name, (_, method) in _CATALOG.items()
+        for name, method in methods.items()
     }
 
 
-def usual(positions: int, model: Garch = DEFAULT_MODEL) -> dict[str, Method]:
+def usual(
+    positions: int, model: Garch = DEFAULT_MODEL, quantile: str | None = None
+) -> dict[str, Method]:
     """Those that are tried unless others are named. Vines are slow, and need an extra package."""
     return {
         name: method
-        for name, method in catalog(model).items()
+        for name, method in catalog(model, quantile).items()
         if name != "vine" and (positions > 1 or not isinstance(method, JointMethod))
     }
 
@@ -97,10 +103,10 @@ def model_under(method: Method) -> Garch:
     )
 
 
-def around(method: Method, positions: int) -> dict[str, Method]:
+def around(method: Method, positions: int, quantile: str | None = None) -> dict[str, Method]:
     """The usual methods by title, with this method in its place and its model under the others."""
     name = short_name(method)
-    return titled(usual(positions, model_under(method))) | {
+    return titled(usual(positions, model_under(method), quantile)) | {
         TITLES[name] if name else method.label: method
     }
 

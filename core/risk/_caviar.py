@@ -19,8 +19,8 @@ from .._errors import InputError, QuantailError
 from .._kernel import kernel
 from .._optimize import minimize
 from .._types import Array
-from ._garch import stale_notes
-from ._method import Attempt, Method, Outlook, Shared, Windows, live
+from ._garch import stale_notices
+from ._method import Attempt, Outlook, ReadsQuantile, Shared, Windows, live, moving
 from ._position import Position
 from ._shapes import Empirical, tail_needs
 
@@ -129,18 +129,18 @@ def _first(x: Array) -> float:
     return float(np.abs(x).mean() + np.abs(x[:_START]).mean()) / 2
 
 
-def _ahead(recursion: _Recursion, x: Array) -> Outlook:
+def _ahead(recursion: _Recursion, x: Array, rule: str) -> Outlook:
     s = _follow(recursion, _first(x), x[None], False)[0]
     shocks, scale = x / s[:-1], float(s[-1])
 
     def unfold(z: Array) -> Array:
         return z * _follow(recursion, scale, z, True)[:, :-1]
 
-    return Outlook(Empirical(shocks), 0.0, scale, unfold, scale * float(shocks.std()))
+    return Outlook(Empirical(shocks, rule), 0.0, scale, unfold, scale * float(shocks.std()))
 
 
 @dataclass(frozen=True)
-class Caviar(Method):
+class Caviar(ReadsQuantile):
     """`form` is "asymmetric" or "symmetric". The recursion is estimated at `fit_level`.
 
     Other levels rescale it, so that the VaR always rises with the level. For Engle and Manganelli's
@@ -152,16 +152,18 @@ class Caviar(Method):
         "The VaR follows its own recursion on the size of past gains and losses, and the ES is a "
         "multiple of it. Both are fitted to the tail directly, with no law assumed."
     )
+    _follows_market = True
     form: str = "asymmetric"
     fit_level: float = 0.95
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         check_choice("form", self.form, ["asymmetric", "symmetric"])
         check_level(self.fit_level)
 
     @property
     def label(self) -> str:
-        return f"{self.name}, {self.form}, fitted at {100 * self.fit_level:g}%"
+        return self._with_rule(f"{self.name}, {self.form}, fitted at {100 * self.fit_level:g}%")
 
     def min_observations(self, level: float) -> int:
         return max(100, 5 * tail_needs(self.fit_level), tail_needs(level))
@@ -188,9 +190,9 @@ class Caviar(Method):
         return _Recursion(size * (1 - float(point @ shares)), beta, up, up if symmetric else down)
 
     def _outlook(self, held: Position, shared: Shared) -> Outlook:
-        x = held.returns.to_numpy()
-        kept = x[live(x)]
-        return replace(_ahead(self._estimate(kept), kept), notes=stale_notes(x))
+        kept = moving(held.returns, self.min_observations(0.5)).to_numpy(copy=True)
+        outlook = _ahead(self._estimate(kept), kept, self.quantile)
+        return replace(outlook, notices=stale_notices(held.returns.to_numpy()))
 
     def _attempts(self, windows: Windows) -> Iterator[Attempt]:
         recursion = None
@@ -200,7 +202,8 @@ class Caviar(Method):
                 recursion, failed = self._estimate(kept) if refit else recursion, False
             except QuantailError:
                 failed = True
-            yield Attempt(_ahead(recursion, kept) if recursion and kept.any() else None, failed)
+            outlook = _ahead(recursion, kept, self.quantile) if recursion and kept.any() else None
+            yield Attempt(outlook, failed)
 
     def _resampled(
         self, x: Array, found: Outlook, rng: np.random.Generator, shared: Shared
@@ -211,4 +214,5 @@ class Caviar(Method):
         if not np.abs(history).max() < 1e6 * np.abs(kept).max():
             raise QuantailError("The simulated history explodes.")
         recursion = self._estimate(history)
-        return replace(_ahead(recursion, kept), shocks=_ahead(recursion, history).shocks)
+        shocks = _ahead(recursion, history, self.quantile).shocks
+        return replace(_ahead(recursion, kept, self.quantile), shocks=shocks)

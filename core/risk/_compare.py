@@ -6,12 +6,14 @@ import pandas as pd
 
 from .._checks import check_count, check_seed
 from .._errors import InputError, QuantailError
+from .._notices import texts_of
 from .._types import Progress, SeriesLike
 from ._catalog import Methods, named
 from ._estimate import estimate_with
 from ._interval import REPLICATIONS, intervals
 from ._method import Shared
 from ._position import Weights, position
+from ._window import Window
 
 
 def compare(
@@ -21,7 +23,7 @@ def compare(
     horizon: int = 1,
     *,
     weights: Weights = None,
-    window: int | None = None,
+    window: Window | None = None,
     confidence: float | None = None,
     replications: int = 200,
     seed: int = 0,
@@ -35,12 +37,8 @@ def compare(
     """
     check_seed(seed)
     check_count("The number of replications", replications, *REPLICATIONS)
-    chosen, shared, found, rows = (
-        named(methods, len(position(returns, weights, 1, "A comparison").weights)),
-        Shared(),
-        {},
-        {},
-    )
+    held = position(returns, weights, 1, "A comparison")
+    chosen, shared, found, rows = named(methods, len(held.weights)), Shared(), {}, {}
     for done, (name, method) in enumerate(chosen.items(), 1):
         try:
             one = estimate_with(
@@ -49,7 +47,7 @@ def compare(
         except QuantailError as error:
             rows[name] = {"var": math.nan, "es": math.nan, "notes": str(error)}
         else:
-            own = [text for text in one.warnings if text not in one._question.held.warnings]
+            own = [text for text in one.warnings if text not in texts_of(held.notices)]
             found[name], rows[name] = (
                 one,
                 {

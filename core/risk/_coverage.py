@@ -18,7 +18,6 @@ from . import _null
 
 BASEL_DAYS = 250
 _Counts = int | IntArray
-ZONES = ("green", "yellow", "red")
 
 
 def _bernoulli(hits: _Counts, trials: _Counts, p: float | None = None) -> Array:
@@ -107,10 +106,11 @@ class TrafficLight:
     """The Basel Committee's zones (1996), on the latest 250 forecasts.
 
     `probability` is that of this many breaches or fewer from a correct VaR. Yellow starts at 95%
-    and red at 99.99%: for 250 days at 99%, that is 5 and 10 breaches.
+    and red at 99.99%: for 250 days at 99%, that is 5 and 10 breaches. Fewer than 250 forecasts
+    can earn a yellow or a red light but not a green one, and the zone is then "none".
     """
 
-    zone: Literal["green", "yellow", "red"]
+    zone: Literal["green", "yellow", "red", "none"]
     breaches: int
     days: int
     probability: float
@@ -128,7 +128,6 @@ def traffic_lights(breach: pd.Series, level: float) -> pd.DataFrame:
     days = min(BASEL_DAYS, len(breach))
     hits = breach.rolling(days).sum().dropna().astype(int)
     probability = np.asarray(bdtr(hits.to_numpy(), days, 1 - level))
-    zone = np.digitize(hits, zone_starts(days, level))
-    return pd.DataFrame(
-        {"zone": np.array(ZONES)[zone], "breaches": hits, "days": days, "probability": probability}
-    )
+    zones = np.array(["green" if days == BASEL_DAYS else "none", "yellow", "red"])
+    zone = zones[np.digitize(hits, zone_starts(days, level))]
+    return pd.DataFrame({"zone": zone, "breaches": hits, "days": days, "probability": probability})

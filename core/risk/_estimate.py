@@ -10,9 +10,7 @@ import pandas as pd
 from .._cached import cached_property
 from .._calendar import future_index
 from .._checks import (
-    MAX_DRAWS,
     MAX_HORIZON,
-    as_series,
     check_between,
     check_count,
     check_draws,
@@ -21,15 +19,19 @@ from .._checks import (
 )
 from .._errors import InputError
 from .._format import confidence, count, percent
+from .._notices import Notice, Rank, by_rank, texts_of, with_rank
 from .._types import Array, Progress, SeriesLike
+from ..diagnostics._time_of_day import MIN_DAYS, TimeOfDay, days_covered, is_intraday
 from ..garch import GarchFit
 from ._garch import checked_method
+from ._historical import stand_in
 from ._horizon import Question, check_joint_paths, usual_paths
 from ._interval import Interval, intervals, no_interval
-from ._method import Method, Outlook, Shared
+from ._method import Degenerate, Method, Outlook, Shared
 from ._portfolio import JointMethod
-from ._position import Weights, position
+from ._position import Position, Weights, checked_returns, position
 from ._shapes import tail_needs
+from ._window import AUTO, Window, auto_length, check_length
 
 _THIN_TAIL = 10
 _LONG_HORIZON = 20
@@ -61,11 +63,14 @@ class RiskEstimate:
     _outlook: Outlook = field(repr=False)
     _question: Question = field(repr=False)
     _simulated: Array | None = field(repr=False)
+    _position: Position = field(repr=False)
+    _notices: tuple[Notice, ...] = field(default=(), repr=False)
 
     @cached_property
     def losses(self) -> Array:
         if self._simulated is None:
-            return -math.sqrt(self.horizon) * self._outlook.outcomes()
+            losses = -self._question.root_of_time * self._outlook.outcomes()
+            return np.minimum(losses, self._position.most_loss)
         return -self._simulated
 
     @property
@@ -99,19 +104,50 @@ def _simulation_errors(outcomes: Array, level: float, var: float) -> tuple[float
     return float(high - low) / 2, float(excess.std()) / (1 - level) / math.sqrt(outcomes.size)
 
 
-def _doubts(found: RiskEstimate, es_error: float) -> Iterator[str]:
-    """The gravest first."""
-    outlook, held = found._outlook, found._question.held
-    if (
-        (held.weights > 0).all()
-        and held.weights.sum() * (1 + 1e-9) < (found.var if math.isinf(found.es) else found.es)
-        and not held.looks_like_percent
-    ):
-        yield "Do not use these figures: the ES is more than a long position can lose."
+def outlook_or_stand_in(method: Method, held: Position, shared: Shared) -> Outlook:
+    try:
+        return method._outlook(held, shared)
+    except Degenerate as error:
+        text = f"{error} These figures come from historical simulation instead."
+        outlook = stand_in(method, held.returns.to_numpy())
+        return replace(outlook, notices=(Notice(Rank.MODEL, text),))
+
+
+def _impossible_figures(found: RiskEstimate) -> Iterator[Notice]:
+    limit = found._position.most_loss
+    if found.es >= limit * (1 - 1e-9) and math.isfinite(limit):
+        which = "VaR and ES are" if found.var >= limit * (1 - 1e-9) else "ES is"
+        yield Notice(
+            Rank.MODEL,
+            f"Do not use these figures: this method's {which} at or beyond all that a long "
+            "position can lose, which is what is shown.",
+        )
+    elif math.isinf(found.es):
+        yield Notice(Rank.MODEL, "The ES is infinite: this method cannot measure it on these data.")
     if found.var <= 0:
-        yield "The VaR is not positive: at this level even a bad outcome is no loss."
-    yield from (*held.warnings, *outlook.notes, *(outlook.fit.warnings if outlook.fit else ()))
-    yield from outlook.shocks.doubts(found.level)
+        text = "The VaR is not positive: at this level even a bad outcome is no loss."
+        yield Notice(Rank.MODEL, text)
+
+
+def _time_of_day_notices(found: RiskEstimate, history: Position) -> Iterator[Notice]:
+    index = history.returns.index
+    if (multiples := found._question.time_of_day) is not None:
+        yield Notice(
+            Rank.CAUTION,
+            "These intraday returns are larger at some times of day than at others. That pattern "
+            f"is taken out for the fit and put back: the next bar has {multiples[0]:.2g} times the "
+            "volatility of an average one.",
+        )
+    elif is_intraday(index) and days_covered(index) < MIN_DAYS:
+        yield Notice(
+            Rank.MODEL,
+            f"Under {MIN_DAYS} days of intraday returns cannot show how risk depends on the time "
+            "of day. At the open it is usually several times this figure.",
+        )
+
+
+def _cautions(found: RiskEstimate, es_error: float) -> Iterator[str]:
+    outlook = found._outlook
     if found.horizon > 1 and found.method._square_root_of_time:
         yield (
             f"The one-period figures are multiplied by the square root of {found.horizon}. That "
@@ -144,7 +180,7 @@ def estimate(
     *,
     weights: Weights = None,
     value: float | None = None,
-    window: int | None = None,
+    window: Window | None = None,
     paths: int | None = None,
     seed: int = 0,
     progress: Progress | None = None,
@@ -154,6 +190,9 @@ def estimate(
     `weights` are shares of `value`, by name or in column order; -1 is one series held short.
     One period is computed exactly, except through a copula. Several compound along simulated
     paths (up to 100,000 by default), unless the method uses the square root of time.
+
+    `window="auto"` is that of the dashboard and the commands: the latest 1,000 returns, or more
+    above a level of 99%.
     """
     check_draws(paths, seed)
     return estimate_with(
@@ -169,7 +208,7 @@ def estimate_with(
     horizon: int,
     weights: Weights,
     value: float | None,
-    window: int | None,
+    window: Window | None,
     paths: int | None,
     seed: int,
     progress: Progress | None = None,
@@ -183,9 +222,12 @@ def estimate_with(
     # Dated before the window is cut: a long history knows more holidays.
     dates = future_index(held.returns.index, horizon)
     method, positions = method._on(held), len(held.weights)
+    # A peg and the time of day are also read from the whole history.
+    history, pattern = held, TimeOfDay.of(held.returns)
     if window is not None:
-        held = held.rows(slice(-check_count("The window", window, 1, MAX_DRAWS), None))
-        as_series(held.returns, method.min_observations(level), purpose)
+        length = auto_length(level, method) if window == AUTO else check_length(window)
+        held = held.rows(slice(-length, None))
+        checked_returns(held.returns, method.min_observations(level), purpose)
     if horizon > 1 or method._always_simulates:
         paths = usual_paths(method, positions, horizon, level) if paths is None else paths
         check_simulation(horizon, paths)
@@ -195,7 +237,11 @@ def estimate_with(
             raise InputError(f"{purpose} needs at least {tail_needs(level):,} paths.")
 
     question = Question(held, level, horizon, paths or 0, seed).check(method)
-    outlook = method._outlook(held, shared)
+    if pattern:
+        multiples = pattern.at(history.returns.index.append(dates))
+        past, coming = multiples[-horizon - len(held.returns) : -horizon], multiples[-horizon:]
+        question = replace(question, held=held.divided_by(past), time_of_day=coming)
+    outlook = outlook_or_stand_in(method, question.held, shared)
     if question.simulates(method):
         outcomes, paths = question.simulate(outlook, progress), question.paths
         var, es = question.answer(method, outlook, outcomes)
@@ -212,7 +258,9 @@ def estimate_with(
         date=dates[0],
         end_date=dates[-1],
         value=value,
-        volatility=outlook.volatility or float(held.returns.std()),
+        volatility=float(
+            question.multiples[0] * (outlook.volatility or question.held.returns.std())
+        ),
         nobs=len(held.returns),
         paths=paths,
         simulation_error=error,
@@ -222,5 +270,19 @@ def estimate_with(
         _outlook=outlook,
         _question=question,
         _simulated=outcomes,
+        _position=held,
     )
-    return replace(found, warnings=tuple(_doubts(found, es_error)))
+    notices = by_rank(
+        [
+            *_impossible_figures(found),
+            *shared.once("notices", lambda: history.notices),
+            *_time_of_day_notices(found, history),
+            *outlook.notices,
+            *(outlook.fit._notices if outlook.fit else ()),
+            *with_rank(
+                Rank.CAUTION if outlook.shocks.valid else Rank.MODEL, outlook.shocks.doubts(level)
+            ),
+            *with_rank(Rank.CAUTION, _cautions(found, es_error)),
+        ]
+    )
+    return replace(found, warnings=texts_of(notices), _notices=notices)

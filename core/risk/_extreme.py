@@ -24,8 +24,8 @@ def shape_doubts(xi: float, points: int, noun: str) -> list[str]:
     found = []
     if xi >= 1:
         found.append(
-            f"The fitted tail has no mean (its shape is {xi:.2f}, not below 1), so the ES is "
-            "infinite."
+            f"The fitted tail has no mean (its shape is {xi:.2f}, not below 1), so it sets no "
+            "limit to the ES."
         )
     elif xi >= 0.5:
         found.append(

@@ -2,28 +2,76 @@
 
 from abc import abstractmethod
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
+import pandas as pd
 
 from .._errors import InputError, QuantailError
 from .._format import count
+from .._notices import Notice, Rank
 from .._types import Array, IntArray
 from ..garch import Filtered, Garch, GarchFit, _paths
+from ..garch._fit import has_collapsed
 from ..garch._rolling import Refits, refitted
 from ..laws import Law
 from ._extreme import TAIL, ParetoTail, check_tail, tail_sample
-from ._method import STALE, Attempt, Method, Outlook, Rolled, Shared, Windows, live
-from ._position import Position
+from ._method import (
+    STALE,
+    Attempt,
+    Degenerate,
+    Method,
+    Outlook,
+    ReadsQuantile,
+    Rolled,
+    Shared,
+    Windows,
+    live,
+    moving,
+)
+from ._position import Position, most_loss
 from ._shapes import Empirical, OfLaw, Shape, tail_needs
 
 DEFAULT_MODEL = Garch(variance="gjr", law="skew-t")
+_FURTHEST_MOVE = 10  # times the largest return of the sample
+# Below this volatility, as a share of a holding, simple returns cannot lose it all in one period.
+_CALM, _OVERSHOOT_LEVEL = 0.05, 0.99
 
 
-def stale_notes(x: Array) -> tuple[str, ...]:
-    stale = int(np.sum(~live(x)))
-    return (f"The model skips {count(stale, 'return')} {STALE}.",) * bool(stale)
+def stale_notices(x: Array) -> tuple[Notice, ...]:
+    if not (stale := int(np.sum(~live(x)))):
+        return ()
+    return (Notice(Rank.CAUTION, f"The model skips {count(stale, 'return')} {STALE}."),)
+
+
+def sound_fit(model: Garch, returns: pd.Series) -> GarchFit:
+    """The fit to the returns that are not stale. Raises Degenerate if it has collapsed."""
+    fit = model.fit(moving(returns, model.min_observations))
+    if has_collapsed(fit._shocks):
+        raise Degenerate(
+            f"The GARCH fit to {returns.name} is degenerate: its volatility falls to nothing "
+            "between moves."
+        )
+    return fit
+
+
+def within_reach(shocks: Array, sigma: Array | float, returns: Array) -> Array:
+    """The shocks, cut where the next volatility would make them ten times any return seen.
+
+    The break of a peg is a shock of hundreds of standard deviations only because the volatility
+    before it was nothing. It cannot come again on top of the volatility that it left.
+    """
+    reach = _FURTHEST_MOVE * np.abs(returns).max(axis=0) / sigma
+    return np.asarray(np.minimum(np.maximum(shocks, -reach), reach))
+
+
+def _overshoots(outlook: Outlook, limit: float) -> bool:
+    """Whether the forecast is of a loss that the holding cannot have.
+
+    It is judged at one level, so that the same model serves every level.
+    """
+    return outlook.scale > _CALM * limit and outlook.var_es(_OVERSHOOT_LEVEL)[1] > limit
 
 
 def refits(model: Garch, windows: Windows) -> tuple[IntArray, Refits | None]:
@@ -44,18 +92,13 @@ def ahead(run: Filtered) -> tuple[float, float, Callable[[Array], Array]]:
     return mean, sigma, lambda z: draw(z)[0]
 
 
-def _outlook_of(
-    run: Filtered, shocks: Shape, fit: GarchFit | None = None, notes: tuple[str, ...] = ()
-) -> Outlook:
-    mean, sigma, unfold = ahead(run)
-    return Outlook(shocks, mean, sigma, unfold, sigma, fit, notes)
-
-
 @dataclass(frozen=True)
 class OnModel(Method):
+    _follows_market = True
     model: Garch = field(default=DEFAULT_MODEL)
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         if not isinstance(self.model, Garch):
             kind = type(self.model).__name__
             raise InputError(f"{self.name} takes a garch.Garch(...) specification, not a {kind}.")
@@ -74,28 +117,63 @@ class GarchMethod(OnModel):
     def _shape(self, z: Array, law: Callable[[], Law]) -> Shape:
         """The law of the shocks, from the standardised residuals or from the fitted law."""
 
+    def _after(self, run: Filtered, shocks: Array) -> Outlook:
+        mean, sigma, unfold = ahead(run)
+        shape = self._shape(within_reach(shocks, sigma, run._data.to_numpy()), lambda: run.law)
+        return Outlook(shape, mean, sigma, unfold, sigma)
+
+    def _in_logs(self, returns: pd.Series, size: float) -> Outlook | None:
+        """From the same model on log returns, or None if that cannot be fitted.
+
+        A gain of 100% raises the volatility of simple returns so far that the same size of loss
+        looks likely. Log returns have no such loss, but make the gains that a short fears explode.
+        """
+        if returns.min() <= -size:
+            return None
+        try:
+            fit = sound_fit(self.model, pd.Series(np.log1p(returns / size), name=returns.name))
+            outlook = self._after(fit, fit._shocks)
+        except QuantailError:
+            return None
+        text = (
+            "Volatility is so high that the model would forecast a loss of more than everything. "
+            "It was fitted to log returns instead, and its figures are rough."
+        )
+        return replace(
+            outlook,
+            volatility=size * outlook.scale,
+            fit=fit,
+            notices=(Notice(Rank.MODEL, text),),
+            log_size=size,
+        )
+
     def _outlook(self, held: Position, shared: Shared) -> Outlook:
-        x = held.returns.to_numpy()
-        fit = shared.once(self.model, lambda: self.model.fit(held.returns[live(x)]))
-        return _outlook_of(fit, self._shape(fit._shocks, lambda: fit.law), fit, stale_notes(x))
+        fit = shared.once(self.model, lambda: sound_fit(self.model, held.returns))
+        outlook = replace(self._after(fit, fit._shocks), fit=fit)
+        if _overshoots(outlook, held.most_loss):
+            outlook = self._in_logs(held.returns, held.most_loss) or outlook
+        return replace(outlook, notices=outlook.notices + stale_notices(held.returns.to_numpy()))
 
     def _attempts(self, windows: Windows) -> Iterator[Attempt]:
         used, fits = windows.shared.once(self.model, lambda: refits(self.model, windows))
         places, shape = dict(zip(used.tolist(), range(used.size), strict=True)), None
+        limit = most_loss(windows.weights, windows.floor)
         for window in range(windows.ends.size):
             i = places.get(window, 0)
             step = fits.steps[i] if fits and window in places else None
             if not (fits and step):
                 yield Attempt(None, True)
                 continue
-            failed = bool(fits.failed[i])
+            failed, x = bool(fits.failed[i]), windows.sample(window)
             try:
-                shape = self._shape(step.std_residuals, partial(fits.law, i))
+                shocks = within_reach(step.std_residuals, step.sigma, x)
+                shape = self._shape(shocks, partial(fits.law, i))
             except QuantailError:
                 failed = True
-            yield Attempt(
-                Outlook(shape, step.mean, step.sigma, step.unfold) if shape else None, failed
-            )
+            outlook = Outlook(shape, step.mean, step.sigma, step.unfold) if shape else None
+            if outlook and _overshoots(outlook, limit):
+                outlook = self._in_logs(pd.Series(x), limit) or outlook
+            yield Attempt(outlook, failed)
 
     def _resampled(
         self, x: Array, found: Outlook, rng: np.random.Generator, shared: Shared
@@ -106,9 +184,10 @@ class GarchMethod(OnModel):
         assert unfold
 
         run, shocks = shared.once(
-            self.model, lambda: refitted(fit, unfold(rng.choice(fit._shocks, (1, fit.nobs)))[0])
+            (self.model, found.log_size),
+            lambda: refitted(fit, unfold(rng.choice(fit._shocks, (1, fit.nobs)))[0]),
         )
-        return _outlook_of(run, self._shape(shocks, lambda: run.law))
+        return replace(self._after(run, shocks), log_size=found.log_size)
 
 
 @dataclass(frozen=True)
@@ -131,14 +210,21 @@ class Parametric(GarchMethod):
             mean, sigma = np.array(
                 [step[:2] if step else (np.nan, np.nan) for step in fits.steps]
             ).T
+            limit = most_loss(windows.weights, windows.floor)
+            if (sigma > _CALM * limit).any():
+                worst = sigma * fits.laws.var_es(_OVERSHOOT_LEVEL)[1] - mean
+                if (worst > limit).any():
+                    return super()._roll_one_period(windows, level)
             var, es = fits.laws.var_es(level)
             rolled.var[used], rolled.es[used] = sigma * var - mean, sigma * es - mean
-            rolled.failed[used] = fits.failed
+            rolled.failed[used] = fits.failed | np.isnan(sigma)
         return rolled
 
 
 @dataclass(frozen=True)
-class FilteredHistorical(GarchMethod):
+class FilteredHistorical(GarchMethod, ReadsQuantile):
+    """`quantile` is "unbiased" or, for the rule of R and NumPy, "linear"."""
+
     name = "Filtered historical simulation"
     description = (
         "A GARCH model turns each past return into a shock, by dividing it by the volatility of "
@@ -146,11 +232,15 @@ class FilteredHistorical(GarchMethod):
         "the market, and the shape of the tail comes from the data."
     )
 
+    @property
+    def label(self) -> str:
+        return self._with_rule(super().label)
+
     def min_observations(self, level: float) -> int:
         return max(self.model.min_observations, tail_needs(level))
 
     def _shape(self, z: Array, law: Callable[[], Law]) -> Shape:
-        return Empirical(z)
+        return Empirical(z, self.quantile)
 
 
 @dataclass(frozen=True)

@@ -1,14 +1,22 @@
 """Methods that read the tail from the returns themselves (Salmi 1.6)."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from scipy.special import bdtrc
 
 from .._checks import check_between
 from .._types import Array
-from ._method import MIN_OBSERVATIONS, Outlook, Shared, StaticMethod
+from ._method import (
+    MIN_OBSERVATIONS,
+    Method,
+    Outlook,
+    ReadsQuantile,
+    Shared,
+    StaticMethod,
+    quantile_rule,
+)
 from ._shapes import Empirical, Weighted, tail_needs
 
 
@@ -19,15 +27,23 @@ class _FromData(StaticMethod):
 
 
 @dataclass(frozen=True)
-class Historical(_FromData):
+class Historical(_FromData, ReadsQuantile):
+    """`quantile` is "linear" by default, as in R and NumPy."""
+
     name = "Historical simulation"
     description = (
         "Every past return is taken as equally likely to come again. This assumes no law, but it "
         "ignores whether markets are calm or rough now."
     )
 
+    quantile: str = field(default="linear", kw_only=True)
+
+    @property
+    def label(self) -> str:
+        return self._with_rule(self.name)
+
     def _fit(self, x: Array) -> Outlook:
-        return Outlook(Empirical(x))
+        return Outlook(Empirical(x, self.quantile))
 
 
 @dataclass(frozen=True)
@@ -39,6 +55,7 @@ class AgeWeighted(_FromData):
         "Recent returns count for more than old ones. The figure rises at once after a large loss, "
         "but it rests on few of them."
     )
+    _follows_market = True
     decay: float = 0.99
 
     def __post_init__(self) -> None:
@@ -92,3 +109,8 @@ class Bootstrap(_FromData):
 
     def _fit(self, x: Array) -> Outlook:
         return Outlook(_Resampled(x))
+
+
+def stand_in(method: Method, x: Array) -> Outlook:
+    """Historical simulation, for a sample on which the method cannot run."""
+    return Outlook(Empirical(x, quantile_rule(method)))

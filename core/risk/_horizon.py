@@ -43,13 +43,27 @@ def check_joint_paths(positions: int, horizon: int, paths: int) -> None:
 
 @dataclass(frozen=True, eq=False)
 class Question:
-    """What is asked of a method: the loss of this position, at this level, over this horizon."""
+    """What is asked of a method: the loss of this position, at this level, over this horizon.
+
+    For intraday returns, `held` has their time-of-day pattern taken out, and `time_of_day` has the
+    multiple that puts it back into each period ahead.
+    """
 
     held: Position
     level: float
     horizon: int
     paths: int
     seed: int
+    time_of_day: Array | None = None
+
+    @property
+    def multiples(self) -> Array:
+        return np.ones(self.horizon) if self.time_of_day is None else self.time_of_day
+
+    @property
+    def root_of_time(self) -> float:
+        """The volatility over the horizon, as a multiple of that of one average period."""
+        return math.sqrt(self.multiples @ self.multiples)
 
     def check(self, method: Method) -> "Question":
         if self.held.looks_like_percent and (self.horizon > 1 or method._always_simulates):
@@ -76,7 +90,7 @@ class Question:
         """Each position's return over the horizon, on each path; with `weights`, only their sum."""
 
         def run(job: tuple[int, int]) -> Array:
-            drawn = joint.draw(job[1], self.horizon, (check_seed(self.seed), job[0]))
+            drawn = joint.draw(job[1], self.multiples, (check_seed(self.seed), job[0]))
             with np.errstate(invalid="ignore"):
                 return drawn if weights is None else drawn @ weights
 
@@ -91,7 +105,8 @@ class Question:
             generators = generator(self.seed).spawn(len(blocks))
 
             def run(job: tuple[int, int]) -> Array:
-                return self.held.compound(outlook.draw(job[1], self.horizon, generators[job[0]]))
+                paths = outlook.draw(job[1], self.horizon, generators[job[0]])
+                return self.held.compound(paths * self.multiples)
 
             outcomes = np.concatenate(parallel_map(run, blocks, progress))
         if np.isnan(outcomes).any() or outcomes.min() == -np.inf:
@@ -104,12 +119,17 @@ class Question:
     def answer(
         self, method: Method, outlook: Outlook, outcomes: Array | None = None
     ) -> tuple[float, float]:
-        """The VaR and the ES, from `outcomes` if they are already simulated."""
+        """The VaR and the ES, from `outcomes` if they are already simulated.
+
+        Neither is more than the position can lose.
+        """
         var, es = outlook.var_es(self.level)
         if not self.simulates(method):
-            return var * math.sqrt(self.horizon), es * math.sqrt(self.horizon)
-        var, mean = empirical_var_es(
-            self.simulate(outlook) if outcomes is None else outcomes, self.level
-        )
-        # No number of paths would show that a mean is infinite.
-        return var, es if math.isinf(es) else mean
+            var, es = var * self.root_of_time, es * self.root_of_time
+        else:
+            var, mean = empirical_var_es(
+                self.simulate(outlook) if outcomes is None else outcomes, self.level
+            )
+            # No number of paths would show that a mean is infinite.
+            es = es if math.isinf(es) else mean
+        return min(var, self.held.most_loss), min(es, self.held.most_loss)

@@ -11,6 +11,7 @@ from .._cached import cached_property
 from .._checks import check_choice, check_count, check_level, check_seed
 from .._errors import InputError
 from .._format import count, listing
+from .._notices import Notice, Rank, by_rank, texts_of
 from .._types import Progress, SeriesLike
 from ._backtest import Backtest
 from ._catalog import Methods, named
@@ -18,9 +19,11 @@ from ._coverage import BASEL_DAYS
 from ._losses import LOSSES, confidence_set, diebold_mariano
 from ._method import Method, live
 from ._position import Weights, position
+from ._recommendation import Recommendation, recommend
 from ._rolling import backtests, check_window
+from ._window import FORECASTS, Span, Window
 
-WINDOW = FORECASTS = 1000
+WINDOW = 1000
 _SET_SIZE = 0.1
 
 _STATUSES = ("passed", "inconclusive", "mixed", "failed")
@@ -39,8 +42,9 @@ TESTS = (
 class Leaderboard:
     """`runs` are the backtests by name, and `skipped` has the reason for each method left out.
 
-    `table` ranks them by status and then by `loss`. It has each test's p-value, the mean losses,
-    and `set_p_value`, which is above 0.1 for the members of the 90% model confidence set.
+    `table` has the recommended method first, and the others by status and then by `loss`. It has
+    each test's p-value, the mean losses, and `set_p_value`, which is above 0.1 for the members of
+    the 90% model confidence set. A method that failed is no candidate for that set, and has NaN.
     """
 
     loss: str
@@ -48,6 +52,8 @@ class Leaderboard:
     skipped: Mapping[str, str] = field(repr=False)
     table: pd.DataFrame = field(repr=False)
     warnings: tuple[str, ...] = ()
+    _notices: tuple[Notice, ...] = field(default=(), repr=False)
+    _recommendation: Recommendation = field(default=Recommendation(None), repr=False)
 
     @property
     def forecasts(self) -> pd.DataFrame:
@@ -55,15 +61,10 @@ class Leaderboard:
         parts = [self.runs[name].forecasts.assign(method=name) for name in self.table.index]
         return pd.concat(parts)[["method", "realized", "var", "es", "breach"]]
 
-    def _first(self, status: tuple[str, ...]) -> str | None:
-        table = self.table
-        names = table.index[table["status"].isin(status) & np.isfinite(table[self.loss])]
-        return next((str(name) for name in names if self.runs[name]._dependable), None)
-
     @property
     def recommended(self) -> str | None:
-        """The name of the method with the lowest loss among those that pass, if any does."""
-        return self._first(("passed",))
+        """The name of the method to use, if any can be defended."""
+        return self._recommendation.name
 
     @property
     def best(self) -> Method | None:
@@ -72,11 +73,14 @@ class Leaderboard:
     @property
     def closest(self) -> str | None:
         """The recommended method or, failing that, the best of those that have not failed."""
-        return self._first(_STATUSES[:3])
+        table = self.table
+        names = table.index[(table["status"] != "failed") & np.isfinite(table[self.loss])]
+        others = (str(name) for name in names if self.runs[name]._dependable)
+        return self.recommended or next(others, None)
 
     @property
     def confidence_set(self) -> list[str]:
-        """The methods whose loss cannot be told from the lowest, at 90%."""
+        """Of the methods that did not fail, those that cannot be told from the best, at 90%."""
         return list(self.table.index[self.table["set_p_value"] > _SET_SIZE])
 
     @cached_property
@@ -92,9 +96,9 @@ class Leaderboard:
 
     @property
     def verdict(self) -> str:
-        name, table, loss = self.closest, self.table, LOSSES[self.loss]
+        name, table, reason = self.closest, self.table, self._recommendation.reason
         run = self.runs[name or table.index[0]]
-        record = f"over {count(run.days, run._step)}, {run.kupiec.verdict}"
+        record = f"Over {count(run.days, run._step)}, {run.kupiec.verdict}"
         if run._short:
             return (
                 "The backtest is too short to recommend a method: only "
@@ -106,44 +110,24 @@ class Leaderboard:
                 "No method passes: each had too many breaches, or could not be fitted. Do not "
                 "rely on any of them here."
             )
-        if self.recommended is None:
-            return " ".join(
-                [f"No method passes every check. The closest is {name}: {record}", *run._reasons]
+        passing = table[table["status"] == "passed"]
+        if self.recommended:
+            sentences = [f"{name} is recommended.", reason, record]
+        elif passing.empty:
+            sentences = [f"No method passes every check. The closest is {name}.", record]
+        else:
+            sentences = ["No method can be recommended.", reason, f"The closest is {name}.", record]
+        if run.status != "passed":
+            sentences += run._reasons
+        if unranked := list(passing.index[~np.isfinite(passing[self.loss])]):
+            sentences.append(
+                f"The {LOSSES[self.loss]} cannot score {listing(unranked, 3)}, whose ES is not "
+                "always positive and finite: rank by the quantile loss to include them."
             )
-        passing = [
-            other
-            for other in table.index[table["status"] == "passed"]
-            if self.runs[other]._dependable
-        ]
-        unranked = [other for other in passing if not np.isfinite(table[self.loss][other])]
-        passing = [other for other in passing if other not in unranked]
-        why = (
-            f"has the lowest {loss} of the {len(passing)} that pass"
-            if passing[1:]
-            else "is the only one that passes"
-        )
-        parts = [
-            f"{name} is recommended. It {why}{' and can be ranked' * bool(unranked)}: {record}"
-        ]
-        if unranked:
-            parts.append(
-                f"The {loss} cannot score {listing(unranked, 3)}, whose ES is not always positive "
-                "and finite: rank by the quantile loss to include them."
-            )
-        if rivals := [other for other in passing[1:] if other in self.confidence_set]:
-            parts.append(
-                f"{listing(rivals, 3)} cannot be told from it by their loss."
-                if rivals[1:]
-                else f"{rivals[0]} cannot be told from it by its loss."
-            )
-        leader = str(table[self.loss].idxmin())
-        if leader != name and (not rivals or name not in self.confidence_set):
-            clearly = "clearly " * (name not in self.confidence_set)
-            parts.append(f"{leader} has a {clearly}lower loss, but does not pass.")
-        return " ".join(parts)
+        return " ".join(filter(None, sentences))
 
 
-def _ranked(runs: Mapping[str, Backtest], loss: str, seed: int) -> pd.DataFrame:
+def _ranked(runs: Mapping[str, Backtest], loss: str, seed: int, first: str | None) -> pd.DataFrame:
     rows = {
         name: {
             "status": run.status,
@@ -160,10 +144,10 @@ def _ranked(runs: Mapping[str, Backtest], loss: str, seed: int) -> pd.DataFrame:
         for name, run in runs.items()
     }
     table = pd.DataFrame.from_dict(rows, "index").rename_axis("method")
-    table["set_p_value"] = confidence_set(
-        pd.DataFrame({name: run.losses[loss] for name, run in runs.items()}), seed
-    )
-    return table.iloc[np.lexsort([table[loss], table["status"].map(_STATUSES.index)])]
+    standing = {name: run.losses[loss] for name, run in runs.items() if run.status != "failed"}
+    table["set_p_value"] = confidence_set(pd.DataFrame(standing), seed) if standing else np.nan
+    places = table["status"].map(_STATUSES.index).mask(table.index == first, -1)
+    return table.iloc[np.lexsort([table[loss], places])]
 
 
 def usual_window(returns: int) -> int:
@@ -175,7 +159,7 @@ def leaderboard(
     returns: SeriesLike,
     methods: Methods = None,
     level: float = 0.99,
-    window: int | None = None,
+    window: Window | None = None,
     refit_every: int = 1,
     *,
     horizon: int = 1,
@@ -189,6 +173,10 @@ def leaderboard(
     """Backtest `methods` (by default all) on the same periods, and recommend one.
 
     By default the window is 1,000, or less for a short series, and there are up to 1,000 forecasts.
+    `window="auto"` is that of the dashboard and the commands, as in `backtest`.
+
+    The default method stays recommended unless the evidence against it, or for a rival that follows
+    the market and allows for heavy tails, is significant. The verdict says which.
     """
     check_seed(seed)
     level, skipped = check_level(level), {}
@@ -201,28 +189,29 @@ def leaderboard(
     )
     chosen = named(methods, len(held.weights))
     window = usual_window(len(held.returns)) if window is None else window
+    span = Span.of(window, expanding, level)
     for name, method in list(chosen.items()):
         try:
-            check_window(method._on(held), level, window)
+            check_window(method._on(held), level, span.shortest)
         except InputError as error:
             skipped[name] = str(error)
             del chosen[name]
     if not chosen:
         raise InputError(next(iter(skipped.values())))
     days = FORECASTS * check_count("The horizon", horizon, 1, 1000) if days is None else days
-    settings = level, window, refit_every, horizon, expanding, days, weights, seed
+    settings = level, span, refit_every, horizon, days, weights, seed
     runs = dict(
         zip(chosen, backtests(returns, list(chosen.values()), *settings, progress), strict=True)
     )
     if not any(np.isfinite(run.losses[loss]).all() for run in runs.values()):
         loss = "quantile"
-    warnings, outcomes = (
-        list(held.warnings),
-        next(iter(runs.values())).forecasts["realized"].to_numpy(),
-    )
-    if (halted := int((~live(outcomes)).sum())) > 0.05 * outcomes.size:
-        warnings.append(
+    notices, outcomes = list(held.notices), next(iter(runs.values())).forecasts["realized"]
+    if (halted := int((~live(outcomes.to_numpy())).sum())) > 0.05 * outcomes.size:
+        text = (
             f"The price stood still for {halted:,} of the {outcomes.size:,} forecasts. No VaR can "
             "be breached then, so every method looks safer than it is."
         )
-    return Leaderboard(loss, runs, skipped, _ranked(runs, loss, seed), tuple(warnings))
+        notices.append(Notice(Rank.MODEL, text))
+    choice, ranked = recommend(runs, loss), by_rank(notices)
+    table = _ranked(runs, loss, seed, choice.name)
+    return Leaderboard(loss, runs, skipped, table, texts_of(ranked), ranked, choice)

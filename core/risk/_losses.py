@@ -58,6 +58,8 @@ def confidence_set(losses: pd.DataFrame, seed: int = 0) -> pd.Series:
     from arch.bootstrap import MCS
 
     finite = losses.replace(np.inf, np.nan).dropna(axis=1)
+    if finite.empty:
+        return pd.Series(np.nan, losses.columns)
     gaps = {
         name: np.ptp(finite.to_numpy() - column.to_numpy()[:, None], axis=0)
         for name, column in finite.items()

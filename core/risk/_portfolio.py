@@ -13,7 +13,7 @@ from scipy.special import ndtri
 from .. import copula
 from .._checks import check_choice
 from .._errors import InputError, QuantailError
-from .._format import grouped
+from .._notices import by_series, of_fit
 from .._parallel import parallel_map
 from .._types import Array, BoolArray, IntArray
 from ..copula._base import MAX_DIM
@@ -24,10 +24,19 @@ from ..garch._rolling import Refits, Step
 from ..laws import Law
 from ..multivariate._scalar import estimate
 from ..multivariate._scales import MAX_SERIES, as_returns
-from ._garch import FilteredHistorical, OnModel, Parametric, ahead, refits, stale_notes
+from ._garch import (
+    FilteredHistorical,
+    OnModel,
+    Parametric,
+    ahead,
+    refits,
+    sound_fit,
+    stale_notices,
+    within_reach,
+)
 from ._joint import Joint
 from ._links import Days, Link, Moving, Quantiles, Sampled, Spherical
-from ._method import Attempt, Method, Outlook, Shared, Windows, live
+from ._method import Attempt, Method, Outlook, ReadsQuantile, Shared, Windows, live, quantile_rule
 from ._position import Position
 from ._shapes import tail_needs
 
@@ -118,7 +127,7 @@ class JointMethod(OnModel):
             columns = [series for _, series in held.assets.items()]
             kept = np.array([live(series.to_numpy()) for series in columns])
             _shared_days([row[row] for row in kept], kept, self.model.min_observations)
-            fits = parallel_map(lambda i: self.model.fit(columns[i][kept[i]]), range(len(columns)))
+            fits = parallel_map(lambda i: sound_fit(self.model, columns[i]), range(len(columns)))
             z = _shared_days([fit.std_residuals.to_numpy() for fit in fits], kept, 0)
             return fits, pd.DataFrame(
                 z, held.assets.index[np.flatnonzero(kept.all(axis=0))], held.assets.columns
@@ -128,20 +137,21 @@ class JointMethod(OnModel):
 
     def _outlook(self, held: Position, shared: Shared) -> Outlook:
         fits, z = self._margins(held, shared)
-        link, doubts = self._link(z, lambda: [fit.law for fit in fits])
         means, sigmas, unfolds = zip(*map(ahead, fits), strict=True)
-        joint, weights = (
-            Joint(np.array(means), np.array(sigmas), link, unfolds),
-            held.weights.to_numpy(),
+        shocks = within_reach(z.to_numpy(), np.array(sigmas), held.assets.to_numpy())
+        link, doubts = self._link(
+            pd.DataFrame(shocks, z.index, z.columns), lambda: [fit.law for fit in fits]
         )
-        notes = {
-            str(name): [*stale_notes(series.to_numpy()), *fit.warnings]
+        joint = Joint(np.array(means), np.array(sigmas), link, unfolds, held.floor)
+        weights = held.weights.to_numpy()
+        notices = {
+            str(name): [*stale_notices(series.to_numpy()), *fit._notices]
             for (name, series), fit in zip(held.assets.items(), fits, strict=True)
         }
         return Outlook(
-            *joint.next_return(weights),
+            *joint.next_return(weights, quantile_rule(self)),
             volatility=joint.volatility(weights),
-            notes=(*doubts, *grouped(notes)),
+            notices=(*of_fit(doubts), *by_series(notices)),
             joint=joint,
         )
 
@@ -170,6 +180,8 @@ class JointMethod(OnModel):
             except QuantailError:
                 yield Attempt(None, True)
                 continue
+            means, sigmas, _, unfolds = zip(*steps, strict=True)
+            z = within_reach(z, np.array(sigmas), windows.assets[start:end])
             link, seen = link and link.after(z, int(kept[:, seen:end].all(axis=0).sum())), end
             if not linked_at or (refit and end - linked_at >= RELINK):
                 linked_at = end
@@ -180,13 +192,13 @@ class JointMethod(OnModel):
             if link is None:
                 yield Attempt(None, True)
                 continue
-            means, sigmas, _, unfolds = zip(*steps, strict=True)
-            joint = Joint(np.array(means), np.array(sigmas), link, unfolds)
-            yield Attempt(Outlook(*joint.next_return(windows.weights), joint=joint), failed)
+            joint = Joint(np.array(means), np.array(sigmas), link, unfolds, windows.floor)
+            next_return = joint.next_return(windows.weights, quantile_rule(self))
+            yield Attempt(Outlook(*next_return, joint=joint), failed)
 
 
 @dataclass(frozen=True)
-class JointFiltered(JointMethod):
+class JointFiltered(JointMethod, ReadsQuantile):
     """Barone-Adesi, Giannopoulos and Vosper (1999)."""
 
     name = "Filtered historical simulation on joint days"
@@ -196,12 +208,16 @@ class JointFiltered(JointMethod):
         "forecast. No law is assumed, but the dependence is that of the whole past."
     )
 
+    @property
+    def label(self) -> str:
+        return self._with_rule(super().label)
+
     def min_observations(self, level: float) -> int:
         return max(self.model.min_observations, tail_needs(level))
 
     @property
     def _alone(self) -> Method:
-        return FilteredHistorical(self.model)
+        return FilteredHistorical(self.model, quantile=self.quantile)
 
     def _link(self, z: pd.DataFrame, laws: Laws) -> Linked:
         return Days(z.to_numpy()), ()

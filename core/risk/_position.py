@@ -12,7 +12,10 @@ from .._cached import cached_property
 from .._checks import as_series, check_between
 from .._errors import InputError
 from .._format import listing, percent
+from .._notices import Notice, Rank
+from .._time_axis import time_axis
 from .._types import Array, IntArray, SeriesLike
+from ..diagnostics._peg import peg_evidence
 
 Weights: TypeAlias = float | Sequence[float] | Mapping[str, float] | pd.Series | Array | None
 
@@ -22,6 +25,11 @@ def held_return(returns: Array) -> Array:
     with np.errstate(over="ignore", invalid="ignore"):
         growth = np.maximum(1 + returns, 0.0)
         return np.where((growth == 0).any(axis=1), 0.0, growth.prod(axis=1)) - 1
+
+
+def most_loss(weights: Array, floor: float) -> float:
+    """What the positions lose if every asset returns `floor`. A short has no such limit."""
+    return -floor * float(weights.sum()) if (weights > 0).all() else math.inf
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +43,32 @@ class Position:
 
     def rows(self, part: slice) -> "Position":
         return replace(self, returns=self.returns.iloc[part], assets=self.assets.iloc[part])
+
+    def reweighted(self, weights: Array) -> "Position":
+        """The same assets in other sizes. Raises InputError if their sum never moves."""
+        held = weights != 0
+        assets = self.assets.iloc[:, held]
+        returns = pd.Series(assets.to_numpy() @ weights[held], assets.index, name="Portfolio")
+        return replace(
+            self,
+            returns=checked_returns(returns, 1, "A portfolio"),
+            assets=assets,
+            weights=pd.Series(weights[held], assets.columns, name="weight"),
+        )
+
+    def divided_by(self, multiples: Array) -> "Position":
+        return replace(
+            self, returns=self.returns / multiples, assets=self.assets.div(multiples, axis=0)
+        )
+
+    @property
+    def floor(self) -> float:
+        """The lowest return that an asset can have, if their unit is known."""
+        return -math.inf if self.looks_like_percent else -1.0
+
+    @cached_property
+    def most_loss(self) -> float:
+        return most_loss(self.weights.to_numpy(), self.floor)
 
     @cached_property
     def _gearing(self) -> float:
@@ -62,20 +96,36 @@ class Position:
         rows = starts[:, None] + np.arange(length)
         return np.array([held_return(x[rows]) for x in self.assets.to_numpy().T]).T
 
-    @property
-    def warnings(self) -> list[str]:
-        found, total = [], float(self.weights.sum())
-        if not math.isclose(abs(total), 1, abs_tol=1e-3):
-            found.append(
-                f"The weights add up to {percent(total, 1)}, and are used as given: percentages "
-                "are of the stated value, not of the net position."
-            )
+    def _peg_notices(self) -> list[Notice]:
+        evidence = {name: peg_evidence(returns) for name, returns in self.assets.items()}
+        pegged = [name for name, sign in evidence.items() if sign]
+        if not pegged:
+            return []
+        others = f" So may {listing(pegged[1:], 3)}." if pegged[1:] else ""
+        text = (
+            f"{pegged[0]} may be held by a peg: it {evidence[pegged[0]]}.{others} The past of a "
+            "peg says nothing of its break, which can cost many times the VaR in one day, and no "
+            "backtest can show that."
+        )
+        return [Notice(Rank.MODEL, text)]
+
+    @cached_property
+    def notices(self) -> list[Notice]:
         if self.looks_like_percent:
-            found.append(
+            text = (
                 "These returns look like percentages, not fractions. If so, the VaR and ES are in "
                 "percent too, and amounts of money are 100 times too large."
             )
-        return found
+            notices = [Notice(Rank.DATA, text)]
+        else:
+            notices = self._peg_notices()
+        if not math.isclose(abs(total := float(self.weights.sum())), 1, abs_tol=1e-3):
+            text = (
+                f"The weights add up to {percent(total, 1)}, and are used as given: percentages "
+                "are of the stated value, not of the net position."
+            )
+            notices.append(Notice(Rank.CAUTION, text))
+        return notices
 
 
 def _weights(names: list[str], weights: Weights) -> dict[int, float]:
@@ -101,17 +151,29 @@ def _weights(names: list[str], weights: Weights) -> dict[int, float]:
     return held
 
 
+def checked_returns(returns: pd.Series, minimum: int, purpose: str) -> pd.Series:
+    if len(returns) >= minimum and not returns.any():
+        raise InputError(
+            f"The series {returns.name} never moves: it is constant over these {len(returns):,} "
+            "returns, as under a fixed peg or a halt. Such a past says nothing of the day on which "
+            "it does move."
+        )
+    return as_series(returns, minimum, purpose)
+
+
 def position(returns: SeriesLike, weights: Weights, minimum: int, purpose: str) -> Position:
     if isinstance(returns, np.ndarray) and returns.ndim == 2:
         returns = pd.DataFrame(returns)
     if not isinstance(returns, pd.DataFrame):
-        series = as_series(returns, minimum, purpose)
+        series = as_series(returns, minimum, purpose, varying=False)
         returns = series.to_frame("of returns" if series.name is None else series.name)
+    else:
+        returns = returns.set_axis(time_axis(returns.index, "The table"))
     names = [str(name) for name in returns.columns]
     held = _weights(names, weights)
     assets = [as_series(returns.iloc[:, i], minimum, purpose, varying=False) for i in held]
     for asset in assets:
-        if asset.min() > 0 and asset.median() > 0.5:
+        if asset.min() > 0 and asset.median() > 0.5 and asset.min() < asset.max():
             raise InputError(
                 f"The series {asset.name} looks like prices. Risk is measured on returns: use "
                 "dataset.returns()."
@@ -120,7 +182,7 @@ def position(returns: SeriesLike, weights: Weights, minimum: int, purpose: str) 
     name = assets[0].name if len(assets) == 1 else "Portfolio"
     in_percent = any(asset.min() < -1 or asset.abs().median() > 0.15 for asset in assets)
     return Position(
-        as_series(pd.Series(total, name=name), minimum, purpose),
+        checked_returns(pd.Series(total, name=name), minimum, purpose),
         pd.DataFrame(np.column_stack(assets), assets[0].index, [names[i] for i in held]),
         pd.Series(list(held.values()), [names[i] for i in held], name="weight"),
         in_percent,

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._checks import check_between
 from .._types import Array, IntArray
-from ._garch import stale_notes
+from ._garch import stale_notices
 from ._method import Attempt, Method, Outlook, Shared, Windows, live
 from ._position import Position
 from ._shapes import STANDARD_NORMAL
@@ -23,6 +23,7 @@ class RiskMetrics(Method):
         "are too thin."
     )
     _square_root_of_time = True
+    _follows_market = True
     decay: float = 0.94
 
     def __post_init__(self) -> None:
@@ -45,7 +46,7 @@ class RiskMetrics(Method):
 
     def _outlook(self, held: Position, shared: Shared) -> Outlook:
         x = held.returns.to_numpy()
-        return replace(self._weighted(x), notes=stale_notes(x))
+        return replace(self._weighted(x), notices=stale_notices(x))
 
     def _attempts(self, windows: Windows) -> Iterator[Attempt]:
         return (Attempt(self._weighted(x), False) for x, _ in windows)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import product
 
@@ -12,80 +13,99 @@ from .._checks import MAX_DRAWS, MAX_HORIZON, check_count, check_level
 from .._errors import InputError, QuantailError
 from .._format import confidence
 from .._parallel import parallel_map
-from .._types import Progress, SeriesLike
+from .._types import BoolArray, IntArray, Progress, SeriesLike
+from ..diagnostics._time_of_day import TimeOfDay
 from ._backtest import Backtest, record
 from ._garch import checked_method
-from ._historical import Historical
+from ._historical import Historical, stand_in
 from ._horizon import Question
 from ._method import Method, Outlook, Rolled, Windows
-from ._position import Weights, position
+from ._position import Position, Weights, position
 from ._shapes import tail_needs
+from ._window import MAX_LENGTH, Span, Window
 
-_MAX_LENGTH = 10_000_000
 # Periods that share one chain of warm starts. Fixed, so that threads change no result.
 BLOCK = 250
 _PATHS = 10_000
 
 
 def check_window(method: Method, level: float, window: int) -> None:
-    if check_count("The window", window, 1, _MAX_LENGTH) < (
-        needed := method.min_observations(level)
-    ):
+    if window < (needed := method.min_observations(level)):
         raise InputError(
             f"{method.name} VaR at {confidence(level)} needs a window of at least {needed:,} "
             f"observations, not {window:,}."
         )
 
 
-def _measure(question: Question, method: Method, outlook: Outlook) -> tuple[float, float]:
-    try:
-        return question.answer(method, outlook)
-    except QuantailError:
-        return math.nan, math.nan
+def _windows(
+    held: Position, starts: IntArray, ends: IntArray, refit: BoolArray, horizon: int
+) -> Windows:
+    """One block's, less any time-of-day pattern that the returns before the block show."""
+    time_of_day = None
+    if pattern := TimeOfDay.of(held.returns.iloc[: ends[0]]):
+        multiples = pattern.at(held.returns.index)
+        held = held.divided_by(multiples)
+        time_of_day = multiples[ends[:, None] + np.arange(horizon)]
+    x, assets = held.returns.to_numpy(copy=True), held.assets.to_numpy()
+    return Windows(x, starts, ends, refit, assets, held.weights.to_numpy(), held.floor, time_of_day)
+
+
+def _forecasts(method: Method, windows: Windows, question: Question) -> tuple[Rolled, BoolArray]:
+    """For each window, and whether historical simulation had to stand in for the method."""
+
+    def measure(by: Method, outlook: Outlook, window: int) -> tuple[float, float]:
+        asked = question
+        if windows.time_of_day is not None:
+            asked = replace(question, time_of_day=windows.time_of_day[window])
+        try:
+            return asked.answer(by, outlook)
+        except QuantailError:
+            return math.nan, math.nan
+
+    if question.horizon > 1 or method._always_simulates or windows.time_of_day is not None:
+        rolled = method._roll(windows, partial(measure, method))
+    else:
+        rolled = method._roll_one_period(windows, question.level)
+    missing = ~np.isfinite(rolled.var) | np.isnan(rolled.es)
+    for i in np.flatnonzero(missing).tolist():
+        rolled.var[i], rolled.es[i] = measure(Historical(), stand_in(method, windows.sample(i)), i)
+    return rolled, missing
 
 
 def backtests(
     returns: SeriesLike,
     methods: Sequence[Method],
     level: float,
-    window: int,
+    span: Span,
     refit_every: int,
     horizon: int,
-    expanding: bool,
     days: int | None,
     weights: Weights,
     seed: int,
     progress: Progress | None,
 ) -> list[Backtest]:
     """Of several methods on the same periods. Those on one GARCH model share its fits."""
-    check_count("refit_every", refit_every, 1, _MAX_LENGTH)
+    check_count("refit_every", refit_every, 1, MAX_LENGTH)
     check_count("The horizon", horizon, 1, MAX_HORIZON)
-    held = position(returns, weights, window + horizon, f"A backtest with a window of {window:,}")
+    purpose = f"A backtest with a window of {span.shortest:,}"
+    held = position(returns, weights, span.shortest + horizon, purpose)
     methods = [method._on(held) for method in methods]
-    x, first = held.returns.to_numpy(copy=True), window
+    n, first = len(held.returns), span.shortest
     if days is not None:
-        first = max(
-            first, x.size - check_count("days", days, horizon, _MAX_LENGTH) // horizon * horizon
-        )
-    ends = np.arange(first, x.size - horizon + 1, horizon, dtype=np.int64)
-    starts = np.zeros_like(ends) if expanding else ends - window
+        first = max(first, n - check_count("days", days, horizon, MAX_LENGTH) // horizon * horizon)
+    ends = np.arange(first, n - horizon + 1, horizon, dtype=np.int64)
+    starts = np.maximum(ends - (span.longest or n), 0)
     refit = np.diff((ends - first) // refit_every, prepend=-1) > 0
 
     paths = min(max(_PATHS, 20 * tail_needs(level)), MAX_DRAWS // horizon)
     question = Question(held.rows(slice(first)), level, horizon, paths * (1 + (horizon == 1)), seed)
     for method in methods:
         question.check(method)
-    assets, sizes = held.assets.to_numpy(), held.weights.to_numpy()
 
-    def roll(job: tuple[slice, list[int]]) -> dict[int, Rolled]:
+    def roll(job: tuple[slice, list[int]]) -> dict[int, tuple[Rolled, BoolArray]]:
         part, group = job
-        windows = Windows(x, starts[part], ends[part], refit[part], assets, sizes)
-        return {
-            i: methods[i]._roll(windows, partial(_measure, question, methods[i]))
-            if horizon > 1 or methods[i]._always_simulates
-            else methods[i]._roll_one_period(windows, level)
-            for i in group
-        }
+        windows = _windows(held, starts[part], ends[part], refit[part], horizon)
+        return {i: _forecasts(methods[i], windows, question) for i in group}
 
     groups: dict[object, list[int]] = {}
     for i, method in enumerate(methods):
@@ -93,36 +113,44 @@ def backtests(
     refits = np.flatnonzero(refit)
     edges = [*refits[np.diff((ends[refits] - first) // BLOCK, prepend=-1) > 0], ends.size]
     jobs = list(product(map(slice, edges[:-1], edges[1:]), groups.values()))
-    rolled = parallel_map(roll, jobs, progress)
-    realized = x[ends] if horizon == 1 else held.realized(ends, horizon) @ sizes
+    blocks = parallel_map(roll, jobs, progress)
+    if horizon == 1:
+        realized = held.returns.to_numpy()[ends]
+    else:
+        realized = held.realized(ends, horizon) @ held.weights.to_numpy()
     index, unit = held.returns.index[ends + horizon - 1], frequency(held.returns.index).unit
+    expanding = span.longest is None or n <= span.longest
 
-    def finished(method: Method, parts: Sequence[Rolled]) -> Backtest:
-        var, es, failed, invalid = map(np.concatenate, zip(*parts, strict=True))
-        missing = np.flatnonzero(~np.isfinite(var) | np.isnan(es))
-        for i in missing:
-            var[i], es[i] = question.answer(Historical(), Historical()._fit(x[starts[i] : ends[i]]))
-        notes = [
-            f"{method.name} multiplies its one-{unit} figures by the square root of {horizon}."
-        ]
+    def finished(method: Method, parts: Sequence[tuple[Rolled, BoolArray]]) -> Backtest:
+        rolled, stood_in = zip(*parts, strict=True)
+        var, es, failed, invalid = map(np.concatenate, zip(*rolled, strict=True))
+        missing = np.concatenate(stood_in)
+        var, es = np.minimum(var, held.most_loss), np.minimum(es, held.most_loss)
+        notes = []
+        if horizon > 1 and method._square_root_of_time:
+            notes.append(
+                f"{method.name} multiplies its one-{unit} figures by the square root of {horizon}."
+            )
         return Backtest(
             level,
             record(realized, var, es, index),
             method,
-            window,
+            span.shortest if expanding or span.longest is None else span.longest,
             expanding,
             refit_every,
             horizon,
             int(np.sum(failed & refit)),
-            missing.size,
+            int(missing.sum()),
             _invalid=int(invalid.sum()),
-            _invalid_now=bool(invalid[-1]) or var.size - 1 in missing,
+            _invalid_now=bool(invalid[-1] or missing[-1]),
             _unit=unit,
-            _notes=tuple(notes * (horizon > 1 and method._square_root_of_time)),
+            _notes=tuple(notes),
+            _most_loss=held.most_loss,
+            _first_window=int(ends[0] - starts[0]),
         )
 
     return [
-        finished(method, [found[i] for found in rolled if i in found])
+        finished(method, [block[i] for block in blocks if i in block])
         for i, method in enumerate(methods)
     ]
 
@@ -131,7 +159,7 @@ def backtest(
     returns: SeriesLike,
     method: Method | None = None,
     level: float = 0.99,
-    window: int = 1000,
+    window: Window = 1000,
     refit_every: int = 1,
     *,
     horizon: int = 1,
@@ -146,8 +174,12 @@ def backtest(
     Each forecast uses the `window` returns before it or, if `expanding`, all of them. Between
     refits a model keeps its parameters and still updates its volatility. With a `horizon`, the
     periods are taken that many at a time, with no overlap.
+
+    `window="auto"` is that of the dashboard and the commands. It grows from 250 returns to 1,000,
+    or to more above a level of 99%, and then rolls.
     """
     method, level = checked_method(method), check_level(level)
-    check_window(method, level, window)
-    settings = level, window, refit_every, horizon, expanding, days, weights, seed
+    span = Span.of(window, expanding, level, method)
+    check_window(method, level, span.shortest)
+    settings = level, span, refit_every, horizon, days, weights, seed
     return backtests(returns, [method], *settings, progress)[0]

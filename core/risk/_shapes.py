@@ -8,16 +8,27 @@ import numpy as np
 from scipy.special import ndtri
 
 from .._cached import cached_property
+from .._checks import check_choice
 from .._types import Array
 from ..laws import Law, Normal
 from ..laws._plain import PlainStudent
 
 _POINTS = 20_000
+QUANTILE_RULES = {"unbiased": "the unbiased quantile", "linear": "R's linear quantile"}
 
 
-def empirical_var_es(returns: Array, level: float) -> tuple[float, float]:
-    """The interpolated quantile of the losses (R's type 7), and the mean loss beyond it."""
-    position = (returns.size - 1) * level
+def check_quantile_rule(rule: object) -> None:
+    check_choice("quantile", rule, QUANTILE_RULES)
+
+
+def empirical_var_es(returns: Array, level: float, rule: str = "linear") -> tuple[float, float]:
+    """The interpolated quantile of the losses, and the mean loss beyond it.
+
+    A new loss exceeds the k-th largest of n with probability k / (n + 1). The "unbiased" rule
+    (R's type 6) takes its rank from that. The "linear" one (type 7) is nearly one rank short.
+    """
+    n = returns.size
+    position = (n - 1) * level if rule == "linear" else min((n + 1) * level - 1, n - 1)
     rank = math.floor(position + 1e-9)
     tail = np.sort(np.partition(-returns, rank)[rank:])
     var = float(tail[0] + max(position - rank, 0.0) * (tail[min(1, tail.size - 1)] - tail[0]))
@@ -100,9 +111,10 @@ class OfStudent(OfLaw):
 @dataclass(frozen=True, eq=False)
 class Empirical(Shape):
     values: Array
+    rule: str = "linear"
 
     def var_es(self, level: float) -> tuple[float, float]:
-        return empirical_var_es(self.values, level)
+        return empirical_var_es(self.values, level, self.rule)
 
     @cached_property
     def ordered(self) -> Array:

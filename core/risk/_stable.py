@@ -7,6 +7,7 @@ import numpy as np
 
 from .. import laws
 from .._errors import QuantailError
+from .._notices import of_fit
 from .._types import Array
 from ..laws._stable_lattice import LEAST_ALPHA, quick_fit, quick_var_es
 from ._method import Outlook, Shared, StaticMethod
@@ -42,7 +43,8 @@ class _Shocks(Shape):
         alpha = self.alpha
         if alpha <= 1:
             return [
-                f"The fitted stable law has no mean (alpha is {alpha:.2f}), so the ES is infinite."
+                f"The fitted stable law has no mean (alpha is {alpha:.2f}), so it sets no limit to "
+                "the ES."
             ]
         return [
             f"The fitted stable law (alpha {alpha:.2f}) has no variance. Its far tail is heavier "
@@ -50,8 +52,9 @@ class _Shocks(Shape):
         ] * (alpha < 1.95)
 
 
-def _outlook_of(law: laws.Stable, notes: tuple[str, ...] = ()) -> Outlook:
-    return Outlook(_Shocks(law.alpha, law.beta), law.loc, law.scale, notes=notes)
+def _outlook_of(law: laws.Stable, warnings: tuple[str, ...] = ()) -> Outlook:
+    notices = tuple(of_fit(warnings))
+    return Outlook(_Shocks(law.alpha, law.beta), law.loc, law.scale, notices=notices)
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ simulated from them, always with the same random numbers, is that same one.
 import numpy as np
 
 from .._errors import InputError
-from .._inference import NOT_CONVERGED
+from .._notices import NOT_CONVERGED
 from .._parallel import parallel_map
 from .._types import Array, Progress
 from ..laws._stable_fit import MOST_BETA

@@ -4,6 +4,7 @@ import streamlit as st
 
 from core import risk
 from core._format import confidence, count, listing, number, p_value, percent
+from core._notices import Rank, with_rank
 from core.charts import _every as charts
 from core.data import Dataset
 from core.report import _blocks as words
@@ -24,27 +25,33 @@ def _optional(label: str, low: int, key: str, placeholder: str, text: str) -> in
     )
 
 
-def _current_board() -> tuple[risk.Leaderboard, Dataset, dict[str, float], str]:
+def _pick_own_window() -> tuple[int | None, bool | None]:
+    """The length of a window to try here alone, and whether it expands. By default, neither."""
+    kind = st.selectbox(
+        "Try another window",
+        ["No", "Rolling", "Expanding"],
+        **state.kept("backtest_kind"),
+        help="On this page only. A rolling one drops old returns, and an expanding one keeps them.",
+    )
+    if kind == "No":
+        return None, None
+    length = _optional(
+        "Shortest window" if kind == "Expanding" else "Window length",
+        60,
+        "backtest_window",
+        "1,000, or half of short data",
+        "The returns behind each forecast.",
+    )
+    return length, kind == "Expanding"
+
+
+def _current_board() -> tuple[risk.Leaderboard, Dataset, dict[str, float], Leaderboard]:
     with st.sidebar:
         positions, unit = position.pick_positions()
-        level, horizon = question.pick_question(unit)
-        expanding = (
-            blocks.choice(
-                "Window",
-                ["Rolling", "Expanding"],
-                "backtest_kind",
-                "A rolling window drops old returns. An expanding one keeps them all.",
-            )
-            == "Expanding"
-        )
-        window = _optional(
-            "Shortest window" if expanding else "Window length",
-            60,
-            "backtest_window",
-            "1,000, or half of short data",
-            "The returns behind each forecast.",
-        )
+        _, horizon = question.pick_question(unit)
+        question.pick_window()
         with st.expander("More settings"):
+            window, expanding = _pick_own_window()
             days = _optional(
                 f"{unit.capitalize()}s tested",
                 20,
@@ -76,17 +83,23 @@ def _current_board() -> tuple[risk.Leaderboard, Dataset, dict[str, float], str]:
                 help="Leave it empty for all of them but vines.",
             )
             model = risk_method.pick_model()
+            question.pick_seed()
+            rule = question.pick_quantile_rule()
     used, holdings, _ = holding(state.dataset(), position.checked(positions))
-    held, every = holdings.weights, usual(len(holdings.weights))
-    methods = titled({name: catalog(model)[name] for name in names or every})
+    held, asked, offered = holdings.weights, takeaway.request(), catalog(model, rule)
+    every = usual(len(held), quantile=rule)
+    chosen = {name: offered[name] for name in names or every}
+    if expanding is None:
+        chosen = {name: risk_method.as_tuned(name, method) for name, method in chosen.items()}
+    methods = titled(chosen)
+    implied = asked._rivals(len(held)) if expanding is None else titled(every)
     section = Leaderboard(
-        None if methods == titled(every) else methods, window, refit_every, expanding, days, loss
+        None if methods == implied else methods, window, refit_every, expanding, days, loss
     )
     takeaway.offer(section)
     rows = len(used.values)
-    work = (
-        min(days or 1000, rows) * (rows if expanding else min(window or 1000, rows)) / refit_every
-    )
+    length = asked._length if expanding is None else rows if expanding else window or 1000
+    work = min(days or 1000, rows) * min(length, rows) / refit_every
     slow = (
         horizon > 1
         or len(held) > 1
@@ -94,16 +107,16 @@ def _current_board() -> tuple[risk.Leaderboard, Dataset, dict[str, float], str]:
         or any(map(risk_method.is_heavy, methods.values()))
     )
     board = jobs.run(
-        ("leaderboard", state.dataset(), tuple(held.items()), level, horizon, section),
+        ("leaderboard", state.dataset(), tuple(held.items()), section._code(used, asked, held)),
         "Backtesting every method",
-        lambda progress: section._run(used, level, horizon, held, progress),
+        lambda progress: section._run(used, asked, held, progress),
         button="Run the backtests" if slow else None,
         kernels=jobs.warm_the_rest,
     )
     if board is None:
         st.caption("These settings take several seconds or more, so they wait for the button.")
         raise navigation.Waiting
-    return board, used, held, section._code(level, horizon, held)
+    return board, used, held, section
 
 
 def record_figures(run: risk.Backtest) -> list[Figure]:
@@ -123,7 +136,7 @@ def record_figures(run: risk.Backtest) -> list[Figure]:
         ),
         Figure(
             "Basel light",
-            light.zone.capitalize(),
+            words.light_word(light.zone),
             f"{light.breaches} in the last {light.days}",
             "At 99% and 250 days it is green up to 4 breaches, and red from 10.",
         ),
@@ -154,8 +167,8 @@ def _ranking(board: risk.Leaderboard) -> None:
     blocks.table(leaderboard_table(board), "leaderboard", board.table)
     blocks.caption(
         f"{words.backtest_sentence(run)} {run.expected_breaches:,.1f} breaches were expected. A "
-        "lower loss is better, and the best set holds the methods whose loss cannot be told from "
-        "the lowest."
+        "lower loss is better, and the best set holds the methods that did not fail and whose loss "
+        "cannot be told from the lowest."
         + " Here that is all of them: the losses are too close to separate any."
         * (len(board.confidence_set) == len(board.runs) > 1)
     )
@@ -197,7 +210,8 @@ def _pairs(board: risk.Leaderboard) -> None:
 
 def show() -> str:
     """Returns the script."""
-    board, used, held, code = _current_board()
+    board, used, held, section = _current_board()
+    asked, own_window = takeaway.request(), section.expanding is not None
     name = board.closest or board.table.index[0]
     run, usable = board.runs[name], board.closest is not None and not board.runs[name]._short
     parts = [f"{percent(weight, 0)} {series}" for series, weight in held.items()]
@@ -209,10 +223,8 @@ def show() -> str:
     blocks.sentence(
         f"{count(len(board.runs), 'method')} tried on {what}, at {confidence(run.level)}."
     )
-    blocks.outcome(
-        "passed" if board.recommended else None if board.closest or run._short else "failed",
-        board.verdict,
-    )
+    blocks.outcome(words.board_status(board), board.verdict)
+    skipped = [f"{title} is left out. {why}" for title, why in board.skipped.items()]
     label = "Recommended" if board.recommended else "Closest" if usable else "Lowest loss"
     blocks.figures(
         [
@@ -223,10 +235,10 @@ def show() -> str:
                 "The other figures and the chart are for this method.",
             ),
             *record_figures(run),
-        ]
+        ],
+        [*used._notices(), *board._notices, *with_rank(Rank.CAUTION, skipped)],
     )
-    skipped = [f"{title} is left out. {why}" for title, why in board.skipped.items()]
-    blocks.warnings([*board.warnings, *(finding.message for finding in used.findings), *skipped])
+    tried = None if run.expanding else run.window
     if (
         usable
         and run.method
@@ -235,22 +247,23 @@ def show() -> str:
             type="primary" if board.recommended else "secondary",
             icon=":material/arrow_forward:",
             help="Opens the report on this method and this window.",
+            on_click=risk_method.adopt_method,
+            args=(run.method, tried if own_window else asked.window),
         )
     ):
-        risk_method.adopt_method(run.method, None if run.expanding else run.window)
         navigation.go("report")
     if run.horizon > 1:
         blocks.caption(
-            "The report's own backtest is of the one-period VaR, so its verdict can differ from "
-            "this one."
+            f"This tests the {run.horizon}-{run._unit} VaR. The other risk pages test the "
+            f"1-{run._unit} VaR, and say so."
         )
-    if state.value("window") != (None if run.expanding else run.window):
+    if own_window or section.days or section.refit_every > 1:
         blocks.caption(
-            "The other risk pages estimate on another window, so their backtest can differ from "
-            "this one."
+            "The window, the periods or the refits tried here are not those of the other risk "
+            'pages, so a verdict can differ. They are under "More settings".'
         )
     view = blocks.tabs("backtest", ["Leaderboard", "One method in full", "Losses"])
     if view == "Leaderboard":
         blocks.chart(charts.backtest(run), "Outcomes against the VaR")
     {"Leaderboard": _ranking, "One method in full": _one_method, "Losses": _pairs}[view](board)
-    return code
+    return section._code(used, asked, held)

@@ -9,13 +9,14 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from core import TestResult
+from core._notices import Notice, Rank, by_rank, texts_of
 from core.charts._theme import color_of
 from core.report import Report
 from core.report._document import Block, Box, Bullets, Chart, Code, Figure, Figures, Table
 from core.report._tables import csv_bytes, tests_table
 from core.report.sections import Section
 
-from . import jobs, state
+from . import jobs, kind, state
 from .markdown import plain
 
 _STATIC_ROWS = 22
@@ -43,7 +44,26 @@ def bullets(texts: Sequence[str]) -> str:
     return "\n".join(f"- {plain(text)}" for text in texts)
 
 
-def figures(items: Sequence[Figure]) -> None:
+def grave_notices(notices: Sequence[Notice]) -> None:
+    """Those that may make the figures wrong."""
+    if texts := texts_of(by_rank(notices), Rank.DATA, Rank.KIND, Rank.MODEL):
+        st.warning(
+            f"**These figures may be wrong.**\n\n{bullets(texts)}", icon=":material/warning:"
+        )
+    if texts_of(notices, Rank.KIND):
+        kind.buttons()
+
+
+def lesser_notices(notices: Sequence[Notice]) -> None:
+    warnings(texts_of(by_rank(notices), Rank.CAUTION))
+    if remarks := texts_of(by_rank(notices), Rank.TECHNICAL):
+        with st.expander("Technical remarks on the fit", type="compact"):
+            st.markdown(bullets(remarks))
+
+
+def figures(items: Sequence[Figure], notices: Sequence[Notice] = ()) -> None:
+    """A row of cards, with each notice above or below it by its rank."""
+    grave_notices(notices)
     with st.container(horizontal=True):
         for item in items:
             st.metric(
@@ -55,6 +75,7 @@ def figures(items: Sequence[Figure]) -> None:
                 help=plain(item.help) or None,
                 border=True,
             )
+    lesser_notices(notices)
 
 
 def warnings(texts: Sequence[str]) -> None:

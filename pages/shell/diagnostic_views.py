@@ -8,6 +8,7 @@ import streamlit as st
 
 from core import diagnostics
 from core._format import p_value
+from core._notices import Notice, of_fit
 from core.arima import ArimaFit
 from core.charts import _every as charts
 from core.data import Dataset
@@ -35,7 +36,7 @@ class Subject:
     name: str
     description: str
     kind: str
-    warnings: Sequence[str] = ()
+    notices: Sequence[Notice] = ()
 
     @property
     def standardised(self) -> pd.Series:
@@ -69,15 +70,15 @@ def pick_subject(series: Dataset) -> str:
 
 
 def subject_of(series: Dataset, choice: str) -> Subject:
-    name, doubts = series.names[0], [finding.message for finding in series.findings]
+    name, doubts = series.names[0], series._notices()
     if choice == BOX_JENKINS:
         study = settings.current_study(series)
         what = f"{name}, under {study.fit.model.label}"
-        return Subject(study.fit, name, what, study.target.kind, [*study.warnings, *doubts])
+        return Subject(study.fit, name, what, study.target.kind, [*doubts, *of_fit(study.warnings)])
     if choice == VOLATILITY:
         fit = model.fitted(series, state.chosen_model() or DEFAULT_MODEL)
         return Subject(
-            fit, name, f"{name}, under {fit.model.label}", "returns", [*fit.warnings, *doubts]
+            fit, name, f"{name}, under {fit.model.label}", "returns", [*doubts, *fit._notices]
         )
     target = settings.target_of(series, "levels" if series.kind == "levels" else "returns")
     raw = state.remember(
@@ -88,7 +89,7 @@ def subject_of(series: Dataset, choice: str) -> Subject:
         name,
         f"The {target.title.lower()}s of {name}",
         target.kind,
-        [*target.warnings, *doubts],
+        [*doubts, *of_fit(target.warnings)],
     )
 
 
@@ -163,10 +164,10 @@ def answer(subject: Subject, checkup: diagnostics.Checkup) -> None:
     )
     detail = "ARCH effects" if checkup.arch_effects else "no ARCH effects"
     blocks.figures(
-        [*shown, Figure(f"{arch.name} p-value", p_value(arch.p_value), detail, arch.verdict)]
+        [*shown, Figure(f"{arch.name} p-value", p_value(arch.p_value), detail, arch.verdict)],
+        subject.notices,
     )
     st.info(plain(checkup.trust), icon=":material/balance:")
-    blocks.warnings(subject.warnings)
 
 
 def correlation(subject: Subject, checkup: diagnostics.Checkup) -> None:

@@ -32,7 +32,7 @@ That correction is $z + \frac{S}{6}(z^2-1) + \frac{K}{24}(z^3-3z) - \frac{S^2}{3
 $$\mathrm{VaR} = u + \frac{\beta}{\xi}\Big[\Big(\frac{n}{N_u}(1-c)\Big)^{-\xi} - 1\Big], \qquad
 \mathrm{ES} = \frac{\mathrm{VaR} + \beta - \xi u}{1 - \xi},$$
 
-and the ES is infinite from $\xi = 1$. **Block maxima** fits an extreme value law $H$ to the worst
+and the tail has no mean from $\xi = 1$. **Block maxima** fits an extreme value law $H$ to the worst
 loss of each $m$ periods, and takes $\mathrm{VaR} = H^{-1}(c^m)$.
 
 Over $h$ periods, shocks are drawn along 100,000 paths on which the volatility reacts to each one,
@@ -50,23 +50,25 @@ Christoffersen's test asks whether a breach makes the next more likely, the dura
 breaches come in bursts, and the dynamic quantile test whether they could be foreseen. McNeil-Frey
 and Acerbi-Szekely ask whether the ES was too low. With few breaches the p-values are exact or
 simulated. The Basel light counts the last 250 periods: at 99% it is green up to 4 breaches, yellow
-up to 9, then red.
+up to 9, then red. With fewer periods it cannot be green.
 
 A method has *failed* if it had significantly too many breaches or a red light. It is *mixed* if it
-had too few, if the light is yellow, or if another test objects; those tests share 5% between them.
+had too few, or if another test objects; those tests share 2.5% between them. A correct VaR has a
+yellow light in one year out of nine, so that is shown but decides nothing.
 """
 
 LEADERBOARD = r"""
-Methods that pass are ranked by their mean **FZ0 loss**, which is lowest for the true VaR and ES.
-For a loss $L$, it and the **quantile loss** are
+The default method stays **recommended** unless its own backtest objects to it, or a rival that
+follows the market and allows for heavy tails has significantly lower losses. The others are ranked
+by their mean **FZ0 loss**, which is lowest for the true VaR and ES. For a loss $L$, it and the **quantile loss** are
 
 $$\frac{(L - \mathrm{VaR})^+}{(1-c)\,\mathrm{ES}} + \frac{\mathrm{VaR}}{\mathrm{ES}} +
 \log \mathrm{ES} - 1, \qquad (L - \mathrm{VaR})^+ - (1-c)(L - \mathrm{VaR}).$$
 
 **Sarma's loss** is the squared excess over the VaR. It rewards any VaR that is high enough, so it
 ranks nothing here. **Diebold-Mariano** divides the mean gap between two methods' losses by its
-standard error, and the **best set** is the 90% model confidence set: the methods that cannot be
-told from the best. The winner was picked on these same dates, which flatters it a little.
+standard error, and the **best set** is the 90% model confidence set: the methods that did not
+fail and cannot be told from the best. On about ten breaches, the lowest loss is mostly luck.
 """
 
 HEAVY_TAILS = r"""

@@ -10,7 +10,7 @@ from streamlit.navigation.page import Page
 
 from core import QuantailError
 
-from . import jobs, state, takeaway, turns
+from . import jobs, kind, state, takeaway, turns
 from .markdown import plain
 
 _FOLDER = Path(__file__).resolve().parents[1]
@@ -117,6 +117,9 @@ def page(name: str) -> Iterator[None]:
                 "This simulation gives plain levels. A GARCH, copula or DCC process gives returns."
             )
         if name in ("overview", *_SECTIONS["Risk"]) and state.dataset().kind == "levels":
+            if state.dataset()._guesses:
+                st.caption(plain(state.dataset()._guesses[0]))
+                kind.buttons()
             link("box_jenkins", "Model and forecast these levels")
         if name != "data":
             link("data", "Change the data")

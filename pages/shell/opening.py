@@ -24,6 +24,8 @@ def restore(saved: Workspace) -> None:
             "report_sections": [one.key for one in saved.sections],
         }
     )
+    if asked.rival_quantile:
+        state.preset({"quantile": asked.rival_quantile})
     if (model := getattr(asked.method, "model", DEFAULT_MODEL)) != DEFAULT_MODEL:
         state.choose_model(model)
         state.preset({"own_model": True})

@@ -10,9 +10,11 @@ from core.portfolio import Positions
 from core.report import Report, Request
 from core.report._build import answer
 from core.report._request import MAX_WINDOW
+from core.risk._method import with_quantile
 from core.risk._portfolio import JointMethod
+from core.risk._window import AUTO, Window
 
-from . import jobs, navigation, state, takeaway
+from . import blocks, jobs, navigation, state, takeaway
 from .position import checked, pick_positions, pick_value
 from .risk_method import is_heavy, pick_method
 
@@ -48,6 +50,60 @@ def pick_question(unit: str) -> tuple[float, int]:
     return level, horizon
 
 
+def pick_window() -> Window | None:
+    """The one window of every risk page."""
+    everything = st.toggle(
+        "Use all the history",
+        help="Old regimes then stay in the figure, which fails more backtests on real series.",
+        **state.kept("all_history"),
+    )
+    length = st.number_input(
+        "Estimation window",
+        60,
+        MAX_WINDOW,
+        None,
+        250,
+        placeholder="All the history" if everything else "The latest 1,000",
+        disabled=everything,
+        help=(
+            "The returns behind the estimate and each forecast of the backtest. By default 1,000, "
+            "or above 99% as many as put ten losses in the tail."
+        ),
+        **state.kept("window"),
+    )
+    window: Window | None = None if everything else length or AUTO
+    takeaway.amend(window=window)
+    return window
+
+
+def pick_seed() -> int:
+    seed = st.number_input(
+        "Seed",
+        0,
+        2**31,
+        0,
+        help="The same seed gives the same simulated paths.",
+        **state.kept("seed"),
+    )
+    takeaway.amend(seed=seed)
+    return seed
+
+
+def pick_quantile_rule() -> str | None:
+    """None leaves each method its own."""
+    words = {"own": "Each method's own", "unbiased": "Unbiased", "linear": "Linear, as in R"}
+    chosen = blocks.option(
+        "Quantile rule",
+        words,
+        "How a VaR is read from a sample. The filtered methods are unbiased, and historical "
+        "simulation is linear, which is breached a tenth too often at 99% on 1,000 returns.",
+        "quantile",
+    )
+    rule = None if chosen == "own" else chosen
+    takeaway.amend(rival_quantile=rule)
+    return rule
+
+
 def _is_slow(asked: Request, rows: int, positions: int) -> bool:
     method = asked.method
     if (
@@ -78,34 +134,17 @@ def current_report(given: Positions | None = None) -> Report:
                 help="A label for amounts. Nothing is converted.",
                 **state.kept("currency"),
             )
-            window = st.number_input(
-                "Estimation window",
-                60,
-                MAX_WINDOW,
-                None,
-                250,
-                placeholder="All the history",
-                help=(
-                    "Use only this many of the latest returns, in the estimate and in the backtest."
-                ),
-                **state.kept("window"),
-            )
-            seed = st.number_input(
-                "Seed",
-                0,
-                2**31,
-                0,
-                help="The same seed gives the same simulated paths.",
-                **state.kept("seed"),
-            )
-    takeaway.amend(method=method, window=window, seed=seed)
+            window, seed = pick_window(), pick_seed()
+            rule = pick_quantile_rule()
+    method = with_quantile(method, rule)
+    takeaway.amend(method=method)
     held, asked = (
         checked(positions).on(dataset),
-        Request(positions, method, level, horizon, window, seed),
+        Request(positions, method, level, horizon, window, seed, rival_quantile=rule),
     )
-    slow = _is_slow(asked, min(len(dataset.values), window or MAX_WINDOW), len(held.weights))
+    slow = _is_slow(asked, min(len(dataset.values), asked._length), len(held.weights))
     result = jobs.run(
-        ("report", dataset, tuple(held.weights.items()), replace(asked, positions=None)),
+        ("report", dataset, tuple(held.weights.items()), replace(asked, positions=None), rule),
         "Estimating and backtesting",
         lambda progress: answer(dataset, asked, progress),
         button="Estimate and backtest" if slow else None,

@@ -6,7 +6,7 @@ from functools import partial
 import streamlit as st
 
 from core.report import Report
-from core.report._document import Document
+from core.report._document import Document, Figures
 from core.report.sections import Section
 from core.report.sections._catalog import DEFAULT, SECTIONS
 
@@ -78,9 +78,10 @@ def downloads(report: Report, chosen: Sequence[Section]) -> None:
 
 
 def preview(document: Document) -> None:
-    """The page already shows the first page's sentence and figures."""
+    """The page already shows the first page's sentence, warnings and figures."""
     first, *others = document.parts
-    blocks.draw(first.blocks[2:], "summary")
+    shown = next(i for i, block in enumerate(first.blocks, 1) if isinstance(block, Figures))
+    blocks.draw(first.blocks[shown:], "summary")
     for title, part in others:
         with st.expander(title):
             blocks.draw(part, title.lower().replace(" ", "_"))

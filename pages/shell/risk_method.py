@@ -10,7 +10,9 @@ from core.copula._families import FAMILIES
 from core.garch import Garch
 from core.risk._catalog import ON_MODEL, TITLES, catalog, short_name
 from core.risk._garch import DEFAULT_MODEL
+from core.risk._method import ReadsQuantile
 from core.risk._portfolio import ELLIPTICAL
+from core.risk._window import AUTO, Window
 
 from . import state
 
@@ -56,7 +58,7 @@ def pick_model() -> Garch:
     return model
 
 
-def adopt_method(method: risk.Method, window: int | None) -> None:
+def adopt_method(method: risk.Method, window: Window | None) -> None:
     """Set the sidebar to this method, with its own settings, and to this estimation window."""
     name = short_name(method) or "filtered"
     tuned = {
@@ -65,14 +67,28 @@ def adopt_method(method: risk.Method, window: int | None) -> None:
     }
     if isinstance(method, risk.CopulaMonteCarlo) and name != "vine":
         tuned[f"method_{name}_family"] = method.family
-    state.preset(tuned | {"method": name, "window": window})
+    if isinstance(method, ReadsQuantile) and method.quantile != type(method).quantile:
+        tuned["quantile"] = method.quantile
+    length = None if window == AUTO else window
+    state.preset(tuned | {"method": name, "window": length, "all_history": window is None})
+
+
+def as_tuned(name: str, method: risk.Method) -> risk.Method:
+    """The method with whatever settings the sidebar last gave it."""
+    changes: dict[str, Any] = {}
+    for key, (*_, scale) in _TUNING.get(name, {}).items():
+        if (given := state.value(f"method_{name}_{key}")) is not None:
+            changes[key] = given if scale == 1 else round(given / scale, 10)
+    if isinstance(method, risk.CopulaMonteCarlo) and name != "vine":
+        changes["family"] = state.value(f"method_{name}_family", method.family)
+    return replace(method, **changes)
 
 
 def _tuned(name: str, method: risk.Method) -> risk.Method:
     for key, (label, low, high, step, text, scale) in _TUNING.get(name, {}).items():
         state_key = f"method_{name}_{key}"
         state.preset({state_key: getattr(method, key) * scale}, overwrite=False)
-        given = st.number_input(
+        st.number_input(
             label,
             low,
             high,
@@ -81,18 +97,16 @@ def _tuned(name: str, method: risk.Method) -> risk.Method:
             **state.kept(state_key),
             help=text,
         )
-        method = replace(method, **{key: given if scale == 1 else round(given / scale, 10)})
     if isinstance(method, risk.CopulaMonteCarlo) and name != "vine":
         families = list(dict.fromkeys(["student", *(ELLIPTICAL if method.dynamic else FAMILIES)]))
-        family = st.selectbox(
+        st.selectbox(
             "Copula",
             families,
             format_func=lambda one: FAMILIES[one].title,
             help="The Student copula allows for joint crashes, and the Gaussian does not.",
             **state.kept(f"method_{name}_family"),
         )
-        return replace(method, family=family)
-    return method
+    return as_tuned(name, method)
 
 
 def pick_method() -> risk.Method:

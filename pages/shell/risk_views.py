@@ -9,9 +9,11 @@ from core.charts import _every as charts
 from core.report import Report
 from core.report import _blocks as words
 from core.report._document import Figure
+from core.report._request import MAX_WINDOW
 from core.report._tables import comparison_table
 from core.risk._extreme import MIN_EXTREMES
 from core.risk._garch import GarchMethod
+from core.risk._window import AUTO
 
 from . import blocks, jobs, risk_method, state, turns
 
@@ -116,7 +118,14 @@ def extremes(report: Report) -> str:
         )
         == "Losses"
     )
-    x = fit.std_residuals if fit and not raw else found.returns
+    window, values = report._request.window, "result.estimate.returns"
+    x = found.returns
+    if fit and not raw:
+        x, values = fit.std_residuals, "result.fit.std_residuals"
+    elif window == AUTO:  # rare losses need all the history that there is
+        x = report.dataset.returns().iloc[-MAX_WINDOW:] @ pd.Series(report.weights)
+        window = None
+        values = f"result.dataset.returns().iloc[-{MAX_WINDOW}:] @ list(result.weights.values())"
     study = _pick_threshold(x, (found._outlook, raw), raw)
     show, (var, es) = percent if raw else number, study.var_es(found.level)
     xi, error, level = study.law.xi, study.std_errors["xi"], confidence(found.level)
@@ -132,7 +141,7 @@ def extremes(report: Report) -> str:
             Figure(
                 "Above the threshold",
                 f"{study.points:,}",
-                f"{percent(study.share, 1)} of all",
+                f"{percent(study.share, 1)} of {len(x):,}",
                 f"The suggested threshold is {show(study.suggested)}.",
             ),
             Figure(
@@ -165,8 +174,8 @@ def extremes(report: Report) -> str:
     st.button(
         "Use this tail for the VaR",
         on_click=risk_method.adopt_method,
-        args=(method, state.value("window")),
-        help="Sets the method in the sidebar, with this share of losses in its tail.",
+        args=(method, window),
+        help="Sets the method in the sidebar, with this share of these losses in its tail.",
     )
     color = blocks.color(found.returns.name)
     blocks.caption(
@@ -197,7 +206,6 @@ def extremes(report: Report) -> str:
             blocks.download(table, name.lower().replace(" ", "_"), f"Download {name}")
     if raw:
         _return_levels(report, study)
-    values = "result.estimate.returns" if raw else "result.fit.std_residuals"
     return (
         f"tail = risk.extremes({values}, {study.threshold!r})\nprint(tail.points, "
         f"tail.params.to_dict(), tail.var_es({found.level}))"

@@ -70,6 +70,13 @@ def revise(new: data.Dataset) -> None:
     st.session_state.update(source=new, dataset=new)
 
 
+def restate(change: Callable[[data.Dataset], data.Dataset]) -> None:
+    """Make one change to the data as read, as repaired and as narrowed, and keep the settings."""
+    stages = {name: st.session_state[name] for name in ("original", "source", "dataset")}
+    changed = {stage: change(stage) for stage in stages.values()}
+    st.session_state.update({name: changed[stage] for name, stage in stages.items()})
+
+
 def original() -> data.Dataset:
     source()
     return cast(data.Dataset, st.session_state["original"])

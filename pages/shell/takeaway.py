@@ -12,11 +12,12 @@ from core.report.sections._catalog import DEFAULT, SECTIONS
 from . import state
 
 _MOST_CELLS = 10_000_000
+_USUAL = Request(window="auto")
 
 
 def request() -> Request:
     """What the risk pages last asked for."""
-    asked: Request = state.value("request", Request())
+    asked: Request = state.value("request", _USUAL)
     positions, names = state.value(state.key("positions"), (None, ()))
     return replace(
         asked,
@@ -25,7 +26,7 @@ def request() -> Request:
 
 
 def amend(**changes: Any) -> None:
-    state.put("request", replace(state.value("request", Request()), **changes))
+    state.put("request", replace(state.value("request", _USUAL), **changes))
 
 
 def _section_key(key: str) -> str:

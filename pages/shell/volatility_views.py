@@ -9,15 +9,17 @@ import streamlit as st
 from core import diagnostics, garch
 from core._calendar import frequency
 from core._format import count, label, number, p_value, percent
+from core._notices import Rank, texts_of
 from core.charts import _every as charts
+from core.data import Dataset
 from core.report._blocks import volatility_figure, volatility_sentence
 from core.report._document import Figure
 from core.report._tables import parameter_table
 
-from . import blocks, diagnostic_views, jobs, model, state
+from . import blocks, diagnostic_views, jobs, model, state, takeaway
 
 
-def answer(fit: garch.GarchFit) -> None:
+def answer(fit: garch.GarchFit, series: Dataset) -> None:
     rhythm, life, error = frequency(fit.volatility.index), fit.half_life, fit.persistence_std_error
     factor = math.sqrt(rhythm.periods_per_year or 1)
     long_run, half_life = percent(factor * fit.long_run_volatility, 1), number(life, 3)
@@ -54,8 +56,14 @@ def answer(fit: garch.GarchFit) -> None:
                 f"in {rhythm.unit}s",
                 f"The time in which a volatility shock halves. {unclear}",
             ),
-        ]
+        ],
+        [*series._notices(), *(notice for notice in fit._notices if notice.rank != Rank.TECHNICAL)],
     )
+    if takeaway.request()._length < fit.nobs:
+        blocks.caption(
+            f"This fit is to all {fit.nobs:,} returns. The risk pages use the latest "
+            f"{takeaway.request()._length:,}, so their volatility can differ."
+        )
     before = diagnostics.arch_lm(fit.data)
     if not before.rejected:
         blocks.outcome(
@@ -63,7 +71,6 @@ def answer(fit: garch.GarchFit) -> None:
             f"The returns show no ARCH effects (ARCH-LM p-value {p_value(before.p_value)}), so a "
             "GARCH model has little to explain here.",
         )
-    blocks.warnings(fit.warnings)
 
 
 def history(fit: garch.GarchFit) -> None:
@@ -113,6 +120,8 @@ def parameters(fit: garch.GarchFit) -> None:
         "bound has no standard error."
     )
     blocks.table(parameter_table(fit), "parameters", fit.table)
+    if remarks := texts_of(fit._notices, Rank.TECHNICAL):
+        st.caption(blocks.bullets(remarks))
 
 
 def checks(fit: garch.GarchFit) -> None:

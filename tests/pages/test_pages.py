@@ -20,10 +20,12 @@ def file(name):
 
 
 def test_the_overview_opens_with_an_answer(visitor, sp500):
-    expected = risk.estimate(sp500)
+    expected = risk.estimate(sp500, window=1000)
     assert visitor.figures[:2] == [f"{expected.var:.2%}", f"{expected.es:.2%}"]
     assert "2019-01-02" in visitor.said()
-    assert "lower bound" in visitor.said("warning")
+    visitor.set("toggle", "Use all the history", True)
+    assert "lower bound" not in visitor.said("warning")
+    assert "lower bound" in visitor.app.expander[0].markdown[0].value
 
 
 @pytest.mark.parametrize("name", data.SAMPLES)
@@ -78,7 +80,7 @@ def test_settings_and_results_survive_a_page_switch(visitor, monkeypatch):
     )
     visitor.set("number_input", "Level", 97.5).set("number_input", "Days ahead", 10)
     expected = report.build(
-        data.sample(), {"NASDAQ": 1.2, "WTI oil": -0.2}, level=0.975, horizon=10
+        data.sample(), {"NASDAQ": 1.2, "WTI oil": -0.2}, level=0.975, horizon=10, window=1000
     )
     assert visitor.figures[0] == f"{expected.estimate.var:.2%}"
     monkeypatch.setattr(risk, "estimate", None)
@@ -93,7 +95,9 @@ def test_a_model_chosen_on_one_page_is_offered_on_the_next(visitor, sp500):
     visitor.go("value_at_risk").set("toggle", "Use the Volatility", True)
     assert not visitor.figures  # a slow model waits for its button
     visitor.go("volatility").set("selectbox", "Variance", "qgarch").set("selectbox", "Law", "t")
-    expected = risk.estimate(sp500, risk.FilteredHistorical(garch.Garch("qgarch", "t")))
+    expected = risk.estimate(
+        sp500, risk.FilteredHistorical(garch.Garch("qgarch", "t")), window=1000
+    )
     assert visitor.go("report").figures[0] == f"{expected.var:.2%}"
     assert visitor.set("number_input", "Days ahead", 61).click("Estimate and backtest").figures
 
@@ -169,7 +173,7 @@ def test_the_range_and_frequency_reach_the_other_pages(visitor):
     )
     visitor.set("date_input", "To", pd.Timestamp("2008-10-31").date())
     expected = risk.estimate(
-        data.sample().select("WTI oil", end="2008-10-31").resample("weekly").returns()
+        data.sample().select("WTI oil", end="2008-10-31").resample("weekly").returns(), window=1000
     )
     assert visitor.go("overview").figures[0] == f"{expected.var:.2%}"
     assert "2008-11-07" in visitor.said()

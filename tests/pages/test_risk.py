@@ -3,6 +3,7 @@
 import io
 
 import pandas as pd
+import pytest
 
 from core import data, risk
 from pages.shell.blocks import csv_bytes
@@ -11,7 +12,7 @@ from tests.reference import FOLDER
 
 def test_one_click_carries_the_winner_to_the_report(visitor):
     x = data.sample("eustockmarkets").returns()["DAX"]
-    board = risk.leaderboard(x)
+    board = risk.leaderboard(x, window="auto")
     visitor.go("data").view("Samples").click(data.SAMPLES["eustockmarkets"]).go("backtest")
     run = board.runs[board.recommended]
     assert visitor.figures[:2] == [board.recommended, str(run.breaches)]
@@ -70,3 +71,46 @@ def test_a_constant_var_with_ambiguous_dates(visitor):
     assert not visitor.figures
     visitor.set("radio", "mine.csv", "day first: 2000-01-01 to 2004-12-01")
     assert visitor.figures[0] == "5"
+
+
+@pytest.mark.parametrize("window", ["auto", "all", 300])
+def test_one_verdict_on_every_page(window, visitor):
+    visitor.go("data").view("Samples").click(data.SAMPLES["eustockmarkets"]).go("overview")
+    visitor.set("selectbox", "Method", "age-weighted").set("number_input", "Decay", 0.98)
+    if window == "all":
+        visitor.set("toggle", "Use all the history", True)
+    elif window != "auto":
+        visitor.set("number_input", "Estimation window", window)
+    verdict = visitor.said("success", "error", "warning").partition("Over ")[2].partition(": ")[0]
+    assert "breaches against" in verdict
+    visitor.go("backtest").set("multiselect", "Methods", ["age-weighted"]).view(
+        "One method in full"
+    )
+    assert verdict in visitor.said()
+    assert "verdict can differ" not in visitor.said()
+    assert "verdict can differ" in visitor.set("selectbox", "Try another", "Expanding").said()
+
+
+def test_a_guessed_kind_is_settled_in_one_click(visitor, europe):
+    rate = (5 * (1 + europe["DAX"][:400]).cumprod()).rename("UNRATE")
+    content = rate.set_axis(pd.bdate_range("2020", periods=400, name="DATE")).to_csv().encode()
+    visitor.upload(("rate.csv", content))
+    for page in ("value_at_risk", "backtest", "portfolio", "report", "overview"):
+        assert "read as prices" in visitor.go(page).said("warning")
+    figures = visitor.set("number_input", "Level", 95.0).figures
+    assert "read as" not in visitor.click("Yes, they are prices").said("warning")
+    assert visitor.figures == figures
+    visitor.upload(("again.csv", content)).go("overview").click("No, they are plain levels")
+    assert "plain levels" in visitor.refusals
+
+
+def test_a_workspace_of_format_1_shows_its_own_figures(visitor):
+    visitor.upload(("saved.zip", (FOLDER / "workspace-1-filtered.zip").read_bytes()))
+    assert visitor.go("overview").figures[:3] == ["4.41%", "6.17%", "1.73%"]
+    visitor.go("backtest").view("One method in full")
+    assert "859 periods, 12 breaches" in visitor.said()
+
+
+def test_a_workspace_of_format_2_shows_its_own_figures(visitor):
+    visitor.upload(("saved.zip", (FOLDER / "workspace-2.zip").read_bytes()))
+    assert visitor.go("overview").figures == ["4.29%", "5.25%", "1.64%", "Passed"]

@@ -24,7 +24,7 @@ def european(visitor):
 
 
 def test_uploaded_positions_reach_every_risk_page(european, europe):
-    expected = risk.estimate(europe, weights={"DAX": 0.6, "SMI": -0.1, "FTSE": 0.5})
+    expected = risk.estimate(europe, weights={"DAX": 0.6, "SMI": -0.1, "FTSE": 0.5}, window=1000)
     benefit = portfolio.contributions(expected).diversification["var"]
     assert with_positions(european).figures[:3] == [
         f"{x:.2%}" for x in (expected.var, expected.es, benefit)

@@ -7,6 +7,7 @@ from scipy import stats
 
 from core import InputError, garch, portfolio, risk
 from core.risk._catalog import usual
+from tests import simulate
 
 W = np.array([0.4, 0.3, -0.2, 0.5])
 METHODS = usual(4)
@@ -51,6 +52,25 @@ def test_var_components_from_scenarios_match_the_normal_formula():
     assert found["var_component"].to_numpy() == pytest.approx(
         stats.norm.ppf(0.99) * w * (matrix @ w) / np.sqrt(w @ matrix @ w), abs=3e-4
     )
+
+
+@pytest.mark.parametrize("horizon", [1, 10])
+@pytest.mark.parametrize("name", [name for name in usual(1) if METHODS[name]._follows_market])
+def test_a_burst_of_volatility_is_blamed_on_its_own_position(name, horizon):
+    x = pd.DataFrame(
+        {name: 0.01 * simulate.garch(2500, 0.08, 0.87, seed) for seed, name in enumerate("CW")}
+    )
+    x.iloc[-15:, 1] *= 5
+
+    def shares(method):
+        estimate = risk.estimate(x, method, horizon=horizon, weights=[0.7, 0.3], paths=20_000)
+        parts = portfolio.contributions(estimate).table.loc["W"]
+        return parts["var_component"] / estimate.var, parts["es_component"] / estimate.es
+
+    joint = shares(risk.JointFiltered())
+    assert min(joint) > 0.5  # of a position that is under a third of the book
+    assert shares(METHODS[name])[1] == pytest.approx(joint[1], abs=0.1)
+    assert shares(METHODS[name])[0] > 0.5
 
 
 def test_cash_and_a_single_position(europe):
@@ -108,3 +128,13 @@ def test_following_through_a_student_copula_matches_its_draws(europe):
     assert led.table["move"].to_numpy() == pytest.approx(near.mean(axis=0), abs=8e-4)
     assert led.band == pytest.approx(np.quantile(-near @ W, [0.05, 0.95]), abs=1.2e-3)
     assert "extrapolation" in portfolio.follow(europe, W, "DAX", -0.15).warnings[0]
+
+
+def test_no_part_is_more_than_its_position_alone(europe):
+    book = europe[["DAX", "FTSE"]]
+    for end in range(1000, 1860, 60):
+        estimate = risk.estimate(book[:end], weights=[0.95, 0.05], window=500)
+        table = portfolio.contributions(estimate).table
+        if table["var_alone"].sum() > estimate.var:
+            assert (table["var_component"] <= table["var_alone"] * (1 + 1e-6)).all()
+        assert table["var_component"].sum() == pytest.approx(estimate.var)

@@ -13,6 +13,7 @@ from core.portfolio import Mandate, Positions
 from core.report import _specs, _workspace, sections
 from core.report.sections._catalog import SECTIONS
 from core.risk._catalog import catalog
+from tests.reference import FOLDER
 
 INPUTS = Path(__file__).parents[1] / "data" / "inputs"
 REQUEST = report.Request(
@@ -110,7 +111,7 @@ def changed(content, name, change):
     [
         (
             "workspace.json",
-            lambda old: old.replace(b'"version": 1', b'"version": 2'),
+            lambda old: old.replace(b'"version": 2', b'"version": 3'),
             "newer Quantail",
         ),
         ("workspace.json", lambda old: old.replace(b"0.975", b"0.97"), "settings are not those"),
@@ -144,3 +145,30 @@ def test_only_specifications_can_be_made():
     for name in ("os.system", "report.Workspace", "risk.estimate"):
         with pytest.raises(KeyError):
             _specs.decode({"spec": name, "of": {}})
+
+
+def test_format_1_keeps_its_quantile_and_its_windows():
+    """The figures are those that the release of format 1 gave."""
+    saved = report.open_workspace(FOLDER / "workspace-1-filtered.zip")
+    result = saved.report()
+    assert (result.estimate.var, result.estimate.es) == pytest.approx((0.04413152, 0.06167604))
+    assert (result.backtest.breaches, result.backtest.days) == (14, 1000)
+    assert result.backtest.losses["fz0"].mean() == pytest.approx(-3.4947186)
+    assert result.interval().var == pytest.approx((0.03963795, 0.04840177))
+    assert result.comparison.loc["CAViaR", "var"] == pytest.approx(0.04327537)
+    result._document()
+    board = result._later[saved.sections[-1]].table.loc[["Filtered historical", "CAViaR"], "fz0"]
+    assert board.tolist() == pytest.approx([-3.4662124, -3.3341775])
+    assert reopened(saved).report().to_dict() == result.to_dict()
+
+
+def test_format_1_keeps_the_figures_of_the_other_methods_too():
+    saved = report.open_workspace(FOLDER / "workspace-1.zip")
+    old_rule = risk.estimate(
+        saved.dataset.returns(),
+        risk.FilteredHistorical(quantile="linear"),
+        0.975,
+        weights=saved.report().weights,
+    )
+    one_day = replace(saved, request=replace(saved.request, horizon=1)).report()
+    assert one_day.comparison.loc["Filtered historical", "var"] == old_rule.var

@@ -52,7 +52,7 @@ def test_the_default_equals_filtered_simulation_on_archs_fit(sp500):
     other = arch_model(100 * sp500, o=1, dist="skewt").fit(disp="off")
     sigma = other.forecast().variance.iloc[-1, 0] ** 0.5
     losses = -(other.params["mu"] + sigma * other.std_resid) / 100
-    found, var = risk.estimate(sp500), losses.quantile(0.99)
+    found, var = risk.estimate(sp500), np.quantile(losses, 0.99, method="weibull")
     assert (found.var, found.es) == pytest.approx((var, losses[losses > var].mean()), rel=1e-4)
 
 
@@ -117,7 +117,7 @@ def test_properties(method, sp500, start, level):
 
 def test_a_short_reads_the_other_tail_of_the_same_model(sp500):
     long, short = (risk.estimate(sp500, weights=weight) for weight in (1, -1))
-    assert short.var == pytest.approx(-np.quantile(long.losses, 0.01), rel=1e-5)
+    assert short.var == pytest.approx(-np.quantile(long.losses, 0.01, method="weibull"), rel=1e-5)
 
 
 def test_a_portfolio_is_the_variance_covariance_formula(europe):

@@ -70,7 +70,7 @@ def test_joint_days_keep_their_shocks_together(europe):
     mean, sigma = ahead(fits)
     gains = (mean + sigma * np.array([fit.std_residuals for fit in fits]).T) @ W
     assert risk.estimate(europe, risk.JointFiltered(), weights=W).var == pytest.approx(
-        -np.quantile(gains, 0.01)
+        -np.quantile(gains, 0.01, method="weibull")
     )
 
 

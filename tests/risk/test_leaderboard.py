@@ -43,10 +43,13 @@ def test_refits_are_counted_in_days(sp500):
     assert "40 5-day periods" in run.verdict
 
 
-def test_the_winner_passes_and_has_the_lowest_loss_of_those_that_do(board, sp500):
+def test_the_default_stays_beside_a_lead_that_is_within_chance(board, sp500):
     table = board.table
     assert len(table) == 16
-    assert board.recommended == table.query("status == 'passed'")["fz0"].idxmin() == table.index[0]
+    assert board.recommended == table.index[0] == "Filtered historical"
+    assert table.query("status == 'passed'")["fz0"].idxmin() == "CAViaR"
+    assert "no significant evidence for another" in board.verdict
+    assert not set(board.confidence_set) & set(table.query("status == 'failed'").index)
     assert board.verdict.startswith(f"{board.recommended} is recommended")
     assert table.loc["Normal", "status"] == "failed"
     assert board.pairs.loc[board.recommended, "Normal"] < -1.96
@@ -68,10 +71,9 @@ def test_it_says_when_none_passes(sp500):
     failed = risk.leaderboard(sp500, methods)
     assert (failed.recommended, failed.best, failed.closest) == (None, None, None)
     assert failed.verdict.startswith("No method passes")
-    assert (
-        "The closest is Historical"
-        in risk.leaderboard(sp500, [*methods, risk.Historical()]).verdict
-    )
+    clustered = risk.leaderboard(sp500, [*methods, risk.AgeWeighted(0.999)], 0.95, days=4000)
+    assert (clustered.recommended, clustered.table["status"].iloc[0]) == (None, "mixed")
+    assert "No method passes every check. The closest is" in clustered.verdict
     short = risk.leaderboard(sp500[:300], window=200)
     assert short.recommended is None
     assert "too short" in short.verdict

@@ -176,7 +176,9 @@ def test_caviar_minimises_the_fissler_ziegel_loss(form, sp500):
     assert loss(np.array(recursion[1:])) <= best.fun + 1e-5
     s = path(*recursion)
     assert_allclose(_follow(recursion, first, x[None], False)[0], s)
-    assert figures(x, method)[0] == pytest.approx(s[-1] * np.quantile(-x / s[:-1], 0.99))
+    assert figures(x, method)[0] == pytest.approx(
+        s[-1] * np.quantile(-x / s[:-1], 0.99, method="weibull")
+    )
 
 
 def test_caviar_recovers_its_own_process():
@@ -192,12 +194,15 @@ def test_caviar_recovers_its_own_process():
 @pytest.mark.parametrize("horizon", [1, 3])
 def test_an_infinite_es_is_reported(method, horizon):
     x = 1e-9 * stats.t(0.7).rvs(3000, 0)
-    found = risk.estimate(x, method, horizon=horizon)
+    long = risk.estimate(x, method, horizon=horizon)
+    assert long.es == 1
+    assert long.warnings[0].startswith("Do not use")
+    found = risk.estimate(-x, method, horizon=horizon, weights=-1)
     assert found.es == np.inf
     assert "ES is infinite" in " ".join(found.warnings)
     assert found.interval(replications=20).es[1] == np.inf
     assert "ES infinite" in charts.loss_distribution(found).to_json()
-    run = risk.backtest(x, method, days=100, horizon=horizon)
+    run = risk.backtest(-x, method, days=100, horizon=horizon, weights=-1)
     assert (run.fallbacks, run.losses["fz0"].max()) == (0, np.inf)
 
 

@@ -14,6 +14,7 @@ from ._context import CHOICES, Context
 from ._words import PRICE_FIELDS, Field, says_level, says_return, unit_in
 
 Kind: TypeAlias = Literal["prices", "returns", "levels"]
+GUESSED_KIND = "The values were read as"  # how a dataset's history marks a guess
 
 
 @dataclass(frozen=True, eq=False)
@@ -137,7 +138,7 @@ def decide_kind(series: list[Found], context: Context) -> tuple[Kind, list[Found
                 "set the kind to prices"
             ),
         }[kind]
-        context.note(f"The values were read as {CHOICES['kind'][kind]}, since {reason}.")
+        context.note(f"{GUESSED_KIND} {CHOICES['kind'][kind]}, since {reason}.")
     if not chosen and kind != "returns":
         other: Kind = "levels" if kind == "prices" else "prices"
         outvoted = [

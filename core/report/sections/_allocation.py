@@ -16,7 +16,6 @@ from ...portfolio._allocate import OBJECTIVES, QUANTILE_TITLES, Market
 from ...portfolio._frontier import sample_point
 from .. import _tables as tables
 from .._document import Block, Chart, doubts
-from .._request import MAX_WINDOW
 from .._script import call
 from .._specs import source
 from ._base import Section
@@ -60,7 +59,7 @@ class Allocation(_OnMandate):
 
     def _code(self, report: "Report") -> str:
         return f"""{self._preamble(report)}
-returns = returns.iloc[-{report._request.window or MAX_WINDOW}:]
+returns = returns.iloc[-{report._request._length}:]
 for objective in {source(list(OBJECTIVES))}:
     found = portfolio.allocate(returns, objective, mandate)
     print(objective, found.weights.round(3).to_dict())
@@ -92,7 +91,7 @@ print(portfolio.frontier(returns, {self.risk!r}, mandate).round(3).to_string())"
         )
 
     def _recent(self, report: "Report") -> pd.DataFrame:
-        return self._returns(report).iloc[-(report._request.window or MAX_WINDOW) :]
+        return self._returns(report).iloc[-(report._request._length) :]
 
     def _solved(
         self, report: "Report", progress: Progress

@@ -10,11 +10,15 @@ import pandas as pd
 
 from ... import __version__, charts, risk
 from ..._format import number, percent
+from ..._notices import Rank, texts_of
 from ..._types import Progress
 from ...data import Dataset
+from ...risk._catalog import named, titled, usual
+from ...risk._window import Window
 from .. import _blocks as words
 from .. import _tables as tables
 from .._document import Block, Box, Bullets, Chart, Code, Column, Table, doubts, facts, tabulate
+from .._request import Request
 from .._script import call, report_code, script
 from .._specs import source
 from ._base import Section
@@ -61,6 +65,8 @@ class Method(Section):
             yield Chart("volatility", charts.volatility_history(fit))
             if report.estimate.fit:
                 yield tables.parameter_table(fit)
+        if remarks := texts_of(report._notices, Rank.TECHNICAL):
+            yield Bullets(remarks)
 
 
 @dataclass(frozen=True)
@@ -71,6 +77,12 @@ class Backtest(Section):
         if (run := report.backtest) is None:
             yield report.verdict
             return
+        if (horizon := report.estimate.horizon) > 1:
+            unit = report._unit
+            yield (
+                f"This tests the 1-{unit} VaR, not the {horizon}-{unit} figure. The leaderboard "
+                "tests the whole horizon, on fewer periods."
+            )
         yield words.backtest_sentence(run)
         yield Chart("backtest", charts.backtest(run))
         yield tables.backtest_table(run)
@@ -79,51 +91,58 @@ class Backtest(Section):
 
 @dataclass(frozen=True)
 class Leaderboard(Section):
-    """As `risk.leaderboard`, on the report's positions, level and horizon."""
+    """As `risk.leaderboard`, on the report's positions, level, horizon and seed.
+
+    Unless `window` or `expanding` is given, it also has the report's window and the settings of its
+    method, so that the two give that method one verdict.
+    """
 
     key, title, _slow = "leaderboard", "Leaderboard", True
     methods: Mapping[str, risk.Method] | None = field(default=None, hash=False)
-    window: int | None = None
+    window: Window | None = None
     refit_every: int = 1
-    expanding: bool = False
+    expanding: bool | None = None
     days: int | None = None
     loss: str = "fz0"
 
-    def _options(self, level: float, horizon: int, weights: Mapping[str, float]) -> dict[str, Any]:
-        return vars(self) | {"level": level, "horizon": horizon, "weights": dict(weights)}
+    def _options(
+        self, held: Dataset, asked: Request, weights: Mapping[str, float]
+    ) -> dict[str, Any]:
+        options = vars(self) | {"expanding": bool(self.expanding)}
+        if self.window is None and self.expanding is None:
+            options |= asked._backtest_window(len(held.returns()))
+            methods = asked._rivals(len(weights))
+        else:
+            methods = titled(usual(len(weights), quantile=asked.rival_quantile))
+        if self.methods is None and methods != named(None, len(weights)):
+            options["methods"] = methods
+        question = {"level": asked.level, "horizon": asked.horizon, "seed": asked.seed}
+        return options | question | {"weights": dict(weights)}
 
     def _run(
-        self,
-        held: Dataset,
-        level: float,
-        horizon: int,
-        weights: Mapping[str, float],
-        progress: Progress,
+        self, held: Dataset, asked: Request, weights: Mapping[str, float], progress: Progress
     ) -> risk.Leaderboard:
-        return risk.leaderboard(
-            held.returns(), **self._options(level, horizon, weights), progress=progress
-        )
+        options = self._options(held, asked, weights)
+        return risk.leaderboard(held.returns(), **options, progress=progress)
 
-    def _code(self, level: float, horizon: int, weights: Mapping[str, float]) -> str:
+    def _code(self, held: Dataset, asked: Request, weights: Mapping[str, float]) -> str:
         return f"""returns = dataset.select({source(list(weights))}).returns()
-board = {call("risk.leaderboard", "returns", **self._options(level, horizon, weights))}
+board = {call("risk.leaderboard", "returns", **self._options(held, asked, weights))}
 run = board.runs[board.closest or board.table.index[0]]
 print(board.verdict)
 print(run.breaches, f'breaches, p-value {{run.kupiec.p_value:.3f}},', run.traffic_light.zone)
 print(board.table.drop(columns='notes').to_string())"""
 
     def _blocks(self, report: "Report", progress: Progress) -> Iterator[Block]:
-        found = report.estimate
         board = report._later.once(
-            self,
-            lambda: self._run(report.dataset, found.level, found.horizon, report.weights, progress),
+            self, lambda: self._run(report.dataset, report._request, report.weights, progress)
         )
         yield words.backtest_sentence(next(iter(board.runs.values())))
-        yield Box(board.verdict, "passed" if board.recommended else "")
+        yield Box(board.verdict, words.board_status(board))
         yield tables.leaderboard_table(board)
         yield from doubts(
             [
-                *board.warnings,
+                *(text for text in board.warnings if text not in report.warnings),
                 *(f"{name} is left out. {why}" for name, why in board.skipped.items()),
             ]
         )

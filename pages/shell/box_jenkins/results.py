@@ -1,9 +1,12 @@
 """The fitted model: its headline, estimates, validation and forecast."""
 
+from collections.abc import Sequence
+
 import pandas as pd
 import streamlit as st
 
 from core._format import count, label, number, percent
+from core._notices import Notice
 from core.charts import _every as charts
 from core.report._document import Figure
 from core.report._tables import forecast_table, parameter_table
@@ -44,7 +47,7 @@ def section(study: Study) -> BoxJenkins:
     return BoxJenkins(study.target.name, study.fit.model, study.target.kind, *_settings(study))
 
 
-def answer(study: Study) -> None:
+def answer(study: Study, notices: Sequence[Notice]) -> None:
     fit, target, table = study.fit, study.target, _forecast(study)
     checkup, past = diagnostic_views.checked(fit), fit.data.dropna()
     how = (
@@ -80,7 +83,8 @@ def answer(study: Study) -> None:
             Figure(
                 "Validation", checkup.status.capitalize(), detail, f"{checkup.verdict} See step 5."
             ),
-        ]
+        ],
+        notices,
     )
 
 

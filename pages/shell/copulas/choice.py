@@ -8,6 +8,7 @@ import streamlit as st
 
 from core import InputError, copula
 from core._format import count, number, p_value, percent
+from core._notices import of_fit
 from core._types import Progress
 from core.copula._describe import describe, joint_extremes
 from core.report._document import Figure
@@ -121,8 +122,8 @@ def show(settings: Settings) -> Study:
             blocks.sentence(
                 f"You chose the {chosen.label} copula instead. {describe(linked.copula)}"
             )
-        blocks.figures(_figures(linked.dependence))
-        blocks.warnings([*doubts(settings.dataset, settings.pair), *linked.warnings])
+        notices = [*doubts(settings.dataset, settings.pair), *of_fit(linked.warnings)]
+        blocks.figures(_figures(linked.dependence), notices)
     return Study(settings, selection, linked)
 
 

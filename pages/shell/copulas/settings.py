@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import streamlit as st
 
+from core._notices import Notice
 from core.arima import Arima
 from core.copula import Linked, LinkedFit
 from core.copula._fit import METHOD_LABELS
@@ -37,12 +38,11 @@ class Settings:
         )
 
 
-def doubts(dataset: Dataset, names: Sequence[str]) -> list[str]:
+def doubts(dataset: Dataset, names: Sequence[str]) -> list[Notice]:
     """What the Data page suspects in these series."""
-    found = state.remember(
-        ("doubts", dataset, tuple(names)), lambda: dataset.select(list(names)).findings
+    return state.remember(
+        ("doubts", dataset, tuple(names)), lambda: dataset.select(list(names))._notices()
     )
-    return [finding.message for finding in found]
 
 
 def option(label: str, options: Mapping[str, str], help: str, key: str = "") -> str:

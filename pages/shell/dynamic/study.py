@@ -8,6 +8,7 @@ import streamlit as st
 from core import InputError
 from core import multivariate as mv
 from core._format import count, label
+from core._notices import of_fit
 from core.data import Dataset
 from core.garch import Garch
 from core.multivariate._bekk import MOST_SERIES
@@ -211,6 +212,6 @@ def show(settings: Settings) -> Study:
         blocks.sentence(
             f"{' and '.join(settings.pair)}, over {count(len(data), 'period')}: {stability.verdict}"
         )
-        blocks.figures(_figures(study, title))
-        blocks.warnings([*doubts(settings.dataset, settings.names), *study.fit.warnings])
+        notices = [*doubts(settings.dataset, settings.names), *of_fit(study.fit.warnings)]
+        blocks.figures(_figures(study, title), notices)
     return study

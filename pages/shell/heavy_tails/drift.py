@@ -8,6 +8,7 @@ import streamlit as st
 
 from core import TestResult, diagnostics, laws, tvarma
 from core._format import number, p_value, percent
+from core._notices import of_fit
 from core._types import Progress
 from core.charts import _every as charts
 from core.data import Dataset
@@ -284,6 +285,9 @@ def show(series: Dataset, form: str) -> Drift:
         )
         if key in fit.coefficients
     ][:2]
+    warnings = list(fit.warnings)
+    if not fit.finite_variance:
+        warnings.append(_tails.NO_VARIANCE)
     blocks.sentence(
         f"{name}, in {form}, under {fit.model.label}, by {METHODS[fit.method]}. "
         f"{test.verdict if test else ''}"
@@ -297,14 +301,8 @@ def show(series: Dataset, form: str) -> Drift:
                 "stable and invertible" if sound else "not below 1",
                 "The largest inverse root at any date. It must stay below 1.",
             ),
-        ]
-    )
-    blocks.warnings(
-        [
-            *fit.warnings,
-            *[_tails.NO_VARIANCE] * (not fit.finite_variance),
-            *(finding.message for finding in series.findings),
-        ]
+        ],
+        [*series._notices(), *of_fit(warnings)],
     )
     if form in ("values", "returns"):
         truth.show(series.names, fit)

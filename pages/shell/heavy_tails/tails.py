@@ -7,6 +7,7 @@ import streamlit as st
 
 from core import diagnostics
 from core._format import number, percent
+from core._notices import of_fit
 from core.charts import _every as charts
 from core.data import Dataset
 from core.report._document import Figure
@@ -121,6 +122,9 @@ def show(series: Dataset, form: str) -> Tails:
     index, error = study.tail_index.to_numpy()[-1, :2]
     rare, alpha_error = study.rare(), study.stable.std_errors["alpha"]
     side = "low" if form in ("returns", "changes") else "high"
+    warnings = list(study.warnings)
+    if study.finite_variance is not True:
+        warnings.append(_tails.NO_VARIANCE)
     blocks.sentence(f"{name}, in {form}. {study.verdict}")
     blocks.figures(
         [
@@ -150,14 +154,8 @@ def show(series: Dataset, form: str) -> Tails:
                 for law in dict.fromkeys(["Observed" if study.misfit else study.best, "Normal"])
                 if law in rare.index
             ),
-        ]
-    )
-    blocks.warnings(
-        [
-            *study.warnings,
-            *[_tails.NO_VARIANCE] * (study.finite_variance is not True),
-            *(finding.message for finding in series.findings),
-        ]
+        ],
+        [*series._notices(), *of_fit(warnings)],
     )
     if form in ("values", "returns"):
         truth.show(series.names, study.stable)

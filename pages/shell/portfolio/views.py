@@ -11,6 +11,7 @@ import streamlit as st
 from core import risk
 from core._checks import MAX_HORIZON
 from core._format import percent
+from core._notices import Rank, with_rank
 from core.charts import _every as charts
 from core.report import Report, sections
 from core.report import _blocks as words
@@ -47,9 +48,9 @@ def answer(report: Report) -> None:
             es,
             Figure("Diversification benefit", percent(benefit), report._money(benefit), meaning),
             others[-1],
-        ]
+        ],
+        [*report._notices, *with_rank(Rank.CAUTION, report.holdings.notes)],
     )
-    blocks.warnings([*report.warnings, *report.holdings.notes])
 
 
 def contributions(report: Report) -> str:
@@ -58,7 +59,10 @@ def contributions(report: Report) -> str:
 
 
 def methods(report: Report) -> str:
-    found, offered = report.estimate, catalog(model_under(report.estimate.method))
+    found, offered = (
+        report.estimate,
+        catalog(model_under(report.estimate.method), report._request.rival_quantile),
+    )
     if len(report.weights) == 1:
         blocks.sentence("With one position, these methods are those of the Value at Risk page.")
         return ""

@@ -1,0 +1,1 @@
+"""Studies of how the defaults do on real and on simulated series."""

@@ -1,0 +1,39 @@
+"""python -m benchmarks.studies [NAME ...]: the tables of docs/backtest.md, as Markdown."""
+
+import sys
+from collections.abc import Callable
+
+import pandas as pd
+
+from . import coverage, recommendation, verdict
+from .panel import read_panel
+
+ON_PANEL: dict[str, Callable[[dict[str, pd.Series]], pd.DataFrame]] = {
+    "coverage": coverage.of_the_default,
+    "alternatives": coverage.of_alternatives,
+    "recommendation": recommendation.out_of_sample,
+}
+NAMES = ["verdict", *ON_PANEL]
+
+
+def show(name: str, table: pd.DataFrame) -> None:
+    rows = [[table.index.name, *table.columns], ["---"] * (table.shape[1] + 1), *table.itertuples()]
+    lines = [f"| {' | '.join(map(str, row))} |" for row in rows]
+    print(name, *lines, "", sep="\n", flush=True)
+
+
+def main(names: list[str]) -> None:
+    if unknown := set(names) - set(NAMES):
+        sys.exit(f"There is no study named {min(unknown)}: there are {', '.join(NAMES)}.")
+    panel = read_panel()
+    for name in names or NAMES:
+        if name not in ON_PANEL:
+            show(name, verdict.size_and_power())
+        elif panel:
+            show(name, ON_PANEL[name](panel))
+        else:
+            print(f"{name}: skipped, since QUANTAIL_PANEL names no folder of series.")
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

@@ -1,0 +1,68 @@
+"""What a result has to say beside its figures, and how prominently."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from enum import IntEnum
+from typing import NamedTuple
+
+from ._format import grouped
+
+NOT_CONVERGED = "The fit did not converge: do not rely on its figures."
+
+
+class Rank(IntEnum):
+    """The first three stand above the figures, in this order."""
+
+    DATA = 0  # the values may be wrong
+    KIND = 1  # they may not be what they were taken for
+    MODEL = 2  # the figures may be wrong on these values
+    CAUTION = 3  # stands below the figures
+    TECHNICAL = 4  # is folded away with the parameters
+
+
+class Notice(NamedTuple):
+    rank: Rank
+    text: str
+
+    @property
+    def is_grave(self) -> bool:
+        """Whether it may make the figures wrong."""
+        return self.rank < Rank.CAUTION
+
+
+def with_rank(rank: Rank, texts: Iterable[str]) -> list[Notice]:
+    return [Notice(rank, text) for text in texts]
+
+
+def of_fit(warnings: Iterable[str]) -> list[Notice]:
+    """The warnings of a fit, with a failure above the figures and a bound out of the way."""
+
+    def rank(text: str) -> Rank:
+        if NOT_CONVERGED in text:
+            return Rank.MODEL
+        return (
+            Rank.TECHNICAL
+            if re.search(r"\bon (its|the|their) (\w+ )?bound\b", text)
+            else Rank.CAUTION
+        )
+
+    return [Notice(rank(text), text) for text in warnings]
+
+
+def by_rank(notices: Iterable[Notice]) -> tuple[Notice, ...]:
+    """Each once, the gravest first."""
+    return tuple(sorted(dict.fromkeys(notices), key=lambda notice: notice.rank))
+
+
+def texts_of(notices: Iterable[Notice], *ranks: Rank) -> tuple[str, ...]:
+    """The sentences of those that have one of these ranks, or of them all."""
+    return tuple(notice.text for notice in notices if not ranks or notice.rank in ranks)
+
+
+def by_series(notices: Mapping[str, Sequence[Notice]]) -> list[Notice]:
+    """Each sentence once, after the names of the series that it is about."""
+    return [
+        Notice(rank, text)
+        for rank in Rank
+        for text in grouped({name: texts_of(own, rank) for name, own in notices.items()})
+    ]

@@ -1,0 +1,47 @@
+"""From the content of an older workspace to today's format, with the same figures."""
+
+from collections.abc import Callable
+from typing import Any
+
+Content = dict[str, Any]
+
+_READ_A_QUANTILE = ("risk.FilteredHistorical", "risk.JointFiltered", "risk.Caviar")
+
+
+def _with_linear_quantiles(value: Any) -> Any:
+    if isinstance(value, list):
+        return [_with_linear_quantiles(item) for item in value]
+    if not isinstance(value, dict):
+        return value
+    value = {key: _with_linear_quantiles(item) for key, item in value.items()}
+    if value.get("spec") in _READ_A_QUANTILE:
+        value["of"]["quantile"] = "linear"
+    elif value.get("spec") == "report.Request":
+        value["of"]["rival_quantile"] = "linear"
+    elif value.get("spec") == "portfolio.Mandate" and value["of"]["quantile"] == "garch":
+        value["of"]["quantile"] = "garch-linear"
+    return value
+
+
+def _from_version_1(content: Content) -> Content:
+    """Version 1 has one quantile rule, the linear one, and an empty window means all the data."""
+    content = content | {
+        part: _with_linear_quantiles(content[part]) for part in ("request", "sections", "settings")
+    }
+    if settings := content["settings"]["map"]:
+        settings["quantile"] = "linear"
+        settings["all_history"] = settings.get("window") is None
+        if settings.get("allocation_quantile") == "garch":
+            settings["allocation_quantile"] = "garch-linear"
+        settings.setdefault("request", content["request"])
+    return content
+
+
+_STEPS: dict[int, Callable[[Content], Content]] = {1: _from_version_1}
+VERSION = len(_STEPS) + 1
+
+
+def migrated(content: Content, version: int) -> Content:
+    for step in range(version, VERSION):
+        content = _STEPS[step](content)
+    return content
