@@ -135,6 +135,21 @@ def _usual_times(dates: pd.DatetimeIndex) -> pd.Index:
     return times.index[(times > days / 2) & (days >= 3)].sort_values()
 
 
+def clock_shifts(dates: pd.DatetimeIndex) -> pd.TimedeltaIndex:
+    """For each time, the hour by which its day's session lies off the usual one, if it does.
+
+    A market's hours move so when its clocks change and the times are written in UTC.
+    """
+    days, hour = dates.normalize(), pd.Timedelta(hours=1)
+    sessions = pd.Series(dates - days).groupby(days).agg(["min", "max"])
+    opens, closes = (sessions[edge] - sessions[edge].mode()[0] for edge in ("min", "max"))
+    # A short day keeps the shift of the day before, unless it opens an hour sooner than that.
+    shifts = opens.where((opens == closes) & (opens.abs() <= hour) & (opens % hour == 0 * hour))
+    shifts = shifts.ffill().fillna(0 * hour)
+    shifts = shifts.mask(opens == shifts - hour, opens)
+    return pd.TimedeltaIndex(shifts.reindex(days))
+
+
 def _never_closes(index: pd.DatetimeIndex) -> bool:
     """Whether the times lie on one even grid through every night and weekend."""
     dates, step = index.tz_localize(None), _step(index)
@@ -150,6 +165,8 @@ def _never_closes(index: pd.DatetimeIndex) -> bool:
 def _next_times(index: pd.DatetimeIndex, steps: int) -> pd.DatetimeIndex:
     dates = index.tz_localize(None)
     last, recent = dates[-1], dates[dates > dates[-1] - 28 * _DAY]
+    shifts = clock_shifts(recent)
+    recent = recent - shifts + shifts[-1]
     sessions, usual = recent.normalize(), _usual_times(recent)
     if usual.empty or _never_closes(index[-len(recent) :]):
         # In elapsed time, so that a clock change neither repeats an hour nor skips one.
@@ -235,10 +252,14 @@ def _all_times(index: pd.DatetimeIndex, period: int) -> pd.Index:
     if _never_closes(index):
         return pd.date_range(index[0], index[-1], freq=_step(index), name=index.name)
     dates = index.tz_localize(None)
-    usual = _usual_times(dates)
-    if period == 1 or usual.empty:  # with no season, the bars of a short day just follow on
+    if period == 1:  # with no season, the bars of a short day just follow on
         return index
-    grid = pd.DatetimeIndex(np.add.outer(dates.normalize().unique(), usual.to_numpy()).ravel())
+    shifts = clock_shifts(dates)
+    aligned = dates - shifts
+    if (usual := _usual_times(aligned)).empty:
+        return index
+    midnights = (aligned.normalize() + shifts).unique()
+    grid = pd.DatetimeIndex(np.add.outer(midnights, usual.to_numpy()).ravel())
     # A time that a weekday never has, such as Friday night on a currency, is not absent.
     week = 7 * _DAY
     ever_open = ((grid - _ORIGIN) % week).isin((dates - _ORIGIN) % week)

@@ -19,6 +19,12 @@ LABELS = {
     "text with offsets": DAYS.tz_localize("Europe/Paris").astype(str),
     "packed numbers": DAYS.strftime("%Y%m%d").astype(int),
     "packed text": DAYS.strftime("%Y%m%d"),
+    "packed minutes": DAYS.strftime("%Y%m%d%H%M").astype(int),
+    "packed floats": DAYS.strftime("%Y%m%d").astype(float),
+    "short years": DAYS.strftime("%d/%m/%y"),
+    "short years and names": DAYS.strftime("%d-%b-%y"),
+    "under its year": pd.MultiIndex.from_arrays([DAYS.year, DAYS]),
+    "beside a time": pd.MultiIndex.from_arrays([DAYS.date, DAYS.time]),
     "epoch seconds": pd.Index(DAYS.as_unit("s").asi8),
     "Arrow timestamps": pd.Index(DAYS, dtype="timestamp[us][pyarrow]"),
     "Arrow dates": pd.Index(DAYS.date, dtype="date32[pyarrow]"),
@@ -70,6 +76,8 @@ def test_other_slow_labels():
         (2020 + np.arange(24) / 12, "2022-01-01"),
         (months.strftime("%Y-%m"), "2022-01-01"),
         (months.strftime("%b %Y"), "2022-01-01"),
+        (months.strftime("%YM%m"), "2022-01-01"),
+        (months.shift(4).strftime("%d %b %Y"), "2022-05-01"),
         (months.strftime("%Y%m").astype(int), "2022-01-01"),
         (pd.MultiIndex.from_product([[2020, 2021], range(1, 13)]), "2022-01-01"),
         (pd.MultiIndex.from_product([range(2016, 2022), range(1, 5)]), "2022-01-01"),
@@ -134,3 +142,20 @@ def test_a_session_keeps_its_hours_across_a_clock_change():
     bars = pd.date_range("2023-02-20 09:00", "2023-03-28 16:00", freq="bh").tz_localize("CET")
     y = pd.Series(np.random.default_rng(1).normal(size=len(bars) - 16), bars[:-16])
     assert list(arima.Arima((1, 0, 0)).fit(y).forecast(16).index) == list(bars[-16:])
+
+
+def test_a_session_in_utc_moves_with_its_clocks():
+    bars = pd.date_range("2024-02-01 09:00", "2024-03-19 16:00", freq="bh", tz="America/New_York")
+    noise = np.random.default_rng(1).normal(size=len(bars))
+    x = pd.Series(0.002 * noise * np.where(bars.hour == 9, 5, 1), bars)
+    for cut in (-16, -13):  # the first Friday's close in summer time, and the Monday's noon
+        local, utc = (risk.estimate(y.iloc[:cut]) for y in (x, x.tz_convert("UTC")))
+        assert (utc.date, utc.var) == (local.date, pytest.approx(local.var))
+
+
+def test_labels_that_only_resemble_times():
+    y, model = np.random.default_rng(0).normal(size=400), arima.Arima((1, 0, 0))
+    rows = np.sort(np.random.default_rng(0).choice(500, 400, replace=False))
+    days = pd.date_range("2020", periods=400, freq="h").date
+    for index in (1600 + rows, 150_000_000 + 997 * rows, range(2199, 1799, -1), days):
+        assert model.fit(pd.Series(y, index)).aic == model.fit(y).aic

@@ -17,7 +17,8 @@ NAMES = ["verdict", *ON_PANEL]
 
 
 def show(name: str, table: pd.DataFrame) -> None:
-    rows = [[table.index.name, *table.columns], ["---"] * (table.shape[1] + 1), *table.itertuples()]
+    header = (table.index.name, *table.columns)
+    rows = [header, ("---",) * len(header), *table.itertuples()]
     lines = [f"| {' | '.join(map(str, row))} |" for row in rows]
     print(name, *lines, "", sep="\n", flush=True)
 

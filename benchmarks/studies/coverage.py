@@ -12,7 +12,6 @@ from .panel import DAYS, by_class
 _ALTERNATIVES: dict[str, dict[str, Any]] = {
     "The default": {"window": "auto"},
     "The linear quantile": {"window": "auto", "method": risk.FilteredHistorical(quantile="linear")},
-    "A window of 2,000": {"window": 2000},
     "All the history": {"window": 250, "expanding": True},
     "Historical simulation": {"window": "auto", "method": risk.Historical()},
     "Normal GARCH(1,1)": {"window": "auto", "method": risk.Parametric(garch.Garch())},

@@ -53,13 +53,14 @@ def failed(reason: object) -> Row:
 def _figures(task: Task) -> Row:
     report = answer(task.dataset, task.request, None)
     found, run, periods = report.estimate, report.backtest, report.dataset.periods_per_year
+    average_volatility = found.volatility / float(found._question.multiples[0])
     row = {
         "status": "ok",
         "observations": found.nobs,
         "last_date": label(found.returns.index[-1]) if task.dataset.dated else None,
         "model": found.method.label,
         "volatility": found.volatility,
-        "annual_volatility": found.volatility * periods**0.5 if periods else None,
+        "annual_volatility": average_volatility * periods**0.5 if periods else None,
         **{name: getattr(found, name) for name in ("level", "horizon", "var", "es")},
         "backtest": run.status if run else "none",
         "verdict": report.verdict,

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtrc
 
-from .._calendar import frequency
+from .._calendar import clock_shifts, frequency
 from .._types import Array, IntArray
 
 MIN_DAYS = 5
@@ -27,6 +27,7 @@ def _times(index: pd.Index) -> pd.DatetimeIndex:
 def _slots(times: pd.DatetimeIndex) -> IntArray:
     """The half hour of the day in which each bar falls."""
     clock = times.tz_localize(None)
+    clock -= clock_shifts(clock)
     slots = np.array((clock - clock.normalize()) // _SLOT, np.int64)
     pauses = times[1:] - times[:-1]
     closed = pauses >= max(_NIGHT, 3 * pd.Series(pauses).median())

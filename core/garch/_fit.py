@@ -144,21 +144,28 @@ class GarchFit(Filtered, Scored):
             )
         if not self._layout.form.ar and looks_like_levels(x):
             texts.append("The series looks like prices or levels. GARCH is meant for returns.")
-        elif (pattern := TimeOfDay.of(self._data)) and pattern.spread > 1.5:
-            texts.append(
-                f"Returns are {pattern.spread:.1f} times as large at one time of day as at "
-                "another, which this model does not know: its volatility is that of an average "
-                "bar."
-            )
         return texts
 
     @cached_property
-    def _notices(self) -> tuple[Notice, ...]:
+    def _own_notices(self) -> tuple[Notice, ...]:
+        """Without that on the time of day, which the risk methods allow for."""
         notices = with_rank(Rank.MODEL, self._misfits()) + self._bound_notices()
         if self.nobs < _SHORT_SAMPLE:
             text = f"With only {self.nobs} observations the estimates are rough."
             notices.append(Notice(Rank.CAUTION, text))
         return by_rank(notices)
+
+    @cached_property
+    def _notices(self) -> tuple[Notice, ...]:
+        pattern = TimeOfDay.of(self._data)
+        if pattern is None or pattern.spread < 1.5:
+            return self._own_notices
+        text = (
+            f"Returns are {pattern.spread:.1f} times as large at one time of day as at another. "
+            "This model does not know that, so its volatility for any one bar can be far off. The "
+            "VaR allows for it."
+        )
+        return by_rank([Notice(Rank.MODEL, text), *self._own_notices])
 
     @property
     def warnings(self) -> tuple[str, ...]:

@@ -9,7 +9,7 @@ from .._format import percent
 from .._notices import Notice, Rank
 from ._backtest import Backtest
 from ._catalog import TITLES
-from ._estimate import RiskEstimate
+from ._estimate import RiskEstimate, outlook_or_stand_in
 from ._historical import Historical
 from ._horizon import usual_paths
 from ._method import Method, Shared
@@ -27,7 +27,8 @@ def _other_figures(estimate: RiskEstimate, rivals: Mapping[str, Method]) -> dict
         method = rivals[title]
         if method != estimate.method and estimate.nobs >= method.min_observations(estimate.level):
             with suppress(QuantailError):
-                figures[title] = question.answer(method, method._outlook(question.held, shared))[0]
+                outlook = outlook_or_stand_in(method, question.held, shared)
+                figures[title] = question.answer(method, outlook)[0]
     return figures
 
 

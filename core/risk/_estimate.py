@@ -28,7 +28,7 @@ from ._historical import stand_in
 from ._horizon import Question, check_joint_paths, usual_paths
 from ._interval import Interval, intervals, no_interval
 from ._method import Degenerate, Method, Outlook, Shared
-from ._portfolio import JointMethod
+from ._portfolio import JointMethod, joint_stand_in
 from ._position import Position, Weights, checked_returns, position
 from ._shapes import tail_needs
 from ._window import AUTO, Window, auto_length, check_length
@@ -106,7 +106,7 @@ def _simulation_errors(outcomes: Array, level: float, var: float) -> tuple[float
 
 def outlook_or_stand_in(method: Method, held: Position, shared: Shared) -> Outlook:
     try:
-        return method._outlook(held, shared)
+        return joint_stand_in(method, held) or method._outlook(held, shared)
     except Degenerate as error:
         text = f"{error} These figures come from historical simulation instead."
         outlook = stand_in(method, held.returns.to_numpy())
@@ -278,7 +278,7 @@ def estimate_with(
             *shared.once("notices", lambda: history.notices),
             *_time_of_day_notices(found, history),
             *outlook.notices,
-            *(outlook.fit._notices if outlook.fit else ()),
+            *(outlook.fit._own_notices if outlook.fit else ()),
             *with_rank(
                 Rank.CAUTION if outlook.shocks.valid else Rank.MODEL, outlook.shocks.doubts(level)
             ),

@@ -30,7 +30,7 @@ from ._method import (
     live,
     moving,
 )
-from ._position import Position, most_loss
+from ._position import Position
 from ._shapes import Empirical, OfLaw, Shape, tail_needs
 
 DEFAULT_MODEL = Garch(variance="gjr", law="skew-t")
@@ -157,7 +157,7 @@ class GarchMethod(OnModel):
     def _attempts(self, windows: Windows) -> Iterator[Attempt]:
         used, fits = windows.shared.once(self.model, lambda: refits(self.model, windows))
         places, shape = dict(zip(used.tolist(), range(used.size), strict=True)), None
-        limit = most_loss(windows.weights, windows.floor)
+        limit = windows.most_loss
         for window in range(windows.ends.size):
             i = places.get(window, 0)
             step = fits.steps[i] if fits and window in places else None
@@ -210,7 +210,7 @@ class Parametric(GarchMethod):
             mean, sigma = np.array(
                 [step[:2] if step else (np.nan, np.nan) for step in fits.steps]
             ).T
-            limit = most_loss(windows.weights, windows.floor)
+            limit = windows.most_loss
             if (sigma > _CALM * limit).any():
                 worst = sigma * fits.laws.var_es(_OVERSHOOT_LEVEL)[1] - mean
                 if (worst > limit).any():

@@ -11,6 +11,7 @@ from .._checks import check_between, check_count, check_seed
 from .._errors import QuantailError
 from .._parallel import parallel_map
 from .._types import Progress
+from ._garch import GarchMethod
 from ._method import Method, Outlook, Shared
 from ._shapes import Empirical, midpoints, tail_needs
 
@@ -43,6 +44,12 @@ def no_interval(method: Method) -> str:
     return f"There is no confidence interval: {why}."
 
 
+def _can_resample(found: "RiskEstimate") -> bool:
+    """Not if another method had to stand in for a GARCH one."""
+    stood_in = isinstance(found.method, GarchMethod) and found.fit is None
+    return found.method._has_interval and not stood_in
+
+
 def intervals(
     estimates: Sequence["RiskEstimate"],
     confidence: float,
@@ -56,10 +63,10 @@ def intervals(
     check_between("The confidence of the interval", confidence, 0, 1)
     check_count("The number of replications", replications, *REPLICATIONS)
     check_seed(seed)
-    if not all(found.method._has_interval for found in estimates):
-        able = [found for found in estimates if found.method._has_interval]
+    if not all(map(_can_resample, estimates)):
+        able = list(filter(_can_resample, estimates))
         spans = iter(intervals(able, confidence, replications, seed, progress) if able else [])
-        return [next(spans) if found.method._has_interval else None for found in estimates]
+        return [next(spans) if _can_resample(found) else None for found in estimates]
     question = estimates[0]._question
     x, fewer = question.held.returns.to_numpy(), min(_PATHS, _DRAWS // question.horizon)
     question = replace(

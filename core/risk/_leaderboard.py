@@ -119,6 +119,11 @@ class Leaderboard:
             sentences = ["No method can be recommended.", reason, f"The closest is {name}.", record]
         if run.status != "passed":
             sentences += run._reasons
+        if self.recommended and name not in self.confidence_set:
+            sentences.append(
+                "It is outside the best set, but that is a test at 10% on one loss. A change of "
+                "method asks for more."
+            )
         if unranked := list(passing.index[~np.isfinite(passing[self.loss])]):
             sentences.append(
                 f"The {LOSSES[self.loss]} cannot score {listing(unranked, 3)}, whose ES is not "

@@ -114,8 +114,9 @@ class Shared(dict[Hashable, Any]):
 class Windows:
     """The samples x[start:end] of a stretch of a backtest. The first is always refitted.
 
-    x is `assets` times `weights`. No asset returns less than `floor`. If a time-of-day pattern was
-    taken out of them, `time_of_day` has a row for each window, with its multiples ahead.
+    x is `assets` times `weights`. No asset returns less than `floor`, and x loses no more than
+    `most_loss`. If a time-of-day pattern was taken out of them, `time_of_day` has a row for each
+    window, with its multiples ahead.
     """
 
     x: Array
@@ -125,6 +126,7 @@ class Windows:
     assets: Array
     weights: Array
     floor: float = -math.inf
+    most_loss: float = math.inf
     time_of_day: Array | None = None
     shared: Shared = field(default_factory=Shared)
 

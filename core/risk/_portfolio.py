@@ -13,7 +13,8 @@ from scipy.special import ndtri
 from .. import copula
 from .._checks import check_choice
 from .._errors import InputError, QuantailError
-from .._notices import by_series, of_fit
+from .._format import listing
+from .._notices import Notice, Rank, by_series, of_fit
 from .._parallel import parallel_map
 from .._types import Array, BoolArray, IntArray
 from ..copula._base import MAX_DIM
@@ -26,6 +27,7 @@ from ..multivariate._scalar import estimate
 from ..multivariate._scales import MAX_SERIES, as_returns
 from ._garch import (
     FilteredHistorical,
+    GarchMethod,
     OnModel,
     Parametric,
     ahead,
@@ -145,7 +147,7 @@ class JointMethod(OnModel):
         joint = Joint(np.array(means), np.array(sigmas), link, unfolds, held.floor)
         weights = held.weights.to_numpy()
         notices = {
-            str(name): [*stale_notices(series.to_numpy()), *fit._notices]
+            str(name): [*stale_notices(series.to_numpy()), *fit._own_notices]
             for (name, series), fit in zip(held.assets.items(), fits, strict=True)
         }
         return Outlook(
@@ -330,3 +332,24 @@ def unit_scores(p: Array, nu: float) -> Array:
     """Quantiles of the normal or Student law with unit variance."""
     normal = np.asarray(ndtri(p), np.float64)
     return normal if math.isinf(nu) else student_scores(nu, normal) * math.sqrt(1 - 2 / nu)
+
+
+def joint_stand_in(method: Method, held: Position) -> Outlook | None:
+    """The joint filtered outlook, if a long position has run away under a one-series GARCH method.
+
+    Such a method turns that position's vast gains into losses of more than it is worth.
+    """
+    if not (isinstance(method, GarchMethod) and held.runaway.iloc[-1].any()):
+        return None
+    try:
+        joint = JointFiltered(method.model, quantile=quantile_rule(method))
+        outlook = joint._outlook(held, Shared())
+    except QuantailError:
+        return None
+    names = listing(list(held.runaway.columns[held.runaway.iloc[-1]]), 3)
+    text = (
+        f"The volatility of {names} is so high that a model of the whole portfolio would have it "
+        "lose more than it is worth. These figures come from a model of each position instead, "
+        "and are rough."
+    )
+    return replace(outlook, notices=(Notice(Rank.MODEL, text), *outlook.notices))

@@ -27,11 +27,6 @@ def held_return(returns: Array) -> Array:
         return np.where((growth == 0).any(axis=1), 0.0, growth.prod(axis=1)) - 1
 
 
-def most_loss(weights: Array, floor: float) -> float:
-    """What the positions lose if every asset returns `floor`. A short has no such limit."""
-    return -floor * float(weights.sum()) if (weights > 0).all() else math.inf
-
-
 @dataclass(frozen=True, eq=False)
 class Position:
     """`returns` is the weighted sum of the `assets`' returns: profit as a share of the value."""
@@ -68,7 +63,17 @@ class Position:
 
     @cached_property
     def most_loss(self) -> float:
-        return most_loss(self.weights.to_numpy(), self.floor)
+        """The loss if every asset that moves becomes worthless. A short has no such limit."""
+        weights = self.weights.to_numpy()[self.assets.to_numpy().any(axis=0)]
+        return -self.floor * float(weights.sum()) if (weights > 0).all() else math.inf
+
+    @cached_property
+    def runaway(self) -> pd.DataFrame:
+        """For each long position of a portfolio, whether it is so volatile after each period that
+        a fall of five standard deviations would be more than it is worth.
+        """
+        longs = self.assets.loc[:, (self.weights.to_numpy() > 0) & (len(self.weights) > 1)]
+        return (longs**2).ewm(alpha=0.06).mean() > (self.floor / 5) ** 2
 
     @cached_property
     def _gearing(self) -> float:
@@ -97,7 +102,11 @@ class Position:
         return np.array([held_return(x[rows]) for x in self.assets.to_numpy().T]).T
 
     def _peg_notices(self) -> list[Notice]:
-        evidence = {name: peg_evidence(returns) for name, returns in self.assets.items()}
+        evidence = {
+            name: peg_evidence(returns)
+            for name, returns in self.assets.items()
+            if returns.any()  # or else it is cash
+        }
         pegged = [name for name, sign in evidence.items() if sign]
         if not pegged:
             return []

@@ -65,7 +65,9 @@ def _why_kept(better: list[str], sturdy: list[str], loss: str) -> str:
         return f"It is the default, and no method that passes has a lower {LOSSES[loss]}."
     sentences = ["It is the default, and there is no significant evidence for another."]
     if close := [name for name in better if name in sturdy]:
-        sentences.append(f"The lower {LOSSES[loss]} of {listing(close, 3)} is within chance.")
+        sentences.append(
+            f"The lower {LOSSES[loss]} of {listing(close, 3)} could be luck, with so many tried."
+        )
     if fragile := [name for name in better if name not in sturdy]:
         sentences.append(
             f"The lower {LOSSES[loss]} of {listing(fragile, 3)} is no reason to change: with thin "

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,6 +21,7 @@ from ._garch import checked_method
 from ._historical import Historical, stand_in
 from ._horizon import Question
 from ._method import Method, Outlook, Rolled, Windows
+from ._portfolio import joint_stand_in
 from ._position import Position, Weights, position
 from ._shapes import tail_needs
 from ._window import MAX_LENGTH, Span, Window
@@ -37,21 +39,30 @@ def check_window(method: Method, level: float, window: int) -> None:
         )
 
 
-def _windows(
-    held: Position, starts: IntArray, ends: IntArray, refit: BoolArray, horizon: int
-) -> Windows:
-    """One block's, less any time-of-day pattern that the returns before the block show."""
-    time_of_day = None
-    if pattern := TimeOfDay.of(held.returns.iloc[: ends[0]]):
-        multiples = pattern.at(held.returns.index)
-        held = held.divided_by(multiples)
-        time_of_day = multiples[ends[:, None] + np.arange(horizon)]
-    x, assets = held.returns.to_numpy(copy=True), held.assets.to_numpy()
-    return Windows(x, starts, ends, refit, assets, held.weights.to_numpy(), held.floor, time_of_day)
+class _Block(NamedTuple):
+    """Some consecutive windows, and the positions that they are cut from."""
+
+    held: Position
+    windows: Windows
+
+    @classmethod
+    def of(
+        cls, held: Position, starts: IntArray, ends: IntArray, refit: BoolArray, horizon: int
+    ) -> "_Block":
+        """Less any time-of-day pattern that the returns before the block show."""
+        ahead = None
+        if pattern := TimeOfDay.of(held.returns.iloc[: ends[0]]):
+            multiples = pattern.at(held.returns.index)
+            held, ahead = held.divided_by(multiples), multiples[ends[:, None] + np.arange(horizon)]
+        x, assets = held.returns.to_numpy(copy=True), held.assets.to_numpy()
+        limits = held.floor, held.most_loss
+        weights = held.weights.to_numpy()
+        return cls(held, Windows(x, starts, ends, refit, assets, weights, *limits, ahead))
 
 
-def _forecasts(method: Method, windows: Windows, question: Question) -> tuple[Rolled, BoolArray]:
+def _forecasts(method: Method, block: _Block, question: Question) -> tuple[Rolled, BoolArray]:
     """For each window, and whether historical simulation had to stand in for the method."""
+    held, windows = block
 
     def measure(by: Method, outlook: Outlook, window: int) -> tuple[float, float]:
         asked = question
@@ -66,6 +77,9 @@ def _forecasts(method: Method, windows: Windows, question: Question) -> tuple[Ro
         rolled = method._roll(windows, partial(measure, method))
     else:
         rolled = method._roll_one_period(windows, question.level)
+    for i in np.flatnonzero(held.runaway.to_numpy()[windows.ends - 1].any(axis=1)).tolist():
+        if joint := joint_stand_in(method, held.rows(slice(windows.starts[i], windows.ends[i]))):
+            rolled.var[i], rolled.es[i] = measure(method, joint, i)
     missing = ~np.isfinite(rolled.var) | np.isnan(rolled.es)
     for i in np.flatnonzero(missing).tolist():
         rolled.var[i], rolled.es[i] = measure(Historical(), stand_in(method, windows.sample(i)), i)
@@ -104,8 +118,8 @@ def backtests(
 
     def roll(job: tuple[slice, list[int]]) -> dict[int, tuple[Rolled, BoolArray]]:
         part, group = job
-        windows = _windows(held, starts[part], ends[part], refit[part], horizon)
-        return {i: _forecasts(methods[i], windows, question) for i in group}
+        block = _Block.of(held, starts[part], ends[part], refit[part], horizon)
+        return {i: _forecasts(methods[i], block, question) for i in group}
 
     groups: dict[object, list[int]] = {}
     for i, method in enumerate(methods):

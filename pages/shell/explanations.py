@@ -60,7 +60,8 @@ yellow light in one year out of nine, so that is shown but decides nothing.
 LEADERBOARD = r"""
 The default method stays **recommended** unless its own backtest objects to it, or a rival that
 follows the market and allows for heavy tails has significantly lower losses. The others are ranked
-by their mean **FZ0 loss**, which is lowest for the true VaR and ES. For a loss $L$, it and the **quantile loss** are
+by their mean **FZ0 loss**, which is lowest for the true VaR and ES. For a loss $L$, it and the
+**quantile loss** are
 
 $$\frac{(L - \mathrm{VaR})^+}{(1-c)\,\mathrm{ES}} + \frac{\mathrm{VaR}}{\mathrm{ES}} +
 \log \mathrm{ES} - 1, \qquad (L - \mathrm{VaR})^+ - (1-c)(L - \mathrm{VaR}).$$

@@ -2,12 +2,14 @@
 
 import streamlit as st
 
+from core._types import Progress
 from core.data import Dataset
 from core.garch import Garch, GarchFit
 from core.garch._model import IN_MEAN_LABELS
 from core.garch._variants import VARIANTS
 from core.laws._innovations import LAWS
 from core.risk._garch import DEFAULT_MODEL
+from core.risk._method import moving
 
 from . import jobs, state
 
@@ -40,7 +42,13 @@ def pick_series() -> Dataset:
 
 def fitted(series: Dataset, model: Garch) -> GarchFit:
     name = ("fit", state.dataset(), series.names[0], model)
-    return jobs.result(name, "Fitting the model", lambda _: model.fit(series.returns()))
+
+    def fit(_: Progress) -> GarchFit:
+        returns = series.returns().iloc[:, 0]
+        moving(returns, model.min_observations)  # refuses a price that stands still
+        return model.fit(returns)
+
+    return jobs.result(name, "Fitting the model", fit)
 
 
 def adopt(model: Garch) -> None:

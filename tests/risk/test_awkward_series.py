@@ -57,6 +57,29 @@ def test_a_var_of_everything_is_no_pass():
     assert "the whole of the position" in run.verdict
 
 
+def test_a_squeeze_inside_a_portfolio_loses_no_more_than_its_own_size():
+    book = pd.DataFrame({"Wild": squeeze(), "Calm": 0.01 * simulate.garch(605, seed=1)})
+    for weights in ([0.1, 0.9], [1, -0.01]):
+        estimate = risk.estimate(book, weights=weights)
+        assert estimate.var == risk.estimate(book, risk.JointFiltered(), weights=weights).var
+        assert "a model of each position" in estimate.warnings[0]
+        parts = portfolio.contributions(estimate).table
+        assert parts.loc["Wild", "es_component"] <= weights[0] * (1 + 1e-9)
+        run = risk.backtest(
+            pd.concat([book, book[:1]], ignore_index=True),
+            None,
+            window=600,
+            expanding=True,
+            weights=weights,
+        )
+        assert run.forecasts["var"].iloc[-1] == pytest.approx(estimate.var)
+    with pytest.raises(InputError, match="no confidence interval"):
+        estimate.interval()
+    with_cash = risk.estimate(book.assign(Calm=0.0), weights=[0.5, 0.5])
+    assert with_cash.es < 0.5
+    assert "peg" not in " ".join(with_cash.warnings)
+
+
 def test_joint_parts_add_up_to_a_total_that_was_cut():
     x = np.column_stack([squeeze(), squeeze() + 0.01 * simulate.garch(605, seed=1)])
     for method in (risk.DynamicCovariance(), risk.JointFiltered(), None):
@@ -78,6 +101,7 @@ def test_a_degenerate_fit_is_a_counted_failure(weight):
         assert run.failures >= run.fallbacks > 50
         assert run.forecasts["es"].max() < 1
         assert "could not run" in run.verdict
+    assert np.isnan(risk.compare(x, [None], confidence=0.9)["var_low"].iloc[0])
 
 
 def test_the_break_of_a_peg_is_not_replayed_on_its_own_volatility():
