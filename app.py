@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from pages.shell import navigation
+from pages.runtime import navigation
 
 st.set_page_config(layout="wide", initial_sidebar_state="auto")
 navigation.route().run()

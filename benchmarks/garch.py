@@ -10,7 +10,7 @@ from arch import arch_model
 from core import data, garch, risk
 from core._types import Array, IntArray
 from core.garch._rolling import Refits
-from core.risk._rolling import BLOCK
+from core.risk.backtesting._rolling import BLOCK
 
 from ._timing import peer, race, show
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from numbers import Integral, Real
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,6 +17,27 @@ MAX_PATHS = 1_000_000
 MAX_DRAWS = 50_000_000
 
 
+def as_pandas(data: Any) -> Any:
+    """Another library's series or frame as a pandas one, with its names. Anything else as it is.
+
+    Such a frame has no index, so a single column of dates becomes one.
+    """
+    if isinstance(data, pd.Series | pd.DataFrame | np.ndarray | list | tuple | str | dict):
+        return data
+    import narwhals as nw
+
+    foreign: Any = nw.from_native(data, pass_through=True, allow_series=True)
+    if isinstance(foreign, nw.LazyFrame):
+        foreign = foreign.collect()
+    if isinstance(foreign, nw.Series):
+        return foreign.to_pandas().rename(foreign.name or None)
+    if not isinstance(foreign, nw.DataFrame):
+        return data
+    dates = [name for name, kind in foreign.schema.items() if kind in (nw.Date, nw.Datetime)]
+    frame = foreign.to_pandas()
+    return frame.set_index(dates[0]) if len(dates) == 1 else frame
+
+
 def as_series(
     data: SeriesLike, minimum: int, purpose: str, *, varying: bool = True, gaps: bool = False
 ) -> pd.Series:
@@ -23,6 +45,7 @@ def as_series(
 
     With `gaps`, it may also hold NaN.
     """
+    data = as_pandas(data)
     if isinstance(data, pd.DataFrame):
         if data.shape[1] != 1:
             raise InputError(f"{purpose} takes one series, not {data.shape[1]}: pick a column.")
@@ -70,6 +93,7 @@ def as_frame(
     data: FrameLike, minimum: int, purpose: str, most: int = 1000, *, varying: bool = True
 ) -> pd.DataFrame:
     """A private copy of two or more series on the same dates, each as `as_series` wants it."""
+    data = as_pandas(data)
     if not isinstance(data, pd.DataFrame):
         try:
             data = pd.DataFrame(data).rename(

@@ -3,11 +3,13 @@
 from dataclasses import dataclass
 from typing import ClassVar, SupportsFloat
 
+from ._display import Displayed
+
 SIGNIFICANCE = 0.05
 
 
 @dataclass(frozen=True)
-class TestResult:
+class TestResult(Displayed):
     """A statistical test: what it assumes, what it measured, and what that means."""
 
     __test__: ClassVar[bool] = False  # pytest would collect the class by its name
@@ -24,7 +26,7 @@ class TestResult:
         return self.p_value < SIGNIFICANCE
 
 
-def judged(
+def make_test_result(
     name: str, null: str, statistic: SupportsFloat, p: SupportsFloat, kept: str, rejected: str
 ) -> TestResult:
     """A result whose verdict is one of two sentences."""

@@ -2,7 +2,10 @@
 
 import streamlit as st
 
-from pages.shell import backtest_views, blocks, explanations, navigation, own_var, takeaway
+from pages.runtime import navigation, workspace
+from pages.views.backtest import every_method as backtest_views
+from pages.views.backtest import own_var
+from pages.widgets import blocks, explanations
 
 with navigation.page("backtest"):
     with st.sidebar:
@@ -15,4 +18,4 @@ with navigation.page("backtest"):
     code = own_var.show() if whose == "My own VaR" else backtest_views.show()
     blocks.how_it_works(explanations.BACKTEST + explanations.LEADERBOARD)
     if code:
-        takeaway.code(code)
+        workspace.code(code)

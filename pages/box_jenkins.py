@@ -3,9 +3,9 @@
 import streamlit as st
 
 from core._notices import of_fit
-from pages.shell import blocks, explanations, model, navigation, state, takeaway
-from pages.shell.box_jenkins import results, settings, steps
-from pages.shell.classroom import truth
+from pages.runtime import navigation, state, workspace
+from pages.views.box_jenkins import results, settings, steps
+from pages.widgets import blocks, explanations, model, truth
 
 with navigation.page("box_jenkins"):
     with st.sidebar:
@@ -29,5 +29,5 @@ with navigation.page("box_jenkins"):
     with navigation.explained():
         views[view](study)
     blocks.how_it_works(explanations.BOX_JENKINS)
-    takeaway.offer(section := results.section(study))
-    takeaway.code(section._code(state.dataset()))
+    workspace.add_report_section(section := results.section(study))
+    workspace.code(section._code(state.dataset()))

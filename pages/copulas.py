@@ -3,9 +3,9 @@
 import streamlit as st
 
 from core.report import sections
-from pages.shell import blocks, explanations, navigation, takeaway
-from pages.shell.classroom import truth
-from pages.shell.copulas import choice, forecast, many, settings, views
+from pages.runtime import navigation, workspace
+from pages.views.copulas import choice, forecast, many, settings, views
+from pages.widgets import blocks, explanations, truth
 
 with navigation.page("copulas"):
     with st.sidebar:
@@ -22,5 +22,5 @@ with navigation.page("copulas"):
         shown["All series"] = many.show
     shown[blocks.tabs("copulas", list(shown))](study)
     blocks.how_it_works(explanations.COPULAS)
-    takeaway.offer(section := sections.Copulas(chosen.pair, study.linked.model))
-    takeaway.code(section._code(chosen.dataset))
+    workspace.add_report_section(section := sections.Copulas(chosen.pair, study.linked.model))
+    workspace.code(section._code(chosen.dataset))

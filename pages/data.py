@@ -1,6 +1,10 @@
 """Bring data in, see how they were read, and look at them."""
 
-from pages.shell import blocks, data_status, data_views, explanations, jobs, navigation, sources
+from pages.runtime import jobs, navigation
+from pages.views.data import explore as data_views
+from pages.views.data import sources
+from pages.views.data import status as data_status
+from pages.widgets import blocks, explanations
 
 with navigation.page("data"):
     dataset, log = data_status.settings()

@@ -2,7 +2,9 @@
 
 import streamlit as st
 
-from pages.shell import blocks, diagnostic_views, explanations, model, navigation, state, takeaway
+from pages.runtime import navigation, state, workspace
+from pages.views import diagnostics as diagnostic_views
+from pages.widgets import blocks, explanations, model
 
 with navigation.page("diagnostics"):
     with st.sidebar:
@@ -17,5 +19,5 @@ with navigation.page("diagnostics"):
     with navigation.explained():
         diagnostic_views.VIEWS[view](subject, checkup)
     blocks.how_it_works(explanations.DIAGNOSTICS)
-    takeaway.offer(section := diagnostic_views.section(subject, checkup))
-    takeaway.code(section._code(state.dataset()))
+    workspace.add_report_section(section := diagnostic_views.section(subject, checkup))
+    workspace.code(section._code(state.dataset()))

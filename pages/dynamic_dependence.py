@@ -2,9 +2,9 @@
 
 import streamlit as st
 
-from pages.shell import blocks, explanations, navigation, takeaway
-from pages.shell.classroom import truth
-from pages.shell.dynamic import autoregression, copulas, forecast, study, views
+from pages.runtime import navigation, workspace
+from pages.views.dynamic_dependence import autoregression, copulas, forecast, study, views
+from pages.widgets import blocks, explanations, truth
 
 with navigation.page("dynamic_dependence"):
     with st.sidebar:
@@ -24,5 +24,5 @@ with navigation.page("dynamic_dependence"):
     with navigation.explained():
         shown[blocks.tabs("dynamic", list(shown))](found)
     blocks.how_it_works(explanations.DYNAMIC)
-    takeaway.offer(found.section)
-    takeaway.code(found.section._code(settings.dataset))
+    workspace.add_report_section(found.section)
+    workspace.code(found.section._code(settings.dataset))

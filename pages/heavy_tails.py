@@ -2,8 +2,9 @@
 
 import streamlit as st
 
-from pages.shell import blocks, explanations, model, navigation, state, takeaway
-from pages.shell.heavy_tails import drift, tails
+from pages.runtime import navigation, state, workspace
+from pages.views.heavy_tails import drift, tails
+from pages.widgets import blocks, explanations, model
 
 with navigation.page("heavy_tails"):
     with st.sidebar:
@@ -15,6 +16,6 @@ with navigation.page("heavy_tails"):
         blocks.choice("Question", questions, "tails_question", about, hidden=True) == questions[0]
     )
     section = tails.show(series, form) if first else drift.show(series, form)
-    takeaway.offer(section)
+    workspace.add_report_section(section)
     blocks.how_it_works(explanations.HEAVY_TAILS)
-    takeaway.code(section._code(state.dataset()))
+    workspace.code(section._code(state.dataset()))

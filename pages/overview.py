@@ -3,9 +3,10 @@
 import streamlit as st
 
 from core import charts
-from core.report import _blocks as words
-from core.report._script import report_code
-from pages.shell import blocks, explanations, navigation, question, takeaway
+from core.present import words
+from core.present.scripts import report_code
+from pages.runtime import navigation, workspace
+from pages.widgets import blocks, explanations, question
 
 with navigation.page("overview"):
     report = question.current_report()
@@ -36,4 +37,4 @@ with navigation.page("overview"):
         navigation.link("portfolio", "Build a portfolio")
         navigation.link("report", "Download the report")
     blocks.how_it_works(explanations.RISK + explanations.BACKTEST)
-    takeaway.code(report_code(report))
+    workspace.code(report_code(report))

@@ -2,10 +2,11 @@
 
 import streamlit as st
 
+from core.present.scripts import report_code
 from core.report import sections
-from core.report._script import report_code
-from pages.shell import blocks, explanations, navigation, position, question, takeaway
-from pages.shell.portfolio import allocation, holdings, views
+from pages.runtime import navigation, workspace
+from pages.views.portfolio import allocation, holdings, views
+from pages.widgets import blocks, explanations, position, question
 
 with navigation.page("portfolio"):
     top = st.container()
@@ -26,4 +27,4 @@ with navigation.page("portfolio"):
     with navigation.explained():
         code = shown[view](report)
     blocks.how_it_works(explanations.PORTFOLIO)
-    takeaway.code(report_code(report), sections.Contributions()._code(report), code)
+    workspace.code(report_code(report), sections.Contributions()._code(report), code)

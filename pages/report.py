@@ -1,8 +1,10 @@
 """The VaR report: choose its sections, read it here, and download it in three forms."""
 
-from core.report import _blocks as words
-from core.report._script import call, report_code
-from pages.shell import blocks, explanations, navigation, question, report_views, takeaway
+from core.present import words
+from core.present.scripts import call, report_code
+from pages.runtime import navigation, workspace
+from pages.views import report as report_views
+from pages.widgets import blocks, explanations, question
 
 with navigation.page("report"):
     report = question.current_report()
@@ -15,7 +17,7 @@ with navigation.page("report"):
     report_views.downloads(report, chosen)
     report_views.preview(document)
     blocks.how_it_works(explanations.RISK + explanations.BACKTEST)
-    takeaway.code(
+    workspace.code(
         report_code(report),
         f"pdf = {call('result.to_pdf', sections=list(chosen))}  # or to_html, to_excel",
         "with open('report.pdf', 'wb') as file:\n    file.write(pdf)",

@@ -1,9 +1,10 @@
 """Processes with sliders, Monte Carlo studies, a copula gallery, demonstrations and a quiz."""
 
 from core.lab._knobs import Knob
-from pages.shell import blocks, explanations, navigation, takeaway
-from pages.shell.classroom import lessons, simulate
-from pages.shell.classroom.link import Link
+from pages.runtime import navigation, workspace
+from pages.views.classroom import lessons, simulate
+from pages.views.classroom.link import Link
+from pages.widgets import blocks, explanations
 
 with navigation.page("simulator"):
     views = {
@@ -22,4 +23,4 @@ with navigation.page("simulator"):
         code = views[view][1](link)
     blocks.how_it_works(explanations.SIMULATOR)
     if code:
-        takeaway.code(code)
+        workspace.code(code)

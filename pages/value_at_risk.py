@@ -1,8 +1,10 @@
 """VaR and ES: the methods side by side, the law of the loss, and its extreme tail."""
 
-from core.report import _blocks as words
-from core.report._script import report_code
-from pages.shell import blocks, explanations, navigation, question, risk_views, takeaway
+from core.present import words
+from core.present.scripts import report_code
+from pages.runtime import navigation, workspace
+from pages.views import value_at_risk as risk_views
+from pages.widgets import blocks, explanations, question
 
 with navigation.page("value_at_risk"):
     report = question.current_report()
@@ -15,4 +17,4 @@ with navigation.page("value_at_risk"):
         code = risk_views.VIEWS[view](report)
     navigation.link("backtest", "Which method can I defend? Backtest them all")
     blocks.how_it_works(explanations.RISK + explanations.BACKTEST)
-    takeaway.code(report_code(report), code)
+    workspace.code(report_code(report), code)

@@ -3,17 +3,9 @@
 import streamlit as st
 
 from core.report import sections
-from pages.shell import (
-    blocks,
-    explanations,
-    model,
-    navigation,
-    position,
-    state,
-    takeaway,
-    volatility_views,
-)
-from pages.shell.classroom import truth
+from pages.runtime import navigation, state, workspace
+from pages.views import volatility as volatility_views
+from pages.widgets import blocks, explanations, model, position, truth
 
 with navigation.page("volatility"):
     with st.sidebar:
@@ -32,7 +24,7 @@ with navigation.page("volatility"):
         position.adopt(series.names[0])
         navigation.go("value_at_risk")
     blocks.how_it_works(explanations.garch(garch))
-    takeaway.offer(
+    workspace.add_report_section(
         section := sections.Volatility(series.names[0], garch, state.value("forecast_horizon", 30))
     )
-    takeaway.code(section._code(state.dataset()))
+    workspace.code(section._code(state.dataset()))

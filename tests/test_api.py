@@ -10,7 +10,7 @@ from typer.main import get_command
 
 from core import arima, copula, garch, multivariate, tvarma
 from core.cli._main import app
-from pages.shell.navigation import _PAGES
+from pages.runtime.navigation import _PAGES
 
 RECORD = Path(__file__).parent / "reference" / "api.txt"
 PACKAGES = [

@@ -159,7 +159,7 @@ def test_backtest_refuses(run, options, message):
 
 def test_the_help_lists_every_method():
     from core.cli._position import METHOD_NAMES
-    from core.risk._catalog import TITLES
+    from core.risk.methods._catalog import TITLES
 
     assert METHOD_NAMES.replace(" or", ",").rstrip(".").split(", ") == list(TITLES)
 
@@ -195,7 +195,7 @@ def test_positions_forms_and_workspaces(run, europe):
 
 def test_the_help_names_every_section():
     from core.cli._report import SECTION_NAMES
-    from core.report.sections._catalog import SECTIONS
+    from core.present.registry import SECTIONS
 
     assert SECTION_NAMES.split(", ") == list(SECTIONS)
 

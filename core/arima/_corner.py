@@ -12,6 +12,7 @@ import pandas as pd
 from scipy.special import ndtri
 
 from .._checks import check_count
+from .._display import Displayed
 from .._types import SeriesLike
 from ..diagnostics._correlation import autocorrelations
 from ..diagnostics._long_run import long_run_covariance
@@ -19,7 +20,7 @@ from ..diagnostics._residuals import lagged, residuals_of
 
 
 @dataclass(frozen=True, eq=False)
-class Corner:
+class Corner(Displayed):
     """`table` has each determinant over its standard error, by p (rows) and q (columns).
 
     `orders` are the smallest (p, q) from which on none is beyond `limit`: the 5% point, allowing

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from .._checks import check_choice, check_count
+from .._display import Displayed
 from .._types import Array, SeriesLike
 from ..diagnostics._residuals import without_ends
 from ..diagnostics._trend import MAX_PERIOD
@@ -13,7 +14,7 @@ from ._sample import check_positive, filled, prepared
 
 
 @dataclass(frozen=True, eq=False)
-class Decomposition:
+class Decomposition(Displayed):
     """`table` has observed, trend, seasonal and remainder, which add or multiply as `scheme` says.
 
     `strength` is the share of the variance around the trend that the season explains.

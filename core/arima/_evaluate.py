@@ -10,9 +10,10 @@ from scipy.special import ndtri, stdtr
 
 from .._calendar import frequency
 from .._checks import MAX_HORIZON, check_between, check_count, generator
+from .._display import Displayed
 from .._errors import InputError, QuantailError
 from .._format import confidence, count, percent
-from .._results import TestResult, judged
+from .._results import TestResult, make_test_result
 from .._types import Array, Progress
 from ..diagnostics._long_run import mean_t_statistic
 from . import _forecast
@@ -28,7 +29,7 @@ _BOOTSTRAP_PATHS = 1000
 
 
 @dataclass(frozen=True, eq=False)
-class Evaluation:
+class Evaluation(Displayed):
     """`forecasts` has a row for each origin and step: actual, forecast, lower, upper, and the same
     for the random walk, whose columns start with `walk_`. `failures` counts the refits that failed.
     """
@@ -71,7 +72,7 @@ class Evaluation:
         by_origin = (gaps / widths.where(widths > 0, widths.max() or 1.0)).to_numpy()
         same = gaps.abs().max() <= 1e-9 * self.overall["walk_mae"]
         t = 0.0 if same else mean_t_statistic(by_origin, gain=max(2.0, self._overlap))
-        return judged(
+        return make_test_result(
             "Diebold-Mariano",
             "The model and the random walk are equally accurate",
             t,

@@ -13,6 +13,7 @@ from scipy.special import ndtr
 from .._cached import cached_property
 from .._calendar import future_index
 from .._checks import MAX_HORIZON, check_count, check_draws, check_simulation, generator
+from .._display import Displayed
 from .._errors import InputError
 from .._format import count, number, p_value
 from .._inference import Scored, numerical_precision
@@ -28,7 +29,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False)
-class ArimaFit(Scored):
+class ArimaFit(Displayed, Scored):
     """Forecasts are in the units of the data. All else is on the model's Box-Cox scale, if any."""
 
     model: "Arima"

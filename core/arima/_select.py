@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from .._checks import check_choice, check_count
+from .._display import Displayed
 from .._errors import InputError, QuantailError
 from .._parallel import parallel_map
 from .._types import Progress, SeriesLike
@@ -29,7 +30,7 @@ Candidate = tuple[int, int, int, int, str]  # p, q, P, Q, trend
 
 
 @dataclass(frozen=True, eq=False)
-class Selection:
+class Selection(Displayed):
     """`table` has a row for each candidate: those that are `usable` first, by the criterion.
 
     `fits` are the usable ones, under the names in its column `model`.

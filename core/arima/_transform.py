@@ -8,6 +8,7 @@ import pandas as pd
 from scipy.special import chdtri
 
 from .._checks import check_count
+from .._display import Displayed
 from .._errors import InputError
 from .._parallel import parallel_map
 from .._types import Array, SeriesLike
@@ -100,7 +101,7 @@ def choose_differences(
 
 
 @dataclass(frozen=True, eq=False)
-class BoxCox:
+class BoxCox(Displayed):
     """`power` is the simplest one within the 95% `interval` of the `estimate`.
 
     It is 1 when the series can stay as it is. `profile` is the log-likelihood of each power, less

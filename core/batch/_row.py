@@ -53,7 +53,7 @@ def failed(reason: object) -> Row:
 def _figures(task: Task) -> Row:
     report = answer(task.dataset, task.request, None)
     found, run, periods = report.estimate, report.backtest, report.dataset.periods_per_year
-    average_volatility = found.volatility / float(found._question.multiples[0])
+    average_volatility = found.volatility / float(found._spec.multiples[0])
     row = {
         "status": "ok",
         "observations": found.nobs,

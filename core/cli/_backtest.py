@@ -47,8 +47,8 @@ def _refuse_options(context: typer.Context, names: tuple[str, ...], why: str) ->
 
 
 def _show_record(run: "Backtest", notes: list[str], as_json: bool) -> None:
+    from ..present.tables import backtest_table
     from ..report._report import backtest_dict
-    from ..report._tables import backtest_table
 
     if as_json:
         print(json.dumps({"level": run.level, **backtest_dict(run), "notes": notes}, indent=2))
@@ -63,9 +63,9 @@ def _show_board(
     board: "Leaderboard", names: dict[str, str], grave: list[str], notes: list[str], as_json: bool
 ) -> None:
     """`names` has the short name of each title."""
-    from ..report._blocks import backtest_sentence
+    from ..present.tables import leaderboard_table
+    from ..present.words import backtest_sentence
     from ..report._report import backtest_dict, plain
-    from ..report._tables import leaderboard_table
 
     first = next(iter(board.runs.values()))
     if as_json:
@@ -109,7 +109,7 @@ def _show_board(
 
 def _report_flags(context: typer.Context, method: str) -> str:
     """The options with which `quantail report` repeats this method's backtest."""
-    from ..risk._catalog import ON_MODEL
+    from ..risk.methods._catalog import ON_MODEL
 
     names = ["level", "horizon", "quantile", "seed"]
     if method in ON_MODEL:
@@ -158,11 +158,10 @@ def backtest(
     """Backtest every VaR method and recommend one, or test a VaR series of your own."""
 
     from .. import risk
-    from ..report._build import holding
-    from ..report._request import MAX_WINDOW
+    from ..present.request import MAX_WINDOW, holding
     from ..report.sections import Leaderboard
-    from ..risk._assess import one_record
-    from ..risk._catalog import TITLES, titled
+    from ..risk.backtesting._assess import one_record
+    from ..risk.methods._catalog import TITLES, titled
 
     if out and out.suffix.lower() != ".csv":
         raise InputError(

@@ -53,8 +53,8 @@ def _sources(given: dict[str, Any], load: Load, out: Path) -> list["Source"]:
 
 
 def _content(table: "pd.DataFrame", suffix: str) -> bytes:
+    from ..present.tables import csv_bytes
     from ..report._excel import workbook_of
-    from ..report._tables import csv_bytes
 
     if suffix == ".parquet":
         table.to_parquet(file := io.BytesIO(), index=False)
@@ -89,7 +89,7 @@ def batch(
     from .. import cluster
     from ..batch._run import Batch
     from ..report._report import plain
-    from ..risk._portfolio import JointMethod
+    from ..risk.methods._joint_base import JointMethod
 
     check_writable(out, (".csv", ".xlsx", ".parquet"))
     given = context.params

@@ -94,10 +94,10 @@ def dashboard(
 
 def warm() -> None:
     """Compile the numerical kernels now, so that the first start is quick."""
-    from ..report._warm import warm as compile_kernels
+    from ..present.warm import warm as compile_kernels
 
     # The dashboard imports the library as `core`, which has a cache of its own.
-    code = "from core.report._warm import warm; warm()"
+    code = "from core.present.warm import warm; warm()"
     with subprocess.Popen([sys.executable, "-c", code], cwd=_ROOT) as other:
         compile_kernels()
     if other.returncode:

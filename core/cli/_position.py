@@ -115,7 +115,7 @@ def shocks(texts: list[str]) -> dict[str, float]:
 def request(context: typer.Context, saved: "Request | None", window: int | None) -> "Request":
     """The question that the options ask, with any saved one for those that were not typed."""
     from ..report import Request
-    from ..risk._method import with_quantile
+    from ..risk.methods._base import with_quantile
 
     options, asked = context.params, saved or Request(window="auto")
     changes = {name: options[name] for name in given(context, "level", "horizon", "seed")}
@@ -151,8 +151,8 @@ def methods(
 ) -> dict[str, "Method"]:
     """By short name: those asked for, or else the usual ones."""
     from .._checks import check_choice
-    from ..risk._catalog import ON_MODEL, catalog, usual
-    from ..risk._garch import DEFAULT_MODEL
+    from ..risk.methods._catalog import ON_MODEL, catalog, usual
+    from ..risk.methods._garch_base import DEFAULT_MODEL
 
     model = replace(DEFAULT_MODEL, variance=variance, law=law)
     offered = catalog(model, quantile)

@@ -58,8 +58,8 @@ def replicate(
     import pandas as pd
 
     from .. import cluster, data, lab
-    from ..report._lab import replication_table, summary
-    from ..report._tables import csv_bytes
+    from ..present.classroom import replication_table, summary
+    from ..present.tables import csv_bytes
 
     if out:
         check_writable(out, (".md", ".csv"))

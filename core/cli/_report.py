@@ -27,8 +27,8 @@ def _sections(
     names: str | None, saved: "tuple[Section, ...]", shocks: list[str] | None
 ) -> "tuple[Section, ...]":
     """A section that the workspace has keeps its choices."""
+    from ..present.registry import SECTIONS, chosen
     from ..report.sections import Stress
-    from ..report.sections._catalog import SECTIONS, chosen
 
     if names is not None:
         keys = {"all": list(SECTIONS), "none": []}.get(
@@ -85,8 +85,9 @@ def report(
     """Write the VaR report. With a saved workspace, the options typed replace its settings."""
 
     from ..portfolio import shock as shocked
+    from ..present.request import holding
     from ..report import Workspace
-    from ..report._build import holding, stated
+    from ..report._build import stated
 
     check_writable(out, list(_FORMS))
     if save_workspace and save_workspace.suffix.lower() != ".zip":

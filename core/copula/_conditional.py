@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
 from .._checks import check_between, check_level
+from .._display import Displayed
 from .._errors import InputError
 from .._types import Array
 from ._base import Copula
@@ -20,7 +21,7 @@ _SCORES = np.linspace(-6.5, 6.5, 521)
 
 
 @dataclass(frozen=True, eq=False)
-class Conditional:
+class Conditional(Displayed):
     """The law of `target` in the next period, given the value of `given` in that same period.
 
     `copula` joins (given, target), and `gaussian` is the Gaussian copula fitted to the same data.

@@ -58,7 +58,7 @@ def repaired(matrix: Array) -> tuple[Array, bool]:
     return raised / np.sqrt(np.outer(raised.diagonal(), raised.diagonal())), True
 
 
-def _likeliest_matrix(start: Elliptical, x: Array) -> Estimate:
+def _fit_matrix(start: Elliptical, x: Array) -> Estimate:
     """For the scores x. The matrix is L L', with each row of L scaled to unit length."""
     from scipy.optimize import minimize
 
@@ -182,16 +182,14 @@ class Estimator:
             )
         z, tried = Unit.of(rows).normal, {}
         if self.family == "gaussian":
-            return _likeliest_matrix(Gaussian(matrix), z)
+            return _fit_matrix(Gaussian(matrix), z)
 
         def profile(tail: float) -> float:
             if tail not in tried:
                 start = Student(matrix, 1 / tail)
                 x = start._scores(z)
                 found = (
-                    _likeliest_matrix(start, x)
-                    if self.method == "ml"
-                    else Estimate(start, True, changed)
+                    _fit_matrix(start, x) if self.method == "ml" else Estimate(start, True, changed)
                 )
                 assert isinstance(found.copula, Student)
                 tried[tail] = found, float(found.copula._log_density(x).sum())

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .._cached import cached_property
+from .._display import Displayed
 from .._format import count, listing, number, percent
 from .._inference import Scored
 from .._notices import NOT_CONVERGED
@@ -50,7 +51,7 @@ def out_of_reach(copula: Copula, ranks: Ranks) -> str:
 
 
 @dataclass(frozen=True, eq=False)
-class CopulaFit(Scored):
+class CopulaFit(Displayed, Scored):
     copula: Copula
     converged: bool
     _estimator: Estimator = field(repr=False)

@@ -9,6 +9,7 @@ import pandas as pd
 
 from .._calendar import future_index
 from .._checks import as_frame, check_choice, check_simulation, generator
+from .._display import Displayed
 from .._errors import InputError
 from .._format import listing
 from .._parallel import parallel_map
@@ -43,7 +44,7 @@ def _margin_effect(
 
 
 @dataclass(frozen=True, eq=False)
-class LinkedFit:
+class LinkedFit(Displayed):
     """`u` are the shocks on the uniform scale, and `dependence` is the copula's fit to them."""
 
     model: "Linked"

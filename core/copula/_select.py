@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .._checks import check_choice, check_seed
+from .._display import Displayed
 from .._errors import InputError
 from .._format import listing
 from .._parallel import parallel_map
@@ -26,7 +27,7 @@ _FOLDS = 5
 
 
 @dataclass(frozen=True, eq=False)
-class Selection:
+class Selection(Displayed):
     """`table` ranks the families by the criterion, and then lists those set aside with the reason.
 
     `best` is the first that the test does not reject, or the first of all. `cv` is the

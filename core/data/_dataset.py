@@ -12,6 +12,7 @@ import pandas as pd
 from .._cached import cached_property
 from .._calendar import Frequency, frequency, future_index
 from .._checks import MAX_HORIZON, check_choice, check_count
+from .._display import Displayed
 from .._errors import InputError
 from .._format import count, label, listing
 from .._notices import Notice, Rank, with_rank
@@ -49,7 +50,7 @@ class Reading:
 
 
 @dataclass(frozen=True, eq=False)
-class Dataset:
+class Dataset(Displayed):
     """`values` are as written: oldest first, NaN where missing. Every change returns a new dataset.
 
     For returns, `unit` is "percent", "fraction" or "bp", and `compounding` is "simple" or "log".

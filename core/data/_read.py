@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
+from .._checks import as_pandas
 from .._errors import AmbiguousInputError, InputError
 from .._format import listing
 from ._dataset import Dataset
@@ -114,7 +115,7 @@ def read(
         row_order=row_order,
         keep_constant=keep_constant,
     )
-    sources = list(source) if isinstance(source, list | tuple) else [source]
+    sources = list(map(as_pandas, source if isinstance(source, list | tuple) else [source]))
     if not sources:
         raise InputError("No file was given.")
     files = [_read_one(one, options, len(sources) == 1) for one in sources]  # type: ignore[arg-type]

@@ -5,7 +5,7 @@ from scipy.special import chdtrc
 
 from .._errors import InputError
 from .._format import count
-from .._results import TestResult, judged
+from .._results import TestResult, make_test_result
 from .._types import Array
 from ._correlation import autocorrelations, degrees, ljung_box_statistic
 from ._residuals import Residuals, Subject, centred, lagged, residuals_of
@@ -35,7 +35,7 @@ def _explained(target: Array, rows: Array) -> tuple[float, Array]:
 
 def _clustering(name: str, found: Residuals, statistic: float, df: int, lags: int) -> TestResult:
     within = f"within {count(lags, 'lag')}"
-    return judged(
+    return make_test_result(
         name,
         f"The size of the {found.noun} does not depend on the past",
         statistic,
@@ -80,7 +80,7 @@ def sign_bias(subject: Subject) -> TestResult:
     strongest = int(np.abs(t).argmax())
     cause = ("a fall", "a large fall", "a large rise")[strongest]
     higher = (t[strongest] > 0) != (strongest == 1)
-    return judged(
+    return make_test_result(
         "Sign bias",
         "Neither the sign nor the size of a shock foretells the next variance",
         statistic,

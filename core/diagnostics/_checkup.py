@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from .._calendar import usual_period
+from .._display import Displayed
 from .._errors import InputError
 from .._format import listing
 from .._results import TestResult
@@ -24,7 +25,7 @@ _DECISIVE = 0.001
 
 
 @dataclass(frozen=True, eq=False)
-class Checkup:
+class Checkup(Displayed):
     """`tests` is keyed by the name of the function that runs each one."""
 
     tests: Mapping[str, TestResult]

@@ -8,7 +8,7 @@ from scipy.special import chdtrc, ndtri
 
 from .._errors import InputError
 from .._format import count
-from .._results import TestResult, judged
+from .._results import TestResult, make_test_result
 from .._types import Array
 from ..data._facts import lagged_correlations
 from ._residuals import Residuals, Subject, residuals_of
@@ -34,7 +34,7 @@ def degrees(lags: int, estimated: int, name: str) -> int:
 def uncorrelated(
     name: str, found: Residuals, statistic: float, p: SupportsFloat, where: str
 ) -> TestResult:
-    return judged(
+    return make_test_result(
         name,
         f"The {found.noun} are uncorrelated",
         statistic,

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtrc, ndtr, ndtri
 
-from .._results import TestResult, judged
+from .._results import TestResult, make_test_result
 from .._types import Array
 from ..laws import Normal
 from ._arch import shocks
@@ -19,7 +19,7 @@ def zero_mean(subject: Subject) -> TestResult:
     found = residuals_of(subject, "The test of the mean")
     x = found.values
     statistic = x.mean() * math.sqrt(x.size) / x.std(ddof=1)
-    return judged(
+    return make_test_result(
         "Zero mean",
         f"The {found.noun} have mean zero",
         statistic,
@@ -46,7 +46,7 @@ def _scores(found: Residuals) -> Array:
 def _follows(name: str, found: Residuals, statistic: float, p: float, detail: str) -> TestResult:
     law = f"the {found.law.label} law"
     kept, rejected = f"Consistent with {law}{detail}.", f"Not {law}{detail}."
-    return judged(name, f"The {found.noun} follow {law}", statistic, p, kept, rejected)
+    return make_test_result(name, f"The {found.noun} follow {law}", statistic, p, kept, rejected)
 
 
 def jarque_bera(subject: Subject) -> TestResult:

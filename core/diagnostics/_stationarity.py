@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .._cached import cached_property
+from .._display import Displayed
 from .._errors import InputError
 from .._results import TestResult
 from .._types import Array, SeriesLike
@@ -24,7 +25,7 @@ _HEADLINES = {
 
 
 @dataclass(frozen=True, eq=False)
-class Stationarity:
+class Stationarity(Displayed):
     """`clear` is False when ADF and KPSS point different ways, or neither can tell."""
 
     conclusion: Conclusion

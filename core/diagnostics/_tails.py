@@ -10,6 +10,7 @@ from scipy.special import gammainc, pdtr
 
 from .._cached import cached_property
 from .._checks import as_series, check_between
+from .._display import Displayed
 from .._format import number
 from .._inference import criteria
 from .._types import Array, IntArray, SeriesLike
@@ -36,7 +37,7 @@ def clustered(x: Array) -> bool:
 
 
 @dataclass(frozen=True, eq=False)
-class HeavyTails:
+class HeavyTails(Displayed):
     """`laws` are the Normal, Student and Stable fits, which take the values as independent."""
 
     laws: Mapping[str, PlainStudent | Stable]

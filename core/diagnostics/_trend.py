@@ -9,7 +9,7 @@ from scipy.special import fdtrc, ndtr, stdtr
 from .._calendar import with_gaps
 from .._checks import as_series, check_count
 from .._errors import InputError
-from .._results import TestResult, judged
+from .._results import TestResult, make_test_result
 from .._types import Array, SeriesLike
 from ._long_run import SEASONAL_ORDER, mean_t_statistic
 from ._residuals import without_ends
@@ -25,7 +25,7 @@ def difference_sign(data: SeriesLike) -> TestResult:
     rises, moves = int(np.sum(changes > 0)), int(np.sum(changes != 0))
     z = (rises - moves / 2) / math.sqrt((moves + 2) / 12)
     seen = f"{rises:,} rises in {moves:,} changes"
-    return judged(
+    return make_test_result(
         "Difference-sign",
         "The values are independent, with no trend",
         z,
@@ -55,7 +55,7 @@ def trend_test(data: SeriesLike, period: int = 1) -> TestResult:
         what, t = "slope", slope_t_statistic(x)
     else:
         what, t = "mean change", mean_t_statistic(np.diff(x), most=SEASONAL_ORDER)
-    return judged(
+    return make_test_result(
         "Trend",
         "There is no linear trend",
         t,
@@ -108,7 +108,7 @@ def seasonality_test(data: SeriesLike, period: int) -> TestResult:
 
     noise, signal, df, seasons = min(_two_way(_cycles(y, period)) for y in (around, np.diff(x)))
     statistic = (signal + 1e-20) / (noise + 1e-20)
-    return judged(
+    return make_test_result(
         "Seasonality (Fisher)",
         f"There is no pattern that repeats every {period} periods",
         statistic,
@@ -135,7 +135,7 @@ def buys_ballot(data: SeriesLike, period: int) -> TestResult:
         slope, df = means @ spreads / (means @ means), len(table) - 2
         error = math.sqrt(np.sum((spreads - slope * means) ** 2) / df / (means @ means))
         p = stdtr(df, -slope / max(error, 1e-300))
-    return judged(
+    return make_test_result(
         "Buys-Ballot",
         "The swings do not grow with the level",
         slope,

@@ -14,7 +14,7 @@ import pandas as pd
 from .._checks import as_series, check_choice, check_count
 from .._errors import InputError
 from .._format import count, label
-from .._results import TestResult, judged
+from .._results import TestResult, make_test_result
 from .._types import SeriesLike
 
 MIN_OBSERVATIONS = 12
@@ -52,7 +52,7 @@ def _run(kind: str, series: pd.Series, trend: str, lags: int | None, **options: 
 
 def _unit_root(name: str, test: Any, trend: str) -> TestResult:
     around, lags = _FORMS[trend][1], count(test.lags, "lag")
-    return judged(
+    return make_test_result(
         f"{name}, around {around}",
         "The series has a unit root",
         test.stat,
@@ -94,7 +94,7 @@ def kpss(data: SeriesLike, trend: str = "mean", lags: int | None = None) -> Test
     if test is None or test.lags > len(series) // 4:
         test = _run("KPSS", series, trend, _most_lags(len(series)) if lags is None else lags)
     around, used = _FORMS[trend][1], count(test.lags, "lag")
-    return judged(
+    return make_test_result(
         f"KPSS, around {around}",
         f"The series is stationary around {around}",
         test.stat,
@@ -117,7 +117,7 @@ def zivot_andrews(data: SeriesLike, trend: str = "linear", lags: int | None = No
     test = _run("ZivotAndrews", series, trend, lags, **search)
     when = label(series.index[int(np.nanargmin(test._all_stats))])
     used = count(test.lags, "lag") + f", on one value in {step}" * (step > 1)
-    return judged(
+    return make_test_result(
         "Zivot-Andrews, around a broken trend",
         "The series has a unit root",
         test.stat,

@@ -19,6 +19,7 @@ from .._checks import (
     check_simulation,
     generator,
 )
+from .._display import Displayed
 from .._errors import InputError
 from .._types import Array, SeriesLike
 from ..diagnostics._residuals import Residuals
@@ -31,7 +32,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False)
-class Simulation:
+class Simulation(Displayed):
     """Simulated futures: a row for each period ahead, a column for each path."""
 
     values: pd.DataFrame
@@ -39,7 +40,7 @@ class Simulation:
 
 
 @dataclass(frozen=True, eq=False)
-class Filtered(Process):
+class Filtered(Displayed, Process):
     """Every series here is in the units of the data, and dated by the period that it is for."""
 
     model: "Garch"

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 import pandas as pd
 
 from .._checks import as_series, check_choice
+from .._display import Displayed
 from .._errors import InputError, QuantailError
 from .._parallel import parallel_map
 from .._types import Progress, SeriesLike
@@ -19,7 +20,7 @@ _FIGURES = ("n_params", "loglik", *CRITERIA, "persistence")
 
 
 @dataclass(frozen=True, eq=False)
-class Selection:
+class Selection(Displayed):
     """`table` has a row for each candidate: converged fits first, by the criterion.
 
     `fits` are under the names in its column `model`.

@@ -9,6 +9,7 @@ from scipy.special import ndtri
 
 from .. import copula, data, diagnostics, risk
 from .._checks import check_choice, check_seed
+from .._display import Displayed
 from .._format import number, percent
 from .._types import Array
 from ..arima import Arima
@@ -23,7 +24,7 @@ _Seen = tuple[bool, list[tuple[str, str, str]], list[Panel]]
 
 
 @dataclass(frozen=True, eq=False)
-class Demonstration:
+class Demonstration(Displayed):
     """`figures` are a label, a value and a detail. `shown` is whether this draw makes the point."""
 
     title: str

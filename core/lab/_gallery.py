@@ -7,6 +7,7 @@ import pandas as pd
 from scipy.special import ndtr, ndtri
 
 from .._checks import check_seed
+from .._display import Displayed
 from .._types import Array
 from ..copula import Copula
 from ..laws import Law, Normal, SkewStudent, Student
@@ -56,7 +57,7 @@ def _var_es(joint: Copula, law: Law, level: float) -> tuple[float, float]:
 
 
 @dataclass(frozen=True, eq=False)
-class Gallery:
+class Gallery(Displayed):
     """`table` has each family's var and es of equal parts in the two assets, and `together`.
 
     That is the chance that one has one of its worst 1 - level of days, given that the other has.

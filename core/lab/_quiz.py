@@ -8,6 +8,7 @@ import pandas as pd
 from scipy.special import ndtri
 
 from .._checks import check_choice, generator
+from .._display import Displayed
 from ._pairs import at_tau
 from ._panel import Panel, cloud
 from ._process import Process
@@ -89,7 +90,7 @@ _COPULAS = {
 
 
 @dataclass(frozen=True, eq=False)
-class Question:
+class Question(Displayed):
     """The `clue` comes from the `answer`, one of the `options`."""
 
     clue: View | Panel = field(repr=False)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from .._checks import check_choice, check_count
+from .._display import Displayed
 from .._format import count
 from .._types import Progress
 from . import _charpentier, _fahfouhi, _girard, _liou, _salmi
@@ -23,7 +24,7 @@ PUBLISHED = {source: tuple(tables) for source, (_, _, tables) in SOURCES.items()
 
 
 @dataclass(frozen=True, eq=False)
-class Replication:
+class Replication(Displayed):
     """`table` has, for each figure: published, ours, the gap `allowed`, `matches`, and `why` not.
 
     `replications` is 0 where nothing is simulated.

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from .._display import Displayed
 from .._errors import InputError
 from ..arima import ArimaFit
 from ..copula import CopulaFit
@@ -73,7 +74,7 @@ def truth(name: str, model: Any, params: Mapping[str, float], caution: str = "")
 
 
 @dataclass(frozen=True, eq=False)
-class Simulation:
+class Simulation(Displayed):
     """`values` are simple returns as fractions if `returns` is set, and otherwise plain levels.
 
     `notes` say where the parameters are outside the valid region.

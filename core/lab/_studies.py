@@ -9,6 +9,7 @@ import pandas as pd
 
 from .. import diagnostics
 from .._checks import check_choice
+from .._display import Displayed
 from .._errors import InputError, QuantailError
 from .._results import SIGNIFICANCE, TestResult
 from .._types import Progress
@@ -37,7 +38,7 @@ TESTS: dict[str, tuple[str, str, Callable[[pd.Series, str], TestResult]]] = {
 
 
 @dataclass(frozen=True, eq=False)
-class Study:
+class Study(Displayed):
     """`table` sums up the `draws`, which have a row for each replication and NaN where it failed.
 
     A column that ends in `_error` is a Monte Carlo standard error.

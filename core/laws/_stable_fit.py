@@ -10,6 +10,7 @@ import pandas as pd
 
 from .._cached import cached_property
 from .._checks import as_series, check_choice
+from .._display import Displayed
 from .._errors import InputError
 from .._format import count, number
 from .._inference import Scored
@@ -102,7 +103,7 @@ def middle_and_spread(x: Array) -> tuple[float, float]:
     return middle, (high - low) / 2
 
 
-def likeliest(z: Array) -> Optimum:
+def fit_mle(z: Array) -> Optimum:
     """For values with a scale near 1."""
     low, high = np.quantile(z, [0.05, 0.95])
     starts = [[alpha, 0, 0, 0] for alpha in (1.9, 1.6, 1.2, 0.8)]
@@ -172,7 +173,7 @@ def _quantile_errors(law: Stable, n: int) -> Array:
 
 
 @dataclass(frozen=True, eq=False)
-class StableFit(Scored):
+class StableFit(Displayed, Scored):
     """`law` is in S0, and `law.to("S1")` converts it. The values are taken as independent."""
 
     law: Stable
@@ -239,7 +240,7 @@ def fit_stable(data: SeriesLike, method: str = "ml") -> StableFit:
             if held
         ]
         return StableFit(law, method, True, tuple(edges), x, lambda: _quantile_errors(law, x.size))
-    found = likeliest((x - middle) / spread)
+    found = fit_mle((x - middle) / spread)
 
     def values(free: Array) -> Array:
         return np.array([free[0], free[1], spread * math.exp(free[2]), middle + spread * free[3]])

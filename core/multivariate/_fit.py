@@ -9,6 +9,7 @@ import pandas as pd
 from .._cached import cached_property
 from .._calendar import future_index
 from .._checks import MAX_HORIZON, check_choice, check_count, check_simulation, generator
+from .._display import Displayed
 from .._errors import InputError
 from .._format import label, listing
 from .._maximum import Estimated
@@ -23,7 +24,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False)
-class Moments:
+class Moments(Displayed):
     """For each row of `mean`, the covariance matrix of that period alone."""
 
     mean: pd.DataFrame
@@ -61,7 +62,7 @@ class Moments:
 
 
 @dataclass(frozen=True, eq=False)
-class FilteredCovariance:
+class FilteredCovariance(Displayed):
     """Each period's figures are given the periods before it, and in the units of the data."""
 
     model: "CovarianceModel"

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from .._checks import check_choice
+from .._display import Displayed
 from .._errors import InputError, QuantailError
 from .._parallel import parallel_map
 from .._types import FrameLike, Progress
@@ -19,7 +20,7 @@ from ._scales import as_returns
 
 
 @dataclass(frozen=True, eq=False)
-class Selection:
+class Selection(Displayed):
     """`table` ranks the models, and ends with those that could not be fitted."""
 
     best: CovarianceFit

@@ -17,7 +17,7 @@ from .._checks import check_between, check_count, check_seed
 from .._errors import InputError
 from .._format import count, label, listing
 from .._parallel import parallel_map
-from .._results import SIGNIFICANCE, TestResult, judged
+from .._results import SIGNIFICANCE, TestResult, make_test_result
 from .._types import Array, FrameLike, IntArray
 from ..copula._ranks import Ranks
 from ..diagnostics import ljung_box
@@ -60,7 +60,7 @@ def arch_test(returns: FrameLike, lags: int = 10) -> TestResult:
     frame = as_returns(returns, _LEAST, "The multivariate ARCH test")
     found = ljung_box(np.sum(_whitened(frame) ** 2, axis=1), _checked_lags(lags, frame))
     kept = f"No sign that the covariance moves, within {count(lags, 'lag')}."
-    return judged(
+    return make_test_result(
         "Ling-Li",
         "The covariance matrix is constant",
         found.statistic,
@@ -79,7 +79,7 @@ def constant_correlation_test(residuals: FrameLike, lags: int = 5) -> TestResult
     z, pairs = _whitened(frame).T, list(zip(*np.triu_indices(frame.shape[1], 1), strict=True))
     gram = np.sum([_gram(z[i] * z[j], _checked_lags(lags, frame)) for i, j in pairs], axis=0)
     statistic = _wald(gram, len(pairs) * (len(frame) - lags))
-    return judged(
+    return make_test_result(
         "Engle-Sheppard",
         _CONSTANT,
         statistic,
@@ -194,7 +194,7 @@ def autoregression_test(
     found = _resampled(
         lambda y: _wald(_gram(y, lags), rows), _rank_products(frame), replications, seed
     )
-    return judged(
+    return make_test_result(
         "Autoregression of rank products",
         _CONSTANT,
         *found,

@@ -10,10 +10,11 @@ from scipy.special import chdtrc, ndtri
 
 from .._calendar import future_index
 from .._checks import MAX_HORIZON, check_choice, check_count
+from .._display import Displayed
 from .._errors import InputError
 from .._format import count, listing
 from .._inference import Scored
-from .._results import TestResult, judged
+from .._results import TestResult, make_test_result
 from .._types import Array, FrameLike
 from ._scales import as_returns
 
@@ -22,7 +23,7 @@ _CRITERIA = {"aic": "aic", "bic": "bic", "hq": "hqic", "fpe": "fpe"}
 
 
 @dataclass(frozen=True, eq=False)
-class VarFit(Scored):
+class VarFit(Displayed, Scored):
     """`params` has a column for each equation. `criteria` compares orders on the same rows."""
 
     model: "Var"
@@ -142,7 +143,7 @@ class VarFit(Scored):
             f"past of {listing(list(names[causes]))}",
             f"to predict {listing(list(names[effects]))}",
         )
-        return judged(
+        return make_test_result(
             "Granger causality",
             f"The {past} does not help {future}",
             statistic,
@@ -157,7 +158,7 @@ class VarFit(Scored):
             check_count("The number of lags", lags, self.order + 1, self._result.nobs - 1)
         )
         within = f"within {count(lags, 'lag')}"
-        return judged(
+        return make_test_result(
             "Multivariate portmanteau",
             "The residuals are not autocorrelated",
             found.test_statistic,

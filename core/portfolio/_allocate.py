@@ -13,13 +13,14 @@ import pandas as pd
 
 from .._cached import cached_property
 from .._checks import as_frame, check_between, check_choice, check_level
+from .._display import Displayed
 from .._errors import InputError
 from .._format import confidence, percent
 from .._notices import texts_of
 from .._types import Array, FrameLike
 from ..risk import Historical, JointFiltered, Method, Normal, PeaksOverThreshold
-from ..risk._method import Shared, StaticMethod, quantile_rule
 from ..risk._position import position
+from ..risk.methods._base import Shared, StaticMethod, quantile_rule
 from . import _solvers
 from ._positions import check_names
 from ._solvers import Box
@@ -105,7 +106,7 @@ class Mandate:
 
 
 @dataclass(frozen=True, eq=False)
-class Allocation:
+class Allocation(Displayed):
     """`weights` add up to one, and `mean`, `volatility`, `var` and `es` are theirs, per period.
 
     `borrowed` is a share of the wealth, negative for a loan made. `holdings` and `final_var` are

@@ -7,16 +7,17 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
+from .._display import Displayed
 from .._errors import InputError, QuantailError
 from .._parallel import parallel_map
 from .._types import Array, Progress
 from ..risk import MonteCarlo, Normal, RiskEstimate, RiskMetrics
 from ..risk._estimate import outlook_or_stand_in
-from ..risk._garch import DEFAULT_MODEL, ahead, sound_fit, within_reach
-from ..risk._joint import Joint
-from ..risk._links import Days, Spherical
-from ..risk._method import Shared, live, quantile_rule
-from ..risk._shapes import STANDARD_NORMAL, empirical_var_es, tail_needs
+from ..risk.methods._base import Shared, live, quantile_rule
+from ..risk.methods._garch_base import DEFAULT_MODEL, ahead, sound_fit, within_reach
+from ..risk.methods._joint import Joint
+from ..risk.methods._links import Days, Spherical
+from ..risk.methods._shapes import STANDARD_NORMAL, empirical_var_es, tail_needs
 
 _MEASURES = ("var", "es")
 _MOST_CELLS = 5_000_000
@@ -25,7 +26,7 @@ Unfold = Callable[[Array], Array]
 
 
 @dataclass(frozen=True, eq=False)
-class Contributions:
+class Contributions(Displayed):
     """`table` has the weight of each position and, for `var` and `es`, as shares of the value:
 
     component    its part of the total; the parts add up to it
@@ -89,7 +90,7 @@ def _own_volatility(returns: pd.Series) -> tuple[float, float, Unfold, Array]:
 
 def _stand_in(found: RiskEstimate) -> tuple[Joint, str]:
     """A joint law that agrees with a method that sees the portfolio as one series."""
-    held, method = found._question.held, found.method
+    held, method = found._spec.held, found.method
     x = held.assets.to_numpy()
     zeros, ones = np.zeros(x.shape[1]), np.ones(x.shape[1])
     if isinstance(method, Normal | MonteCarlo):
@@ -112,21 +113,21 @@ def _split(
     found: RiskEstimate, joint: Joint, progress: Progress | None
 ) -> tuple[Array, Callable[[Array], tuple[float, float]]]:
     """The components under a joint law, and its VaR and ES for any weights."""
-    question, level = found._question, found.level
-    w, rule = question.held.weights.to_numpy(), quantile_rule(found.method)
-    if question.simulates(found.method):
+    spec, level = found._spec, found.level
+    w, rule = spec.held.weights.to_numpy(), quantile_rule(found.method)
+    if spec.simulates(found.method):
         rule = "linear"
         if found._outlook.joint is None:
-            question = replace(
-                question, paths=min(question.paths, max(_MOST_CELLS // w.size, tail_needs(level)))
+            spec = replace(
+                spec, paths=min(spec.paths, max(_MOST_CELLS // w.size, tail_needs(level)))
             )
-        rows = question.joint_paths(joint, progress=progress)
+        rows = spec.joint_paths(joint, progress=progress)
     elif isinstance(joint.link, Days):
-        rows = question.root_of_time * joint.on_past_days()
+        rows = spec.root_of_time * joint.on_past_days()
     else:
         sizes = w * joint.sigmas
-        factors = question.root_of_time * np.array(STANDARD_NORMAL.var_es(level))
-        means = question.root_of_time * joint.means
+        factors = spec.root_of_time * np.array(STANDARD_NORMAL.var_es(level))
+        means = spec.root_of_time * joint.means
         parts = (
             np.outer(factors, sizes * (joint.link.covariance @ sizes)) / joint.volatility(w)
             - w * means
@@ -156,7 +157,7 @@ def components(found: RiskEstimate) -> pd.DataFrame:
 def _components(
     found: RiskEstimate, progress: Progress | None
 ) -> tuple[pd.DataFrame, str, Callable[[Array], tuple[float, float]]]:
-    held, totals = found._question.held, np.array([found.var, found.es])
+    held, totals = found._spec.held, np.array([found.var, found.es])
     if joint := found._outlook.joint:
         parts, measure = _split(found, joint, progress)
         if found.es >= held.most_loss:  # the totals were cut to what can be lost
@@ -168,9 +169,9 @@ def _components(
         )
 
     def again(weights: Array) -> tuple[float, float]:
-        question = replace(found._question, held=held.reweighted(weights))
-        method = found.method._on(question.held)
-        return question.answer(method, outlook_or_stand_in(method, question.held, Shared()))
+        spec = replace(found._spec, held=held.reweighted(weights))
+        method = found.method._on(spec.held)
+        return spec.answer(method, outlook_or_stand_in(method, spec.held, Shared()))
 
     if len(held.weights) == 1:
         return (
@@ -200,7 +201,7 @@ def contributions(estimate: RiskEstimate, *, progress: Progress | None = None) -
             f"contributions takes the result of risk.estimate, not a {type(estimate).__name__}."
         )
     parts, basis, measure = _components(estimate, progress)
-    weights, totals = estimate._question.held.weights, (estimate.var, estimate.es)
+    weights, totals = estimate._spec.held.weights, (estimate.var, estimate.es)
 
     def of(other: Array) -> tuple[float, float]:
         try:
@@ -208,7 +209,7 @@ def contributions(estimate: RiskEstimate, *, progress: Progress | None = None) -
         except QuantailError:  # such as a position whose price never moves
             return (
                 (math.nan, math.nan)
-                if (estimate._question.held.assets.to_numpy() @ other).any()
+                if (estimate._spec.held.assets.to_numpy() @ other).any()
                 else (0.0, 0.0)
             )
 

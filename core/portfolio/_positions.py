@@ -8,6 +8,7 @@ from dataclasses import KW_ONLY, dataclass, field
 import pandas as pd
 
 from .._checks import check_between, check_choice
+from .._display import Displayed
 from .._errors import InputError
 from .._format import label, listing, money
 from ..data import Dataset
@@ -32,7 +33,7 @@ def check_names(names: Sequence[str], known: Sequence[str]) -> None:
 
 
 @dataclass(frozen=True, eq=False)
-class Holdings:
+class Holdings(Displayed):
     """`weights` are shares of `value`. `prices` are those that valued any quantities."""
 
     weights: dict[str, float]

@@ -75,9 +75,9 @@ class Box:
         )
         if strict and found.status not in (0, 8):  # 8: no digits are left to gain
             raise QuantailError(f"The optimiser found no weights: {found.message}.")
-        return self.tidied(found.x) if np.isfinite(found.x).all() else start
+        return self.snap_to_bounds(found.x) if np.isfinite(found.x).all() else start
 
-    def tidied(self, weights: Array) -> Array:
+    def snap_to_bounds(self, weights: Array) -> Array:
         """With what rounding left next to a bound put on it."""
         weights = self.nearest(weights)
         for edge in (self.low, self.high):
@@ -162,7 +162,7 @@ def least_shortfall(
         losses[rows] = -np.inf
         worst = np.argsort(-losses)[: 2 * tail + d]
         if not (worst := worst[losses[worst] > threshold + 1e-10]).size:
-            return box.tidied(weights)
+            return box.snap_to_bounds(weights)
         rows = np.r_[rows, worst]
         m = rows.size
         limits, ceilings = (
@@ -231,4 +231,4 @@ def best_ratio(
             best, height = points[ratios.argmax()], ratios.max()
         moved = rng.random((batch, best.size)) < 4 / best.size
         points = box.nearest(best + radius * moved * rng.standard_normal(moved.shape))
-    return box.tidied(best)
+    return box.snap_to_bounds(best)

@@ -9,23 +9,24 @@ import pandas as pd
 
 from .._calendar import frequency
 from .._checks import MAX_HORIZON, check_between, check_choice, check_count, check_seed, generator
+from .._display import Displayed
 from .._errors import InputError
 from .._format import count, label, percent
 from .._notices import Rank, texts_of
 from .._types import SeriesLike
 from ..risk import CopulaMonteCarlo
-from ..risk._garch import ahead
-from ..risk._links import EDGE, Spherical, root
-from ..risk._method import Shared
-from ..risk._portfolio import ELLIPTICAL, unit_scores
 from ..risk._position import Position, Weights, position
+from ..risk.methods._base import Shared
+from ..risk.methods._copula import ELLIPTICAL, unit_scores
+from ..risk.methods._garch_base import ahead
+from ..risk.methods._links import EDGE, Spherical, root
 from ._positions import Positions, check_names
 
 _DRAWS = 20_000
 
 
 @dataclass(frozen=True, eq=False)
-class Scenario:
+class Scenario(Displayed):
     """`table` has each position's weight, its move, and its loss as a share of the value.
 
     Where the moves are uncertain they are means, the table has their 5% and 95% quantiles, `low`

@@ -9,6 +9,7 @@ import pandas as pd
 
 from .._calendar import frequency
 from .._checks import as_frame, check_between, check_choice, check_count
+from .._display import Displayed
 from .._errors import InputError, QuantailError
 from .._format import count, label, percent
 from .._parallel import parallel_map
@@ -20,7 +21,7 @@ _MOST_DATES = 2000
 
 
 @dataclass(frozen=True, eq=False)
-class WalkForward:
+class WalkForward(Displayed):
     """`wealth` starts at 1, with a column for each strategy, and `holdings` has their targets.
 
     In `table`, growth, volatility, sharpe and turnover are yearly (per period without dates), costs

@@ -1,9 +1,9 @@
 """The VaR report: one computation behind the pages, the files and the command line."""
 
+from ..present.request import Request
 from . import sections
 from ._build import build
 from ._report import Report
-from ._request import Request
 from ._workspace import Workspace, open_workspace
 
 __all__ = ["Report", "Request", "Workspace", "build", "open_workspace", "sections"]

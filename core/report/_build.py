@@ -5,37 +5,28 @@ from dataclasses import replace
 
 from .. import risk
 from .._errors import InputError, QuantailError
-from .._format import count, listing
+from .._format import count
 from .._types import Progress
 from ..data import Dataset
 from ..garch import GarchFit
-from ..portfolio import Holdings, Positions
-from ..risk._disagreement import disagreement
-from ..risk._garch import DEFAULT_MODEL, checked_method, sound_fit
+from ..portfolio import Positions
+from ..present.registry import DEFAULT
+from ..present.request import MAX_WINDOW, Request, holding
 from ..risk._window import AUTO, FORECASTS, Span, Window
+from ..risk.backtesting._disagreement import disagreement
+from ..risk.methods._filtered import checked_method
+from ..risk.methods._garch_base import DEFAULT_MODEL, sound_fit
 from ._report import Report
-from ._request import MAX_WINDOW, Request
 from .sections import Section
-from .sections._catalog import DEFAULT
 
 
 def _volatility_fit(estimate: risk.RiskEstimate) -> GarchFit | None:
     if not estimate.fit and (estimate.returns == 0).mean() > 0.2:  # GARCH collapses on stale prices
         return None
     try:
-        return estimate.fit or sound_fit(DEFAULT_MODEL, estimate._question.held.returns)
+        return estimate.fit or sound_fit(DEFAULT_MODEL, estimate._spec.held.returns)
     except QuantailError:
         return None
-
-
-def holding(dataset: Dataset, positions: Positions | None) -> tuple[Dataset, Holdings, list[str]]:
-    """The series that are held, their sizes (by default the first series, long), and notes."""
-    held = (positions or Positions({dataset.names[0]: 1.0})).on(dataset)
-    others = [name for name in dataset.names if name not in held.weights]
-    notes = [f"The data also hold {listing(others)}, which this position leaves out."] * bool(
-        others
-    )
-    return dataset.select(list(held.weights)), held, notes
 
 
 def stated(
@@ -151,5 +142,5 @@ def answer(
         tuple(notices),
         dataset,
         asked,
-        sections,
+        _sections=sections,
     )

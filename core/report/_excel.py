@@ -15,7 +15,18 @@ import pandas as pd
 import xlsxwriter
 
 from .._format import label, number
-from ._document import Block, Box, Bullets, Chart, Code, Document, Figures, Table
+from ..present.blocks import (
+    Block,
+    Box,
+    Bullets,
+    Caption,
+    Chart,
+    Code,
+    Document,
+    Heading,
+    Metrics,
+    Table,
+)
 from ._drawing import draw
 
 _WIDTHS = (34, 17)  # of the first column and of the others, in characters
@@ -94,6 +105,8 @@ class _Sheet:
         match block:
             case str():
                 self.text(block)
+            case Heading() | Caption():
+                self.text(block.text, bold=isinstance(block, Heading))
             case Box():
                 self.text(block.text, bold=bool(block.items), bg_color="#F5F7F9")
                 for item in block.items:
@@ -104,7 +117,7 @@ class _Sheet:
             case Code():
                 for line in block.text.splitlines():
                     self.text(line, font_name="Courier New", font_size=9)
-            case Figures():  # those that are numbers are in a table too
+            case Metrics():  # those that are numbers are in a table too
                 for figure in block.items:
                     self.text(f"{figure.label}: {figure.value} ({figure.detail})", bold=True)
             case Chart():
@@ -163,7 +176,7 @@ def workbook_of(frame: pd.DataFrame) -> bytes:
     file, exact = io.BytesIO(), frame.astype(object).where(frame.notna(), "")
     with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
         sheet = _Sheet(book, cache(lambda **style: book.add_format(style)), "Series")
-        sheet.table(Table(exact.map(text), exact))
+        sheet.table(Table(exact.map(text), exact, "Series"))
         sheet.sheet.freeze_panes(1, 2)
         sheet.sheet.autofilter(0, 0, len(frame), frame.shape[1])
     return file.getvalue()

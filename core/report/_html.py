@@ -1,18 +1,17 @@
 """The report as one HTML file, with its styles, scripts and charts inside it."""
 
+from itertools import count
 from pathlib import Path
 
 import plotly.graph_objects as go
-from jinja2 import Environment, StrictUndefined
 from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
-from ._document import Chart, Document
+from ..present.blocks import Chart, Document
+from ..present.notebook import environment
 
-_TEMPLATE = Path(__file__).with_name("report.html.jinja")
 
-
-def _chart(chart: Chart) -> Markup:
+def _chart(chart: Chart, name: str) -> Markup:
     """Plotly writes its data as JSON with '<' escaped, so no name can end the script."""
     figure = go.Figure(chart.figure)
     figure.update_layout(
@@ -20,17 +19,15 @@ def _chart(chart: Chart) -> Markup:
     )
     config = {"displayModeBar": False, "responsive": True}
     return Markup(
-        figure.to_html(full_html=False, include_plotlyjs=False, div_id=chart.name, config=config)
+        figure.to_html(full_html=False, include_plotlyjs=False, div_id=name, config=config)
     )
 
 
 def render(document: Document) -> str:
-    environment = Environment(
-        autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
-    )
-    return environment.from_string(_TEMPLATE.read_text(encoding="utf-8")).render(
+    template = environment(Path(__file__).parent).get_template("report.html.jinja")
+    numbers = count(1)
+    return template.render(
         document=document,
-        kind=lambda block: type(block).__name__,
-        chart=_chart,
+        chart=lambda block: _chart(block, f"chart-{next(numbers)}"),
         plotly=Markup(get_plotlyjs()),
     )

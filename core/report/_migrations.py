@@ -1,5 +1,6 @@
 """From the content of an older workspace to today's format, with the same figures."""
 
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -35,6 +36,11 @@ def _from_version_1(content: Content) -> Content:
             settings["allocation_quantile"] = "garch-linear"
         settings.setdefault("request", content["request"])
     return content
+
+
+def setting_key(label: str) -> str:
+    """The stable key that took the place of a label of version 2."""
+    return "_".join(re.findall("[a-z0-9]+", label.lower()))
 
 
 _STEPS: dict[int, Callable[[Content], Content]] = {1: _from_version_1}

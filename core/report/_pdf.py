@@ -12,7 +12,7 @@ from typing import Any
 import matplotlib as mpl
 import typst
 
-from ._document import Block, Chart, Document, Table
+from ..present.blocks import Block, Chart, Document, Table
 from ._drawing import draw
 
 _TEMPLATE = Path(__file__).with_name("report.typ")

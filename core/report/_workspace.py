@@ -17,19 +17,20 @@ import pyarrow as pa
 from pyarrow import csv
 
 from .. import __version__
+from .._display import Displayed
 from .._errors import InputError
 from .._types import Progress
 from ..data import Dataset, Reading
 from ..data._reader._context import MAX_BYTES, MAX_UNPACKED_BYTES, check_size
 from ..data._reader._source import Source, load, name_of
+from ..present.registry import DEFAULT, chosen
+from ..present.request import Request
+from ..present.tables import csv_bytes
 from ._build import answer
+from ._json import decode, encode
 from ._migrations import VERSION, migrated
 from ._report import Report
-from ._request import Request
-from ._specs import decode, encode
-from ._tables import csv_bytes
 from .sections import Section
-from .sections._catalog import DEFAULT, chosen
 
 _FORMAT, _INDEX = "quantail-workspace", "workspace.json"
 _WORDS = ("kind", "unit", "compounding", "name", "credit")
@@ -86,7 +87,7 @@ def _dataset(about: dict[str, Any], content: bytes) -> Dataset:
 
 
 @dataclass(frozen=True, eq=False)
-class Workspace:
+class Workspace(Displayed):
     """`dataset` is the data in use, `request` and `sections` make the report.
 
     `stages` has the data before any selection or repair, and `settings` the dashboard's controls.

@@ -50,12 +50,16 @@
 
 #let draw(it) = if it.kind == "str" {
   block(sticky: it.text.len() < 500, wrapped(it.text))
-} else if it.kind == "Figures" {
+} else if it.kind == "Metrics" {
   grid(columns: it.items.map(_ => 1fr), gutter: 6pt, stroke: 0.5pt + rule, inset: 7pt, ..it.items.map(item => card(..item)))
 } else if it.kind == "Box" {
   let colour = (passed: green, failed: red).at(it.status, default: amber)
   block(width: 100%, fill: rgb("#f5f7f9"), stroke: (left: 3pt + colour), inset: 8pt,
     if it.items == () { wrapped(it.text) } else { strong(it.text) + bullets(it.items) })
+} else if it.kind == "Heading" {
+  block(sticky: true, above: 1.4em, strong(wrapped(it.text)))
+} else if it.kind == "Caption" {
+  text(7.5pt, quiet, wrapped(it.text))
 } else if it.kind == "Bullets" {
   bullets(it.items)
 } else if it.kind == "Chart" {
@@ -63,7 +67,7 @@
 } else if it.kind == "Code" {
   block(width: 100%, fill: rgb("#f5f7f9"), inset: 8pt, text(8.5pt, raw(it.text)))
 } else {
-  if it.title != "" { block(sticky: true, strong(wrapped(it.title))) }
+  block(sticky: true, below: 0.5em, text(8.5pt, strong(wrapped(it.title))))
   listing(it)
   if it.notes != () { text(7.5pt, quiet, bullets(it.notes)) }
 }

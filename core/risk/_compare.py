@@ -8,12 +8,12 @@ from .._checks import check_count, check_seed
 from .._errors import InputError, QuantailError
 from .._notices import texts_of
 from .._types import Progress, SeriesLike
-from ._catalog import Methods, named
 from ._estimate import estimate_with
 from ._interval import REPLICATIONS, intervals
-from ._method import Shared
 from ._position import Weights, position
 from ._window import Window
+from .methods._base import Shared
+from .methods._catalog import Methods, named
 
 
 def compare(

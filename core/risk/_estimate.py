@@ -17,28 +17,30 @@ from .._checks import (
     check_level,
     check_simulation,
 )
+from .._display import Displayed
 from .._errors import InputError
 from .._format import confidence, count, percent
 from .._notices import Notice, Rank, by_rank, texts_of, with_rank
 from .._types import Array, Progress, SeriesLike
 from ..diagnostics._time_of_day import MIN_DAYS, TimeOfDay, days_covered, is_intraday
 from ..garch import GarchFit
-from ._garch import checked_method
-from ._historical import stand_in
-from ._horizon import Question, check_joint_paths, usual_paths
+from ._horizon import RiskSpec, check_joint_paths, usual_paths
 from ._interval import Interval, intervals, no_interval
-from ._method import Degenerate, Method, Outlook, Shared
-from ._portfolio import JointMethod, joint_stand_in
 from ._position import Position, Weights, checked_returns, position
-from ._shapes import tail_needs
 from ._window import AUTO, Window, auto_length, check_length
+from .methods._base import Degenerate, Method, Outlook, Shared
+from .methods._filtered import checked_method
+from .methods._historical import stand_in
+from .methods._joint_base import JointMethod
+from .methods._joint_filtered import joint_stand_in
+from .methods._shapes import tail_needs
 
 _THIN_TAIL = 10
 _LONG_HORIZON = 20
 
 
 @dataclass(frozen=True, eq=False)
-class RiskEstimate:
+class RiskEstimate(Displayed):
     """`var` and `es` are losses as a share of the value, from `date` to `end_date`.
 
     `volatility` is that of the first period. `losses` are equally likely losses over the horizon.
@@ -61,7 +63,7 @@ class RiskEstimate:
     returns: pd.Series = field(repr=False)
     fit: GarchFit | None = field(repr=False)
     _outlook: Outlook = field(repr=False)
-    _question: Question = field(repr=False)
+    _spec: RiskSpec = field(repr=False)
     _simulated: Array | None = field(repr=False)
     _position: Position = field(repr=False)
     _notices: tuple[Notice, ...] = field(default=(), repr=False)
@@ -69,7 +71,7 @@ class RiskEstimate:
     @cached_property
     def losses(self) -> Array:
         if self._simulated is None:
-            losses = -self._question.root_of_time * self._outlook.outcomes()
+            losses = -self._spec.root_of_time * self._outlook.outcomes()
             return np.minimum(losses, self._position.most_loss)
         return -self._simulated
 
@@ -131,7 +133,7 @@ def _impossible_figures(found: RiskEstimate) -> Iterator[Notice]:
 
 def _time_of_day_notices(found: RiskEstimate, history: Position) -> Iterator[Notice]:
     index = history.returns.index
-    if (multiples := found._question.time_of_day) is not None:
+    if (multiples := found._spec.time_of_day) is not None:
         yield Notice(
             Rank.CAUTION,
             "These intraday returns are larger at some times of day than at others. That pattern "
@@ -236,19 +238,19 @@ def estimate_with(
         if paths < tail_needs(level):
             raise InputError(f"{purpose} needs at least {tail_needs(level):,} paths.")
 
-    question = Question(held, level, horizon, paths or 0, seed).check(method)
+    spec = RiskSpec(held, level, horizon, paths or 0, seed).check(method)
     if pattern:
         multiples = pattern.at(history.returns.index.append(dates))
         past, coming = multiples[-horizon - len(held.returns) : -horizon], multiples[-horizon:]
-        question = replace(question, held=held.divided_by(past), time_of_day=coming)
-    outlook = outlook_or_stand_in(method, question.held, shared)
-    if question.simulates(method):
-        outcomes, paths = question.simulate(outlook, progress), question.paths
-        var, es = question.answer(method, outlook, outcomes)
+        spec = replace(spec, held=held.divided_by(past), time_of_day=coming)
+    outlook = outlook_or_stand_in(method, spec.held, shared)
+    if spec.simulates(method):
+        outcomes, paths = spec.simulate(outlook, progress), spec.paths
+        var, es = spec.answer(method, outlook, outcomes)
         error, es_error = _simulation_errors(outcomes, level, var)
     else:
         outcomes = None
-        (var, es), error, es_error, paths = question.answer(method, outlook), 0.0, 0.0, 0
+        (var, es), error, es_error, paths = spec.answer(method, outlook), 0.0, 0.0, 0
     found = RiskEstimate(
         var=var,
         es=es,
@@ -258,9 +260,7 @@ def estimate_with(
         date=dates[0],
         end_date=dates[-1],
         value=value,
-        volatility=float(
-            question.multiples[0] * (outlook.volatility or question.held.returns.std())
-        ),
+        volatility=float(spec.multiples[0] * (outlook.volatility or spec.held.returns.std())),
         nobs=len(held.returns),
         paths=paths,
         simulation_error=error,
@@ -268,7 +268,7 @@ def estimate_with(
         returns=held.returns,
         fit=outlook.fit,
         _outlook=outlook,
-        _question=question,
+        _spec=spec,
         _simulated=outcomes,
         _position=held,
     )

@@ -9,10 +9,10 @@ from .._checks import MAX_DRAWS, check_seed, generator
 from .._errors import InputError, QuantailError
 from .._parallel import parallel_map
 from .._types import Array, Progress
-from ._joint import Joint
-from ._method import Method, Outlook
 from ._position import Position
-from ._shapes import empirical_var_es, tail_needs
+from .methods._base import Method, Outlook
+from .methods._joint import Joint
+from .methods._shapes import empirical_var_es, tail_needs
 
 _DRAWS_AT_ONCE = 200_000
 _PATHS, _FEWEST_PATHS = 100_000, 10_000
@@ -42,7 +42,7 @@ def check_joint_paths(positions: int, horizon: int, paths: int) -> None:
 
 
 @dataclass(frozen=True, eq=False)
-class Question:
+class RiskSpec:
     """What is asked of a method: the loss of this position, at this level, over this horizon.
 
     For intraday returns, `held` has their time-of-day pattern taken out, and `time_of_day` has the
@@ -65,7 +65,7 @@ class Question:
         """The volatility over the horizon, as a multiple of that of one average period."""
         return math.sqrt(self.multiples @ self.multiples)
 
-    def check(self, method: Method) -> "Question":
+    def check(self, method: Method) -> "RiskSpec":
         if self.held.looks_like_percent and (self.horizon > 1 or method._always_simulates):
             raise InputError(
                 "These returns look like percentages. Simulated paths and several periods need "

@@ -8,12 +8,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .._checks import check_between, check_count, check_seed
+from .._display import Displayed
 from .._errors import QuantailError
 from .._parallel import parallel_map
 from .._types import Progress
-from ._garch import GarchMethod
-from ._method import Method, Outlook, Shared
-from ._shapes import Empirical, midpoints, tail_needs
+from .methods._base import Method, Outlook, Shared
+from .methods._garch_base import GarchMethod
+from .methods._shapes import Empirical, midpoints, tail_needs
 
 if TYPE_CHECKING:
     from ._estimate import RiskEstimate
@@ -26,7 +27,7 @@ REPLICATIONS = (20, 100_000)
 
 
 @dataclass(frozen=True)
-class Interval:
+class Interval(Displayed):
     """Percentile intervals, as (low, high). They take the method's assumptions as true."""
 
     confidence: float
@@ -67,16 +68,14 @@ def intervals(
         able = list(filter(_can_resample, estimates))
         spans = iter(intervals(able, confidence, replications, seed, progress) if able else [])
         return [next(spans) if _can_resample(found) else None for found in estimates]
-    question = estimates[0]._question
-    x, fewer = question.held.returns.to_numpy(), min(_PATHS, _DRAWS // question.horizon)
-    question = replace(
-        question, paths=min(question.paths, max(fewer, 5 * tail_needs(question.level)))
-    )
+    spec = estimates[0]._spec
+    x, fewer = spec.held.returns.to_numpy(), min(_PATHS, _DRAWS // spec.horizon)
+    spec = replace(spec, paths=min(spec.paths, max(fewer, 5 * tail_needs(spec.level))))
 
     def answer(method: Method, outlook: Outlook) -> tuple[float, float]:
-        if question.simulates(method):  # drawn from sorted tables, all laws meet the same luck
+        if spec.simulates(method):  # drawn from sorted tables, all laws meet the same luck
             outlook = replace(outlook, shocks=Empirical(outlook.shocks.quantile(midpoints(_TABLE))))
-        return question.answer(method, outlook)
+        return spec.answer(method, outlook)
 
     def replicate(number: int) -> list[tuple[float, float]]:
         shared, rows = Shared(), []
@@ -98,7 +97,7 @@ def intervals(
             continue
         outside = math.floor((len(rows) - 1) * (1 - confidence) / 2)
         limits = np.sort(rows, axis=0)[[outside, -1 - outside]]
-        if question.simulates(found.method):
+        if spec.simulates(found.method):
             # Every replication has the same few paths, so their error is one shift, taken out here.
             limits += np.subtract((found.var, found.es), answer(found.method, found._outlook))
         var, es = (tuple(pair) for pair in limits.T.tolist())

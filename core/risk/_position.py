@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from .._cached import cached_property
-from .._checks import as_series, check_between
+from .._checks import as_pandas, as_series, check_between
 from .._errors import InputError
 from .._format import listing, percent
 from .._notices import Notice, Rank
@@ -171,6 +171,7 @@ def checked_returns(returns: pd.Series, minimum: int, purpose: str) -> pd.Series
 
 
 def position(returns: SeriesLike, weights: Weights, minimum: int, purpose: str) -> Position:
+    returns = as_pandas(returns)
     if isinstance(returns, np.ndarray) and returns.ndim == 2:
         returns = pd.DataFrame(returns)
     if not isinstance(returns, pd.DataFrame):

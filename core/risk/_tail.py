@@ -10,13 +10,14 @@ from scipy.special import ndtri
 
 from .._cached import cached_property
 from .._checks import check_between, check_level
+from .._display import Displayed
 from .._errors import InputError
 from .._inference import Precision, numerical_precision
 from .._types import Array, IntArray, SeriesLike
 from ..diagnostics._tails import hill
 from ..laws import GeneralizedPareto
-from ._extreme import MIN_EXTREMES, ParetoTail, shape_doubts
 from ._position import Weights, position
+from .methods._pareto_tail import MIN_EXTREMES, ParetoTail, shape_doubts
 
 _Z = float(ndtri(0.975))
 _WIDEST, _FEWEST = 0.25, 20  # the plots run from this share of the losses down to this number
@@ -79,7 +80,7 @@ def _suggested(stability: pd.DataFrame, n: int) -> float:
 
 
 @dataclass(frozen=True, eq=False)
-class Extremes:
+class Extremes(Displayed):
     """The generalised Pareto `law` of the losses above `threshold`.
 
     Tables have 95% limits, `low` and `high`, which take the losses as independent. `stability` is

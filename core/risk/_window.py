@@ -3,9 +3,9 @@
 from typing import Literal, NamedTuple, TypeAlias
 
 from .._checks import check_count
-from ._coverage import BASEL_DAYS
-from ._method import Method
-from ._shapes import tail_needs
+from .backtesting._coverage import BASEL_DAYS
+from .methods._base import Method
+from .methods._shapes import tail_needs
 
 AUTO: Literal["auto"] = "auto"
 Window: TypeAlias = int | Literal["auto"]

@@ -83,7 +83,7 @@ def starts(sample: Sample) -> list[Array]:
     ]
 
 
-def likeliest(sample: Sample) -> Estimate:
+def fit_mle(sample: Sample) -> Estimate:
     found = Problem(sample.terms, lambda free: {}, bounds(sample.layout)).solve(starts(sample))
 
     def covariances() -> list[Array]:

@@ -13,11 +13,12 @@ from scipy.special import chdtrc, ndtr, ndtri
 from .._cached import cached_property
 from .._calendar import future_index
 from .._checks import check_between, check_choice, check_count
+from .._display import Displayed
 from .._errors import InputError, QuantailError
 from .._format import count, label, number, p_value
 from .._inference import Scored
 from .._parallel import parallel_map
-from .._results import TestResult, judged
+from .._results import TestResult, make_test_result
 from .._types import Array, IntArray
 from ..diagnostics._residuals import Residuals
 from ..diagnostics._tails import clustered
@@ -40,7 +41,7 @@ class _Fitted(Normal):
 
 
 @dataclass(frozen=True, eq=False)
-class TvArmaFit(Scored):
+class TvArmaFit(Displayed, Scored):
     """Everything is in the units of the data. The likelihood is given the first values."""
 
     model: "TvArma"
@@ -272,7 +273,7 @@ class TvArmaFit(Scored):
             "scale": " Volatility that comes in clusters gives the same result.",
             "mean": "",
         }[of]
-        return judged(
+        return make_test_result(
             f"Constant {what}",
             f"The {what} stay{'s' * (of != 'lags')} the same",
             statistic,

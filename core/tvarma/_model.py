@@ -10,7 +10,7 @@ from .._checks import MAX_DRAWS, check_between, check_choice, check_count, check
 from .._errors import InputError
 from .._types import Array, Progress, SeriesLike
 from ..laws import Stable
-from ._estimate import likeliest
+from ._estimate import fit_mle
 from ._fit import METHODS, TvArmaFit
 from ._indirect import indirect
 from ._layout import Layout
@@ -98,7 +98,7 @@ class TvArma:
         check_seed(seed)
         sample = Sample(Layout(self), as_values(data, self.min_observations), self.order[0])
         if method == "ml":
-            return TvArmaFit(self, method, sample, likeliest(sample))
+            return TvArmaFit(self, method, sample, fit_mle(sample))
         if method == "indirect":
             check_count("The number of paths", paths, 20, MAX_DRAWS // 5 // len(sample.series))
             found = indirect(sample, paths, seed, progress)
@@ -111,7 +111,7 @@ class TvArma:
             They cannot be surer than the likelihood.
             """
             own = found.covariances()
-            return own and own + likeliest(sample).covariances()
+            return own and own + fit_mle(sample).covariances()
 
         return TvArmaFit(self, method, sample, found._replace(covariances=covariances))
 

@@ -8,10 +8,11 @@ from dataclasses import dataclass, field, replace
 import pandas as pd
 
 from .._checks import check_choice
+from .._display import Displayed
 from .._errors import InputError, QuantailError
 from .._parallel import parallel_map
 from .._types import Progress, SeriesLike
-from ._estimate import likeliest
+from ._estimate import fit_mle
 from ._fit import TvArmaFit
 from ._layout import Layout
 from ._model import INNOVATIONS, TvArma
@@ -21,7 +22,7 @@ ORDERS = ((0, 0), (1, 0), (2, 0), (3, 0), (4, 0), (0, 1), (1, 1), (2, 1))
 
 
 @dataclass(frozen=True, eq=False)
-class Selection:
+class Selection(Displayed):
     """`table` ranks the `fits`, with the mse, rmse and mae of their one-step errors.
 
     One that did not converge, or is not stable and invertible at every date, comes last.
@@ -66,7 +67,7 @@ def select(
     def attempt(model: TvArma) -> tuple[TvArmaFit | None, dict[str, object]]:
         try:
             sample = Sample(Layout(model), as_values(series, model.min_observations), warm_up)
-            fit = TvArmaFit(model, "ml", sample, likeliest(sample))
+            fit = TvArmaFit(model, "ml", sample, fit_mle(sample))
         except QuantailError as error:
             return None, {"usable": False, "notes": str(error)}
         errors = fit.residuals.dropna()

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from core import data, garch, report, risk
-from core.report._tables import csv_bytes
+from core.present.tables import csv_bytes
 from tests.pages.visitor import Visitor
 
 INPUTS = Path(__file__).parents[1] / "data" / "inputs"

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from core import data, risk
-from pages.shell.blocks import csv_bytes
+from pages.widgets.blocks import csv_bytes
 from tests.reference import FOLDER
 
 

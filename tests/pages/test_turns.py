@@ -6,7 +6,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from pages.shell import turns
+from pages.runtime import turns
 
 
 @contextmanager

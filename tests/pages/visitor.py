@@ -1,10 +1,12 @@
 """A visitor to the dashboard, through Streamlit's AppTest, which sees all but the charts."""
 
+from contextlib import suppress
 from unittest.mock import patch
 
 from streamlit.testing.v1 import AppTest
 
 from core import report
+from core.report._migrations import setting_key
 from tests.browser import ROOT
 
 PAGES = [
@@ -51,9 +53,12 @@ class Visitor:
         return self
 
     def view(self, name):
-        next(group for group in self.app.get("button_group") if name in group.options).set_value(
-            name
-        ).run()
+        """Press the button of this label. Its key is whichever one the group writes so."""
+        group = next(group for group in self.app.get("button_group") if name in group.options)
+        key = setting_key(name)
+        with suppress(KeyError):
+            name = key if group.format_func(key) == name else name
+        group.set_value(name).run()
         return self
 
     def upload(self, *files):

@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 from core import InputError, garch, portfolio, risk
-from core.risk._catalog import usual
+from core.risk.methods._catalog import usual
 from tests import simulate
 
 W = np.array([0.4, 0.3, -0.2, 0.5])
@@ -122,7 +122,7 @@ def test_following_through_a_gaussian_copula_is_a_regression(europe):
 
 def test_following_through_a_student_copula_matches_its_draws(europe):
     found = risk.estimate(europe, risk.CopulaMonteCarlo(), weights=W, paths=1_000_000)
-    draws = found._question.joint_paths(found._outlook.joint)
+    draws = found._spec.joint_paths(found._outlook.joint)
     near = draws[np.abs(draws[:, 0] + 0.04) < 0.002]
     led = portfolio.follow(europe, W, "DAX", -0.04)
     assert led.table["move"].to_numpy() == pytest.approx(near.mean(axis=0), abs=8e-4)

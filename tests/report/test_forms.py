@@ -14,9 +14,9 @@ import pytest
 
 from core import InputError, data, report, risk
 from core.portfolio import Positions
+from core.present.blocks import Box, Code, Table
+from core.present.registry import SECTIONS
 from core.report import sections
-from core.report._document import Box, Code, Table
-from core.report.sections._catalog import SECTIONS
 
 NAMES = ["=1+1", "<script>", '#import "x"', "*a*", 'a"b', "$x_1$ \\n {y}", "_z'''"]
 

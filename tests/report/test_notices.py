@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from core import data, garch, report, risk
-from core.report._document import Box, Figures
+from core.present.blocks import Box, Metrics
 from tests.data.tables import read
 from tests.risk.test_awkward_series import walk
 
@@ -16,7 +16,7 @@ from tests.risk.test_awkward_series import walk
 def first_page(result):
     """The text above the figures, the figures, and the text below them."""
     blocks = result._document([]).parts[0].blocks
-    place = next(i for i, block in enumerate(blocks) if isinstance(block, Figures))
+    place = next(i for i, block in enumerate(blocks) if isinstance(block, Metrics))
     above, below = (
         " ".join(" ".join([box.text, *box.items]) for box in part if isinstance(box, Box))
         for part in (blocks[:place], blocks[place:])

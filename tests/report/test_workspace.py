@@ -10,9 +10,10 @@ import pytest
 
 from core import InputError, data, garch, report, risk
 from core.portfolio import Mandate, Positions
-from core.report import _specs, _workspace, sections
-from core.report.sections._catalog import SECTIONS
-from core.risk._catalog import catalog
+from core.present import specs
+from core.present.registry import SECTIONS
+from core.report import _json, _workspace, sections
+from core.risk.methods._catalog import catalog
 from tests.reference import FOLDER
 
 INPUTS = Path(__file__).parents[1] / "data" / "inputs"
@@ -71,14 +72,14 @@ def test_settings_come_back_and_give_the_same_report():
     "spec", [*catalog().values(), *SECTIONS.values(), REQUEST], ids=lambda spec: type(spec).__name__
 )
 def test_every_specification_survives_json_and_python(spec):
-    assert _specs.decode(json.loads(json.dumps(_specs.encode(spec)))) == spec
+    assert _json.decode(json.loads(json.dumps(_json.encode(spec)))) == spec
     names = {}
     exec(
         "from core import copula, garch, multivariate, portfolio, report, risk\nfrom core.report "
         "import sections",
         names,
     )
-    assert eval(_specs.source(spec), names) == spec
+    assert eval(specs.source(spec), names) == spec
 
 
 def test_odd_names_are_no_formulas_in_the_csv():
@@ -144,7 +145,7 @@ def test_a_flipped_byte_is_refused_or_harmless(content):
 def test_only_specifications_can_be_made():
     for name in ("os.system", "report.Workspace", "risk.estimate"):
         with pytest.raises(KeyError):
-            _specs.decode({"spec": name, "of": {}})
+            _json.decode({"spec": name, "of": {}})
 
 
 def test_format_1_keeps_its_quantile_and_its_windows():

@@ -6,7 +6,7 @@ import pytest
 
 from benchmarks.studies.coverage import absurd_forecasts
 from core import InputError, garch, portfolio, risk
-from core.risk._catalog import usual
+from core.risk.methods._catalog import usual
 from tests import simulate
 from tests.panel import real_returns
 from tests.risk.test_estimate import each_method

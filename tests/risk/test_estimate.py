@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from core import InputError, garch, risk
-from core.risk._catalog import usual
+from core.risk.methods._catalog import usual
 from tests.reference import GARCH, RISK
 
 METHODS = usual(1)

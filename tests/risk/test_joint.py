@@ -6,8 +6,8 @@ import pytest
 from scipy import stats
 
 from core import InputError, copula, garch, laws, multivariate, risk
-from core.risk._links import Quantiles
 from core.risk._position import position
+from core.risk.methods._links import Quantiles
 
 W = np.array([0.4, 0.3, -0.2, 0.5])
 NORMAL = garch.Garch()

@@ -6,8 +6,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 from core import InputError, data, risk
-from core.risk._catalog import catalog
-from core.risk._losses import confidence_set
+from core.risk.backtesting._losses import confidence_set
+from core.risk.methods._catalog import catalog
 from tests.risk.test_estimate import each_method
 
 

@@ -11,7 +11,7 @@ from scipy import integrate, optimize, signal, stats
 from core import InputError, charts, risk
 from core.garch import Garch
 from core.garch._rolling import refitted
-from core.risk._caviar import _follow
+from core.risk.methods._caviar import _follow
 from tests.reference import RISK
 from tests.risk.test_estimate import each_method
 from tests.simulate import garch, near

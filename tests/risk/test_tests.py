@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose
 from scipy import optimize, stats
 
 from core import InputError, risk
-from core.risk import _null, _timing
+from core.risk.backtesting import _null, _timing
 from tests.reference import RISK
 from tests.risk.test_backtest import FORECASTS
 from tests.simulate import near

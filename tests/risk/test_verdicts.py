@@ -8,9 +8,9 @@ import pytest
 from scipy import stats
 
 from core import InputError, garch, risk
-from core.risk._backtest import Backtest, record
-from core.risk._recommendation import recommend
-from core.risk._shapes import empirical_var_es
+from core.risk.backtesting._backtest import Backtest, record
+from core.risk.backtesting._recommendation import recommend
+from core.risk.methods._shapes import empirical_var_es
 from tests.simulate import near
 
 

@@ -11,6 +11,7 @@ import pandas as pd
 
 from ..._calendar import future_index
 from ..._checks import MAX_HORIZON, as_frame, check_count, check_simulation, generator
+from ..._display import Displayed
 from ..._errors import InputError
 from ..._maximum import Estimated, Optimum
 from ..._types import Array, FrameLike
@@ -46,7 +47,7 @@ class CopulaPath:
 
 
 @dataclass(frozen=True, eq=False)
-class DynamicCopulaFit(Estimated):
+class DynamicCopulaFit(Displayed, Estimated):
     """`static` is the same family with a constant parameter. `loglik` is the copula's alone."""
 
     model: "DynamicCopula"

@@ -1,0 +1,185 @@
+"""The risk of a position: what the risk pages and every section of a report start from."""
+
+import math
+from dataclasses import dataclass, field, replace
+from typing import Self
+
+import pandas as pd
+
+from .._cached import cached_property
+from .._calendar import frequency
+from .._format import confidence, count, label, listing, money, percent
+from .._notices import Notice, Rank, by_rank, texts_of, with_rank
+from .._types import Progress
+from ..data import Dataset
+from ..garch import GarchFit
+from ..portfolio import Contributions, Holdings, contributions
+from ..portfolio._contributions import components
+from ..risk import Backtest, Interval, RiskEstimate, compare
+from ..risk._interval import intervals as bootstrap
+from ..risk.methods._base import Shared
+from .request import Request
+
+
+@dataclass(frozen=True, eq=False)
+class PositionRisk:
+    """`backtest` is None if the data are too short.
+
+    `fit` is the method's GARCH model or, to describe the volatility, the default one.
+    """
+
+    dataset: Dataset
+    holdings: Holdings
+    estimate: RiskEstimate
+    backtest: Backtest | None
+
+    fit: GarchFit | None = field(repr=False)
+    _no_backtest: str = field(repr=False)
+    _notes: tuple[str, ...] = field(repr=False)
+    _disagreement: tuple[Notice, ...] = field(repr=False)
+    _source: Dataset = field(repr=False)
+    _request: Request = field(repr=False)
+    _later: Shared = field(default_factory=Shared, repr=False)  # copies of a report share it
+
+    @property
+    def weights(self) -> dict[str, float]:
+        return dict(self.holdings.weights)
+
+    @property
+    def currency(self) -> str:
+        return self.holdings.currency
+
+    @property
+    def seed(self) -> int:
+        return self._request.seed
+
+    def _restated(self, holdings: Holdings) -> Self:
+        """For the same weights in another amount or currency, which needs no new estimate."""
+        return replace(
+            self, holdings=holdings, estimate=replace(self.estimate, value=holdings.value)
+        )
+
+    def contributions(self, *, progress: Progress | None = None) -> Contributions:
+        return self._later.once(
+            "contributions", lambda: contributions(self.estimate, progress=progress)
+        )
+
+    @property
+    def _components(self) -> pd.DataFrame:
+        """The part of `contributions` that is quick."""
+        return self._later.once("components", lambda: components(self.estimate))
+
+    def compare(self, intervals: bool = False, *, progress: Progress | None = None) -> pd.DataFrame:
+        """Every method's VaR and ES, as from `risk.compare`, and on request their 90% intervals."""
+
+        def compute() -> pd.DataFrame:
+            found = self.estimate
+            table = compare(
+                self.dataset.returns(),
+                self._request._rivals(len(self.weights)),
+                found.level,
+                found.horizon,
+                weights=self.weights,
+                window=found.nobs,
+                confidence=0.9 if intervals else None,
+                seed=self.seed,
+                progress=progress,
+            )
+            for text in found.warnings:  # these are shown beside the estimate
+                table["notes"] = table["notes"].str.replace(text, "", regex=False).str.strip()
+            return table
+
+        return self._later.once(("comparison", intervals), compute)
+
+    @property
+    def comparison(self) -> pd.DataFrame:
+        return self.compare()
+
+    def interval(self, *, progress: Progress | None = None) -> Interval | None:
+        """The estimate's 90% bootstrap interval, if it has one."""
+        return self._later.once(
+            "interval", lambda: bootstrap([self.estimate], 0.9, 200, self.seed, progress)[0]
+        )
+
+    def _amount(self, amount: float) -> str:
+        return money(amount, self.currency)
+
+    def _money(self, share: float) -> str:
+        return self._amount(share * self.holdings.value)
+
+    @cached_property
+    def _unit(self) -> str:
+        return frequency(self.estimate.returns.index).unit
+
+    @property
+    def position(self) -> str:
+        """The position in words."""
+        (name, weight), *others = self.weights.items()
+        if not others:
+            return f"{self._money(abs(weight))} {'short' if weight < 0 else 'in'} {name}"
+        parts = [f"{percent(w, 1).replace('.0%', '%')} {name}" for name, w in self.weights.items()]
+        return (
+            f"a portfolio of {self._money(1)} "
+            f"({listing(parts) if len(parts) <= 5 else count(len(parts), 'position')})"
+        )
+
+    @property
+    def headline(self) -> str:
+        found = self.estimate
+        last, unit = label(found.end_date), self._unit
+        if not self.dataset.dated:
+            when = f"Over the next {count(found.horizon, unit).removeprefix('1 ')}"
+        elif unit == "day":
+            when = (
+                f"On {last}"
+                if found.horizon == 1
+                else f"Over the {found.horizon} days from {label(found.date)} to {last}"
+            )
+        else:
+            when = f"Over the next {count(found.horizon, unit).removeprefix('1 ')}, dated {last}"
+        mean = (
+            "infinite" if math.isinf(found.es) else f"{self._money(found.es)} ({percent(found.es)})"
+        )
+        if found.var < 0:
+            return (
+                f"{when}, there is a {confidence(1 - found.level)} chance that {self.position} "
+                f"gains less than {self._money(-found.var)} ({percent(-found.var)}), or loses."
+            )
+        return (
+            f"{when}, there is a {confidence(1 - found.level)} chance that {self.position} loses "
+            f"more than {self._money(found.var)} ({percent(found.var)}). If it does, the average "
+            f"loss is {mean}."
+        )
+
+    @property
+    def verdict(self) -> str:
+        """What the backtest says."""
+        if self.backtest is None:
+            return self._no_backtest
+        if (horizon := self.estimate.horizon) == 1:
+            return self.backtest.verdict
+        return (
+            f"The backtest is of the 1-{self._unit} VaR, not of the {horizon}-{self._unit} figure. "
+            f"{self.backtest.verdict}"
+        )
+
+    @cached_property
+    def _notices(self) -> tuple[Notice, ...]:
+        return by_rank(
+            [
+                *self.dataset._notices(since=self.estimate.returns.index[0]),
+                *self._disagreement,
+                *self.estimate._notices,
+                *with_rank(Rank.CAUTION, self.backtest.warnings if self.backtest else ()),
+            ]
+        )
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Doubts about the data, the fit and the backtest, the gravest first."""
+        return texts_of(self._notices)
+
+    @property
+    def notes(self) -> list[str]:
+        """What was assumed about the data."""
+        return [*self.holdings.notes, *self.dataset.notes, *self._notes]

@@ -1,0 +1,79 @@
+"""What a report is asked for."""
+
+from dataclasses import dataclass, field
+from typing import TypedDict
+
+from .._checks import MAX_HORIZON, check_count, check_level, check_seed
+from .._errors import InputError
+from .._format import listing
+from ..data import Dataset
+from ..portfolio import Holdings, Positions
+from ..risk import FilteredHistorical, Method
+from ..risk._window import AUTO, Window, auto_length, check_length, first_length
+from ..risk.methods._catalog import around
+from ..risk.methods._filtered import checked_method
+from ..risk.methods._shapes import check_quantile_rule
+
+MAX_WINDOW = 20_000
+
+
+class BacktestWindow(TypedDict):
+    window: Window
+    expanding: bool
+
+
+@dataclass(frozen=True)
+class Request:
+    """The arguments of `report.build`. With no `positions`, the first series is held long.
+
+    `rival_quantile` is no part of the question, and so does not count when requests are compared.
+    """
+
+    positions: Positions | None = None
+    method: Method = field(default=FilteredHistorical())
+    level: float = 0.99
+    horizon: int = 1
+    window: Window | None = None
+    seed: int = 0
+    rival_quantile: str | None = field(default=None, kw_only=True, compare=False)
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.positions, Positions | None):
+            raise InputError(
+                f"positions must be a portfolio.Positions(...), not {self.positions!r}."
+            )
+        checked_method(self.method)
+        check_level(self.level)
+        check_count("The horizon", self.horizon, 1, MAX_HORIZON)
+        check_seed(self.seed)
+        if self.window not in (None, AUTO):
+            check_length(self.window, MAX_WINDOW)
+        if self.rival_quantile is not None:
+            check_quantile_rule(self.rival_quantile)
+
+    @property
+    def _length(self) -> int:
+        """The most returns that one estimate uses."""
+        if self.window == AUTO:
+            return auto_length(self.level, self.method)
+        return self.window or MAX_WINDOW
+
+    def _backtest_window(self, returns: int) -> BacktestWindow:
+        """The arguments with which every page, command and file backtests this request."""
+        if self.window == AUTO:
+            return {"window": AUTO, "expanding": False}
+        if self._length < returns:
+            return {"window": self._length, "expanding": False}
+        return {"window": first_length(self.level, self.method), "expanding": True}
+
+    def _rivals(self, positions: int) -> dict[str, Method]:
+        """The usual methods by title, with this one in its place."""
+        return around(self.method, positions, self.rival_quantile)
+
+
+def holding(dataset: Dataset, positions: Positions | None) -> tuple[Dataset, Holdings, list[str]]:
+    """The series that are held, their sizes (by default the first series, long), and notes."""
+    holdings, notes = (positions or Positions({dataset.names[0]: 1.0})).on(dataset), []
+    if others := [name for name in dataset.names if name not in holdings.weights]:
+        notes.append(f"The data also hold {listing(others)}, which this position leaves out.")
+    return dataset.select(list(holdings.weights)), holdings, notes

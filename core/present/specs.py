@@ -1,0 +1,43 @@
+"""Specifications written out as Python, for a script."""
+
+import dataclasses
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from .section import Section
+
+
+def spec_name(kind: type) -> str:
+    """The name by which a script and a workspace know a specification."""
+    package = kind.__module__.partition("core.")[2].partition(".")[0]
+    if package == "present":
+        package = "sections" if issubclass(kind, Section) else "report"
+    return f"{package}.{kind.__name__}"
+
+
+def fields_of(spec: Any) -> dict[str, Any]:
+    return {
+        field.name: getattr(spec, field.name) for field in dataclasses.fields(spec) if field.init
+    }
+
+
+def source(value: Any) -> str:
+    """Python for the value. Text goes through `repr`, so that no name can become code."""
+    if dataclasses.is_dataclass(value):
+        defaults = {field.name: field.default for field in dataclasses.fields(value)}
+        changed = {key: item for key, item in fields_of(value).items() if item != defaults[key]}
+        return f"{spec_name(type(value))}({arguments(changed)})"
+    if isinstance(value, Mapping):
+        return (
+            "{" + ", ".join(f"{source(key)}: {source(item)}" for key, item in value.items()) + "}"
+        )
+    if isinstance(value, list | tuple):
+        items = ", ".join(map(source, value))
+        return f"[{items}]" if isinstance(value, list) else f"({items}{',' * (len(value) == 1)})"
+    return repr(value.item() if isinstance(value, np.generic) else value)
+
+
+def arguments(given: Mapping[str, Any]) -> str:
+    return ", ".join(f"{key}={source(item)}" for key, item in given.items())

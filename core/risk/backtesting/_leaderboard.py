@@ -1,0 +1,223 @@
+"""Which method can be defended: many backtests, ranked, with a recommendation."""
+
+import itertools
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from ..._cached import cached_property
+from ..._checks import check_choice, check_count, check_level, check_seed
+from ..._display import Displayed
+from ..._errors import InputError
+from ..._format import count, listing
+from ..._notices import Notice, Rank, by_rank, texts_of
+from ..._types import Progress, SeriesLike
+from .._position import Weights, position
+from .._window import FORECASTS, Span, Window
+from ..methods._base import Method, live
+from ..methods._catalog import Methods, named
+from ._backtest import Backtest
+from ._coverage import BASEL_DAYS
+from ._losses import LOSSES, confidence_set, diebold_mariano
+from ._recommendation import Recommendation, recommend
+from ._rolling import backtests, check_window
+
+WINDOW = 1000
+_SET_SIZE = 0.1
+
+_STATUSES = ("passed", "inconclusive", "mixed", "failed")
+TESTS = (
+    "kupiec",
+    "independence",
+    "conditional_coverage",
+    "duration",
+    "dynamic_quantile",
+    "mcneil_frey",
+    "acerbi_szekely",
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Leaderboard(Displayed):
+    """`runs` are the backtests by name, and `skipped` has the reason for each method left out.
+
+    `table` has the recommended method first, and the others by status and then by `loss`. It has
+    each test's p-value, the mean losses, and `set_p_value`, which is above 0.1 for the members of
+    the 90% model confidence set. A method that failed is no candidate for that set, and has NaN.
+    """
+
+    loss: str
+    runs: Mapping[str, Backtest] = field(repr=False)
+    skipped: Mapping[str, str] = field(repr=False)
+    table: pd.DataFrame = field(repr=False)
+    warnings: tuple[str, ...] = ()
+    _notices: tuple[Notice, ...] = field(default=(), repr=False)
+    _recommendation: Recommendation = field(default=Recommendation(None), repr=False)
+
+    @property
+    def forecasts(self) -> pd.DataFrame:
+        """Those of every method, one after the other."""
+        parts = [self.runs[name].forecasts.assign(method=name) for name in self.table.index]
+        return pd.concat(parts)[["method", "realized", "var", "es", "breach"]]
+
+    @property
+    def recommended(self) -> str | None:
+        """The name of the method to use, if any can be defended."""
+        return self._recommendation.name
+
+    @property
+    def best(self) -> Method | None:
+        return None if self.recommended is None else self.runs[self.recommended].method
+
+    @property
+    def closest(self) -> str | None:
+        """The recommended method or, failing that, the best of those that have not failed."""
+        table = self.table
+        names = table.index[(table["status"] != "failed") & np.isfinite(table[self.loss])]
+        others = (str(name) for name in names if self.runs[name]._dependable)
+        return self.recommended or next(others, None)
+
+    @property
+    def confidence_set(self) -> list[str]:
+        """Of the methods that did not fail, those that cannot be told from the best, at 90%."""
+        return list(self.table.index[self.table["set_p_value"] > _SET_SIZE])
+
+    @cached_property
+    def pairs(self) -> pd.DataFrame:
+        """Diebold-Mariano statistics. Below -1.96, the row's method beats the column's."""
+        names = list(self.table.index[np.isfinite(self.table[self.loss])])
+        values = np.zeros((len(names), len(names)))
+        for i, j in itertools.combinations(range(len(names)), 2):
+            values[i, j] = diebold_mariano(
+                self.runs[names[i]], self.runs[names[j]], self.loss
+            ).statistic
+        return pd.DataFrame(values - values.T, names, names)
+
+    @property
+    def verdict(self) -> str:
+        name, table, reason = self.closest, self.table, self._recommendation.reason
+        run = self.runs[name or table.index[0]]
+        record = f"Over {count(run.days, run._step)}, {run.kupiec.verdict}"
+        if run._short:
+            return (
+                "The backtest is too short to recommend a method: only "
+                f"{run.expected_breaches:.1f} breaches are expected. Use more data, a shorter "
+                "horizon or a lower level."
+            )
+        if name is None:
+            return (
+                "No method passes: each had too many breaches, or could not be fitted. Do not "
+                "rely on any of them here."
+            )
+        passing = table[table["status"] == "passed"]
+        if self.recommended:
+            sentences = [f"{name} is recommended.", reason, record]
+        elif passing.empty:
+            sentences = [f"No method passes every check. The closest is {name}.", record]
+        else:
+            sentences = ["No method can be recommended.", reason, f"The closest is {name}.", record]
+        if run.status != "passed":
+            sentences += run._reasons
+        if self.recommended and name not in self.confidence_set:
+            sentences.append(
+                "It is outside the best set, but that is a test at 10% on one loss. A change of "
+                "method asks for more."
+            )
+        if unranked := list(passing.index[~np.isfinite(passing[self.loss])]):
+            sentences.append(
+                f"The {LOSSES[self.loss]} cannot score {listing(unranked, 3)}, whose ES is not "
+                "always positive and finite: rank by the quantile loss to include them."
+            )
+        return " ".join(filter(None, sentences))
+
+
+def _ranked(runs: Mapping[str, Backtest], loss: str, seed: int, first: str | None) -> pd.DataFrame:
+    rows = {
+        name: {
+            "status": run.status,
+            "breaches": run.breaches,
+            "expected": run.expected_breaches,
+            **{test: getattr(run, test).p_value for test in TESTS},
+            "zone": run.traffic_light.zone,
+            **run.losses.mean(skipna=False).to_dict(),
+            "mean_var": run.forecasts["var"].mean(),
+            "failures": run.failures,
+            "fallbacks": run.fallbacks,
+            "notes": " ".join(run._troubles),
+        }
+        for name, run in runs.items()
+    }
+    table = pd.DataFrame.from_dict(rows, "index").rename_axis("method")
+    standing = {name: run.losses[loss] for name, run in runs.items() if run.status != "failed"}
+    table["set_p_value"] = confidence_set(pd.DataFrame(standing), seed) if standing else np.nan
+    places = table["status"].map(_STATUSES.index).mask(table.index == first, -1)
+    return table.iloc[np.lexsort([table[loss], places])]
+
+
+def usual_window(returns: int) -> int:
+    """1,000 if that leaves 500 to test on. Otherwise half of the returns, but at least 250."""
+    return WINDOW if returns >= 1.5 * WINDOW else max(BASEL_DAYS, returns // 2)
+
+
+def leaderboard(
+    returns: SeriesLike,
+    methods: Methods = None,
+    level: float = 0.99,
+    window: Window | None = None,
+    refit_every: int = 1,
+    *,
+    horizon: int = 1,
+    expanding: bool = False,
+    days: int | None = None,
+    weights: Weights = None,
+    loss: str = "fz0",
+    seed: int = 0,
+    progress: Progress | None = None,
+) -> Leaderboard:
+    """Backtest `methods` (by default all) on the same periods, and recommend one.
+
+    By default the window is 1,000, or less for a short series, and there are up to 1,000 forecasts.
+    `window="auto"` is that of the dashboard and the commands, as in `backtest`.
+
+    The default method stays recommended unless the evidence against it, or for a rival that follows
+    the market and allows for heavy tails, is significant. The verdict says which.
+    """
+    check_seed(seed)
+    level, skipped = check_level(level), {}
+    check_choice("loss", loss, ["fz0", "quantile"])
+    held = position(
+        returns,
+        weights,
+        (BASEL_DAYS if window is None else 1) + 1,
+        "A leaderboard" + " with the default window" * (window is None),
+    )
+    chosen = named(methods, len(held.weights))
+    window = usual_window(len(held.returns)) if window is None else window
+    span = Span.of(window, expanding, level)
+    for name, method in list(chosen.items()):
+        try:
+            check_window(method._on(held), level, span.shortest)
+        except InputError as error:
+            skipped[name] = str(error)
+            del chosen[name]
+    if not chosen:
+        raise InputError(next(iter(skipped.values())))
+    days = FORECASTS * check_count("The horizon", horizon, 1, 1000) if days is None else days
+    settings = level, span, refit_every, horizon, days, weights, seed
+    runs = dict(
+        zip(chosen, backtests(returns, list(chosen.values()), *settings, progress), strict=True)
+    )
+    if not any(np.isfinite(run.losses[loss]).all() for run in runs.values()):
+        loss = "quantile"
+    notices, outcomes = list(held.notices), next(iter(runs.values())).forecasts["realized"]
+    if (halted := int((~live(outcomes.to_numpy())).sum())) > 0.05 * outcomes.size:
+        text = (
+            f"The price stood still for {halted:,} of the {outcomes.size:,} forecasts. No VaR can "
+            "be breached then, so every method looks safer than it is."
+        )
+        notices.append(Notice(Rank.MODEL, text))
+    choice, ranked = recommend(runs, loss), by_rank(notices)
+    table = _ranked(runs, loss, seed, choice.name)
+    return Leaderboard(loss, runs, skipped, table, texts_of(ranked), ranked, choice)

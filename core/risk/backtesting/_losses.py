@@ -1,0 +1,79 @@
+"""Scoring forecasts, and telling whether one method's score beats another's by more than chance."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtr
+
+from ..._checks import check_choice
+from ..._errors import InputError
+from ..._results import TestResult, make_test_result
+from ...diagnostics._long_run import mean_t_statistic
+
+if TYPE_CHECKING:
+    from ._backtest import Backtest
+
+LOSSES = {"fz0": "FZ0 loss", "quantile": "quantile loss", "sarma": "Sarma loss"}
+
+
+def scores(forecasts: pd.DataFrame, level: float) -> pd.DataFrame:
+    """FZ0 (Patton, Ziegel and Chen 2019) is infinite with the ES, and NaN unless the ES is > 0."""
+    var, es, rate = forecasts["var"], forecasts["es"], 1 - level
+    gap = -forecasts["realized"] - var
+    excess, es = gap.clip(lower=0), es.where(es > 0)
+    columns = {
+        "fz0": (excess / rate + var) / es + np.log(es) - 1,
+        "quantile": excess - rate * gap,
+        "sarma": excess**2,
+    }
+    return pd.DataFrame(columns)
+
+
+def diebold_mariano(first: "Backtest", second: "Backtest", loss: str = "fz0") -> TestResult:
+    """Two-sided, with a long-run variance. A negative statistic favours the first."""
+    check_choice("loss", loss, LOSSES)
+    if first.level != second.level or not first.forecasts["realized"].equals(
+        second.forecasts["realized"]
+    ):
+        raise InputError("The two backtests must be of the same returns, dates and level.")
+    gaps = (first.losses[loss] - second.losses[loss]).to_numpy()
+    if not np.isfinite(gaps).all():
+        raise InputError(
+            f'The {LOSSES[loss]} needs a positive, finite ES. Use the loss "quantile".'
+        )
+    t = mean_t_statistic(gaps)
+    return make_test_result(
+        "Diebold-Mariano",
+        f"The two have the same expected {LOSSES[loss]}",
+        t,
+        2 * ndtr(-abs(t)),
+        "Neither is better, within chance.",
+        f"The {'first' if t < 0 else 'second'} has the lower {LOSSES[loss]}.",
+    )
+
+
+def confidence_set(losses: pd.DataFrame, seed: int = 0) -> pd.Series:
+    """Each column's p-value in the model confidence set (Hansen, Lunde and Nason 2011), or NaN."""
+    from arch.bootstrap import MCS
+
+    finite = losses.replace(np.inf, np.nan).dropna(axis=1)
+    if finite.empty:
+        return pd.Series(np.nan, losses.columns)
+    gaps = {
+        name: np.ptp(finite.to_numpy() - column.to_numpy()[:, None], axis=0)
+        for name, column in finite.items()
+    }
+    twin = pd.Series(
+        {
+            name: finite.columns[int(np.argmax(gap <= 1e-12 * finite.std().max()))]
+            for name, gap in gaps.items()
+        }
+    )
+    distinct = finite.reindex(columns=twin.unique())
+    p_values = pd.Series(1.0, distinct.columns)
+    if distinct.shape[1] > 1 and len(distinct) >= 10:
+        found = MCS(distinct, 0.1, reps=1000, seed=seed)
+        found.compute()
+        p_values = found.pvalues.iloc[:, 0]
+    return twin.map(p_values).reindex(losses.columns).astype(float)

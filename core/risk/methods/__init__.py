@@ -1,0 +1,1 @@
+"""The VaR methods, one a file, and what they share. `core.risk` exports them."""

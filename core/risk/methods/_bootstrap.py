@@ -1,0 +1,43 @@
+"""The mean of the historical figure over all resamples (Salmi 1.6)."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import bdtrc
+
+from ..._types import Array
+from ._base import Outlook
+from ._historical import FromData
+from ._shapes import Empirical
+
+
+@dataclass(frozen=True, eq=False)
+class _Resampled(Empirical):
+    def var_es(self, level: float) -> tuple[float, float]:
+        """The means over all resamples, exactly: each rank is a weighted sum of the sorted losses.
+
+        A resample's j-th largest loss is at least the sample's i-th when j or more of its n draws
+        fall among the top i.
+        """
+        n, position = self.values.size, (self.values.size - 1) * level
+        rank = math.floor(position + 1e-9)
+        beyond, share = max(n - 1 - rank, 1), max(position - rank, 0.0)
+        top = min(n, beyond + 40 + round(12 * math.sqrt(beyond)))
+        losses, p = -self.ordered[:top], np.arange(top + 1) / n
+        inner, outer = bdtrc(beyond, n, p), bdtrc(beyond - 1, n, p)
+        var = (1 - share) * inner + share * outer
+        es = (n * p * (1 - bdtrc(beyond - 1, n - 1, p)) + beyond * inner) / beyond
+        return float(np.diff(var) @ losses), float(np.diff(es) @ losses)
+
+
+@dataclass(frozen=True)
+class Bootstrap(FromData):
+    name = "Bootstrap"
+    description = (
+        "The historical figure, averaged over every resample of the returns. It is smoother than "
+        "historical simulation, and just as blind to the current volatility."
+    )
+
+    def _fit(self, x: Array) -> Outlook:
+        return Outlook(_Resampled(x))

@@ -1,0 +1,92 @@
+"""The normal quantile, corrected for skewness and kurtosis."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from numpy.polynomial import hermite_e
+from scipy.special import ndtri
+
+from ..._cached import cached_property
+from ..._errors import InputError
+from ..._types import Array
+from ._base import Outlook, StaticMethod
+from ._shapes import STANDARD_NORMAL, Empirical, Shape, empirical_var_es, midpoints
+
+_REACH = np.linspace(-6, 6, 601)  # standard deviations
+
+
+@dataclass(frozen=True, eq=False)
+class _Expansion(Shape):
+    """The law of the Cornish-Fisher cubic of a normal variable."""
+
+    skewness: float
+    excess: float
+
+    @property
+    def _terms(self) -> tuple[float, float, float, float]:
+        """On the Hermite polynomials 1, z, z^2 - 1 and z^3 - 3z."""
+        s, k = self.skewness, self.excess
+        return 0.0, 1 - s * s / 36, s / 6, k / 24 - s * s / 18
+
+    def _cubic(self, z: Array) -> Array:
+        _, a, b, c = self._terms
+        return ((c * z + b) * z + a - 3 * c) * z - b
+
+    @cached_property
+    def valid(self) -> bool:
+        """Whether the cubic rises, as a quantile function must, out to 6 standard deviations."""
+        return bool(np.all(np.diff(self._cubic(_REACH)) > 0))
+
+    def var_es(self, level: float) -> tuple[float, float]:
+        q, es = STANDARD_NORMAL.var_es(level)
+        edge, cubic = self._cubic(np.array(-q)), self._cubic(_REACH)
+        outer, inner = cubic[-q - 0.01 > _REACH], cubic[0.01 - q < _REACH]
+        if (outer > edge).any() or (inner < edge).any():  # it folds over the VaR
+            return empirical_var_es(self.outcomes(), level)
+        # Below -q, each Hermite polynomial integrates to minus the one before times the density.
+        return -float(edge), es * float(hermite_e.hermeval(-q, self._terms[1:]))
+
+    def outcomes(self) -> Array:
+        return self._cubic(_normal_grid())
+
+    def quantile(self, p: Array) -> Array:
+        return Empirical(self.outcomes()).quantile(p)
+
+    def sample(self, size: tuple[int, int], rng: np.random.Generator) -> Array:
+        return self._cubic(rng.standard_normal(size))
+
+    def doubts(self, level: float) -> list[str]:
+        moments = f"skewness {self.skewness:.2f} and excess kurtosis {self.excess:.2f}"
+        if not self.valid:
+            return [
+                f"With {moments}, the Cornish-Fisher expansion is outside its domain of validity: "
+                "do not rely on it."
+            ]
+        return [f"With {moments}, the Cornish-Fisher expansion overstates far tails."] * (
+            self.excess > 3
+        )
+
+
+@lru_cache(maxsize=1)
+def _normal_grid() -> Array:
+    return np.asarray(ndtri(midpoints(50_000)))
+
+
+@dataclass(frozen=True)
+class CornishFisher(StaticMethod):
+    name = "Cornish-Fisher"
+    description = (
+        "The normal quantile is corrected for the sample's skewness and kurtosis. This works when "
+        "both are mild, and breaks down from an excess kurtosis of about 8."
+    )
+
+    def _fit(self, x: Array) -> Outlook:
+        mean = float(x.mean())
+        deviations = x - mean
+        squares = deviations * deviations
+        if not (variance := float(squares.mean())):
+            raise InputError("The returns are constant.")
+        skewness = float(np.mean(squares * deviations)) / variance**1.5
+        excess = float(np.mean(squares * squares)) / variance**2 - 3
+        return Outlook(_Expansion(skewness, excess), mean, float(x.std(ddof=1)))

@@ -1,0 +1,47 @@
+"""The variance-covariance method, with DCC correlations."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from ..._errors import InputError
+from ...garch import Garch
+from ...multivariate._scales import MAX_SERIES, as_returns
+from ._base import Method
+from ._joint_base import JointMethod, Laws, Linked, dcc_link
+from ._parametric import Parametric
+
+
+@dataclass(frozen=True)
+class DynamicCovariance(JointMethod):
+    """Its sample and EWMA forms are the methods `Normal` and `RiskMetrics`."""
+
+    name = "Variance-covariance by DCC"
+    description = (
+        "Each position has its own GARCH volatility, their correlations follow Engle's DCC "
+        "model, and the law is normal. It follows the market, but its tails are too thin."
+    )
+    model: Garch = field(default=Garch())
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.model.law != "normal":
+            raise InputError(
+                "The variance-covariance method takes a normal law. For another, use "
+                "CopulaMonteCarlo(dynamic=True)."
+            )
+
+    @property
+    def _alone(self) -> Method:
+        return Parametric(self.model)
+
+    @property
+    def _most(self) -> float:
+        return MAX_SERIES
+
+    def _effort(self, positions: int, horizon: int) -> float:
+        return positions**2
+
+    def _link(self, z: pd.DataFrame, laws: Laws) -> Linked:
+        return dcc_link(as_returns(z, 1, "DCC").to_numpy(), np.asarray)

@@ -1,0 +1,173 @@
+"""How the shocks of several positions come together: as on past days, or through a fitted law."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from scipy.special import ndtr, ndtri, stdtr
+
+from ..._types import Array
+from ...copula import Copula
+from ...laws import Law
+from ...multivariate._scalar import Scalar
+
+Seed = tuple[int, int]
+EDGE = 1e-12
+_CELLS, _KNEE = 2048, 2.0
+_MOST_KEPT = 5_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Quantiles:
+    """From scores with unit variance, normal or Student, to the shocks of each position's law.
+
+    The exact functions take a microsecond a number. This interpolates them on x / (2 + |x|).
+    """
+
+    tables: Array
+
+    @classmethod
+    def of(cls, laws: Sequence[Law], nu: float = math.inf) -> "Quantiles":
+        y = np.linspace(-1, 1, _CELLS + 1)
+        x = _KNEE * y / np.maximum(1 - np.abs(y), 0.5 / _CELLS)
+        p = ndtr(x) if math.isinf(nu) else stdtr(nu, x / math.sqrt(1 - 2 / nu))
+        return cls(np.array([law.quantile(np.clip(p, EDGE, 1 - EDGE)) for law in laws]))
+
+    def __call__(self, scores: Array) -> Array:
+        """The first axis is the position."""
+        shocks = np.empty(scores.shape)
+        for x, table, z in zip(scores, self.tables, shocks, strict=True):
+            place = (x / (_KNEE + np.abs(x)) + 1) * (_CELLS / 2)
+            cell = np.minimum(place.astype(np.intp), _CELLS - 1)
+            np.add(table[cell], (place - cell) * np.diff(table)[cell], out=z)
+        return shocks
+
+
+@dataclass(frozen=True, eq=False)
+class Link(ABC):
+    """With `kept`, draws are stored there, since a backtest asks for the same ones every day."""
+
+    kept: dict[Hashable, Array] | None = field(default=None, kw_only=True)
+
+    @abstractmethod
+    def shocks(self, paths: int, horizon: int, seed: Seed) -> Array:
+        """Of shape (positions, paths, horizon)."""
+
+    @property
+    @abstractmethod
+    def covariance(self) -> Array:
+        """Of the next shocks; for a copula, of their scores."""
+
+    def after(self, z: Array, new: int) -> "Link":
+        """With the same parameters, once the residuals z have gained `new` rows."""
+        return self
+
+    def _once(self, key: Hashable, draw: Callable[[], Array]) -> Array:
+        if self.kept is None:
+            return draw()
+        found = self.kept[key] if key in self.kept else draw()
+        if sum(part.size for part in self.kept.values()) < _MOST_KEPT:
+            self.kept[key] = found
+        return found
+
+
+@dataclass(frozen=True, eq=False)
+class Days(Link):
+    """Each row of z is equally likely."""
+
+    z: Array
+
+    def shocks(self, paths: int, horizon: int, seed: Seed) -> Array:
+        return self.z.T[:, np.random.default_rng(seed).integers(len(self.z), size=(paths, horizon))]
+
+    @property
+    def covariance(self) -> Array:
+        return np.cov(self.z.T)
+
+    def after(self, z: Array, new: int) -> "Days":
+        return Days(z)
+
+
+@dataclass(frozen=True, eq=False)
+class Spherical(Link):
+    """Normal or Student scores with this `matrix`, which `quantiles` may turn into other laws."""
+
+    matrix: Array
+    nu: float = math.inf
+    quantiles: Quantiles | None = None
+
+    @property
+    def covariance(self) -> Array:
+        return self.matrix
+
+    def _noise(self, paths: int, horizon: int, seed: Seed) -> Array:
+        rng = np.random.default_rng(seed)
+        noise = rng.standard_normal((len(self.matrix), paths * horizon))
+        if math.isfinite(self.nu):
+            noise *= np.sqrt((self.nu - 2) / rng.chisquare(self.nu, paths * horizon))
+        return noise
+
+    def _shaped(self, scores: Array) -> Array:
+        return self.quantiles(scores) if self.quantiles else scores
+
+    def _mixed(self, noise: Array, paths: int) -> Array:
+        return self._shaped((root(self.covariance) @ noise).reshape(len(noise), paths, -1))
+
+    def shocks(self, paths: int, horizon: int, seed: Seed) -> Array:
+        key = paths, horizon, seed
+        return self._once(key, lambda: self._mixed(self._noise(*key), paths))
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Moving(Spherical):
+    """`matrix` is the state of a DCC recursion on the `scores` of the residuals."""
+
+    dynamics: Scalar
+    scores: Callable[[Array], Array]
+
+    @property
+    def covariance(self) -> Array:
+        return self.dynamics.matrices(self.matrix)
+
+    def shocks(self, paths: int, horizon: int, seed: Seed) -> Array:
+        if horizon == 1:
+            return self._mixed(
+                self._once((paths, seed), lambda: self._noise(paths, 1, seed)), paths
+            )
+        past, rng = np.zeros((1, len(self.matrix))), np.random.default_rng(seed)
+        drawn = self.dynamics.draw(self.matrix, past, self.nu, horizon, paths, rng)[0]
+        return self._shaped(drawn.transpose(2, 0, 1))
+
+    def after(self, z: Array, new: int) -> "Moving":
+        state = self.matrix[None]
+        for x in self.scores(z[len(z) - min(new, len(z)) :]):
+            state = self.dynamics.step(state, x[None, None])
+        return replace(self, matrix=state[0])
+
+
+@dataclass(frozen=True, eq=False)
+class Sampled(Link):
+    """Any copula, through its own sampler. `matrix` is the correlation of the residuals."""
+
+    copula: Copula
+    quantiles: Quantiles
+    matrix: Array
+
+    @property
+    def covariance(self) -> Array:
+        return self.matrix
+
+    def shocks(self, paths: int, horizon: int, seed: Seed) -> Array:
+        def draw() -> Array:
+            u = self.copula.sample(paths * horizon, np.random.default_rng(seed))
+            return self.quantiles(ndtri(u.T).reshape(-1, paths, horizon))
+
+        return self._once((paths, horizon, seed), draw)
+
+
+def root(matrix: Array) -> Array:
+    """The symmetric square root, which a singular matrix has too."""
+    sizes, axes = np.linalg.eigh(matrix)
+    return axes * np.sqrt(np.maximum(sizes, 0)) @ axes.T

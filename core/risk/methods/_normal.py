@@ -1,0 +1,20 @@
+"""The variance-covariance method (Salmi 1.8.1)."""
+
+from dataclasses import dataclass
+
+from ..._types import Array
+from ._base import Outlook, StaticMethod
+from ._shapes import STANDARD_NORMAL
+
+
+@dataclass(frozen=True)
+class Normal(StaticMethod):
+    name = "Normal"
+    description = (
+        "Returns are taken as normal, with the mean and standard deviation of the sample: the "
+        "variance-covariance method. Real returns have heavier tails, so this tends to understate "
+        "risk at 99% and above."
+    )
+
+    def _fit(self, x: Array) -> Outlook:
+        return Outlook(STANDARD_NORMAL, float(x.mean()), float(x.std(ddof=1)))

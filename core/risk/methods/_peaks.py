@@ -1,0 +1,32 @@
+"""A generalised Pareto law for the largest losses (Salmi 1.7.1)."""
+
+from dataclasses import dataclass
+
+from ..._types import Array
+from ._base import Outlook, StaticMethod
+from ._pareto_tail import TAIL, ParetoTail, check_tail, tail_sample
+
+
+@dataclass(frozen=True)
+class PeaksOverThreshold(StaticMethod):
+    """The threshold leaves the share `tail` of the losses above it."""
+
+    name = "Peaks over threshold"
+    description = (
+        "A generalised Pareto law is fitted to the largest losses. It reaches beyond the worst "
+        "loss seen, which suits very high levels, but it ignores the current volatility."
+    )
+    tail: float = TAIL
+
+    def __post_init__(self) -> None:
+        check_tail(self.tail)
+
+    @property
+    def label(self) -> str:
+        return f"{self.name}, on the worst {100 * self.tail:.3g}%"
+
+    def min_observations(self, level: float) -> int:
+        return tail_sample(self.tail)
+
+    def _fit(self, x: Array) -> Outlook:
+        return Outlook(ParetoTail.of(x, self.tail))

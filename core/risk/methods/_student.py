@@ -1,0 +1,22 @@
+"""VaR from a Student law fitted to the returns."""
+
+from dataclasses import dataclass
+
+from ..._types import Array
+from ...laws._fit import fit_student
+from ...laws._plain import PlainStudent
+from ._base import Outlook, StaticMethod
+from ._shapes import OfStudent
+
+
+@dataclass(frozen=True)
+class Student(StaticMethod):
+    name = "Student"
+    description = (
+        "A Student law is fitted to the returns by maximum likelihood. It has heavy tails, the "
+        "same on both sides, and ignores the current volatility."
+    )
+
+    def _fit(self, x: Array) -> Outlook:
+        nu, scale, loc = fit_student(x)
+        return Outlook(OfStudent(PlainStudent(nu)), loc, scale)

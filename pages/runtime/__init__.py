@@ -1,0 +1,1 @@
+"""The session, its settings, long jobs and navigation."""

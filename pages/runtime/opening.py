@@ -1,0 +1,37 @@
+"""Putting a saved workspace in place of the visitor's own."""
+
+from core.report import Workspace
+from core.risk.methods._garch_base import DEFAULT_MODEL
+from pages.runtime import state, workspace
+from pages.widgets import position, risk_method
+
+
+def restore(saved: Workspace) -> None:
+    state.load(saved.stages.get("original", saved.dataset), saved.settings)
+    state.revise(saved.stages.get("source", saved.dataset))
+    state.narrow(saved.dataset)
+    if saved.settings:
+        return
+    # It was saved by a script or a command, which has no controls.
+    asked = saved.request
+    workspace.amend(**vars(asked) | {"positions": None})
+    risk_method.adopt_method(asked.method, asked.window)
+    state.preset(
+        {
+            "level": round(100 * asked.level, 8),
+            "horizon": asked.horizon,
+            "seed": asked.seed,
+            "report_sections": [one.key for one in saved.sections],
+        }
+    )
+    if asked.rival_quantile:
+        state.preset({"quantile": asked.rival_quantile})
+    if (model := getattr(asked.method, "model", DEFAULT_MODEL)) != DEFAULT_MODEL:
+        state.choose_model(model)
+        state.preset({"own_model": True})
+    if held := asked.positions:
+        position.set_table(held)
+        state.put(state.key("positions"), (held, None))
+
+    for section in saved.sections:
+        workspace.add_report_section(section)

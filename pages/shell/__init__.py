@@ -1,1 +1,0 @@
-"""What the pages share: navigation, session state, pickers, long jobs and result blocks."""

@@ -1,0 +1,1 @@
+"""What only one page draws, under the name of that page."""

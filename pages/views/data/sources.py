@@ -1,0 +1,121 @@
+"""The four ways to bring data in: files, pasted text, Yahoo and the samples."""
+
+from datetime import date
+
+import streamlit as st
+
+from core import data
+from core.data._yahoo import INTERVALS, PRESETS
+from pages.runtime import navigation, state
+from pages.views.data import uploads
+from pages.widgets import blocks
+
+
+def _files() -> None:
+    files = st.file_uploader(
+        "CSV, text, Excel, OpenDocument or Parquet. Several files are joined on their dates. A "
+        "saved workspace opens here too.",
+        accept_multiple_files=True,
+        key=f"files_{st.session_state.get('uploads_made', 0)}",
+        help="Drop in the file as your source gave it. To join files, drop them together.",
+    )
+    if files:
+        uploads.submit([(file.name, file.getvalue()) for file in files])
+        # A new key empties the box, so that the next files replace these and are not added to them.
+        st.session_state["uploads_made"] = st.session_state.get("uploads_made", 0) + 1
+        st.rerun()
+
+
+def _paste() -> None:
+    with st.form("paste", border=False):
+        text = st.text_area(
+            "Cells copied from a spreadsheet, or lines of text",
+            height=140,
+            **state.kept("pasted"),
+            help="Include the header if there is one.",
+        )
+        if st.form_submit_button(
+            "Read the text", type="primary", help="It is read as a file would be."
+        ):
+            uploads.submit(
+                [("pasted text", text.encode("utf-8-sig", "replace") if text.strip() else b"")]
+            )
+            st.rerun()
+
+
+def _use_preset() -> None:
+    if preset := st.session_state["preset"]:
+        state.preset({"tickers": ", ".join(PRESETS[preset])})
+
+
+def _yahoo() -> None:
+    st.pills(
+        "Presets", list(PRESETS), key="preset", on_change=_use_preset, help="Fills in the tickers."
+    )
+    with st.form("yahoo", border=False), st.container(horizontal=True, vertical_alignment="bottom"):
+        tickers = st.text_input(
+            "Tickers",
+            placeholder="AAPL, MC.PA, ^GSPC",
+            **state.kept("tickers"),
+            help="As Yahoo spells them, with commas or spaces between.",
+        )
+        start, end = (
+            st.date_input(
+                label,
+                None,
+                date(1900, 1, 1),
+                date.today(),
+                **state.kept(f"yahoo_{label}"),
+                format="YYYY-MM-DD",
+                help=text,
+                width=150,
+            )
+            for label, text in (
+                ("From", "If empty, ten years back."),
+                ("To", "Included. If empty, today."),
+            )
+        )
+        interval = st.selectbox(
+            "Interval",
+            list(INTERVALS),
+            format_func=lambda name: INTERVALS[name].capitalize(),
+            **state.kept("interval"),
+            help="Hourly prices go back two years.",
+            width=130,
+        )
+        asked = st.form_submit_button("Download", type="primary", help="Needs the internet.")
+    if asked:
+        controls = st.empty()
+        with controls.container():
+            bar = st.progress(0.0, "Asking Yahoo")
+            st.button("Stop", help="Give up after the current ticker.")
+
+        def progress(done: int, total: int) -> None:
+            bar.progress(done / total, f"Asking Yahoo: {done} of {total}")
+
+        with navigation.explained():
+            try:
+                state.load(data.download(tickers, start, end, interval, progress=progress))
+            finally:
+                controls.empty()
+            uploads.forget()
+            st.rerun()
+
+
+def _samples() -> None:
+    with st.container(horizontal=True):
+        for name, title in data.SAMPLES.items():
+            if st.button(title, key=f"sample_{name}", help=state.sample(name).credit):
+                state.load(state.sample(name))
+                uploads.forget()
+                st.rerun()
+
+
+_SOURCES = {"Upload": _files, "Paste": _paste, "Yahoo": _yahoo, "Samples": _samples}
+
+
+def loader() -> None:
+    with st.container(border=True):
+        _SOURCES[blocks.tabs("source", list(_SOURCES))]()
+        uploads.outcome()
+        uploads.overrides()

@@ -1,0 +1,248 @@
+"""Reading a visitor's files: the attempt, the question it may raise, and the overrides.
+
+The data in use change only when a reading succeeds.
+"""
+
+import io
+from dataclasses import dataclass, field, replace
+from typing import Any, cast
+
+import streamlit as st
+
+from core import AmbiguousInputError, InputError, charts, data
+from core.arima._sample import MIN_OBSERVATIONS as ARIMA_OBSERVATIONS
+from core.data._preview import preview
+from core.data._reader._context import CHOICES
+from core.garch._model import MIN_OBSERVATIONS
+from core.report._workspace import is_workspace, open_workspace
+from pages.runtime import opening, state
+from pages.widgets import blocks
+from pages.widgets.markdown import plain
+
+_SKETCH_BYTES = 2_000_000  # above this, a question is not worth reading the files once per answer
+_CHOICE_LABELS = {
+    "kind": (
+        "Kind of values",
+        "Levels are anything that is not a price, such as sales or wind power.",
+    ),
+    "date_order": ("Order of dates", "For dates such as 01/02/2024."),
+    "decimal": ("Decimal mark", "For numbers such as 1,234."),
+    "unit": ("Unit of returns", "Percent, fractions or basis points."),
+    "compounding": ("Type of returns", "Log returns are converted for risk."),
+    "separator": ("Separator", "For text files."),
+    "duplicates": ("Two values for a date", "Rows that repeat exactly are always dropped."),
+    "layout": ("Layout", "Set it if the dates run along a row."),
+    "row_order": ("Order of undated rows", "Rows with dates are always sorted."),
+    "negative": ("Negative prices", "A return is undefined around a negative price."),
+}
+
+
+@dataclass(frozen=True)
+class Upload:
+    files: tuple[tuple[str, bytes], ...]
+    options: dict[str, Any] = field(default_factory=dict)
+    error: InputError | None = None
+    short: data.Dataset | None = None  # read, but too short to model: it waits for a click
+    loaded: data.Dataset | None = None
+
+    def open(self) -> list[io.BytesIO]:
+        streams = [io.BytesIO(content) for _, content in self.files]
+        for stream, (name, _) in zip(streams, self.files, strict=True):
+            stream.name = name
+        return streams
+
+
+def _current() -> Upload | None:
+    return cast(Upload | None, st.session_state.get("upload"))
+
+
+def _accept(upload: Upload, dataset: data.Dataset) -> None:
+    state.load(dataset)
+    st.session_state["upload"] = replace(upload, error=None, short=None, loaded=dataset)
+
+
+def _needed(dataset: data.Dataset) -> int:
+    """Plain levels have no risk to measure, and Box-Jenkins models need few of them."""
+    return ARIMA_OBSERVATIONS + 2 if dataset.kind == "levels" else MIN_OBSERVATIONS
+
+
+def _attempt(upload: Upload) -> None:
+    try:
+        with st.spinner("Reading"):
+            dataset = data.read(upload.open(), **upload.options)
+    except InputError as error:
+        st.session_state["upload"] = replace(upload, error=error.with_traceback(None), short=None)
+        return
+    usable = dataset.values.count().max() - (dataset.kind == "prices")
+    if usable < _needed(dataset) and upload.loaded is None and not upload.options:
+        st.session_state["upload"] = replace(upload, error=None, short=dataset)
+    else:
+        _accept(upload, dataset)
+    st.session_state["readings_made"] = st.session_state.get("readings_made", 0) + 1
+
+
+def submit(files: list[tuple[str, bytes]]) -> None:
+    upload = Upload(tuple(files))
+    if len(files) > 1 or not is_workspace(*files[0]):
+        _attempt(upload)
+        return
+    try:
+        with st.spinner("Opening the workspace"):
+            saved = open_workspace(upload.open()[0])
+    except InputError as error:
+        st.session_state["refused_workspace"] = str(error)
+    else:
+        forget()
+        opening.restore(saved)
+        st.toast("The workspace is open, with its data and settings.")
+
+
+def is_pending() -> bool:
+    """Whether files wait for an answer, so that the page still shows earlier data."""
+    upload = _current()
+    return upload is not None and (upload.error is not None or upload.short is not None)
+
+
+def forget() -> None:
+    st.session_state.pop("upload", None)
+
+
+def _sketch(upload: Upload, choice: str) -> None:
+    try:
+        dataset = data.read(upload.open(), **upload.options)
+    except InputError:
+        return
+    figure = charts.lines(dataset.values.iloc[:, :4], "Value").update_layout(height=200)
+    blocks.chart(figure, f"The data if the answer is {choice}")
+
+
+def _ask(upload: Upload, error: AmbiguousInputError) -> None:
+    st.warning(plain(f"{error.cause} How should it be read?"), icon=":material/help:")
+    small = sum(len(content) for _, content in upload.files) < _SKETCH_BYTES
+    for column, (value, words) in zip(
+        st.columns(len(error.choices)), error.choices.items(), strict=True
+    ):
+        answered = replace(upload, options=upload.options | {error.option: value})
+        with column:
+            if st.button(
+                plain(words[0].upper() + words[1:]),
+                key=f"answer_{error.option}_{value}",
+                help="Read the file this way.",
+            ):
+                _attempt(answered)
+                st.rerun()
+            if small:
+                _sketch(answered, value)
+
+
+def outcome() -> None:
+    """What became of the latest files, if they are not simply in use."""
+    kept = f"The data in use ({state.source().name}) stay."
+    if refusal := st.session_state.pop("refused_workspace", None):
+        st.error(plain(f"{refusal} {kept}"), icon=":material/error:")
+    if (upload := _current()) is None:
+        return
+    if upload.short is not None:
+        rows = int(upload.short.values.count().max())
+        needed = _needed(upload.short) + (upload.short.kind == "prices")
+        st.error(
+            plain(
+                f"{upload.short.name} has only {rows} rows of data, and the models need at "
+                f"least {needed}. {kept}"
+            ),
+            icon=":material/error:",
+        )
+        st.button(
+            "Load it anyway",
+            on_click=_accept,
+            args=(upload, upload.short),
+            help="You can then chart it, and use the Box-Jenkins and Diagnostics pages.",
+        )
+    elif isinstance(upload.error, AmbiguousInputError):
+        _ask(upload, upload.error)
+    elif upload.error:
+        st.error(plain(f"{upload.error} {kept}"), icon=":material/error:")
+    if upload.error:
+        at_fault = next((s for s in upload.open() if f"{s.name}: " in str(upload.error)), None)
+        if at_fault and (text := preview(at_fault)):
+            blocks.caption(f"{at_fault.name} begins:")
+            st.code(text, language=None)
+
+
+def overrides() -> None:
+    if (upload := _current()) is None:
+        return
+    read = upload.short or upload.loaded
+    readings, given = read.readings if read else (), upload.options
+    headers = list(dict.fromkeys(header for reading in readings for header in reading.headers))
+    sheets = list(dict.fromkeys(sheet for reading in readings for sheet in reading.sheets))
+    version = st.session_state.get("readings_made", 0)
+
+    def pick(
+        name: str,
+        label: str,
+        values: list[str],
+        help_text: str,
+        words: dict[str, str] | None = None,
+    ) -> str | None:
+        values = list(dict.fromkeys([*values, *filter(None, [given.get(name)])]))
+        # Set through the session, since only a box with no default can be cleared again.
+        key = f"option_{name}_{version}_{given.get(name)}"
+        state.preset({key: given.get(name)}, overwrite=False)
+        return st.selectbox(
+            label,
+            values,
+            None,
+            lambda value: (words or {}).get(value, value),
+            key=state.widget_key(key),
+            placeholder="Automatic",
+            accept_new_options=words is None,
+            help=help_text,
+            width=230,
+        )
+
+    with st.expander("Change how the files are read"), st.form("overrides", border=False):
+        options: dict[str, Any] = {}
+        with st.container(horizontal=True):
+            options["series"] = st.multiselect(
+                "Columns to load",
+                list(dict.fromkeys(headers + given.get("series", []))),
+                given.get("series"),
+                placeholder="Automatic",
+                accept_new_options=True,
+                key=f"option_series_{version}",
+                help="By default, each instrument's adjusted close or close.",
+                width=230,
+            )
+            options["date_column"] = pick(
+                "date_column",
+                "Date column",
+                [*headers, "none"],
+                "A header, a column number, or none.",
+            )
+            options["ticker_column"] = pick(
+                "ticker_column",
+                "Ticker column",
+                [*headers, "none"],
+                "In a long table, the column that names each row's series.",
+            )
+            options["rows"] = pick(
+                "rows",
+                "Lines to read",
+                [],
+                "Type the lines of the table with its header, as 5-120.",
+            )
+            options["sheet"] = pick("sheet", "Sheet", sheets, "Of a workbook.")
+            for name, (label, help_text) in _CHOICE_LABELS.items():
+                options[name] = pick(name, label, list(CHOICES[name]), help_text, CHOICES[name])
+            options["encoding"] = pick(
+                "encoding",
+                "Encoding",
+                ["utf-8", "cp1252", "cp1250", "cp1251", "gb18030", "big5", "mac_roman"],
+                "Change it if names look garbled.",
+            )
+        if st.form_submit_button("Read again", help="Read the same files with these settings."):
+            _attempt(
+                replace(upload, options={name: value for name, value in options.items() if value})
+            )
+            st.rerun()

@@ -1,0 +1,1 @@
+"""Pickers and block renderers that several pages use."""

@@ -1,0 +1,312 @@
+"""Ways to show a result that several pages share."""
+
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import asdict
+from functools import partial
+from typing import Any
+
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+
+from core import TestResult
+from core._format import MISSING
+from core._notices import Notice, Rank, by_rank, texts_of
+from core.charts._theme import color_of
+from core.present.blocks import (
+    Block,
+    Box,
+    Bullets,
+    Caption,
+    Chart,
+    Code,
+    Formula,
+    Heading,
+    Metric,
+    Metrics,
+    Row,
+    Table,
+)
+from core.present.tables import csv_bytes, table_of_tests
+from core.report import Report
+from core.report.sections import Section
+from pages.runtime import jobs, state
+from pages.widgets import kind
+from pages.widgets.markdown import plain
+
+_STATIC_ROWS, _LONG_CELL = 22, 60
+
+
+def color(name: object) -> str:
+    return color_of(name, state.source().names)
+
+
+def sentence(text: str) -> None:
+    st.markdown(plain(text))
+
+
+def caption(text: str) -> None:
+    st.caption(plain(text))
+
+
+def heading(text: str) -> None:
+    st.subheader(plain(text), anchor=False)
+
+
+def bullets(texts: Sequence[str]) -> str:
+    if len(texts) == 1:
+        return plain(texts[0])
+    return "\n".join(f"- {plain(text)}" for text in texts)
+
+
+def grave_notices(notices: Sequence[Notice]) -> None:
+    """Those that may make the figures wrong."""
+    if texts := texts_of(by_rank(notices), Rank.DATA, Rank.KIND, Rank.MODEL):
+        st.warning(
+            f"**These figures may be wrong.**\n\n{bullets(texts)}", icon=":material/warning:"
+        )
+    if texts_of(notices, Rank.KIND):
+        kind.buttons()
+
+
+def lesser_notices(notices: Sequence[Notice]) -> None:
+    warnings(texts_of(by_rank(notices), Rank.CAUTION))
+    if remarks := texts_of(by_rank(notices), Rank.TECHNICAL):
+        with st.expander("Technical remarks on the fit", type="compact"):
+            st.markdown(bullets(remarks))
+
+
+def figures(items: Sequence[Metric], notices: Sequence[Notice] = ()) -> None:
+    """A row of cards, with each notice above or below it by its rank."""
+    grave_notices(notices)
+    with st.container(horizontal=True):
+        for item in items:
+            st.metric(
+                plain(item.label),
+                plain(item.value),
+                plain(item.detail),
+                delta_color="off",
+                delta_arrow="off",
+                help=plain(item.help) or None,
+                border=True,
+            )
+    lesser_notices(notices)
+
+
+def warnings(texts: Sequence[str]) -> None:
+    if texts:
+        st.warning(bullets(texts), icon=":material/info:")
+
+
+def verdict(report: Report) -> None:
+    outcome(report.backtest.status if report.backtest else None, report.verdict)
+
+
+def outcome(status: str | None, text: str) -> None:
+    show, icon = {"passed": (st.success, "check_circle"), "failed": (st.error, "cancel")}.get(
+        status or "", (st.warning, "help")
+    )
+    show(plain(text), icon=f":material/{icon}:")
+
+
+def chart(figure: go.Figure, description: str, key: str = "") -> None:
+    config = {"displaylogo": False, "modeBarButtonsToRemove": ["select2d", "lasso2d"]}
+    st.plotly_chart(figure, config=config, alt=description, key=f"chart_{key}_{description}")
+
+
+def download(frame: pd.DataFrame, name: str, label: str = "Download CSV", key: str = "") -> None:
+    st.download_button(
+        label,
+        lambda: csv_bytes(frame),
+        f"{name}.csv",
+        "text/csv",
+        key=f"download_{key}_{name}",
+        on_click="ignore",
+        type="tertiary",
+        icon=":material/download:",
+        help="Every figure at full precision.",
+    )
+
+
+def table(
+    shown: pd.DataFrame | Table, name: str, exact: pd.DataFrame | None = None, *, wrap: bool = False
+) -> None:
+    """Text to show, and `exact` (or itself) to download. A long table scrolls, or may `wrap`."""
+    notes: Sequence[str] = ()
+    if isinstance(shown, Table):
+        exact, notes = shown.exact if exact is None else exact, shown.notes
+        shown = shown.shown
+    if wrap or len(shown) <= _STATIC_ROWS:
+        st.table(
+            shown.reset_index().map(plain).rename(columns=plain),
+            border="horizontal",
+            hide_index=True,
+        )
+    else:
+        st.dataframe(shown)
+    if notes:
+        st.caption(bullets(notes))
+    download(shown if exact is None else exact, name)
+
+
+def _file_name(title: str) -> str:
+    return re.sub(r"\W+", "_", title).strip("_").lower()[:60]
+
+
+def _table(block: Table, key: str) -> None:
+    """One that has many rows of figures scrolls and sorts. The others wrap their text."""
+    st.markdown(f"**{plain(block.title)}**")
+    shown, exact = block.shown.reset_index(), block.exact.reset_index(allow_duplicates=True)
+    is_text = [True, *block.words]
+    wraps = any(len(cell) > _LONG_CELL for cell in block.shown.to_numpy().ravel())
+    if wraps or len(shown) <= _STATIC_ROWS:
+        sides = [
+            {"selector": f".col{i}", "props": [("text-align", "left" if text else "right")]}
+            for i, text in enumerate(is_text)
+        ]
+        styled = shown.map(plain).rename(columns=plain).style.set_table_styles(sides)  # type: ignore[arg-type]
+        st.table(styled, border="horizontal", hide_index=True)
+    else:
+        exact = exact.set_axis(shown.columns, axis=1).assign(**{shown.columns[0]: shown.iloc[:, 0]})
+        texts = {name: dict(zip(exact[name], shown[name], strict=True)) for name in shown}
+        formats = {name: partial(_text_of, written) for name, written in texts.items()}
+        st.dataframe(exact.style.format(formats), hide_index=True)  # type: ignore[arg-type]
+    if block.notes:
+        st.caption(bullets(block.notes))
+    download(
+        block.exact if block.source is None else block.source, _file_name(block.title), key=key
+    )
+
+
+def _text_of(written: Mapping[object, str], value: object) -> str:
+    return written.get(value, MISSING)
+
+
+def draw(blocks: Iterable[Block], name: str = "") -> None:
+    """`name` tells them from other blocks with the same titles on one page."""
+    for block in blocks:
+        match block:
+            case str():
+                sentence(block)
+            case Heading():
+                heading(block.text)
+            case Caption():
+                caption(block.text)
+            case Metrics():
+                figures(block.items, block.notices)
+            case Box():
+                warnings(block.items) if block.items else outcome(block.status, block.text)
+            case Bullets():
+                st.markdown(bullets(block.items))
+            case Chart():
+                chart(block.figure, block.name, name)
+                if block.source is not None:
+                    download(block.source, _file_name(block.name), key=f"chart_{name}")
+            case Code():
+                st.code(block.text, wrap_lines=True)
+            case Formula():
+                st.latex(block.text)
+            case Row():
+                for place, column in zip(
+                    st.columns(len(block.columns)), block.columns, strict=True
+                ):
+                    with place:
+                        draw(column, name)
+            case Table() if not block.annex:
+                _table(block, name)
+
+
+def section(report: Report, chosen: Section, button: str | None = None) -> None:
+    name = (chosen, report.estimate._outlook, report.holdings.positions)
+    waits = button if chosen not in report._later else None
+    found = jobs.run(
+        name,
+        "Computing",
+        lambda progress: list(chosen._blocks(report, progress)),
+        button=waits,
+        kernels=jobs.warm_the_rest,
+    )
+    draw(found or (), chosen.key)
+
+
+def editor(
+    name: str,
+    frame: pd.DataFrame,
+    columns: Mapping[str, Any],
+    on_change: Callable[[], None] | None = None,
+    grows: bool = False,
+) -> pd.DataFrame:
+    """A table to type in, which starts from `frame` each time it comes into view.
+
+    While it is in view Streamlit applies its edits to the frame it began with, so that is kept.
+    """
+    key = f"editor_{state.widget_key(state.key(name))}_{st.session_state.get('tables_set', 0)}"
+    if key not in st.session_state:
+        st.session_state[f"start_{name}"] = frame
+    start: pd.DataFrame = st.session_state[f"start_{name}"]
+    rows = min(len(frame) + grows, 8)
+    return st.data_editor(
+        start,
+        hide_index=True,
+        column_config=columns,
+        num_rows="dynamic" if grows else "fixed",
+        height=38 + 35 * rows,
+        placeholder="",
+        key=key,
+        on_change=on_change or "rerun",
+    )
+
+
+def tests(results: Iterable[TestResult], name: str) -> None:
+    results = list(results)
+    table(table_of_tests(results), name, pd.DataFrame(map(asdict, results)).set_index("name"))
+
+
+def choice(
+    label: str,
+    options: Mapping[str, str] | Sequence[str],
+    key: str,
+    help: str,
+    first: int = 0,
+    *,
+    hidden: bool = False,
+) -> str:
+    """The key of one of a few options, from a row of buttons that survives a page switch.
+
+    `options` has the label of each key. A workspace stores the key, so a label can be reworded.
+    """
+    labels = options if isinstance(options, Mapping) else {name: name for name in options}
+    options = list(labels)
+    picked = st.segmented_control(
+        label,
+        options,
+        default=options[first],
+        format_func=labels.__getitem__,
+        required=True,
+        **state.kept(key),
+        help=help,
+        label_visibility="collapsed" if hidden else "visible",
+    )
+    return picked or options[first]
+
+
+def option(label: str, options: Mapping[str, str], help: str, key: str) -> str:
+    """One of several options, each with its words, from a list."""
+    return st.selectbox(
+        label,
+        list(options),
+        format_func=lambda name: options[name][0].upper() + options[name][1:],
+        **state.kept(key),
+        help=help,
+    )
+
+
+def tabs(name: str, labels: Mapping[str, str] | Sequence[str], first: int = 0) -> str:
+    """Tabs of which only the open one is computed, and which survive a page switch."""
+    return choice("View", labels, f"view_{name}", "", first, hidden=True)
+
+
+def how_it_works(text: str) -> None:
+    with st.expander("How it works", icon=":material/function:"):
+        st.markdown(text)

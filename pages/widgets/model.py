@@ -1,0 +1,134 @@
+"""The sidebar that picks a series and specifies a GARCH model."""
+
+import streamlit as st
+
+from core._types import Progress
+from core.data import Dataset
+from core.garch import Garch, GarchFit
+from core.garch._model import IN_MEAN_LABELS
+from core.garch._variants import VARIANTS
+from core.laws._innovations import LAWS
+from core.risk.methods._base import moving
+from core.risk.methods._garch_base import DEFAULT_MODEL
+from pages.runtime import jobs, state
+
+_MOST_LAGS = 5
+
+
+def _lags(
+    labels: tuple[str, str], helps: tuple[str, str], lowest: int, default: int
+) -> tuple[int, int]:
+    first, second = (
+        column.number_input(
+            label, low, _MOST_LAGS, default, **state.kept(f"model_{label}"), help=text
+        )
+        for column, label, text, low in zip(st.columns(2), labels, helps, (lowest, 0), strict=True)
+    )
+    return first, second
+
+
+def pick_series() -> Dataset:
+    """One series, on its own dates. The choice is shared by the pages on one series."""
+    dataset = state.dataset()
+    name = st.selectbox(
+        "Series",
+        dataset.names,
+        **state.kept(state.key("series", *dataset.names)),
+        help="It is modelled on its own full history.",
+    )
+    return state.remember(("series", dataset, name), lambda: dataset.select(name))
+
+
+def fitted(series: Dataset, model: Garch) -> GarchFit:
+    name = ("fit", state.dataset(), series.names[0], model)
+
+    def fit(_: Progress) -> GarchFit:
+        returns = series.returns().iloc[:, 0]
+        moving(returns, model.min_observations)  # refuses a price that stands still
+        return model.fit(returns)
+
+    return jobs.result(name, "Fitting the model", fit)
+
+
+def adopt(model: Garch) -> None:
+    """Set the pickers to this variance equation and law."""
+    state.preset({"model_variance": model.variance, "model_law": model.law})
+
+
+def pick_model() -> Garch:
+    variance = st.selectbox(
+        "Variance equation",
+        list(VARIANTS),
+        list(VARIANTS).index(DEFAULT_MODEL.variance),
+        lambda name: VARIANTS[name].label,
+        **state.kept("model_variance"),
+        help="GJR, EGARCH, QGARCH and APARCH let falls and rises act differently.",
+    )
+    law = st.selectbox(
+        "Law of the shocks",
+        list(LAWS),
+        list(LAWS).index(DEFAULT_MODEL.law),
+        lambda name: LAWS[name].label[0].upper() + LAWS[name].label[1:],
+        **state.kept("model_law"),
+        help="Student and GED allow heavy tails. The skewed laws allow one tail to be longer.",
+    )
+    with st.expander("More settings"):
+        order, decay = (1, 1), DEFAULT_MODEL.decay
+        if variance == "ewma":
+            decay = st.number_input(
+                "Decay",
+                0.5,
+                0.999,
+                0.94,
+                0.01,
+                "%g",
+                **state.kept("model_decay"),
+                help="The weight kept by past variance. RiskMetrics uses 0.94 for daily data.",
+            )
+            if st.toggle(
+                "Estimate the decay",
+                **state.kept("model_free_decay"),
+                help="By maximum likelihood.",
+            ):
+                decay = None
+        else:
+            helps = (
+                "p: how many past shocks enter the variance.",
+                "q: how many past variances. With 0, GARCH is ARCH.",
+            )
+            order = _lags(("Shock lags", "Variance lags"), helps, 1, 1)
+        constant = st.toggle(
+            "Estimate the mean",
+            True,
+            **state.kept("model_constant"),
+            help="When off, the mean return is zero.",
+        )
+        arma = _lags(
+            ("AR lags", "MA lags"), ("Past returns in the mean.", "Past shocks in the mean."), 0, 0
+        )
+        in_mean = st.selectbox(
+            "Risk premium in the mean",
+            ["none", *IN_MEAN_LABELS],
+            format_func=lambda name: IN_MEAN_LABELS.get(name, "none").capitalize(),
+            **state.kept("model_in_mean"),
+            help="GARCH-in-mean: the expected return moves with this measure of risk.",
+        )
+        start = st.selectbox(
+            "Start-up",
+            ["backcast", "sample"],
+            format_func=str.capitalize,
+            **state.kept("model_start"),
+            help="The variance before the first return: from the first 75 returns, or from all.",
+        )
+    model = Garch(
+        variance,
+        law,
+        order=order,
+        mean="constant" if constant else "zero",
+        arma=arma,
+        in_mean=None if in_mean == "none" else in_mean,
+        start=start,
+        decay=decay,
+    )
+    state.choose_model(model)
+    return model

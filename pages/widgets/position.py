@@ -1,0 +1,172 @@
+"""The controls that say what is held, and the positions that they give."""
+
+from dataclasses import replace
+
+import pandas as pd
+import streamlit as st
+
+from core import InputError
+from core.portfolio import Positions
+from core.portfolio._positions import DEFAULT_VALUE, from_rows
+from core.report import Report
+from core.risk.methods._catalog import ON_MODEL
+from pages.runtime import state
+from pages.widgets.markdown import plain
+
+# The Portfolio page's table. Its weights are in percent.
+Rows = list[tuple[str, float]]
+ROWS, KIND, USE_TABLE = (state.key(f"table_{name}") for name in ("rows", "kind", "in_use"))
+_SIDES = {"Long": 1.0, "Short": -1.0}
+
+
+def _weights() -> dict[str, float]:
+    names = state.dataset().names
+    chosen = st.multiselect(
+        "Series",
+        names,
+        names[:1],
+        **state.kept(state.key("held", *names)),
+        help="Pick several to make a portfolio.",
+    )
+    if not chosen:
+        return {}
+    if len(chosen) == 1:
+        side = st.segmented_control(
+            "Side",
+            list(_SIDES),
+            default="Long",
+            required=True,
+            **state.kept("side"),
+            help="A short position loses when the price rises.",
+        )
+        return {chosen[0]: _SIDES[side or "Long"]}
+    typed = {
+        name: st.number_input(
+            f"Weight of {plain(name)} (%)",
+            -1000.0,
+            1000.0,
+            None,
+            5.0,
+            "%g",
+            placeholder="Equal share of the rest",
+            **state.kept(state.key("weight", name)),
+            help=(
+                "Its share of the value; negative for a short. Empty weights share what is left "
+                "of 100%."
+            ),
+        )
+        for name in chosen
+    }
+    empty = sum(weight is None for weight in typed.values())
+    rest = (100 - sum(filter(None, typed.values()))) / max(empty, 1)
+    return {name: (rest if weight is None else weight) / 100 for name, weight in typed.items()}
+
+
+def adopt(series: str) -> None:
+    """Set the sidebar to this series, under the Volatility page's model."""
+    held = state.key("held", *state.dataset().names)
+    state.preset({held: [series], "own_model": True, USE_TABLE: False})
+    if state.value("method") not in ON_MODEL:
+        state.preset({"method": "filtered"})
+
+
+def set_table(positions: Positions) -> None:
+    """Put these in the Portfolio page's table, and use them everywhere."""
+    scale = 100 if positions.kind == "weights" else 1
+    state.put(ROWS, [(name, scale * size) for name, size in positions.sizes.items()])
+    state.preset(
+        {KIND: positions.kind, USE_TABLE: True}
+        | ({"currency": positions.currency} if positions.currency else {})
+    )
+    if positions.value:
+        state.preset({"value" if scale == 100 else state.key("net_value"): positions.value})
+    st.session_state["tables_set"] = st.session_state.get("tables_set", 0) + 1
+
+
+def table_positions() -> Positions:
+    kind = state.value(KIND) or "weights"
+    return from_rows(
+        [
+            (name, round(size / 100, 14) if kind == "weights" else size)
+            for name, size in state.value(ROWS)
+        ],
+        kind,
+    )
+
+
+def as_weights(report: Report, weights: pd.Series) -> Positions:
+    """Keeping the value that they are shares of."""
+    return Positions(dict(weights[weights.abs() > 1e-6].round(6)), value=report.holdings.value)
+
+
+def _priced(positions: Positions) -> Positions:
+    """With the sidebar's value and currency."""
+    value = (
+        state.value("value", DEFAULT_VALUE)
+        if positions.kind == "weights"
+        else state.value(state.key("net_value"))
+    )
+    return replace(
+        positions,
+        value=None if value == DEFAULT_VALUE and positions.kind == "weights" else value,
+        currency=state.value("currency") or "",
+    )
+
+
+def pick_positions(given: Positions | None = None) -> tuple[Positions | None, str]:
+    """The positions, and the word for one period of the series that are held.
+
+    They are None if they cannot be used: `checked` says why, once the sidebar is drawn.
+    """
+    dataset, tabled = state.dataset(), state.value(USE_TABLE, False)
+    if given is None and state.value(ROWS) is not None:
+        tabled = st.toggle(
+            "Use the Portfolio page's positions",
+            help="Those of its table.",
+            **state.kept(USE_TABLE),
+        )
+    try:
+        if not (given or tabled or (weights := _weights())):
+            raise InputError("Pick at least one series in the sidebar.")
+        found = _priced(given or (table_positions() if tabled else Positions(weights)))
+        unit = dataset.select(list(found.on(dataset).weights))._frequency.unit
+    except InputError as error:
+        st.session_state["position_fault"] = str(error) + " Mend it on the Portfolio page." * (
+            tabled and not given
+        )
+        return None, dataset._frequency.unit
+    if tabled or not given:
+        state.put(state.key("positions"), (found, None if tabled else tuple(dataset.names)))
+    return found, unit
+
+
+def checked(positions: Positions | None) -> Positions:
+    if positions is None:
+        raise InputError(st.session_state["position_fault"])
+    return positions
+
+
+def pick_value(kind: str) -> None:
+    if kind == "weights":
+        st.number_input(
+            "Value",
+            0.01,
+            1e15,
+            DEFAULT_VALUE,
+            100_000.0,
+            "%.2f",
+            help="What the weights are shares of, in money.",
+            **state.kept("value"),
+        )
+    else:
+        st.number_input(
+            "Value",
+            0.01,
+            1e15,
+            None,
+            100_000.0,
+            "%.2f",
+            placeholder="That of the positions",
+            help="What percentages are shares of. Give it if there is cash too.",
+            **state.kept(state.key("net_value")),
+        )

@@ -1,0 +1,156 @@
+"""The sidebar that the risk pages share, and the report that its settings give."""
+
+from dataclasses import replace
+
+import streamlit as st
+
+from core import risk
+from core._checks import MAX_HORIZON
+from core.portfolio import Positions
+from core.present.request import MAX_WINDOW
+from core.report import Report, Request
+from core.report._build import answer
+from core.risk._window import AUTO, Window
+from core.risk.methods._base import with_quantile
+from core.risk.methods._joint_base import JointMethod
+from pages.runtime import jobs, navigation, state, workspace
+from pages.widgets import blocks
+from pages.widgets.position import checked, pick_positions, pick_value
+from pages.widgets.risk_method import is_heavy, pick_method
+
+
+def pick_level() -> float:
+    level = st.number_input(
+        "Level (%)",
+        50.1,
+        99.99,
+        99.0,
+        0.5,
+        "%g",
+        **state.kept("level"),
+        help="The confidence. At 99%, the VaR should be exceeded one time in a hundred.",
+    )
+    return round(level / 100, 8)
+
+
+def pick_question(unit: str) -> tuple[float, int]:
+    """The level and the horizon."""
+    left, right = st.columns(2)
+    with left:
+        level = pick_level()
+    horizon = right.number_input(
+        f"{unit.capitalize()}s ahead",
+        1,
+        MAX_HORIZON,
+        1,
+        **state.kept("horizon"),
+        help=f"The horizon. Beyond one {unit}, most methods simulate paths.",
+    )
+    workspace.amend(level=level, horizon=horizon)
+    return level, horizon
+
+
+def pick_window() -> Window | None:
+    """The one window of every risk page."""
+    everything = st.toggle(
+        "Use all the history",
+        help="Old regimes then stay in the figure, which fails more backtests on real series.",
+        **state.kept("all_history"),
+    )
+    length = st.number_input(
+        "Estimation window",
+        60,
+        MAX_WINDOW,
+        None,
+        250,
+        placeholder="All the history" if everything else "The latest 1,000",
+        disabled=everything,
+        help=(
+            "The returns behind the estimate and each forecast of the backtest. By default 1,000, "
+            "or above 99% as many as put ten losses in the tail."
+        ),
+        **state.kept("window"),
+    )
+    window: Window | None = None if everything else length or AUTO
+    workspace.amend(window=window)
+    return window
+
+
+def pick_seed() -> int:
+    seed = st.number_input(
+        "Seed",
+        0,
+        2**31,
+        0,
+        help="The same seed gives the same simulated paths.",
+        **state.kept("seed"),
+    )
+    workspace.amend(seed=seed)
+    return seed
+
+
+def pick_quantile_rule() -> str | None:
+    """None leaves each method its own."""
+    words = {"own": "Each method's own", "unbiased": "Unbiased", "linear": "Linear, as in R"}
+    chosen = blocks.option(
+        "Quantile rule",
+        words,
+        "How a VaR is read from a sample. The filtered methods are unbiased, and historical "
+        "simulation is linear, which is breached a tenth too often at 99% on 1,000 returns.",
+        "quantile",
+    )
+    rule = None if chosen == "own" else chosen
+    workspace.amend(rival_quantile=rule)
+    return rule
+
+
+def _is_slow(asked: Request, rows: int, positions: int) -> bool:
+    method = asked.method
+    if (
+        isinstance(method, JointMethod)
+        and positions > 1
+        and (positions * rows > 20_000 or getattr(method, "family", "") == "vine")
+    ):
+        return True
+    return (
+        asked.horizon > 60
+        or rows > (6000 if isinstance(method, risk.Caviar) else 15_000)
+        or is_heavy(method)
+    )
+
+
+def current_report(given: Positions | None = None) -> Report:
+    """Draw the settings and return their report. Stops the page if it waits for a button."""
+    dataset = state.dataset()
+    with st.sidebar:
+        positions, unit = pick_positions(given)
+        pick_value(positions.kind if positions else "weights")
+        level, horizon = pick_question(unit)
+        method = pick_method()
+        with st.expander("More settings"):
+            st.text_input(
+                "Currency",
+                max_chars=12,
+                help="A label for amounts. Nothing is converted.",
+                **state.kept("currency"),
+            )
+            window, seed = pick_window(), pick_seed()
+            rule = pick_quantile_rule()
+    method = with_quantile(method, rule)
+    workspace.amend(method=method)
+    held, asked = (
+        checked(positions).on(dataset),
+        Request(positions, method, level, horizon, window, seed, rival_quantile=rule),
+    )
+    slow = _is_slow(asked, min(len(dataset.values), asked._length), len(held.weights))
+    result = jobs.run(
+        ("report", dataset, tuple(held.weights.items()), replace(asked, positions=None), rule),
+        "Estimating and backtesting",
+        lambda progress: answer(dataset, asked, progress),
+        button="Estimate and backtest" if slow else None,
+        kernels=jobs.warm_up if isinstance(method, risk.FilteredHistorical) else jobs.warm_the_rest,
+    )
+    if result is None:
+        st.caption("These settings take several seconds or more, so they wait for the button.")
+        raise navigation.Waiting
+    return result._restated(held)

@@ -1,0 +1,98 @@
+"""Sending a simulated series to the other pages, and showing them what is true of it."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from core import lab
+from core._calendar import frequency
+from core._format import number
+from core.arima import Arima
+from core.garch import Garch
+from core.lab._simulation import Truth
+from core.laws import Stable
+from core.multivariate import Dcc
+from core.present.blocks import tabulate
+from core.tvarma import TvArma
+from pages.runtime import navigation, state
+from pages.views.box_jenkins import settings
+from pages.widgets import blocks, model
+
+
+def _adopt(truth: Truth) -> str:
+    """Set the controls of the page that fits this model, and name that page."""
+    match true := truth.model:
+        case Arima():
+            series = state.dataset().select(truth.series[0])
+            period = true.seasonal[3] if true.seasonal else 1
+            state.preset({state.key("arima_period", frequency(series.values.index)): period})
+            settings.adopt(settings.target_of(series, period=period), true)
+            return "box_jenkins"
+        case Garch():
+            model.adopt(true)
+            state.preset({"model_free_decay": True})
+            return "volatility"
+        case Stable():
+            state.preset({"tails_question": "How heavy are the tails?"})
+        case TvArma():
+            state.preset(
+                {
+                    "tails_question": "Do the dynamics drift?",
+                    "drift_order": "{},{}".format(*true.order),
+                    "drift_law": true.innovations,
+                    "drift_degree": 1,
+                    "drift_mean_varying": "constant",
+                }
+            )
+        case Dcc():
+            state.preset({"copula_Joint law": "normal"})
+            return "dynamic_dependence"
+        case _:
+            return "copulas"
+    return "heavy_tails"
+
+
+def analyse(process: lab.Process, n: int, seed: int) -> None:
+    drawn = process.simulate(n, seed)
+    state.load(drawn.dataset)
+    state.put(state.key("simulated"), (process, n, seed))
+    first, *_ = map(_adopt, drawn.truths)
+    navigation.go(first)
+
+
+def show(names: Sequence[str], fit: Any, rivals: Iterable[Any] = ()) -> None:
+    """Nothing, unless the data are simulated.
+
+    The true model is taken from `rivals` if it is there.
+    """
+    if not (simulated := state.value(state.key("simulated"))):
+        return
+    process, n, seed = simulated
+    truths = state.remember(("truths", simulated), lambda: process.simulate(n, seed).truths)
+    truth = next((one for one in truths if set(one.series) == set(names)), None)
+    if truth is None or len(state.dataset().values) != n:
+        blocks.caption(f"These data come from a simulation of {process.label}.")
+        return
+    fit = next((one for one in rivals if one.model.label == truth.model.label), fit)
+    table, fitted = (
+        truth.beside(fit),
+        next(getattr(fit, name) for name in ("model", "copula", "law") if hasattr(fit, name)),
+    )
+    if table["estimate"].notna().any():
+        columns = {"True": "true", "Estimate": "estimate", "Standard error": "std_error"}
+        blocks.table(
+            tabulate(
+                "Parameter", {title: (table[name], number) for title, name in columns.items()}
+            ),
+            "truth",
+        )
+    which = truth.caution or "The estimates are those of the true model."
+    if fitted.label != truth.model.label:
+        which = (
+            f"The model here, {fitted.label}, is not the true one: a parameter of the same name "
+            "may mean something else."
+        )
+    scale = " Its settings are for returns in percent, and the table is in fractions."
+    blocks.caption(
+        f"These data were simulated from {process.label}.{scale * ('omega' in process.settings)} "
+        f"{which}"
+    )
