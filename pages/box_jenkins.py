@@ -2,10 +2,18 @@
 
 import streamlit as st
 
-from core._notices import of_fit
 from pages.runtime import navigation, state, workspace
 from pages.views.box_jenkins import results, settings, steps
 from pages.widgets import blocks, explanations, model, truth
+
+VIEWS = {
+    "1_transform": ("1 Transform", steps.transform),
+    "2_stationarity": ("2 Stationarity", steps.stationarity),
+    "3_identify": ("3 Identify", steps.identify),
+    "4_estimate": ("4 Estimate", results.estimate),
+    "5_validate": ("5 Validate", results.validate),
+    "6_forecast": ("6 Forecast", results.forecast),
+}
 
 with navigation.page("box_jenkins"):
     with st.sidebar:
@@ -14,20 +22,13 @@ with navigation.page("box_jenkins"):
         controls = st.container()
     study = settings.pick_study(target, controls)
 
-    results.answer(study, [*series._notices(), *of_fit(study.warnings)])
+    results.answer(study, series._notices())
     if target.kind == series.kind:
         truth.show(series.names, study.fit)
-    views = {
-        "1 Transform": steps.transform,
-        "2 Stationarity": steps.stationarity,
-        "3 Identify": steps.identify,
-        "4 Estimate": results.estimate,
-        "5 Validate": results.validate,
-        "6 Forecast": results.forecast,
-    }
-    view = blocks.tabs("box_jenkins", list(views), first=5)
+    labels = {key: label for key, (label, _) in VIEWS.items()}
+    _, view = VIEWS[blocks.tabs("box_jenkins", labels, first=5)]
     with navigation.explained():
-        views[view](study)
+        view(study)
     blocks.how_it_works(explanations.BOX_JENKINS)
     workspace.add_report_section(section := results.section(study))
     workspace.code(section._code(state.dataset()))

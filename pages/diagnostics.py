@@ -2,22 +2,32 @@
 
 import streamlit as st
 
+from core.present import diagnostics
 from pages.runtime import navigation, state, workspace
-from pages.views import diagnostics as diagnostic_views
-from pages.widgets import blocks, explanations, model
+from pages.views import diagnostics as settings
+from pages.widgets import blocks, checks, explanations, model
+
+VIEWS = {
+    "autocorrelation": ("Autocorrelation", diagnostics.correlation),
+    "spectrum": ("Spectrum", diagnostics.spectrum),
+    "through_time": ("Through time", diagnostics.history),
+    "distribution": ("Distribution", diagnostics.distribution),
+    "all_tests": ("All tests", diagnostics.all_tests),
+}
 
 with navigation.page("diagnostics"):
     with st.sidebar:
         series = model.pick_series()
-        choice = diagnostic_views.pick_subject(series)
-    subject = diagnostic_views.subject_of(series, choice)
+        choice = settings.pick_subject(series)
+    subject = settings.subject_of(series, choice)
     with st.sidebar:
-        checkup = diagnostic_views.checked(subject.tested, *diagnostic_views.pick_reach(subject))
+        checkup = checks.checked(subject.tested, *settings.pick_reach(subject))
 
-    diagnostic_views.answer(subject, checkup)
-    view = blocks.tabs("diagnostics", list(diagnostic_views.VIEWS))
+    blocks.draw(diagnostics.answer(subject, checkup, series._notices()))
+    labels = {key: label for key, (label, _) in VIEWS.items()}
+    _, view = VIEWS[blocks.tabs("diagnostics", labels)]
     with navigation.explained():
-        diagnostic_views.VIEWS[view](subject, checkup)
+        blocks.draw(view(subject, checkup))
     blocks.how_it_works(explanations.DIAGNOSTICS)
-    workspace.add_report_section(section := diagnostic_views.section(subject, checkup))
+    workspace.add_report_section(section := settings.section(subject, checkup))
     workspace.code(section._code(state.dataset()))

@@ -23,11 +23,12 @@ def modelled(series: Dataset, kind: str) -> pd.Series:
 def modelled_code(dataset: Dataset, name: str, kind: str) -> str:
     """It leaves the latest values in `y`."""
     values = modelled(dataset.select(name), kind)
-    lines = [
-        f"y = dataset.select({name!r}).{'returns()' if kind == 'returns' else 'values'}[{name!r}]",
-        *["y = y.reindex(range(y.index[0], y.index[-1] + 1))"] * bool(values.isna().any()),
-        *[f"y = y.iloc[-{MAX_WINDOW}:]"] * (len(values) > MAX_WINDOW),
-    ]
+    frame = "returns()" if kind == "returns" else "values"
+    lines = [f"y = dataset.select({name!r}).{frame}[{name!r}]"]
+    if values.isna().any():
+        lines.append("y = y.reindex(range(y.index[0], y.index[-1] + 1))")
+    if len(values) > MAX_WINDOW:
+        lines.append(f"y = y.iloc[-{MAX_WINDOW}:]")
     return "\n".join(lines)
 
 

@@ -48,14 +48,14 @@ def test_every_step_on_a_short_series_with_gaps(visitor, airline):
 def test_a_logarithm_of_returns_is_refused_and_can_be_undone(visitor):
     visitor.go("box_jenkins").set("radio", "Model the", "returns").set("toggle", "Choose", False)
     assert (
-        "needs positive values" in visitor.set("selectbox", "Transformation", "Logarithm").refusals
+        "needs positive values" in visitor.set("selectbox", "Transformation", "logarithm").refusals
     )
-    assert visitor.set("selectbox", "Transformation", "None").figures
+    assert visitor.set("selectbox", "Transformation", "none").figures
 
 
 def test_diagnostics_says_which_test_to_trust(visitor, sp500):
-    assert "false alarm" in visitor.go("diagnostics").said("info")
-    visitor.set("radio", "What to check", "The series itself").set("number_input", "Lags", 5)
+    assert "false alarm" in visitor.go("diagnostics").said("markdown")
+    visitor.set("radio", "What to check", "the_series_itself").set("number_input", "Lags", 5)
     assert visitor.figures[1] == f"{diagnostics.weak_portmanteau(sp500, 5).p_value:.3f}"
     visitor.go("volatility").set("selectbox", "Variance", "garch").view("Checks")
     assert "ARCH-LM" in visitor.app.table[0].value.to_string().replace("\\", "")

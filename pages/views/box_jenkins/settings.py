@@ -1,83 +1,22 @@
 """The sidebar of the Box-Jenkins page, and the fit that it leads to."""
 
-from collections.abc import Hashable
-from dataclasses import dataclass
 from typing import Any
 
-import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from core import arima
-from core._calendar import frequency
 from core.data import Dataset
 from core.diagnostics._trend import MAX_PERIOD
-from core.present import box_jenkins
-from core.present import one_series as _series
-from core.present.request import MAX_WINDOW
+from core.present.box_jenkins_study import CRITERIA, Study, Target, rhythm_of, usual_season
 from core.report.sections import BoxJenkins
 from pages.runtime import jobs, state, workspace
 
-CRITERIA = {"bic": "BIC", "aicc": "AICc", "aic": "AIC", "hq": "HQ"}
-_SCALES = ("None", "Logarithm", "Box-Cox")
-
-
-@dataclass(frozen=True, eq=False)
-class Target:
-    """The values to model. `kind` is "prices", "returns" or "levels"; `key` stands for them all."""
-
-    values: pd.Series
-    kind: str
-    period: int
-    key: tuple[Hashable, ...]
-    cut: bool
-
-    @property
-    def name(self) -> str:
-        return str(self.values.name)
-
-    @property
-    def title(self) -> str:
-        return _series.TITLES[self.kind]
-
-    @property
-    def unit(self) -> str:
-        return frequency(self.values.index).unit
-
-    @property
-    def warnings(self) -> list[str]:
-        return [f"Only the latest {MAX_WINDOW:,} observations are used."] * self.cut
-
-
-@dataclass(frozen=True, eq=False)
-class Study:
-    target: Target
-    fit: arima.ArimaFit
-    criterion: str
-    automatic: bool
-
-    @property
-    def warnings(self) -> list[str]:
-        return [*self.fit.warnings, *self.target.warnings]
-
-    def transformed(self) -> pd.Series:
-        model = self.fit.model
-        return arima.transform(
-            self.target.values,
-            box_cox=model.box_cox,
-            d=model.order[1],
-            seasonal_d=model._seasonal[1],
-            period=self.target.period,
-            detrend=model._sloped,
-        )
+_SCALES = {"none": "None", "logarithm": "Logarithm", "box_cox": "Box-Cox"}
 
 
 def target_of(series: Dataset, kind: str | None = None, period: int | None = None) -> Target:
-    name, kind = series.names[0], kind or series.kind
-    values = _series.modelled(series, kind)
-    period = period or box_jenkins.usual_season(series)
-    key = (state.dataset(), name, kind, period)
-    return Target(values.iloc[-MAX_WINDOW:], kind, period, key, len(values) > MAX_WINDOW)
+    return Target.of(series, kind, period, state.dataset(), state.source().names)
 
 
 def pick_target(series: Dataset) -> Target:
@@ -91,12 +30,12 @@ def pick_target(series: Dataset) -> Target:
             **state.kept("arima_kind"),
             help="Prices are forecast on their own scale. Returns are simple returns.",
         )
-    rhythm = frequency(series.values.index)
+    rhythm = rhythm_of(series)
     period = st.number_input(
         f"Season, in {rhythm.unit}s",
         1,
         MAX_PERIOD,
-        box_jenkins.usual_season(series),
+        usual_season(series),
         **state.kept(state.key("arima_period", rhythm)),
         help="The length of a repeating pattern, such as 12 for months. With 1 there is none.",
     )
@@ -107,9 +46,7 @@ def automatic(target: Target, criterion: str = "bic") -> arima.Selection:
     return jobs.result(
         ("arima_automatic", target.key, criterion),
         "Choosing a model",
-        lambda progress: box_jenkins.automatic(
-            target.values, target.kind, target.period, criterion, progress
-        ),
+        lambda progress: target.select(criterion, progress),
         jobs.warm_the_rest,
     )
 
@@ -124,24 +61,26 @@ def _trend_key(target: Target, differences: int) -> str:
 
 def adopt(target: Target, model: arima.Arima) -> None:
     """Go over to choosing by hand, starting from this model."""
-    power = model.box_cox
-    chosen: dict[str, Any] = dict(zip("pdqPDQ", (*model.order, *model._seasonal), strict=False))
-    chosen |= {"scale": _SCALES[0 if power is None else 1 + bool(power)], "power": power or 0.5}
+    power, seasonal = model.box_cox, model.seasonal or (0, 0, 0)
+    scale = "none" if power is None else "box_cox" if power else "logarithm"
+    chosen: dict[str, Any] = dict(zip("pdqPDQ", (*model.order, *seasonal), strict=False))
+    chosen |= {"scale": scale, "power": power or 0.5}
     state.preset({_key(target, name): value for name, value in chosen.items()})
-    state.preset(
-        {_trend_key(target, model._differences): model.trend, _key(target, "automatic"): False}
-    )
+    trend_key = _trend_key(target, model.order[1] + seasonal[1])
+    state.preset({trend_key: model.trend, _key(target, "automatic"): False})
 
 
 def _orders(target: Target, letters: str, limits: tuple[int, ...]) -> tuple[int, int, int]:
-    meanings = ("past values (AR)", "differences", "past shocks (MA)")
+    meanings = ["past values (AR)", "differences", "past shocks (MA)"]
+    if letters.isupper():
+        meanings = [f"seasonal {meaning}" for meaning in meanings]
     first, second, third = (
         int(
             column.selectbox(
                 letter,
                 range(most + 1),
                 **state.kept(_key(target, letter)),
-                help=f"The number of {'seasonal ' * letter.isupper()}{meaning}.",
+                help=f"The number of {meaning}.",
             )
         )
         for column, letter, most, meaning in zip(
@@ -155,11 +94,12 @@ def _by_hand(target: Target) -> arima.Arima:
     scale = st.selectbox(
         "Transformation",
         _SCALES,
+        format_func=_SCALES.__getitem__,
         **state.kept(_key(target, "scale")),
         help="It steadies swings that grow with the level. Step 1 suggests one.",
     )
-    power = None if scale == "None" else 0.0
-    if scale == "Box-Cox":
+    power = None if scale == "none" else 0.0
+    if scale == "box_cox":
         power = st.number_input(
             "Power",
             -2.0,
@@ -229,5 +169,5 @@ def current_study(series: Dataset) -> Study:
     saved = workspace.report_section("box-jenkins")
     if not chosen and isinstance(saved, BoxJenkins) and saved.model and saved.series == target.name:
         target = target_of(series, saved.kind)
-        return Study(target, _fitted(target, saved.model), "bic", False)
-    return Study(target, automatic(target).best, "bic", True)
+        return Study(target, _fitted(target, saved.model))
+    return Study(target, automatic(target).best, automatic=True)
