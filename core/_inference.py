@@ -40,10 +40,12 @@ class Scored:
 
     @property
     def aic(self) -> float:
+        """Akaike's criterion, 2 k - 2 loglik for k parameters. Lower is better."""
         return self._criteria["aic"]
 
     @property
     def bic(self) -> float:
+        """Schwarz's criterion, k log(n) - 2 loglik for n observations. Lower is better."""
         return self._criteria["bic"]
 
 

@@ -3,7 +3,8 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from functools import lru_cache
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -16,8 +17,23 @@ from ._notices import NOT_CONVERGED
 from ._optimize import minimize
 from ._types import Array
 
+T = TypeVar("T")
+
 _STEP, _TOLERANCE = 1e-7, 1e-6
 _minimize = minimize.py_func  # type: ignore[attr-defined]  # uncompiled, to take a Python objective
+
+
+class Recent(Generic[T]):
+    """`compute`, keeping its last `size` results. Unlike `lru_cache`, it can be pickled."""
+
+    def __init__(self, compute: Callable[[float], T], size: int) -> None:
+        self._arguments, self._cached = (compute, size), lru_cache(size)(compute)
+
+    def __call__(self, value: float) -> T:
+        return self._cached(value)
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return Recent, self._arguments
 
 
 class Bound(NamedTuple):
@@ -33,6 +49,7 @@ class Problem:
     """`terms` gives each period's log-likelihood, and `publish` the parameters as users see them.
 
     Without `gradient`, which gives the total and its slope, slopes are finite differences.
+    A fit that keeps its problem can be pickled only if these are not lambdas or closures.
     """
 
     terms: Callable[[Array], Array]
@@ -111,7 +128,8 @@ class Optimum:
     @property
     def warnings(self) -> tuple[str, ...]:
         bounds = (self.problem.bounds[i].message for i in self.active)
-        return tuple(dict.fromkeys([*[NOT_CONVERGED] * (not self.converged), *self.notes, *bounds]))
+        failure = [] if self.converged else [NOT_CONVERGED]
+        return tuple(dict.fromkeys([*failure, *self.notes, *bounds]))
 
     @cached_property
     def active(self) -> list[int]:
@@ -123,8 +141,8 @@ class Optimum:
         """Along the directions that no bound closes."""
         from scipy.linalg import null_space
 
-        held = self.problem.constraints(self.free.size)[0][self.active]
-        if not len(basis := null_space(held).T if len(held) else np.eye(self.free.size)):
+        closed = self.problem.constraints(self.free.size)[0][self.active]
+        if not len(basis := null_space(closed).T if len(closed) else np.eye(self.free.size)):
             return None
         with np.errstate(all="ignore"):
             return numerical_precision(
@@ -152,14 +170,17 @@ class Estimated(Scored):
 
     @property
     def converged(self) -> bool:
+        """Whether the search reached a maximum."""
         return self._optimum.converged
 
     @property
     def on_bound(self) -> bool:
+        """Whether any estimate lies on a bound of its range."""
         return bool(self._optimum.active)
 
     @property
     def params(self) -> pd.Series:
+        """The estimates, by name."""
         return pd.Series(
             self._optimum.problem.publish(self._optimum.free), dtype=float, name="estimate"
         )
@@ -171,6 +192,7 @@ class Estimated(Scored):
 
     @property
     def table(self) -> pd.DataFrame:
+        """A row for each parameter, with its `estimate` and its robust `std_error`."""
         return pd.concat([self.params, self.std_errors], axis=1)
 
     @property
@@ -179,15 +201,8 @@ class Estimated(Scored):
 
     def _summary(self, title: str, nobs: int, loglik: float, notes: Sequence[str]) -> str:
         shown = self.table.map(number).set_axis(["Estimate", "Std. error"], axis=1)
-        head = (
-            f"{count(nobs, 'observation')}, log-likelihood {loglik:,.3f}"
-            + f", AIC {self.aic:,.2f}, BIC {self.bic:,.2f}" * math.isfinite(self.aic)
-        )
-        return "\n".join(
-            [
-                title,
-                head,
-                *["", shown.to_string()] * bool(len(shown)),
-                *(f"Note: {text}" for text in notes),
-            ]
-        )
+        head = f"{count(nobs, 'observation')}, log-likelihood {loglik:,.3f}"
+        if math.isfinite(self.aic):
+            head += f", AIC {self.aic:,.2f}, BIC {self.bic:,.2f}"
+        estimates = ["", shown.to_string()] if len(shown) else []
+        return "\n".join([title, head, *estimates, *(f"Note: {text}" for text in notes)])

@@ -15,7 +15,7 @@ from ._bekk_recursion import BekkRecursion
 from ._models import CovarianceModel, Parts, pairs_of
 from ._scalar import estimate
 from ._scales import Scales
-from ._student import nu_of, tail_bounds
+from ._student import nu_of, tail_bounds, tail_params, tail_start
 
 MOST_SERIES = {"scalar": 10, "diagonal": 10, "full": 5}
 
@@ -41,7 +41,7 @@ class _Layout:
     def pack(self, matrices: list[Array], tail: float, slope: bool = False) -> Array:
         weights = [self._packed(matrix, slope) for matrix in matrices[1 : 3 + self.asymmetric]]
         return np.concatenate(
-            [matrices[0][np.tri(self._d, dtype=bool)], *weights, [tail] * self.student]
+            [matrices[0][np.tri(self._d, dtype=bool)], *weights, tail_start(self.student, tail)]
         )
 
     def unpack(self, free: Array) -> list[Array]:
@@ -84,21 +84,21 @@ class _Layout:
             self.scales.mixing.diagonal(),
             self.scales.names,
         )
-        found = {
+        params = {
             f"C[{names[i]},{names[j]}]": size[i] * root[i, j]
             for i, j in np.argwhere(np.tri(self._d)).tolist()
         }
         for letter, matrix in zip("ABG"[: 2 + self.asymmetric], weights, strict=False):
             if self.form == "scalar":
-                found[letter.lower()] = matrix[0, 0] ** 2
+                params[letter.lower()] = matrix[0, 0] ** 2
                 continue
             shown = math.copysign(1, np.trace(matrix)) * matrix * size / size[:, None]
-            found |= {
+            params |= {
                 f"{letter}[{names[i]},{names[j]}]": shown[i, j]
                 for i, j in np.ndindex(shown.shape)
                 if i == j or self.form == "full"
             }
-        return found | ({"nu": nu_of(free, True)} if self.student else {})
+        return params | tail_params(free, self.student)
 
     def solve(self, starts: list[list[Array]], tail: float) -> Optimum:
         said = (
@@ -140,11 +140,8 @@ class Bekk(CovarianceModel):
 
     @property
     def title(self) -> str:
-        return (
-            ("asymmetric " * self.asymmetric + self.form).capitalize()
-            + " BEKK"
-            + " with targeting" * self.targeting
-        )
+        form = f"Asymmetric {self.form}" if self.asymmetric else self.form.capitalize()
+        return f"{form} BEKK with targeting" if self.targeting else f"{form} BEKK"
 
     def _parts(self, frame: pd.DataFrame) -> Parts:
         d, most = frame.shape[1], MOST_SERIES[self.form]
@@ -154,21 +151,21 @@ class Bekk(CovarianceModel):
                 "scalar form with targeting."
             )
         scales = Scales.plain(frame)
-        simple, found = estimate(
-            lambda _: scales.x,
+        simple, optimum = estimate(
+            scales.x,
             "covariance",
             self._student,
             asymmetric=self.asymmetric and self.targeting,
             composite=self.composite,
         )
         if self.targeting:
-            return scales, simple, found, 2 * d + pairs_of(frame)
+            return scales, simple, optimum, 2 * d + pairs_of(frame)
         # Each form starts from the simpler one inside it, and so is never less likely.
         a = min(max(simple.a, 0.01), 0.5)
         b, eye, tail = (
             min(max(simple.b, 0.3), 0.998 - a),
             np.eye(d),
-            1 / nu_of(found.free, self._student),
+            1 / nu_of(optimum.free, self._student),
         )
         root = np.linalg.cholesky((1 - a - b) * simple.target) + 1e-4 * eye
         matrices, forms = [root, a**0.5 * eye, b**0.5 * eye, 0 * eye], list(MOST_SERIES)
@@ -180,25 +177,26 @@ class Bekk(CovarianceModel):
         ]
         for form in forms[: forms.index(self.form) + 1]:
             layout = _Layout(scales, form, False, self._student)
-            found = layout.solve([matrices, *[usual] * (form == self.form != "scalar")], tail)
-            matrices, tail = layout.unpack(found.free), 1 / nu_of(found.free, self._student)
+            starts = [matrices, usual] if form == self.form != "scalar" else [matrices]
+            optimum = layout.solve(starts, tail)
+            matrices, tail = layout.unpack(optimum.free), 1 / nu_of(optimum.free, self._student)
         if self.asymmetric:  # G has no slope at zero
             layout, (root, shock, memory, _) = replace(layout, asymmetric=True), matrices
-            found = layout.solve(
+            optimum = layout.solve(
                 [
                     [root, math.sqrt(1 - share) * shock, memory, math.sqrt(2 * share) * shock]
                     for share in (0.01, 0.5)
                 ],
                 tail,
             )
-        if len(frame) < 10 * found.free.size:
-            found = found.noting(
-                f"The model has {found.free.size} parameters for {len(frame)} periods, which is "
+        if len(frame) < 10 * optimum.free.size:
+            optimum = optimum.noting(
+                f"The model has {optimum.free.size} parameters for {len(frame)} periods, which is "
                 "too many to rely on."
             )
-        if (persistence := (recursion := layout.recursion(found.free)).persistence) >= 1:
-            found = found.noting(
+        if (persistence := (recursion := layout.recursion(optimum.free)).persistence) >= 1:
+            optimum = optimum.noting(
                 f"The persistence is {number(persistence)}, not below 1: distant forecasts grow "
                 "without limit."
             )
-        return scales, recursion, found, d
+        return scales, recursion, optimum, d

@@ -1,22 +1,22 @@
 """The covariance models' interface, and those with a scalar recursion (Charpentier 4)."""
 
 from abc import ABC, abstractmethod
-from dataclasses import KW_ONLY, dataclass, replace
+from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 import pandas as pd
 
 from .._checks import check_between, check_choice, check_count
 from .._errors import InputError
-from .._maximum import Bound, Optimum
+from .._maximum import Bound, Optimum, Problem
 from .._types import Array, FrameLike
 from ..garch import Garch
 from ..garch._model import MIN_OBSERVATIONS
 from ._dynamics import Dynamics
 from ._fit import CovarianceFit
-from ._scalar import Scalar, estimate, fixed
+from ._scalar import Scalar, estimate
 from ._scales import Scales, as_returns
-from ._student import TAIL_START, nu_of
+from ._student import nu_of, tail_bounds, tail_params, tail_start
 
 # The scales, the recursion, its estimates, and how many sample moments it also rests on.
 Parts = tuple[Scales, Dynamics, Optimum, int]
@@ -26,6 +26,41 @@ _DCC_TITLES = {"engle": "DCC", "corrected": "Corrected DCC", "asymmetric": "Asym
 
 def pairs_of(frame: pd.DataFrame) -> int:
     return frame.shape[1] * (frame.shape[1] - 1) // 2
+
+
+@dataclass(frozen=True, eq=False)
+class _Constant:
+    """The likelihood of a constant matrix, in which only 1 / nu may be free."""
+
+    dynamics: Scalar
+    x: Array
+    student: bool
+
+    def terms(self, free: Array) -> Array:
+        return self.dynamics.run(self.x).terms(nu_of(free, self.student))
+
+    def publish(self, free: Array) -> dict[str, float]:
+        return tail_params(free, self.student)
+
+
+@dataclass(frozen=True, eq=False)
+class _Decaying:
+    """The likelihood of EWMA. The free parameters are the decay if None, and maybe 1 / nu."""
+
+    decay: float | None
+    start: Array
+    x: Array
+    student: bool
+
+    def build(self, free: Array) -> Scalar:
+        decay = self.decay or float(free[0])
+        return Scalar("covariance", self.start, 1 - decay, decay)
+
+    def terms(self, free: Array) -> Array:
+        return self.build(free).run(self.x).terms(nu_of(free, self.student))
+
+    def publish(self, free: Array) -> dict[str, float]:
+        return {"decay": self.build(free).b} | tail_params(free, self.student)
 
 
 @dataclass(frozen=True)
@@ -54,15 +89,9 @@ class CovarianceModel(ABC):
         return f"{self.title}, {'Student' if self._student else 'normal'} law"
 
     def _constant(self, scales: Scales, matrix: Array, moments: int) -> Parts:
-        dynamics = Scalar("engle", matrix)
-        return (
-            scales,
-            dynamics,
-            fixed(lambda _: dynamics, scales.x, self._student).solve(
-                [[TAIL_START] * self._student]
-            ),
-            moments,
-        )
+        model = _Constant(Scalar("engle", matrix), scales.x, self._student)
+        problem = Problem(model.terms, model.publish, tail_bounds(self._student))
+        return scales, model.dynamics, problem.solve([tail_start(self._student)]), moments
 
     def fit(self, returns: FrameLike) -> CovarianceFit:
         """The series are columns, on the same dates, in any unit."""
@@ -99,34 +128,23 @@ class Ewma(CovarianceModel):
 
     def _parts(self, frame: pd.DataFrame) -> Parts:
         scales = Scales.plain(frame)
-        start = scales.x.T @ scales.x / len(frame)
-
-        def build(free: Array) -> Scalar:
-            decay = self.decay or float(free[0])
-            return Scalar("covariance", start, 1 - decay, decay)
-
-        problem, tail = (
-            fixed(build, scales.x, self._student, lambda free: {"decay": build(free).b}),
-            [TAIL_START] * self._student,
-        )
+        model = _Decaying(self.decay, scales.x.T @ scales.x / len(frame), scales.x, self._student)
+        tail, bounds = tail_start(self._student), tail_bounds(self._student)
         starts = [tail] if self.decay else [[decay, *tail] for decay in (0.9, 0.96, 0.99, 0.998)]
         if not self.decay:
             said = "The decay is on its bound"
-            problem = replace(
-                problem,
-                bounds=[
-                    *problem.bounds,
-                    Bound({0: 1}, 0.5, f"{said} (0.5)."),
-                    Bound({0: -1}, -0.9999, f"{said}: the covariance is constant in effect."),
-                ],
-            )
+            bounds += [
+                Bound({0: 1}, 0.5, f"{said} (0.5)."),
+                Bound({0: -1}, -0.9999, f"{said}: the covariance is constant in effect."),
+            ]
+        problem = Problem(model.terms, model.publish, bounds)
         if self.decay and not np.isfinite(problem.total(np.array(tail))):
             raise InputError(
                 f"With a decay of {self.decay:g} the matrix becomes singular on these data. Raise "
                 "the decay, or leave out series that stay flat."
             )
         optimum = problem.solve(starts)
-        return scales, build(optimum.free), optimum, 2 * frame.shape[1] + pairs_of(frame)
+        return scales, model.build(optimum.free), optimum, 2 * frame.shape[1] + pairs_of(frame)
 
 
 @dataclass(frozen=True)
@@ -185,14 +203,14 @@ class Dcc(WithMargins):
 
     def _parts(self, frame: pd.DataFrame) -> Parts:
         scales, kind = self._scales(frame), "corrected" if self.form == "corrected" else "engle"
-        found = estimate(
-            lambda _: scales.x,
+        dynamics, optimum = estimate(
+            scales.x,
             kind,
             self._student,
             asymmetric=self.form == "asymmetric",
             composite=self.composite,
         )
-        return scales, *found, pairs_of(frame)
+        return scales, dynamics, optimum, pairs_of(frame)
 
 
 @dataclass(frozen=True)
@@ -219,7 +237,7 @@ class TseTsui(WithMargins):
         )
         scales = self._scales(frame)
         dynamics, optimum = estimate(
-            lambda _: scales.x, "tse-tsui", self._student, window=window, composite=self.composite
+            scales.x, "tse-tsui", self._student, window=window, composite=self.composite
         )
         # A local correlation r is too small by about r (1 - r^2) / (2 window), and that builds up.
         if dynamics.a / (2 * window) > 0.15 * (1 - dynamics.a - dynamics.b):

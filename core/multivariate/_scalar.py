@@ -6,12 +6,12 @@ Q[t+1] = (1 - a - b) target + a x x' + g (n n' - its mean) + b Q[t], with n = mi
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import partial
 
 import numpy as np
 
 from .._kernel import kernel, vector_kernel
-from .._maximum import Bound, Optimum, Problem
+from .._maximum import Bound, Optimum, Problem, Recent
 from .._types import Array
 from ._dynamics import (
     Dynamics,
@@ -23,7 +23,7 @@ from ._dynamics import (
     normalised,
     outer,
 )
-from ._student import TAIL_START, nu_of, tail_bounds
+from ._student import nu_of, tail_bounds, tail_params, tail_start
 
 COMPOSITE_ABOVE = 20
 _MOST = 0.9999
@@ -166,8 +166,63 @@ class Scalar(Dynamics):
         return self.draw(state, past, nu, horizon, paths, np.random.default_rng(0))[1]
 
 
+# The shocks, their target, their joint falls, and the log-density of their margins.
+_Moments = tuple[Array, Array, Array | float, Array | float]
+
+
+def _moments(
+    shocks: Array | Callable[[float], Array], kind: str, asymmetric: bool, copula: bool, nu: float
+) -> _Moments:
+    x = np.require(shocks(nu) if callable(shocks) else shocks, np.float64, ["C", "W"])
+    target = x.T @ x / len(x) if kind == "covariance" else np.atleast_2d(np.cov(x.T))
+    falls = np.minimum(x, 0)
+    return (
+        x,
+        normalised(target) if kind == "tse-tsui" else target,
+        falls.T @ falls / len(x) if asymmetric else 0.0,
+        log_density(x * x, 1, nu).sum(axis=1) if copula else 0.0,
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class _Likelihood:
+    """The free parameters are a, b, maybe g, and maybe 1 / nu."""
+
+    moments: Recent[_Moments]
+    kind: str
+    student: bool
+    asymmetric: bool
+    window: int
+    composite: bool | None
+    copula: bool
+
+    @property
+    def names(self) -> str:
+        return "abg" if self.asymmetric else "ab"
+
+    def data(self, free: Array) -> _Moments:
+        return self.moments(nu_of(free, self.student and self.copula))
+
+    def build(self, free: Array) -> Scalar:
+        (x, target, falls, _), a, b = self.data(free), float(free[0]), float(free[1])
+        if self.kind == "corrected":
+            news = _corrected(x, a, b)
+            target = normalised(news.T @ news)
+        g = float(free[2]) if self.asymmetric else 0.0
+        return Scalar(self.kind, target, a, b, g, falls, self.window)
+
+    def terms(self, free: Array) -> Array:
+        (x, _, _, margins), nu = self.data(free), nu_of(free, self.student)
+        by_pairs = x.shape[1] > COMPOSITE_ABOVE if self.composite is None else self.composite
+        dynamics = self.build(free)
+        return dynamics.composite(x, nu) if by_pairs else dynamics.run(x).terms(nu) - margins
+
+    def publish(self, free: Array) -> dict[str, float]:
+        return dict(zip(self.names, free.tolist(), strict=False)) | tail_params(free, self.student)
+
+
 def estimate(
-    shocks: Callable[[float], Array],
+    shocks: Array | Callable[[float], Array],
     kind: str,
     student: bool,
     *,
@@ -176,92 +231,33 @@ def estimate(
     composite: bool | None = None,
     copula: bool = False,
 ) -> tuple[Scalar, Optimum]:
-    """`shocks` gives them for each nu. With `copula`, the likelihood leaves out their margins."""
-
-    @lru_cache(maxsize=4)
-    def moments(nu: float) -> tuple[Array, Array, Array | float, Array | float]:
-        x = np.require(shocks(nu), np.float64, ["C", "W"])
-        target, falls = (
-            x.T @ x / len(x) if kind == "covariance" else np.atleast_2d(np.cov(x.T)),
-            np.minimum(x, 0),
-        )
-        margins = log_density(x * x, 1, nu).sum(axis=1) if copula else 0.0
-        return (
-            x,
-            normalised(target) if window else target,
-            falls.T @ falls / len(x) if asymmetric else 0.0,
-            margins,
-        )
-
-    def data(free: Array) -> tuple[Array, Array, Array | float, Array | float]:
-        return moments(nu_of(free, student and copula))
-
-    def build(free: Array) -> Scalar:
-        (x, target, falls, _), a, b = data(free), float(free[0]), float(free[1])
-        if kind == "corrected":
-            news = _corrected(x, a, b)
-            target = normalised(news.T @ news)
-        return Scalar(kind, target, a, b, float(free[2]) if asymmetric else 0.0, falls, window)
-
-    starts = [
-        [a / (1 + asymmetric), b, *[a / 2] * asymmetric, *[TAIL_START] * student]
-        for a, b in _STARTS
-    ]
-    x, target, falls, _ = data(np.array(starts[0]))
-    by_pairs = x.shape[1] > COMPOSITE_ABOVE if composite is None else composite
-
-    def terms(free: Array) -> Array:
-        (x, _, _, margins), nu = data(free), nu_of(free, student)
-        return build(free).composite(x, nu) if by_pairs else build(free).run(x).terms(nu) - margins
-
-    names = ["a", "b", *["g"] * asymmetric]
-    # The largest weight that g can have while the constant stays positive definite.
-    reach = (
-        {2: -float(np.linalg.eigvals(np.linalg.solve(target, np.asarray(falls))).real.max())}
-        if asymmetric
-        else {}
-    )
-    starts = [
-        [*start[:2], *[start[2] / max(1, -reach[2])], *start[3:]] if asymmetric else start
-        for start in starts
-    ]
-    bounds = [Bound({i: 1}, 0, f"{name} is on its bound (0).") for i, name in enumerate(names)]
-    bounds += [
+    """`shocks` may be a function of nu. With `copula`, the likelihood leaves out their margins."""
+    moments = Recent(partial(_moments, shocks, kind, asymmetric, copula), 4)
+    model = _Likelihood(moments, kind, student, asymmetric, window, composite, copula)
+    starts = [[a, b, *tail_start(student)] for a, b in _STARTS]
+    persistence: dict[int, float] = {0: -1, 1: -1}
+    if asymmetric:
+        _, target, falls, _ = model.data(np.array(starts[0]))
+        # g takes up this much room, if the constant is to stay positive definite.
+        reach = float(np.linalg.eigvals(np.linalg.solve(target, np.asarray(falls))).real.max())
+        persistence[2] = -reach
+        starts = [[a / 2, b, a / 2 / max(1, reach), *tail] for a, b, *tail in starts]
+    bounds = [
+        *(Bound({i: 1}, 0, f"{name} is on its bound (0).") for i, name in enumerate(model.names)),
         Bound(
-            {0: -1, 1: -1} | reach,
+            persistence,
             -_MOST,
             "The persistence is on its bound: the path does not return to a long-run level.",
-        )
+        ),
+        *tail_bounds(student),
     ]
-
-    def publish(free: Array) -> dict[str, float]:
-        return dict(zip(names, free.tolist(), strict=False)) | (
-            {"nu": nu_of(free, True)} if student else {}
-        )
-
-    problem = Problem(terms, publish, [*bounds, *tail_bounds(student)])
-    found = problem.solve(starts)
-    if (
-        found.active or found.free[0] < 0.01 or found.free[1] < 0.8
-    ):  # weak dynamics often give several peaks
-        found = problem.solve(starts, len(starts))
-    if not (found.free[0] or (asymmetric and found.free[2])):
-        still = found.free * (np.arange(found.free.size) != 1)  # b then has no effect
-        found = Optimum(
+    problem = Problem(model.terms, model.publish, bounds)
+    optimum = problem.solve(starts)
+    if optimum.active or optimum.free[0] < 0.01 or optimum.free[1] < 0.8:
+        optimum = problem.solve(starts, len(starts))  # weak dynamics often give several peaks
+    if not (optimum.free[0] or (asymmetric and optimum.free[2])):
+        still = optimum.free * (np.arange(optimum.free.size) != 1)  # b then has no effect
+        optimum = Optimum(
             problem, still, True, ("Shocks have no effect in this fit, so its matrix is constant.",)
         )
-    return build(found.free), found
-
-
-def fixed(
-    dynamics: Callable[[Array], Scalar],
-    x: Array,
-    student: bool,
-    named: Callable[[Array], dict[str, float]] = lambda _: {},
-) -> Problem:
-    """The problem that is left when the recursion has few or no parameters to estimate."""
-    return Problem(
-        lambda free: dynamics(free).run(x).terms(nu_of(free, student)),
-        lambda free: named(free) | ({"nu": nu_of(free, True)} if student else {}),
-        tail_bounds(student),
-    )
+    return model.build(optimum.free), optimum

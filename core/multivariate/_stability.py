@@ -14,6 +14,7 @@ import pandas as pd
 from scipy.special import chdtrc
 
 from .._checks import check_between, check_count, check_seed
+from .._display import Displayed
 from .._errors import InputError
 from .._format import count, label, listing
 from .._parallel import parallel_map
@@ -204,7 +205,7 @@ def autoregression_test(
 
 
 @dataclass(frozen=True)
-class Stability:
+class Stability(Displayed):
     """Three tests, judged together at 5%: one of them must have a p-value below a third of that."""
 
     engle_sheppard: TestResult

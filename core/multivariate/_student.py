@@ -10,12 +10,22 @@ TAIL_START = 1 / 8
 
 def tail_bounds(student: bool) -> list[Bound]:
     """A Student model's last free parameter is 1 / nu."""
+    if not student:
+        return []
     said = "The degrees of freedom are on their bound"
     return [
         Bound({-1: 1}, 1 / 200, f"{said} (200): the law is normal in effect."),
         Bound({-1: -1}, -1 / 2.1, f"{said} (2.1): the variance may be infinite."),
-    ] * student
+    ]
 
 
 def nu_of(free: Array, student: bool) -> float:
     return 1 / float(free[-1]) if student else math.inf
+
+
+def tail_start(student: bool, start: float = TAIL_START) -> list[float]:
+    return [start] if student else []
+
+
+def tail_params(free: Array, student: bool) -> dict[str, float]:
+    return {"nu": nu_of(free, True)} if student else {}

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy.special import ndtr, stdtr
@@ -10,9 +11,37 @@ from ..._checks import check_choice
 from ..._types import Array
 from ...copula import CopulaFit
 from ...copula._numerics import Unit, student_scores
-from .._scalar import estimate
+from .._scalar import Scalar, estimate
 from .._student import nu_of
 from ._fit import DynamicCopula, Motion
+
+
+def _scores(z: Array, nu: float) -> Array:
+    """With unit variance, from normal scores."""
+    return z if math.isinf(nu) else student_scores(nu, z) * math.sqrt(1 - 2 / nu)
+
+
+def _by_pair(matrices: Array) -> tuple[Array, Array]:
+    i, j = np.triu_indices(matrices.shape[1], 1)
+    return matrices[:, i, j], 2 / np.pi * np.arcsin(matrices[:, i, j])
+
+
+@dataclass(frozen=True, eq=False)
+class _Future:
+    dynamics: Scalar
+    state: Array
+    x: Array
+    nu: float
+
+    def ahead(self, horizon: int) -> tuple[Array, Array]:
+        return _by_pair(self.dynamics.forecast(self.state, self.x, self.nu, horizon))
+
+    def draw(self, horizon: int, paths: int, rng: np.random.Generator) -> Array:
+        nu = self.nu
+        x = self.dynamics.draw(self.state, self.x, nu, horizon, paths, rng)[0]
+        return np.asarray(
+            ndtr(x) if math.isinf(nu) else stdtr(nu, x / math.sqrt(1 - 2 / nu)), float
+        )
 
 
 @dataclass(frozen=True)
@@ -26,28 +55,14 @@ class DccCopula(DynamicCopula):
 
     def _move(self, static: CopulaFit) -> Motion:
         z, student = Unit.of(static._rows.T).normal, self.family == "student"
-
-        def scores(nu: float) -> Array:
-            return student_scores(nu, z) * math.sqrt(1 - 2 / nu) if student else z
-
-        dynamics, optimum = estimate(scores, "engle", student, composite=False, copula=True)
-        x, (i, j) = scores(nu := nu_of(optimum.free, student)), np.triu_indices(z.shape[1], 1)
+        dynamics, optimum = estimate(
+            partial(_scores, z), "engle", student, composite=False, copula=True
+        )
+        x = _scores(z, nu := nu_of(optimum.free, student))
         states = dynamics.run(x, keep=True).states
-        last = states[-1].copy()
-
-        def by_pair(matrices: Array) -> tuple[Array, Array]:
-            return matrices[:, i, j], 2 / np.pi * np.arcsin(matrices[:, i, j])
-
-        def draw(horizon: int, paths: int, rng: np.random.Generator) -> Array:
-            drawn = dynamics.draw(last, x, nu, horizon, paths, rng)[0]
-            return np.asarray(
-                stdtr(nu, drawn / math.sqrt(1 - 2 / nu)) if student else ndtr(drawn), float
-            )
-
         return Motion(
             optimum,
-            optimum.free.size + i.size,
-            *by_pair(dynamics.matrices(states[:-1])),
-            lambda horizon: by_pair(dynamics.forecast(last, x, nu, horizon)),
-            draw,
+            optimum.free.size + math.comb(z.shape[1], 2),
+            *_by_pair(dynamics.matrices(states[:-1])),
+            _Future(dynamics, states[-1].copy(), x, nu),
         )

@@ -2,9 +2,8 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 import pandas as pd
@@ -23,23 +22,31 @@ from ...copula._ranks import as_uniform
 from ...garch._model import MIN_OBSERVATIONS
 
 
+class Future(Protocol):
+    """How a copula moves on from the end of its data."""
+
+    def ahead(self, horizon: int) -> tuple[Array, Array]:
+        """The expected parameter and tau."""
+
+    def draw(self, horizon: int, paths: int, rng: np.random.Generator) -> Array:
+        """Uniforms of shape (paths, horizon, series)."""
+
+
 class Motion(NamedTuple):
     """Paths have a row for each period and a column for each pair.
 
-    `ahead(horizon)` gives the expected parameter and tau, and `draw(horizon, paths, rng)` uniforms
-    of shape (paths, horizon, series). A description of the past has neither.
+    A description of the past has no `future`.
     """
 
     optimum: Optimum
     n_params: float
     parameter: Array
     tau: Array
-    ahead: Callable[[int], tuple[Array, Array]] | None = None
-    draw: Callable[[int, int, np.random.Generator], Array] | None = None
+    future: Future | None = None
 
 
 @dataclass(frozen=True)
-class CopulaPath:
+class CopulaPath(Displayed):
     """The copula's parameter (theta or the correlation) and Kendall's tau, a column a pair."""
 
     parameter: pd.DataFrame
@@ -94,40 +101,44 @@ class DynamicCopulaFit(Displayed, Estimated):
             f"Letting the {self.static.copula.label} copula move changes the log-likelihood by "
             f"{self.loglik - self.static.loglik:+,.1f}"
         )
-        return f"{gain}, which is {'' if self.beats_static else 'not '}worth the added freedom."
+        if self.beats_static:
+            return f"{gain}, which is worth the added freedom."
+        return f"{gain}, which is not worth the added freedom."
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        worse = [
-            "This fits worse than the static form, whose dependence it cannot reach. If that is "
-            "negative, use a rotation of 90 or 270."
-        ]
+        worse = []
+        if math.isfinite(self.bic) and self.loglik < self.static.loglik - 5:
+            worse.append(
+                "This fits worse than the static form, whose dependence it cannot reach. If that "
+                "is negative, use a rotation of 90 or 270."
+            )
         return (
-            *worse * (math.isfinite(self.bic) and self.loglik < self.static.loglik - 5),
+            *worse,
             *self._own_warnings,
             *(f"Static form: {text}" for text in self.static.warnings),
         )
 
-    def _only_describes(self) -> InputError:
-        return InputError(
-            "A local likelihood uses later data at each date: it describes the past, and cannot "
-            "forecast."
-        )
+    @property
+    def _future(self) -> Future:
+        if self._motion.future is None:
+            raise InputError(
+                "A local likelihood uses later data at each date: it describes the past, and "
+                "cannot forecast."
+            )
+        return self._motion.future
 
     def forecast(self, horizon: int = 10) -> CopulaPath:
-        if not self._motion.ahead:
-            raise self._only_describes()
-        ahead = self._motion.ahead(check_count("The horizon", horizon, 1, MAX_HORIZON))
+        ahead = self._future.ahead(check_count("The horizon", horizon, 1, MAX_HORIZON))
         return self._labelled(*ahead, future_index(self.static._u.index, horizon))
 
     def simulate(
         self, horizon: int, paths: int = 1000, *, seed: int | np.random.Generator = 0
     ) -> dict[str, pd.DataFrame]:
         """Joint paths, along which the copula moves: of a linked model's series, or uniform."""
-        if not self._motion.draw:
-            raise self._only_describes()
+        future = self._future
         check_simulation(horizon, paths, self.static.copula.dim)
-        u, data = self._motion.draw(horizon, paths, generator(seed)), self.static._u
+        u, data = future.draw(horizon, paths, generator(seed)), self.static._u
         if self._linked:
             return self._linked._paths(u)
         return {

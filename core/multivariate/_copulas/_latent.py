@@ -3,17 +3,17 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import partial
 
 import numpy as np
 
 from ..._kernel import vector_kernel
-from ..._maximum import Bound, Problem
+from ..._maximum import Bound, Problem, Recent
 from ..._types import Array
 from ...copula import CopulaFit
-from .._student import nu_of, tail_bounds
+from .._student import nu_of, tail_bounds, tail_params, tail_start
 from ._fit import Motion
-from ._link import LEVEL_BOUNDS, REACH, STATES, PairCopula
+from ._link import LEVEL_BOUNDS, REACH, STATES, Link, PairCopula
 
 # In stationary standard deviations. The cells are narrow enough for a step at the largest beta.
 _GRID, _MOST_BETA = np.linspace(-4.5, 4.5, 121), 0.998
@@ -23,7 +23,7 @@ _GRID, _MOST_BETA = np.linspace(-4.5, 4.5, 121), 0.998
 def _filter(densities: Array, transition: Array, chances: Array) -> Array:
     """Each period's likelihood. `chances` gains the law of each state, given the periods before."""
     n, size = densities.shape
-    found, first, last = np.empty(n), np.zeros(size, np.int64), np.zeros(size, np.int64)
+    likelihoods, first, last = np.empty(n), np.zeros(size, np.int64), np.zeros(size, np.int64)
     for i in range(size):
         for j in range(size):
             if transition[i, j] > 0.0:
@@ -32,7 +32,7 @@ def _filter(densities: Array, transition: Array, chances: Array) -> Array:
         total = 0.0
         for i in range(size):
             total += chances[t, i] * densities[t, i]
-        found[t] = total
+        likelihoods[t] = total
         for i in range(size):
             weight = chances[t, i] * densities[t, i] / total
             if weight > 1e-30:
@@ -42,13 +42,67 @@ def _filter(densities: Array, transition: Array, chances: Array) -> Array:
                 )
                 for j in range(source.size):
                     target[j] += weight * source[j]
-    return found
+    return likelihoods
 
 
 def _transition(beta: float) -> Array:
     squares = (_GRID - beta * _GRID[:, None]) ** 2 / (1 - beta * beta)
     weights = np.where(squares < 64, np.exp(-np.minimum(squares, 64) / 2), 0)
     return weights / weights.sum(axis=1, keepdims=True)
+
+
+def _log_density_curve(link: Link, nu: float) -> Callable[[Array], Array]:
+    from scipy.interpolate import CubicSpline
+
+    return CubicSpline(STATES, link.table(nu))
+
+
+@dataclass(frozen=True, eq=False)
+class _Likelihood:
+    """The free parameters are the mean state, beta and the state's standard deviation."""
+
+    curve: Recent[Callable[[Array], Array]]
+    student: bool
+
+    def run(self, free: Array) -> tuple[Array, Array]:
+        states = np.clip(free[0] + free[2] * _GRID, -REACH, REACH)
+        logs = self.curve(nu_of(free, self.student))(states).T
+        top, chances = logs.max(axis=1), np.zeros((len(logs) + 1, _GRID.size))
+        chances[0] = _transition(0.0)[0]
+        densities = np.exp(np.maximum(logs - top[:, None], -200), order="C")
+        return top + np.log(_filter(densities, _transition(free[1]), chances)), chances
+
+    def terms(self, free: Array) -> Array:
+        return self.run(free)[0]
+
+    def publish(self, free: Array) -> dict[str, float]:
+        omega, sigma = free[0] * (1 - free[1]), free[2] * math.sqrt(1 - free[1] ** 2)
+        return {"omega": omega, "beta": free[1], "sigma": sigma} | tail_params(free, self.student)
+
+
+@dataclass(frozen=True, eq=False)
+class _Future:
+    """`chances` is the law of the next period's state, over the grid of `states`."""
+
+    link: Link
+    params: dict[str, float]
+    states: Array
+    chances: Array
+
+    def ahead(self, horizon: int) -> tuple[Array, Array]:
+        laws, transition = [self.chances], _transition(self.params["beta"])
+        for _ in range(horizon - 1):
+            laws.append(laws[-1] @ transition)
+        parameters, taus = self.link.values(self.states)
+        return np.array(laws) @ parameters, np.array(laws) @ taus
+
+    def draw(self, horizon: int, paths: int, rng: np.random.Generator) -> Array:
+        omega, beta, sigma = (self.params[name] for name in ("omega", "beta", "sigma"))
+        state, steps = rng.choice(self.states, paths, p=self.chances), []
+        for _ in range(horizon):
+            steps.append(self.link.draw(state, self.params.get("nu", 0), rng))
+            state = omega + beta * state + sigma * rng.standard_normal(paths)
+        return self.link.unturned(steps)
 
 
 @dataclass(frozen=True)
@@ -58,31 +112,9 @@ class LatentCopula(PairCopula):
     title = "latent AR(1)"
 
     def _move(self, static: CopulaFit) -> Motion:
-        from scipy.interpolate import CubicSpline
-
         link = self._link(static)
         student = link.student
-
-        @lru_cache(maxsize=2)
-        def curve(nu: float) -> Callable[[Array], Array]:
-            return CubicSpline(STATES, link.table(nu))
-
-        def run(free: Array) -> tuple[Array, Array]:
-            """The free parameters are the mean state, beta and the state's standard deviation."""
-            logs = curve(nu_of(free, student))(np.clip(free[0] + free[2] * _GRID, -REACH, REACH)).T
-            top, chances = logs.max(axis=1), np.zeros((static.nobs + 1, _GRID.size))
-            chances[0] = _transition(0.0)[0]
-            densities = np.exp(np.maximum(logs - top[:, None], -200), order="C")
-            return top + np.log(_filter(densities, _transition(free[1]), chances)), chances
-
-        def publish(free: Array) -> dict[str, float]:
-            own = {
-                "omega": free[0] * (1 - free[1]),
-                "beta": free[1],
-                "sigma": free[2] * math.sqrt(1 - free[1] ** 2),
-            }
-            return own | ({"nu": nu_of(free, True)} if student else {})
-
+        model = _Likelihood(Recent(partial(_log_density_curve, link), 2), student)
         bounds = [
             Bound({1: 1}, 0, "beta is on its bound (0)."),
             Bound(
@@ -100,40 +132,17 @@ class LatentCopula(PairCopula):
             ),
         ]
         problem = Problem(
-            lambda free: run(free)[0], publish, [*LEVEL_BOUNDS, *bounds, *tail_bounds(student)]
+            model.terms, model.publish, [*LEVEL_BOUNDS, *bounds, *tail_bounds(student)]
         )
         optimum = problem.solve(
             [
-                [link.level, beta, spread, *[1 / link.nu] * student]
+                [link.level, beta, spread, *tail_start(student, 1 / link.nu)]
                 for beta in (0.7, 0.95, 0.99)
                 for spread in (0.15, 0.5)
             ]
         )
-        (level, beta, spread, *_), chances, params = (
-            optimum.free,
-            run(optimum.free)[1],
-            publish(optimum.free),
-        )
-        (parameters, taus), last = (
-            link.values(level + spread * _GRID),
-            chances[-1] / chances[-1].sum(),
-        )
-
-        def ahead(horizon: int) -> tuple[Array, Array]:
-            laws, transition = [last], _transition(beta)
-            for _ in range(horizon - 1):
-                laws.append(laws[-1] @ transition)
-            return np.array(laws) @ parameters, np.array(laws) @ taus
-
-        def draw(horizon: int, paths: int, rng: np.random.Generator) -> Array:
-            state, steps = level + spread * rng.choice(_GRID, paths, p=last), []
-            for _ in range(horizon):
-                steps.append(link.draw(state, params.get("nu", 0), rng))
-                state = (
-                    params["omega"] + beta * state + params["sigma"] * rng.standard_normal(paths)
-                )
-            return link.unturned(steps)
-
-        return Motion(
-            optimum, optimum.free.size, chances[:-1] @ parameters, chances[:-1] @ taus, ahead, draw
-        )
+        free = optimum.free
+        states, chances = free[0] + free[2] * _GRID, model.run(free)[1]
+        parameters, taus = link.values(states)
+        future = _Future(link, model.publish(free), states, chances[-1] / chances[-1].sum())
+        return Motion(optimum, free.size, chances[:-1] @ parameters, chances[:-1] @ taus, future)

@@ -23,6 +23,20 @@ def _peaks(sums: Array) -> Array:
     return STATES[row] + np.clip(offset, -1, 1) * (STATES[1] - STATES[0])
 
 
+@dataclass(frozen=True, eq=False)
+class _HeldOut:
+    """A likelihood with no free parameter."""
+
+    values: Array
+    params: dict[str, float]
+
+    def terms(self, _: Array) -> Array:
+        return self.values
+
+    def publish(self, _: Array) -> dict[str, float]:
+        return self.params
+
+
 @dataclass(frozen=True)
 class LocalCopula(PairCopula):
     """At each date, the likeliest parameter under Epanechnikov weights.
@@ -63,7 +77,6 @@ class LocalCopula(PairCopula):
         held_out = {width: link.logpdf(_peaks(sums(width) - table), link.nu) for width in widths}
         best = max(widths, key=lambda width: held_out[width].sum())
         params = {"bandwidth": best} | ({"nu": link.nu} if link.student else {})
-        optimum = Optimum(
-            Problem(lambda _: held_out[best], lambda _: params, []), np.empty(0), True
-        )
+        model = _HeldOut(held_out[best], params)
+        optimum = Optimum(Problem(model.terms, model.publish, []), np.empty(0), True)
         return Motion(optimum, math.nan, *link.values(_peaks(sums(best))))

@@ -8,7 +8,7 @@ from ..._checks import check_count
 from ..._maximum import Bound, Problem
 from ..._types import Array
 from ...copula import CopulaFit
-from .._student import nu_of, tail_bounds
+from .._student import nu_of, tail_bounds, tail_params, tail_start
 from ._fit import Motion
 from ._link import LEVEL_BOUNDS, Link, PairCopula
 
@@ -38,6 +38,46 @@ def draw_patton(
     return link.unturned(steps), np.array(states[:-1])
 
 
+@dataclass(frozen=True, eq=False)
+class _Likelihood:
+    """The free parameters are the mean state, beta, and alpha times the `usual` gap."""
+
+    link: Link
+    usual: float
+    forcing: Array
+
+    def states(self, free: Array) -> Array:
+        from scipy.signal import lfilter
+
+        return np.asarray(free[0] + lfilter([free[2] / self.usual], [1, -free[1]], self.forcing))
+
+    def terms(self, free: Array) -> Array:
+        return self.link.logpdf(self.states(free)[:-1], nu_of(free, self.link.student))
+
+    def publish(self, free: Array) -> dict[str, float]:
+        omega, alpha = free[0] * (1 - free[1]) - free[2], free[2] / self.usual
+        own = {"omega": omega, "beta": free[1], "alpha": alpha}
+        return own | tail_params(free, self.link.student)
+
+
+@dataclass(frozen=True, eq=False)
+class _Future:
+    link: Link
+    params: dict[str, float]
+    state: float
+    gaps: Array
+
+    def _run(self, horizon: int, paths: int, rng: np.random.Generator) -> tuple[Array, Array]:
+        return draw_patton(self.link, self.params, self.state, self.gaps, horizon, paths, rng)
+
+    def ahead(self, horizon: int) -> tuple[Array, Array]:
+        parameter, tau = self.link.values(self._run(horizon, _PATHS, np.random.default_rng(0))[1])
+        return parameter.mean(axis=1), tau.mean(axis=1)
+
+    def draw(self, horizon: int, paths: int, rng: np.random.Generator) -> Array:
+        return self._run(horizon, paths, rng)[0]
+
+
 @dataclass(frozen=True)
 class PattonCopula(PairCopula):
     """Tau is logistic in s[t] = omega + beta s[t-1] + alpha (mean |u - v| over `lags` periods).
@@ -55,27 +95,13 @@ class PattonCopula(PairCopula):
         check_count("The number of lags", self.lags, 1, 50)
 
     def _move(self, static: CopulaFit) -> Motion:
-        from scipy.signal import lfilter
-
         link = self._link(static)
         gaps, student = np.abs(link.u.p[0] - link.u.p[1]), link.student
         usual = float(gaps.mean())
         forcing = np.convolve(
             np.r_[np.zeros(self.lags), gaps - usual], np.full(self.lags, 1 / self.lags), "valid"
         )
-
-        def states(free: Array) -> Array:
-            """The free parameters are the mean state, beta, and alpha times the mean gap."""
-            return np.asarray(free[0] + lfilter([free[2] / usual], [1, -free[1]], forcing))
-
-        def publish(free: Array) -> dict[str, float]:
-            own = {
-                "omega": free[0] * (1 - free[1]) - free[2],
-                "beta": free[1],
-                "alpha": free[2] / usual,
-            }
-            return own | ({"nu": nu_of(free, True)} if student else {})
-
+        model = _Likelihood(link, usual, forcing)
         bounds = [
             Bound({1: 1}, 0, "beta is on its bound (0)."),
             Bound(
@@ -85,26 +111,12 @@ class PattonCopula(PairCopula):
             ),
         ]
         problem = Problem(
-            lambda free: link.logpdf(states(free)[:-1], nu_of(free, student)),
-            publish,
-            [*LEVEL_BOUNDS, *bounds, *tail_bounds(student)],
+            model.terms, model.publish, [*LEVEL_BOUNDS, *bounds, *tail_bounds(student)]
         )
+        tail = tail_start(student, 1 / link.nu)
         optimum = problem.solve(
-            [
-                [link.level, beta, -0.3 * (1 - beta), *[1 / link.nu] * student]
-                for beta in (0.2, 0.9, 0.99)
-            ],
-            3,
+            [[link.level, beta, -0.3 * (1 - beta), *tail] for beta in (0.2, 0.9, 0.99)], 3
         )
-        path, params = states(optimum.free), publish(optimum.free)
-
-        def draw(horizon: int, paths: int, rng: np.random.Generator) -> tuple[Array, Array]:
-            return draw_patton(link, params, path[-1], gaps[-self.lags :], horizon, paths, rng)
-
-        def ahead(horizon: int) -> tuple[Array, Array]:
-            parameter, tau = link.values(draw(horizon, _PATHS, np.random.default_rng(0))[1])
-            return parameter.mean(axis=1), tau.mean(axis=1)
-
-        return Motion(
-            optimum, optimum.free.size, *link.values(path[:-1]), ahead, lambda *how: draw(*how)[0]
-        )
+        path = model.states(optimum.free)
+        future = _Future(link, model.publish(optimum.free), path[-1], gaps[-self.lags :])
+        return Motion(optimum, optimum.free.size, *link.values(path[:-1]), future)
