@@ -2,25 +2,34 @@
 
 import streamlit as st
 
-from core.report import sections
-from pages.runtime import navigation, workspace
-from pages.views.copulas import choice, forecast, many, settings, views
+from core import copula
+from core.present import copulas
+from pages.runtime import navigation, state, workspace
+from pages.views.copulas import choice, forecast, many, settings
 from pages.widgets import blocks, explanations, truth
 
 with navigation.page("copulas"):
     with st.sidebar:
         chosen = settings.pick()
     study = choice.show(chosen)
-    truth.show(chosen.pair, study.linked.dependence)
-    shown = {
-        "Dependence": views.dependence,
-        "Ranking": choice.ranking,
-        "Fit": views.fit,
-        "Forecast": forecast.show,
-    }
+    selection, linked = study.selection, study.linked
+    truth.show(chosen.pair, linked.dependence)
+    views = {"dependence": "Dependence", "ranking": "Ranking", "fit": "Fit", "forecast": "Forecast"}
     if len(chosen.dataset.names) > 2:
-        shown["All series"] = many.show
-    shown[blocks.tabs("copulas", list(shown))](study)
+        views["all_series"] = "All series"
+    match blocks.tabs("copulas", views):
+        case "dependence":
+            blocks.draw(copulas.dependence(linked))
+        case "ranking":
+            blocks.draw([*copulas.ranking(selection), *copulas.estimates(linked)])
+        case "fit":
+            kernel = state.remember(("kernel", chosen), lambda: copula.kernel_density(linked.u))
+            blocks.draw(copulas.against_the_data(selection, linked, kernel))
+        case "forecast":
+            forecast.show(study)
+        case "all_series":
+            many.show(study)
     blocks.how_it_works(explanations.COPULAS)
-    workspace.add_report_section(section := sections.Copulas(chosen.pair, study.linked.model))
+    section = copulas.Copulas(chosen.pair, linked.model, chosen.criterion)
+    workspace.add_report_section(section)
     workspace.code(section._code(chosen.dataset))

@@ -2,27 +2,48 @@
 
 import streamlit as st
 
-from pages.runtime import navigation, workspace
+from core.present import dependence
+from pages.runtime import navigation, state, workspace
 from pages.views.dynamic_dependence import autoregression, copulas, forecast, study, views
 from pages.widgets import blocks, explanations, truth
 
 with navigation.page("dynamic_dependence"):
     with st.sidebar:
         settings = study.pick()
-    found = study.show(settings)
-    truth.show(settings.names, found.fit, found.selection.fits.values())
-    shown = {
-        "Correlation": views.correlation,
-        "Matrix": views.matrix,
-        "Volatility": views.volatility,
-        "Ranking": views.ranking,
-        "Tests": views.tests,
-        "Copulas": copulas.show,
-        "Forecast": forecast.show,
-        "VAR": autoregression.show,
+    models = study.show(settings)
+    truth.show(settings.names, models.fit, models.selection.fits.values())
+    labels = {
+        "correlation": "Correlation",
+        "matrix": "Matrix",
+        "volatility": "Volatility",
+        "ranking": "Ranking",
+        "tests": "Tests",
+        "copulas": "Copulas",
+        "forecast": "Forecast",
+        "var": "VAR",
     }
     with navigation.explained():
-        shown[blocks.tabs("dynamic", list(shown))](found)
+        match blocks.tabs("dynamic", labels):
+            case "correlation":
+                views.correlation(models)
+            case "matrix":
+                views.matrix(models)
+            case "volatility":
+                blocks.draw(
+                    dependence.volatility(models.fit, state.source().names, settings.percent)
+                )
+            case "ranking":
+                blocks.draw(
+                    [*dependence.ranking(models.selection), *dependence.estimates(models.fit)]
+                )
+            case "tests":
+                blocks.draw(dependence.tests(models.stability, models.data[list(settings.pair)]))
+            case "copulas":
+                copulas.show(models)
+            case "forecast":
+                forecast.show(models)
+            case "var":
+                autoregression.show(models)
     blocks.how_it_works(explanations.DYNAMIC)
-    workspace.add_report_section(found.section)
-    workspace.code(found.section._code(settings.dataset))
+    workspace.add_report_section(models.section)
+    workspace.code(models.section._code(settings.dataset))

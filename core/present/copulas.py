@@ -1,46 +1,370 @@
 """The copula of a pair of series, and the forecast of one given the other."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+
+import pandas as pd
+from scipy.special import ndtri
 
 from .. import charts, copula
+from .._calendar import future_index
+from .._checks import check_choice
+from .._format import count, label, listing, number, p_value, percent
+from .._notices import Notice, of_fit
 from .._types import Progress
-from ..copula._describe import describe
+from ..copula._describe import describe, joint_extremes
+from ..copula._families import FAMILIES
+from ..copula._measures import normal_density
+from ..copula._select import CRITERIA
+from ..copula._vine import Vine
 from ..data import Dataset
-from .blocks import Block, Chart, warning_blocks
+from .blocks import (
+    Block,
+    Box,
+    Caption,
+    Chart,
+    Heading,
+    Metric,
+    Metrics,
+    Row,
+    table_of,
+    tabulate,
+    warning_blocks,
+)
+from .display import summary
 from .position_risk import PositionRisk
 from .section import Section
-from .several_series import _changes_code, _estimates, _pair, changes
+from .several_series import (
+    SCORE_COLUMNS,
+    changes,
+    changes_code,
+    default_pair,
+    one_decimal,
+    or_blank,
+    parameters,
+)
 from .specs import source
+
+REPLICATIONS = 499
+
+
+def rank(
+    linked: copula.LinkedFit, criterion: str, progress: Progress, *, test: bool = False
+) -> copula.Selection:
+    """Every family on the shocks of these margins, and with `test` its goodness of fit."""
+    return copula.select(
+        linked.u,
+        criterion=criterion,
+        method=linked.model.method,
+        replications=REPLICATIONS if test else 0,
+        progress=progress,
+    )
+
+
+def with_family_of(linked: copula.LinkedFit, fit: copula.CopulaFit) -> copula.LinkedFit:
+    return linked.with_copula(fit.copula.name, getattr(fit.copula, "rotation", 0))
+
+
+def _metrics(fit: copula.CopulaFit) -> Iterator[Metric]:
+    model = fit.copula
+    yield Metric(
+        "Copula",
+        model.label,
+        count(fit.nobs, "observation"),
+        "The family that the views below use.",
+    )
+    yield Metric(
+        "Kendall's tau",
+        f"{model.tau:.2f}",
+        "of this copula",
+        "From -1 to 1: how much more often the two move the same way than opposite ways.",
+    )
+    if model.dim > 2 or isinstance(model, Vine):
+        return
+    negative = model.tau < 0
+    names = ("Fall with a rise", "Rise with a fall") if negative else ("Joint falls", "Joint rises")
+    for name, side, chance, limit in zip(
+        names, ("worst", "best"), joint_extremes(model), model.tail_dependence, strict=True
+    ):
+        yield Metric(
+            name,
+            percent(chance, 0),
+            "at the 1% level" if negative else f"at 1%; limit {percent(limit, 0)}",
+            f"When the first series has one of its {side} 1% of moves, the chance that the second "
+            "is as extreme. Its limit is the tail dependence.",
+        )
+
+
+def _verdict(selection: copula.Selection, remedy: str) -> Block:
+    text = f"{listing(list(selection.best._u))}: {selection.verdict}"
+    if selection.table["p_value"].notna().any():
+        return Box(text, "" if selection.all_rejected else "passed")
+    return f"{text} The best of these families may still fit poorly: {remedy}."
+
+
+def answer(
+    selection: copula.Selection, linked: copula.LinkedFit, notices: Sequence[Notice] = ()
+) -> Iterator[Block]:
+    yield _verdict(selection, "test it below")
+    if (model := linked.copula).label != selection.best.copula.label:
+        yield f"The figures are those of the {model.label} copula instead. {describe(model)}"
+    yield Metrics(list(_metrics(linked.dependence)), [*notices, *of_fit(linked.warnings)])
+
+
+def _measures_table(measures: pd.DataFrame, title: str) -> Iterator[Block]:
+    columns = {}
+    for name, rows in measures.groupby("measure", sort=False):
+        by_pair = rows.set_axis([f"{first} and {second}" for first, second, _ in rows.index])
+        for column, suffix in (("estimate", ""), ("low", " from"), ("high", " to")):
+            columns[str(name).capitalize() + suffix] = by_pair[column], "{:.3f}".format
+    yield tabulate("Pair", columns, title, source=measures.reset_index())
+    yield Caption("Of the standardised residuals, with 95% intervals.")
+
+
+def dependence(linked: copula.LinkedFit) -> Iterator[Block]:
+    scales = {
+        "residual": linked.std_residuals,
+        "rank" if linked.model.transform == "ranks" else "probability": linked.u,
+        "normal score": linked.u.apply(ndtri),
+    }
+    yield Row(
+        [
+            [Chart(f"Scatter of the pair, by {scale}", charts.scatter(points, scale), points)]
+            for scale, points in scales.items()
+        ]
+    )
+    yield Caption(
+        "The middle chart is the copula itself. On normal scores a Gaussian copula is an "
+        "ellipse, and a pointed end is tail dependence."
+    )
+    yield from _measures_table(copula.dependence(linked.std_residuals), "Measures of dependence")
+
+
+def ranking(selection: copula.Selection) -> Iterator[Block]:
+    table, is_fitted = selection.table, selection.table.index.isin(list(selection.fits))
+    columns = SCORE_COLUMNS | {
+        "cv": ("Held-out", one_decimal),
+        "tau": ("Tau", "{:.2f}".format),
+        "lower_tail": ("Lower tail", or_blank("{:.0%}".format)),
+        "upper_tail": ("Upper tail", or_blank("{:.0%}".format)),
+        "statistic": ("Distance W", or_blank(number)),
+        "critical_value": ("5% limit", or_blank(number)),
+        "p_value": ("p-value", or_blank(p_value)),
+    }
+    yield table_of(
+        table[is_fitted].dropna(axis=1, how="all"),
+        "Ranking of the copulas",
+        "Copula",
+        columns,
+        source=table,
+        notes=[f"Set aside: {reason}" for reason in table["notes"][~is_fitted]],
+    )
+    yield Caption(
+        "Lower AIC and BIC are better, and so is a higher held-out log-likelihood (five-fold "
+        "cross-validation). The tails are limits, and means over the pairs if there are several. "
+        "The test refits each family by tau."
+    )
+
+
+def estimates(linked: copula.LinkedFit) -> Iterator[Block]:
+    yield from parameters(
+        linked.dependence.table, f"Parameters of the {linked.copula.label} copula"
+    )
+    models = pd.Series({name: fit.model.label for name, fit in linked.margins.items()})
+    yield tabulate("Series", {"Model": models}, "Model of each series")
+
+
+def _tail_chart(u: pd.DataFrame, *models: copula.Copula) -> Chart:
+    tails = copula.tail_function(u, *models)
+    return Chart("Tail function, observed and fitted", charts.tail_function(tails), tails)
+
+
+def against_the_data(
+    selection: copula.Selection, linked: copula.LinkedFit, kernel: pd.DataFrame
+) -> Iterator[Block]:
+    """`kernel` is the `copula.kernel_density` of the pair."""
+    u, model, fits = linked.u, linked.copula, selection.fits
+    simulated = pd.DataFrame(model.sample(len(u)), columns=u.columns)
+    yield Heading(f"Observed, and simulated from the {model.label} copula")
+    yield Chart(
+        "Observed and simulated points",
+        charts.observed_and_simulated(u.apply(ndtri), simulated.apply(ndtri), "normal score"),
+    )
+    contours = charts.density_contours(kernel, normal_density(model), list(u.columns), model.label)
+    density: list[Block] = [
+        Heading("Density"),
+        Chart("Density contours, observed and fitted", contours),
+        Caption(
+            "The solid contours enclose 25%, 50%, 75%, 90% and 97% of the kernel estimate. The "
+            "dashed ones are at the same heights."
+        ),
+    ]
+    leaders = [name for name in selection.table.index if name in fits][:3]
+    drawn = [fits[name].copula for name in dict.fromkeys([model.label, *leaders, "Gaussian"])]
+    yield Row([density, [Heading("Tail dependence"), _tail_chart(u, *drawn)]])
+
+
+def forecast(
+    law: copula.Conditional, dates: pd.Index, move: float, in_percent: bool
+) -> Iterator[Block]:
+    """For the period after `dates`, in which the given series makes this `move`."""
+    write = percent if in_percent else number
+    row, curves = law.forecast([move]).iloc[0], law.forecast()
+    yield (
+        f"If {law.given} moves by {write(move)} in the period of "
+        f"{label(future_index(dates, 1)[0])}, {law.target} is expected to move by "
+        f"{write(row['mean'])} in that same period, and by {write(row['lower_95'])} to "
+        f"{write(row['upper_95'])} with 95% confidence."
+    )
+    figure = charts.conditional_forecast(
+        curves, law.forecast(gaussian=True), law.target, law.given, move, percent=in_percent
+    )
+    yield Chart("Forecast of one series given the other", figure, curves)
+
+
+def _chance(p: float) -> str:
+    if p > 1e-6:
+        return f"{percent(p, 3)} (1 period in {1 / p:,.0f})"
+    return "under 1 period in a million"
+
+
+def distress(law: copula.Conditional, level: float, in_percent: bool) -> Iterator[Block]:
+    write, stress = percent if in_percent else number, law.stress(level)
+    shown = stress.set_axis([f"{law.copula.label} (in use)", "Gaussian", "Independence"])
+    yield table_of(
+        shown.drop("Gaussian") if law.copula.name == "gaussian" else shown,
+        f"Losses of {law.target} when {law.given} is in distress",
+        "Copula",
+        {
+            "var": ("VaR, alone", write),
+            "covar": (f"CoVaR, {law.given} at its VaR", write),
+            "covar_beyond": (f"CoVaR, {law.given} beyond its VaR", write),
+            "joint": ("Both breach their VaR", _chance),
+        },
+        source=stress,
+    )
+    yield Caption("Losses are positive, so a negative figure is a gain.")
+    yield from warning_blocks(law.cautions(level))
+
+
+def every_pair(linked: copula.LinkedFit, measure: str) -> Iterator[Block]:
+    measures, names = copula.dependence(linked.std_residuals), list(linked.margins)
+    matrix = pd.DataFrame(1.0, names, names)
+    for first, second, name, value in measures["estimate"].reset_index().to_numpy():
+        if name == measure:
+            matrix.loc[first, second] = matrix.loc[second, first] = value
+    yield Chart("Dependence of every pair", charts.correlations(matrix))
+    yield from _measures_table(measures, "Measures of dependence of every pair")
+
+
+def one_for_all(selection: copula.Selection) -> Iterator[Block]:
+    yield selection.verdict
+    yield from warning_blocks(selection.best.warnings)
+    yield from ranking(selection)
+
+
+def vine(selection: copula.Selection) -> Iterator[Block]:
+    """Nothing, unless a vine was fitted."""
+    if not ((fit := selection.fits.get("Vine")) and isinstance(fit.copula, Vine)):
+        return
+    edges, names = fit.copula.edges.set_index("tree"), list(fit._u)
+    edges["pair"] = [" and ".join(names[i] for i in pair) for pair in edges["pair"]]
+    edges["given"] = [", ".join(names[i] for i in given) for given in edges["given"]]
+    edges["family"] = [
+        f"{FAMILIES[family].title}, rotated {angle}°" if angle else FAMILIES[family].title
+        for family, angle in zip(edges["family"], edges["rotation"], strict=True)
+    ]
+    columns = {name: (name.capitalize(), str) for name in ("pair", "given", "family")}
+    yield table_of(
+        edges, "The vine, pair by pair", "Tree", {**columns, "tau": ("Tau", "{:.2f}".format)}
+    )
+
+
+def _overview(fit: copula.CopulaFit, warnings: Sequence[str]) -> Iterator[Block]:
+    yield f"{listing(list(fit._u))}, under the {fit.copula.label} copula. {describe(fit.copula)}"
+    yield Metrics(list(_metrics(fit)), of_fit(warnings))
+
+
+@summary.register
+def _fit_summary(fit: copula.CopulaFit) -> Iterator[Block]:
+    yield from _overview(fit, fit.warnings)
+    yield from parameters(fit.table, "Parameters")
+
+
+@summary.register
+def _linked_summary(linked: copula.LinkedFit) -> Iterator[Block]:
+    yield from _overview(linked.dependence, linked.warnings)
+    yield from estimates(linked)
+
+
+@summary.register
+def _selection_summary(selection: copula.Selection) -> Iterator[Block]:
+    yield _verdict(selection, "test it with replications")
+    yield Metrics(list(_metrics(selection.best)), of_fit(selection.best.warnings))
+    yield from ranking(selection)
+
+
+@summary.register
+def _conditional_summary(law: copula.Conditional) -> Iterator[Block]:
+    yield f"{law.target} given {law.given} in the next period, at 99% and in the units of the data."
+    yield from distress(law, 0.99, in_percent=False)
 
 
 @dataclass(frozen=True)
 class Copulas(Section):
-    key, title = "copulas", "Copula"
+    """The report's section on the copula of a pair, with every family ranked and tested.
+
+    Each test refits its family to 499 simulated samples, which takes several seconds.
+
+    Parameters
+    ----------
+    pair : (str, str), optional
+        The two series. By default, the two largest positions, or else the first other series.
+    model : copula.Linked, default Linked()
+        The margins, and the family of the figures. With no family, the best one that the test
+        does not reject or, if it rejects them all, the first in the ranking.
+    criterion : {"bic", "aic", "cv"}, default "bic"
+        What the families are ranked by.
+
+    Raises
+    ------
+    InputError
+        If the criterion is unknown.
+    """
+
+    key, title, _slow = "copulas", "Copula", True
     pair: tuple[str, str] | None = None
     model: copula.Linked = field(default=copula.Linked())
+    criterion: str = "bic"
+
+    def __post_init__(self) -> None:
+        check_choice("criterion", self.criterion, CRITERIA)
 
     def _code(self, dataset: Dataset) -> str:
-        return f"""{_changes_code(dataset, self.pair or dataset.names[:2])}
+        return f"""{changes_code(dataset, self.pair or dataset.names[:2])}
 fit = {source(self.model)}.fit(x)
 print(fit.summary())
-found = fit.copula
-if found.tau >= 0:
-    falls, rises = found.cdf([0.01, 0.01]), found.cdf([0.99, 0.99]) - 0.98
+joint = fit.copula
+if joint.tau >= 0:
+    falls, rises = joint.cdf([0.01, 0.01]), joint.cdf([0.99, 0.99]) - 0.98
 else:
-    falls, rises = 0.01 - found.cdf([0.01, 0.99]), 0.01 - found.cdf([0.99, 0.01])
-print(f'Tau {{found.tau:.2f}}, joint extremes at 1%: {{100 * falls:.0%}} and {{100 * rises:.0%}}')
-print(copula.select(fit.u, method={self.model.method!r}).table.drop(columns='notes').to_string())"""
+    falls, rises = 0.01 - joint.cdf([0.01, 0.99]), 0.01 - joint.cdf([0.99, 0.01])
+print(f'Tau {{joint.tau:.2f}}, joint extremes at 1%: {{100 * falls:.0%}} and {{100 * rises:.0%}}')
+ranking = copula.select(fit.u, criterion={self.criterion!r}, method={self.model.method!r})
+print(ranking.table.drop(columns='notes').to_string())"""
+
+    def _fit(
+        self, report: PositionRisk, progress: Progress
+    ) -> tuple[copula.Selection, copula.LinkedFit]:
+        model = replace(self.model, family=self.model.family or "independence")
+        linked = model.fit(changes(report._source, self.pair or default_pair(report)))
+        selection = rank(linked, self.criterion, progress, test=True)
+        return selection, linked if self.model.family else with_family_of(linked, selection.best)
 
     def _blocks(self, report: PositionRisk, progress: Progress) -> Iterator[Block]:
-        pair = self.pair or _pair(report)
-        fit = report._later.once(
-            self, lambda: self.model.fit(changes(report._source, pair), progress=progress)
-        )
-        yield (
-            f"{pair[0]} and {pair[1]} are joined by the {fit.copula.label} copula, once each has "
-            f"its own model. {describe(fit.copula)}"
-        )
-        yield Chart("tail-function", charts.tail_function(copula.tail_function(fit.u, fit.copula)))
-        yield from _estimates(fit.dependence.table)
-        yield from warning_blocks(fit.warnings)
+        selection, linked = report._later.once(self, partial(self._fit, report, progress))
+        yield from answer(selection, linked)
+        yield _tail_chart(linked.u, linked.copula)
+        yield from ranking(selection)
+        yield from estimates(linked)

@@ -1,15 +1,29 @@
-"""The sections that stand for the pages on several series."""
+"""What the analyses of several series share."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import asdict, replace
 
 import pandas as pd
 
 from .._errors import InputError
-from .._format import number
+from .._notices import Notice
+from .._results import TestResult
 from ..data import Dataset
-from .blocks import Table, tabulate
+from .blocks import Table
 from .position_risk import PositionRisk
 from .specs import source
+from .tables import parameter_table, table_of_tests
+
+_PARAMETER_NAMES = {
+    "theta": "Theta",
+    "correlation": "Correlation",
+    "a": "a, the shock",
+    "b": "b, the persistence",
+    "g": "g, joint falls",
+    "nu": "Degrees of freedom",
+    "decay": "Decay",
+}
 
 
 def changes(dataset: Dataset, names: Sequence[str]) -> pd.DataFrame:
@@ -20,29 +34,46 @@ def changes(dataset: Dataset, names: Sequence[str]) -> pd.DataFrame:
     )[list(names)]
 
 
-def _changes_code(dataset: Dataset, names: Sequence[str]) -> str:
+def data_notices(dataset: Dataset, names: Sequence[str]) -> list[Notice]:
+    """What the Data page suspects in these series."""
+    return dataset.select(list(names))._notices()
+
+
+def changes_code(dataset: Dataset, names: Sequence[str]) -> str:
     how = "values.dropna().diff().iloc[1:]" if dataset.kind == "levels" else "returns()"
     return f"x = dataset.select({source(list(names))}).{how}"
 
 
-def _pair(report: PositionRisk) -> tuple[str, str]:
+def default_pair(report: PositionRisk) -> tuple[str, str]:
     """The two largest positions, or else the first other series."""
-    names = list(
-        dict.fromkeys(
-            [
-                *sorted(report.weights, key=lambda name: -abs(report.weights[name])),
-                *report._source.names,
-            ]
-        )
-    )
+    by_size = sorted(report.weights, key=lambda name: -abs(report.weights[name]))
+    names = list(dict.fromkeys([*by_size, *report._source.names]))
     if len(names) < 2:
         raise InputError("It needs at least two series.")
     return names[0], names[1]
 
 
-def _estimates(table: pd.DataFrame) -> list[Table]:
-    columns = {
-        "Estimate": (table.iloc[:, 0], number),
-        "Robust standard error": (table.iloc[:, -1], number),
-    }
-    return [tabulate("Parameter", dict(columns))] if len(table) else []
+def or_blank(write: Callable[[float], str]) -> Callable[[float], str]:
+    return lambda value: "" if math.isnan(value) else write(value)
+
+
+one_decimal = or_blank("{:,.1f}".format)
+SCORE_COLUMNS = {
+    "loglik": ("Log-likelihood", one_decimal),
+    "aic": ("AIC", one_decimal),
+    "bic": ("BIC", one_decimal),
+}
+
+
+def parameters(estimates: pd.DataFrame, title: str) -> Iterator[Table]:
+    """Nothing for a model with no parameter. A fit with one kind of error has the robust kind."""
+    shown = estimates.rename(_PARAMETER_NAMES)
+    if "robust_std_error" not in shown:
+        shown = shown.rename(columns={"std_error": "robust_std_error"})
+    if len(shown):
+        yield replace(parameter_table(shown, title), source=estimates)
+
+
+def tests_table(tests: Sequence[TestResult], title: str) -> Table:
+    every_field = pd.DataFrame(map(asdict, tests)).set_index("name")
+    return replace(table_of_tests(tests, title), source=every_field)

@@ -4,7 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from core import copula, data
+from core import copula, data, report
+from core.present.blocks import Box, Metrics
+from core.report import sections
 
 
 def upload(visitor, frame):
@@ -41,6 +43,23 @@ def test_the_test_changes_the_verdict(visitor):
     assert "p-value" in visitor.view("Ranking").app.table[0].value.columns.str.replace(
         "\\", ""
     ).str.replace("\u2060", "")
+
+
+def test_the_report_rejects_every_family_when_the_page_does(visitor):
+    x, noise = np.random.default_rng(0).normal(size=(2, 200))
+    frame = prices(np.c_[x, np.abs(x) + 0.2 * noise], ("A", "B"))
+    upload(visitor, frame).set("selectbox", "Rank by", "aic").click("Test the goodness")
+    result = report.build(data.read(frame))
+    section = sections.Copulas(("A", "B"), criterion="aic")
+    verdict, cards, *_ = section._blocks(result, lambda done, total: None)
+    assert isinstance(verdict, Box)
+    assert "Every family is rejected" in verdict.text
+    assert "by AIC" in verdict.text
+    assert verdict.text in visitor.said("warning")
+    assert isinstance(cards, Metrics)
+    assert [card.value for card in cards.items] == visitor.figures
+    assert "Every family is rejected" in result.to_html([section])
+    assert result.to_pdf([section]).startswith(b"%PDF")
 
 
 @pytest.mark.parametrize("kind", ["identical", "opposite", "ties", "levels"])

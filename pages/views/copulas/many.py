@@ -3,36 +3,17 @@
 from collections.abc import Hashable
 from importlib.util import find_spec
 
-import pandas as pd
 import streamlit as st
 
-from core import charts, copula
+from core import copula
 from core.copula._families import FAMILIES
-from core.copula._vine import Vine
+from core.present import copulas
+from core.present.several_series import tests_table
 from pages.runtime import jobs, navigation, state
-from pages.views.copulas.choice import Study, ranking_table
-from pages.views.copulas.views import measures_table
+from pages.views.copulas.choice import Study
 from pages.widgets import blocks
 
 _MOST = 12
-
-
-def _vine(vine: Vine, names: list[str]) -> None:
-    edges = vine.edges
-    shown = pd.DataFrame(
-        {
-            "Pair": [" and ".join(names[i] for i in pair) for pair in edges["pair"]],
-            "Given": [", ".join(names[i] for i in given) for given in edges["given"]],
-            "Family": [
-                FAMILIES[family].title + f", rotated {angle}°" * bool(angle)
-                for family, angle in zip(edges["family"], edges["rotation"], strict=True)
-            ],
-            "Tau": [f"{tau:.2f}" for tau in edges["tau"]],
-        },
-        pd.Index(edges["tree"], name="Tree"),
-    )
-    blocks.heading("The vine, pair by pair")
-    blocks.table(shown, "vine")
 
 
 def _test(selection: copula.Selection, linked: copula.LinkedFit, name: Hashable) -> None:
@@ -50,7 +31,7 @@ def _test(selection: copula.Selection, linked: copula.LinkedFit, name: Hashable)
         button=f"Test the {best.label} copula on all these series",
     )
     if test:
-        blocks.tests([test], "copula_test_of_all")
+        blocks.draw([tests_table([test], "Goodness of fit on all the series")])
 
 
 def show(study: Study) -> None:
@@ -68,22 +49,15 @@ def show(study: Study) -> None:
             blocks.sentence("Choose two series or more.")
             return
         linked = settings.linked(names)
-        measures = copula.dependence(linked.std_residuals)
         measure = blocks.choice(
             "Measure",
-            ["Kendall", "Spearman", "Pearson"],
+            {"kendall": "Kendall", "spearman": "Spearman", "pearson": "Pearson"},
             "copula_measure",
             "Kendall and Spearman use ranks alone.",
         )
-        matrix = pd.DataFrame(1.0, names, names)
-        for a, b, _, value, *_ in (
-            measures.xs(measure.lower(), level=2, drop_level=False).reset_index().to_numpy()
-        ):
-            matrix.loc[a, b] = matrix.loc[b, a] = value
-        blocks.chart(charts.correlations(matrix), "Dependence of every pair")
-        measures_table(measures, "dependence_of_all")
+        blocks.draw(copulas.every_pair(linked, measure))
         blocks.heading("One copula for them all")
-        families = [*FAMILIES, *["vine"] * bool(find_spec("pyvinecopulib"))]
+        families = [*FAMILIES, "vine"] if find_spec("pyvinecopulib") else list(FAMILIES)
         name = (
             "copulas of many",
             settings.dataset,
@@ -104,9 +78,6 @@ def show(study: Study) -> None:
             button="Fit and rank the families",
         )
         if selection:
-            blocks.sentence(selection.verdict)
-            blocks.warnings(selection.best.warnings)
-            ranking_table(selection, "copula_ranking_of_all")
+            blocks.draw(copulas.one_for_all(selection))
             _test(selection, linked, name)
-            if (fit := selection.fits.get("Vine")) and isinstance(fit.copula, Vine):
-                _vine(fit.copula, names)
+            blocks.draw(copulas.vine(selection))

@@ -1,11 +1,10 @@
 """The sidebar of the Copulas page, and the margins that it asks for."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import streamlit as st
 
-from core._notices import Notice
 from core.arima import Arima
 from core.copula import Linked, LinkedFit
 from core.copula._fit import METHOD_LABELS
@@ -16,6 +15,7 @@ from core.present.several_series import changes
 from core.risk.methods._garch_base import DEFAULT_MODEL
 from pages.runtime import jobs, state
 from pages.widgets import blocks
+from pages.widgets.pair import pick_pair
 
 
 @dataclass(frozen=True)
@@ -38,55 +38,40 @@ class Settings:
         )
 
 
-def doubts(dataset: Dataset, names: Sequence[str]) -> list[Notice]:
-    """What the Data page suspects in these series."""
-    return state.remember(
-        ("doubts", dataset, tuple(names)), lambda: dataset.select(list(names))._notices()
-    )
-
-
-def option(label: str, options: Mapping[str, str], help: str, key: str = "") -> str:
-    return blocks.option(label, options, help, key or f"copula_{label}")
-
-
-def _series(label: str, names: Sequence[str], help: str) -> str:
-    return st.selectbox(label, names, **state.kept(state.key(label, *names)), help=help)
-
-
-def pick_pair(names: Sequence[str]) -> tuple[str, str]:
-    first = _series("First series", names, "With the second, it makes the pair that is studied.")
-    others = [name for name in names if name != first]
-    return first, _series("Second series", others, "Any other series.") if others else first
-
-
 def pick() -> Settings:
     dataset = state.dataset()
     pair = pick_pair(dataset.names)
-    margins: dict[str, Garch | Arima | None] = {
-        "Automatic": None,
-        "AR(1)": Arima((1, 0, 0)),
-        "None": Arima((0, 0, 0)),
+    margins: dict[str, tuple[str, Garch | Arima | None]] = {
+        "automatic": ("Automatic", None),
+        "ar_1": ("AR(1)", Arima((1, 0, 0))),
+        "none": ("None", Arima((0, 0, 0))),
+        "as_on_the_volatility_page": (
+            "As on the Volatility page",
+            state.chosen_model() or DEFAULT_MODEL,
+        ),
     }
-    margins["As on the Volatility page"] = state.chosen_model() or DEFAULT_MODEL
-    margin = option(
+    margin = blocks.option(
         "Model of each series",
-        {name: name for name in margins},
+        {key: label for key, (label, _) in margins.items()},
         "It removes each series' own dynamics. Automatic picks ARMA-GARCH if volatility "
         "clusters, and otherwise ARMA.",
+        "copula_model_of_each_series",
     )
     with st.expander("More settings"):
-        criterion = option("Rank by", {"bic": "BIC"} | CRITERIA, "BIC favours fewer parameters.")
-        method = option(
-            "Estimate by", METHOD_LABELS, "Likelihood is the most precise if the family is right."
+        criterion = blocks.option(
+            "Rank by", {"bic": "BIC"} | CRITERIA, "BIC favours fewer parameters.", "copula_rank_by"
         )
-        transform = option(
+        method = blocks.option(
+            "Estimate by",
+            METHOD_LABELS,
+            "Likelihood is the most precise if the family is right.",
+            "copula_estimate_by",
+        )
+        transform = blocks.option(
             "Make residuals uniform by",
             {"ranks": "their ranks", "laws": "the fitted laws"},
             "Ranks assume no law. The fitted laws give the two-step likelihood.",
+            "copula_make_residuals_uniform_by",
         )
-    return Settings(
-        dataset,
-        pair,
-        Linked(margins[margin], "independence", transform=transform, method=method),
-        criterion,
-    )
+    model = Linked(margins[margin][1], "independence", transform=transform, method=method)
+    return Settings(dataset, pair, model, criterion)

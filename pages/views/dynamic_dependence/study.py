@@ -7,18 +7,15 @@ import streamlit as st
 
 from core import InputError
 from core import multivariate as mv
-from core._format import count, label
-from core._notices import of_fit
 from core.data import Dataset
 from core.garch import Garch
 from core.multivariate._bekk import MOST_SERIES
 from core.multivariate._select import usual_models
-from core.present.blocks import Metric
-from core.present.dependence import STABILITY_REPLICATIONS, Dependence
+from core.present.dependence import STABILITY_REPLICATIONS, Dependence, answer
 from core.present.several_series import changes
 from pages.runtime import jobs, state
-from pages.views.copulas.settings import doubts, option, pick_pair
 from pages.widgets import blocks
+from pages.widgets.pair import notices_of, pick_pair
 
 _MOST = 12
 
@@ -75,20 +72,25 @@ def pick() -> Settings:
     )
     pair = pick_pair(names or every[:1])
     with st.expander("More settings"):
-        law = option(
+        law = blocks.option(
             "Joint law",
             {"t": "Student", "normal": "normal"},
             "Student allows heavy tails, and extremes that come together.",
+            "copula_joint_law",
         )
         margins = {
-            "GARCH(1,1)": Garch(law=law),
-            "GJR-GARCH(1,1)": Garch("gjr", law),
-            "As on the Volatility page": state.chosen_model() or Garch(law=law),
+            "garch_1_1": ("GARCH(1,1)", Garch(law=law)),
+            "gjr_garch_1_1": ("GJR-GARCH(1,1)", Garch("gjr", law)),
+            "as_on_the_volatility_page": (
+                "As on the Volatility page",
+                state.chosen_model() or Garch(law=law),
+            ),
         }
-        margin = option(
+        margin = blocks.option(
             "Volatility of each series",
-            {name: name for name in margins},
+            {key: label for key, (label, _) in margins.items()},
             "For CCC, DCC, the factor models and the copulas.",
+            "copula_volatility_of_each_series",
         )
         var_mean = st.toggle(
             "Take out a VAR mean first",
@@ -105,7 +107,7 @@ def pick() -> Settings:
         dataset,
         tuple(names),
         pair,
-        margins[margin],
+        margins[margin][1],
         law,
         var_mean,
         full and len(names) <= MOST_SERIES["full"],
@@ -125,55 +127,20 @@ def _ranked(settings: Settings, data: pd.DataFrame) -> mv.Selection:
                 for asymmetric in (False, True)
             ),
         ]
-        if found := jobs.run(
+        if selection := jobs.run(
             ("full covariances", settings.key),
             text,
             lambda progress: mv.select(data, more, progress=progress),
             button="Fit the full BEKK models",
             kernels=jobs.warm_the_rest,
         ):
-            return found
+            return selection
     return jobs.result(
         ("covariances", settings.key),
         text,
         lambda progress: mv.select(data, models, progress=progress),
         jobs.warm_the_rest,
     )
-
-
-def _figures(study: Study, title: str) -> list[Metric]:
-    pair, found = study.settings.pair, study.stability
-    ahead, path = study.fit.forecast(1).pair(*pair), study.fit.path.pair(*pair)
-    return [
-        Metric(
-            "Next correlation",
-            f"{ahead.iloc[0]:.2f}",
-            label(ahead.index[0]),
-            "The model's forecast for the pair.",
-        ),
-        Metric(
-            "On average",
-            f"{path.mean():.2f}",
-            f"from {path.min():.2f} to {path.max():.2f}",
-            "The model's correlation over the sample.",
-        ),
-        Metric(
-            "Likely break",
-            label(found.break_date)
-            if found.break_date is not None
-            else "Not clear"
-            if found.rank_break.rejected
-            else "None found",
-            "in rank correlation",
-            "The first period of the new regime, if the tests find one.",
-        ),
-        Metric(
-            "Model",
-            title,
-            "best by BIC" if study.fit is study.selection.best else "your choice",
-            "The model behind the figures and charts.",
-        ),
-    ]
 
 
 def show(settings: Settings) -> Study:
@@ -191,13 +158,13 @@ def show(settings: Settings) -> Study:
     selection = _ranked(settings, data)
     with st.sidebar:
         titles = sorted(selection.fits)
-        title = option(
+        title = blocks.option(
             "Model",
             {"best": "the best"} | {name: name for name in titles},
             "For the figures, the matrix and the forecast.",
             state.key("covariance", *titles),
         )
-    title = str(selection.table.index[0]) if title == "best" else title
+    fit = selection.fits.get(title, selection.best)
     residuals = state.remember(
         ("shocks", settings.key), lambda: mv.Ccc(settings.margin).fit(data).std_residuals
     )[list(settings.pair)]
@@ -206,13 +173,7 @@ def show(settings: Settings) -> Study:
         "Testing for stability",
         lambda _: mv.stability(residuals, replications=STABILITY_REPLICATIONS),
     )
-    study = Study(
-        settings, returns, data, var, selection, selection.fits[title], residuals, stability
-    )
     with top:
-        blocks.sentence(
-            f"{' and '.join(settings.pair)}, over {count(len(data), 'period')}: {stability.verdict}"
-        )
-        notices = [*doubts(settings.dataset, settings.names), *of_fit(study.fit.warnings)]
-        blocks.figures(_figures(study, title), notices)
-    return study
+        notices = notices_of(settings.dataset, settings.names)
+        blocks.draw(answer(fit, settings.pair, stability, selection, notices))
+    return Study(settings, returns, data, var, selection, fit, residuals, stability)
