@@ -2,31 +2,24 @@
 
 import streamlit as st
 
-from core import charts
-from core.present import words
-from core.present.scripts import report_code
+from core.present import value_at_risk
 from pages.runtime import navigation, workspace
 from pages.widgets import blocks, explanations, question
 
 with navigation.page("overview"):
     report = question.current_report()
-    blocks.sentence(report.headline)
-    blocks.grave_notices(report._notices)
-    blocks.figures(words.figures(report))
-    doubts, history = st.columns([0.36, 0.64]) if report.fit else (st.container(), st.container())
-    with doubts:
-        blocks.verdict(report)
-        blocks.lesser_notices(report._notices)
-    if report.fit:
-        with history:
-            blocks.sentence(words.volatility_sentence(report.fit))
-            chart = charts.volatility_history(
-                report.fit, blocks.color(report.estimate.returns.name)
-            )
-            blocks.chart(chart.update_layout(height=300), "Volatility against its history")
-    blocks.caption(
-        f"{words.method_sentence(report)} Data: {report.dataset.name}. {report.dataset.credit}"
-    )
+    headline, metrics = value_at_risk.answer(report)
+    blocks.sentence(headline)
+    blocks.grave_notices(metrics.notices)
+    blocks.figures(metrics.items)
+    left, right = st.columns([0.36, 0.64]) if report.fit else (st.container(), st.container())
+    with left:
+        blocks.draw([value_at_risk.verdict(report)])
+        blocks.lesser_notices(metrics.notices)
+    with right:
+        blocks.draw(value_at_risk.volatility(report, blocks.color(report.estimate.returns.name)))
+    method = value_at_risk.method_sentence(report.estimate)
+    blocks.caption(f"{method} Data: {report.dataset.name}. {report.dataset.credit}")
 
     blocks.heading("Where to go next")
     with st.container(horizontal=True, gap="medium"):
@@ -37,4 +30,4 @@ with navigation.page("overview"):
         navigation.link("portfolio", "Build a portfolio")
         navigation.link("report", "Download the report")
     blocks.how_it_works(explanations.RISK + explanations.BACKTEST)
-    workspace.code(report_code(report))
+    workspace.code(value_at_risk.report_code(report))

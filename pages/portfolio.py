@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from core.present.scripts import report_code
+from core.present.value_at_risk import report_code
 from core.report import sections
 from pages.runtime import navigation, workspace
 from pages.views.portfolio import allocation, holdings, views
@@ -16,15 +16,16 @@ with navigation.page("portfolio"):
         report = question.current_report(position.table_positions())
         views.answer(report)
 
-    shown = {
-        "Contributions": views.contributions,
-        "Methods": views.methods,
-        "Stress": views.stress,
-        "Allocation": allocation.allocation,
-        "Walk forward": allocation.walk_forward,
-    }
-    view, code = blocks.tabs("portfolio", list(shown)), ""
+    view = blocks.view(
+        "portfolio",
+        contributions=("Contributions", views.parts),
+        methods=("Methods", views.methods),
+        stress=("Stress", views.stress),
+        allocation=("Allocation", allocation.allocation),
+        walk_forward=("Walk forward", allocation.walk_forward),
+    )
+    code = ""
     with navigation.explained():
-        code = shown[view](report)
+        code = view(report)
     blocks.how_it_works(explanations.PORTFOLIO)
     workspace.code(report_code(report), sections.Contributions()._code(report), code)

@@ -1,24 +1,25 @@
 """The VaR report: choose its sections, read it here, and download it in three forms."""
 
-from core.present import words
-from core.present.scripts import call, report_code
+from core.present import value_at_risk
+from core.present.scripts import call
 from pages.runtime import navigation, workspace
-from pages.views import report as report_views
+from pages.views import report as views
 from pages.widgets import blocks, explanations, question
 
 with navigation.page("report"):
     report = question.current_report()
-    blocks.sentence(report.headline)
-    blocks.grave_notices(report._notices)
-    blocks.figures(words.figures(report))
+    headline, metrics = value_at_risk.answer(report)
+    blocks.sentence(headline)
+    blocks.grave_notices(metrics.notices)
+    blocks.figures(metrics.items)
 
-    chosen = report_views.pick_sections()
-    document = report_views.written(report, chosen)
-    report_views.downloads(report, chosen)
-    report_views.preview(document)
+    chosen = views.pick_sections()
+    document = views.written(report, chosen)
+    views.downloads(report, chosen)
+    views.preview(document)
     blocks.how_it_works(explanations.RISK + explanations.BACKTEST)
     workspace.code(
-        report_code(report),
+        value_at_risk.report_code(report),
         f"pdf = {call('result.to_pdf', sections=list(chosen))}  # or to_html, to_excel",
         "with open('report.pdf', 'wb') as file:\n    file.write(pdf)",
     )

@@ -1,20 +1,22 @@
 """VaR and ES: the methods side by side, the law of the loss, and its extreme tail."""
 
-from core.present import words
-from core.present.scripts import report_code
+from core.present import value_at_risk
 from pages.runtime import navigation, workspace
-from pages.views import value_at_risk as risk_views
+from pages.views import value_at_risk as views
 from pages.widgets import blocks, explanations, question
 
 with navigation.page("value_at_risk"):
     report = question.current_report()
-    blocks.sentence(report.headline)
-    blocks.figures(words.figures(report), report._notices)
-
-    view = blocks.tabs("risk", list(risk_views.VIEWS))
+    blocks.draw(value_at_risk.answer(report))
+    view = blocks.view(
+        "risk",
+        methods_compared=("Methods compared", views.methods),
+        loss_distribution=("Loss distribution", views.distribution),
+        extreme_values=("Extreme values", views.tail),
+    )
     code = ""
     with navigation.explained():
-        code = risk_views.VIEWS[view](report)
+        code = view(report)
     navigation.link("backtest", "Which method can I defend? Backtest them all")
     blocks.how_it_works(explanations.RISK + explanations.BACKTEST)
-    workspace.code(report_code(report), code)
+    workspace.code(value_at_risk.report_code(report), code)

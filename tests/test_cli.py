@@ -7,6 +7,7 @@ import pytest
 
 from core import data, risk
 from core.cli import main
+from core.present.registry import SECTIONS
 
 INPUTS = Path(__file__).parent / "data" / "inputs"
 
@@ -193,11 +194,8 @@ def test_positions_forms_and_workspaces(run, europe):
     )
 
 
-def test_the_help_names_every_section():
-    from core.cli._report import SECTION_NAMES
-    from core.present.registry import SECTIONS
-
-    assert SECTION_NAMES.split(", ") == list(SECTIONS)
+def test_the_help_names_every_section(run):
+    assert ", ".join(SECTIONS) in " ".join(run("report --help")[1].split())
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ from .._errors import InputError
 from .._notices import Rank, by_rank, texts_of, with_rank
 from . import _position
 from ._common import AsJson, Load, given, with_dataset, workspace_in
-from ._output import print_table, progress_bar, write
+from ._output import print_blocks, progress_bar, write
 
 if TYPE_CHECKING:
     from ..risk import Backtest, Leaderboard
@@ -47,64 +47,32 @@ def _refuse_options(context: typer.Context, names: tuple[str, ...], why: str) ->
 
 
 def _show_record(run: "Backtest", notes: list[str], as_json: bool) -> None:
-    from ..present.tables import backtest_table
+    from ..present.backtest import answer, results_table
     from ..report._report import backtest_dict
 
     if as_json:
         print(json.dumps({"level": run.level, **backtest_dict(run), "notes": notes}, indent=2))
-        return
-    print(run.verdict, end="\n\n")
-    print_table(backtest_table(run).shown)
-    for text in [*run.warnings, *notes]:
-        print(f"Note: {text}")
+    else:
+        print_blocks([*answer(run, cautions=notes), results_table(run)])
 
 
-def _show_board(
-    board: "Leaderboard", names: dict[str, str], grave: list[str], notes: list[str], as_json: bool
-) -> None:
+def _board_dict(board: "Leaderboard", names: dict[str, str]) -> dict[str, Any]:
     """`names` has the short name of each title."""
-    from ..present.tables import leaderboard_table
-    from ..present.words import backtest_sentence
     from ..report._report import backtest_dict, plain
 
     first = next(iter(board.runs.values()))
-    if as_json:
-        methods = [
-            {
-                "method": names[title],
-                "title": title,
-                "set_p_value": plain(p),
-                **backtest_dict(board.runs[title]),
-            }
-            for title, p in board.table["set_p_value"].to_dict().items()
-            if isinstance(title, str)
-        ]
-        settings = {
-            name: getattr(first, name)
-            for name in ("level", "horizon", "window", "expanding", "refit_every")
-        }
-        outcome = {
-            "recommended": names.get(board.recommended or ""),
-            "verdict": board.verdict,
-            "loss": board.loss,
-        }
-        print(
-            json.dumps(
-                settings
-                | outcome
-                | {"methods": methods, "skipped": board.skipped, "notes": [*grave, *notes]},
-                indent=2,
-            )
-        )
-        return
-    for text in grave:
-        print(f"Warning: {text}")
-    print(board.verdict, backtest_sentence(first), "", sep="\n")
-    print_table(leaderboard_table(board).shown)
-    found = [*board.table["notes"].items(), *board.skipped.items()]
-    troubles = [f"{title}: {text}" for title, text in found if text]
-    for text in [*troubles, *notes]:
-        print(f"Note: {text}")
+    settings = "level", "horizon", "window", "expanding", "refit_every"
+    return {name: getattr(first, name) for name in settings} | {
+        "recommended": names.get(board.recommended or ""),
+        "verdict": board.verdict,
+        "loss": board.loss,
+        "methods": [
+            {"method": names[title], "title": title, "set_p_value": plain(p)}
+            | backtest_dict(board.runs[title])
+            for title, p in zip(board.table.index, board.table["set_p_value"], strict=True)
+        ],
+        "skipped": board.skipped,
+    }
 
 
 def _report_flags(context: typer.Context, method: str) -> str:
@@ -158,6 +126,7 @@ def backtest(
     """Backtest every VaR method and recommend one, or test a VaR series of your own."""
 
     from .. import risk
+    from ..present import leaderboard
     from ..present.request import MAX_WINDOW, holding
     from ..report.sections import Leaderboard
     from ..risk.backtesting._assess import one_record
@@ -203,13 +172,13 @@ def backtest(
     )
     # A report cannot have a window that both expands and has a length, or one this long.
     own_window = window is not None and (expanding or window >= min(len(used.values), MAX_WINDOW))
-    asked = _position.request(
+    request = _position.request(
         context, saved.request if saved else None, None if own_window else window
     )
-    rule, positions_held = asked.rival_quantile, len(held.weights)
+    rule, positions_held = request.rival_quantile, len(held.weights)
     chosen = _position.methods(method, variance, law, copula, positions_held, rule)
     if saved and not given(context, "variance", "law", "copula"):
-        rivals = asked._rivals(positions_held)
+        rivals = request._rivals(positions_held)
         chosen = {name: rivals.get(TITLES[name], one) for name, one in chosen.items()}
     section = Leaderboard(
         titled(chosen),
@@ -220,18 +189,16 @@ def backtest(
         loss,
     )
     with progress_bar("Backtesting (the very first run also compiles)") as progress:
-        board = section._run(used, asked, held.weights, progress)
+        board = section._run(used, request, held.weights, progress)
     if out:
         write(out, board.forecasts.to_csv())
-    notices = by_rank(
-        [*used._notices(), *board._notices, *with_rank(Rank.CAUTION, [*held.notes, *notes])]
-    )
-    grave = [notice.text for notice in notices if notice.is_grave]
-    others = [
-        text for text in dict.fromkeys([*texts_of(notices), *used.notes]) if text not in grave
-    ]
+    assumed = with_rank(Rank.CAUTION, [*held.notes, *used._assumptions, *notes])
+    notices = by_rank([*used._notices(), *board._notices, *assumed])
     names = {TITLES[name]: name for name in chosen}
-    _show_board(board, names, grave, others, as_json)
-    if board.recommended and not as_json:
+    if as_json:
+        print(json.dumps(_board_dict(board, names) | {"notes": texts_of(notices)}, indent=2))
+        return
+    print_blocks([*leaderboard.answer(board, notices), *leaderboard.ranking(board)])
+    if board.recommended:
         flags = _report_flags(context, names[board.recommended])
         print(f"For its report, give quantail report the same data and position, and {flags}")

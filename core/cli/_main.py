@@ -12,12 +12,12 @@ from ._batch import batch
 from ._dashboard import dashboard, warm
 from ._inspect import inspect
 from ._replicate import replicate
-from ._report import report
+from ._report import ReportCommand, report
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
 app.callback(invoke_without_command=True)(dashboard)
 for command in (inspect, report, backtest, batch, replicate, warm):
-    app.command()(command)
+    app.command(cls=ReportCommand if command is report else None)(command)
 
 
 def _fail(message: str) -> int:

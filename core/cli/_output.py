@@ -1,7 +1,7 @@
 """What the commands print and write."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from .._types import Progress
+    from ..present.blocks import Block
 
 
 @contextmanager
@@ -50,7 +51,7 @@ def print_table(table: "pd.DataFrame") -> None:
 
 
 def check_writable(path: Path, suffixes: Sequence[str]) -> None:
-    """Before the work, which may be long."""
+    """Raise InputError if `path` has none of the `suffixes`, or cannot be written."""
     from .._format import listing
 
     if path.suffix.lower() not in suffixes:
@@ -61,3 +62,25 @@ def check_writable(path: Path, suffixes: Sequence[str]) -> None:
         raise InputError(
             f"Cannot write {path}: it is a folder, or its folder is missing or read-only."
         )
+
+
+def print_blocks(blocks: "Iterable[Block]") -> None:
+    """All but the charts."""
+    from ..present import blocks as kinds
+
+    for block in kinds.for_print(blocks):
+        match block:
+            case str():
+                print(block)
+            case kinds.Metrics():
+                for card in block.items:
+                    print(f"  {card.label}: {card.value} ({card.detail})")
+            case kinds.Box() if block.items:
+                word = "Warning" if block.text == kinds.GRAVE_TITLE else "Note"
+                print(*(f"{word}: {text}" for text in block.items), sep="\n")
+            case kinds.Box() | kinds.Caption() | kinds.Heading():
+                print(block.text)
+            case kinds.Table():
+                print()
+                print_table(block.shown)
+                print(*(f"Note: {text}" for text in block.notes), "", sep="\n")

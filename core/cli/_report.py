@@ -3,24 +3,30 @@
 import json
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 from .._errors import InputError
 from . import _position
 from ._common import AsJson, Load, with_dataset, workspace_in
-from ._output import check_writable, progress_bar, write
+from ._output import check_writable, print_blocks, progress_bar, write
 
 if TYPE_CHECKING:
     from ..report.sections import Section
 
 _FORMS = {".html": "to_html", ".htm": "to_html", ".pdf": "to_pdf", ".xlsx": "to_excel"}
-SECTION_NAMES = (
-    "method, contributions, backtest, stress, leaderboard, allocation, walk-forward, "
-    "box-jenkins, volatility, tails, drift, diagnostics, copulas, dependence, data, limits, "
-    "reproduction"
-)
+
+
+class ReportCommand(TyperCommand):
+    """Its help lists the sections. The registry is slow to import, so only the help asks for it."""
+
+    def format_help(self, context: Any, formatter: Any) -> None:
+        from ..present.registry import SECTIONS
+
+        self.epilog = f"The sections are {', '.join(SECTIONS)}."
+        super().format_help(context, formatter)
 
 
 def _sections(
@@ -71,7 +77,7 @@ def report(
     seed: _position.Seed = 0,
     sections: Annotated[
         str | None,
-        typer.Option(help=f"After the first page: all, none, or some of {SECTION_NAMES}."),
+        typer.Option(help="After the first page: all, none, or some of those named below."),
     ] = None,
     shock: Annotated[
         list[str] | None,
@@ -85,6 +91,8 @@ def report(
     """Write the VaR report. With a saved workspace, the options typed replace its settings."""
 
     from ..portfolio import shock as shocked
+    from ..present import value_at_risk
+    from ..present.blocks import warning_blocks
     from ..present.request import holding
     from ..report import Workspace
     from ..report._build import stated
@@ -125,11 +133,8 @@ def report(
             )
         )
         return
-    grave = [notice.text for notice in result._notices if notice.is_grave]
-    for text in grave:
-        print(f"Warning: {text}")
-    print(result.headline, result.verdict, sep="\n")
-    for text in dict.fromkeys([*result.warnings, *result.notes, *document.left_out]):
-        if text not in grave:
-            print(f"Note: {text}")
+    notes = [text for text in [*result.notes, *document.left_out] if text not in result.warnings]
+    print_blocks(
+        [*value_at_risk.answer(result), value_at_risk.verdict(result), *warning_blocks(notes)]
+    )
     print(f"Wrote {out}")

@@ -1,23 +1,64 @@
 """The sections on allocation, now and through the past."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import pandas as pd
 
 from .. import charts, portfolio
 from .._errors import InputError
-from .._format import confidence, count, grouped, listing, percent
+from .._format import confidence, count, grouped, listing, number, percent
 from .._types import Progress
 from ..portfolio import Mandate
 from ..portfolio._allocate import OBJECTIVES, QUANTILE_TITLES, Market
 from ..portfolio._frontier import sample_point
-from . import tables
-from .blocks import Block, Chart, warning_blocks
+from .blocks import Block, Chart, Column, Formats, Table, table_of, tabulate, warning_blocks
 from .position_risk import PositionRisk
 from .scripts import call
 from .section import Section
 from .specs import source
+from .tables import share, whole
+
+
+def _allocation_table(allocations: Sequence[portfolio.Allocation]) -> Table:
+    columns: Formats = {
+        "mean": ("Mean", partial(percent, decimals=3)),
+        "volatility": ("Volatility", percent),
+        "var": ("VaR", percent),
+        "es": ("ES", percent),
+        "ratio": ("Ratio M", partial(number, digits=3)),
+        "borrowed": ("Borrowed", share),
+        "final_var": ("VaR after", percent),
+    }
+    rows = [{name: getattr(allocation, name) for name in columns} for allocation in allocations]
+    titles = [OBJECTIVES[allocation.objective] for allocation in allocations]
+    return table_of(
+        pd.DataFrame(rows, titles), "Risk and return of each rule", "Objective", columns
+    )
+
+
+def _weights_table(report: PositionRisk, allocations: Sequence[portfolio.Allocation]) -> Table:
+    today = pd.Series(report.weights).reindex(allocations[0].weights.index, fill_value=0.0)
+    columns: dict[str, Column] = {"Today": (today, share)}
+    for allocation in allocations:
+        columns[OBJECTIVES[allocation.objective]] = allocation.weights, share
+    return tabulate("Weight of", columns, "Weights of each rule")
+
+
+def _walk_table(run: portfolio.WalkForward) -> Table:
+    columns: Formats = {
+        "wealth": ("Final wealth", "{:,.2f}".format),
+        "growth": ("Growth", share),
+        "volatility": ("Volatility", share),
+        "sharpe": ("Sharpe", partial(number, digits=2)),
+        "drawdown": ("Worst fall", share),
+        "turnover": ("Turnover", share),
+        "costs": ("Costs", share),
+    }
+    if run.mandate.limit:
+        columns["breaches"] = "Breaches", whole
+    return table_of(run.table, "Record of each rule", "Strategy", columns)
 
 
 @dataclass(frozen=True)
@@ -48,7 +89,17 @@ class _OnMandate(Section):
 
 @dataclass(frozen=True)
 class Allocation(_OnMandate):
-    """Every objective over `series`, by default those held, and the frontier in `risk`."""
+    """The weights that each objective gives, and the efficient frontier.
+
+    Parameters
+    ----------
+    mandate : portfolio.Mandate, optional
+        The VaR limit, the bounds and the rate. By default, no limit and no short sales.
+    series : tuple of str, optional
+        Those to choose from. By default those held or, if that is one, all of them.
+    risk : {"es", "volatility"}, default "es"
+        What the frontier is drawn in.
+    """
 
     key, title = "allocation", "Allocation"
     risk: str = "es"
@@ -102,7 +153,7 @@ print(portfolio.frontier(returns, {self.risk!r}, mandate).round(3).to_string())"
 
     def _blocks(self, report: PositionRisk, progress: Progress) -> Iterator[Block]:
         returns, mandate = self._recent(report), self._mandate(report)
-        found, curve = self._solved(report, progress)
+        allocations, curve = self._solved(report, progress)
 
         def point(weights: pd.Series) -> tuple[float, float]:
             return sample_point(
@@ -115,16 +166,16 @@ print(portfolio.frontier(returns, {self.risk!r}, mandate).round(3).to_string())"
             else {}
         )
         assets = pd.DataFrame([point(pd.Series({name: 1.0})) for name in returns], returns.columns)
-        yield self._sentence(report, found[0])
+        yield self._sentence(report, allocations[0])
         yield from warning_blocks(
-            grouped({OBJECTIVES[one.objective]: one.warnings for one in found})
+            grouped({OBJECTIVES[rule.objective]: rule.warnings for rule in allocations})
         )
         yield Chart(
-            "frontier",
+            "Efficient frontier",
             charts.frontier(
                 curve,
                 assets,
-                today | {OBJECTIVES[one.objective]: point(one.weights) for one in found},
+                today | {OBJECTIVES[rule.objective]: point(rule.weights) for rule in allocations},
             ),
         )
         yield (
@@ -132,13 +183,27 @@ print(portfolio.frontier(returns, {self.risk!r}, mandate).round(3).to_string())"
             "weights, which flatters them. The VaR and ES in the table use the "
             f"{QUANTILE_TITLES[mandate.quantile]} quantile. A negative loan is money lent."
         )
-        yield tables.allocation_table(found)
-        yield tables.weights_table(report, found)
+        yield _allocation_table(allocations)
+        yield _weights_table(report, allocations)
 
 
 @dataclass(frozen=True)
 class WalkForward(_OnMandate):
-    """As `portfolio.walk_forward`. By default the window is 500, or half of short data."""
+    """How each objective would have done through the past, as in `portfolio.walk_forward`.
+
+    Parameters
+    ----------
+    mandate : portfolio.Mandate, optional
+        The VaR limit, the bounds and the rate. By default, no limit and no short sales.
+    series : tuple of str, optional
+        Those to choose from. By default those held or, if that is one, all of them.
+    window : int, optional
+        The returns behind each allocation. By default 500, or half of short data.
+    every : int, default 21
+        The periods between two allocations.
+    cost : float, default 0.001
+        As a fraction of each amount traded.
+    """
 
     key, title, _slow = "walk-forward", "Walk forward", True
     window: int | None = None
@@ -173,7 +238,7 @@ print(run.table.to_string())"""
         )
         yield run.verdict
         yield from warning_blocks(run.warnings)
-        yield Chart("wealth", charts.lines(run.wealth, "Wealth, from 1"))
+        yield Chart("Wealth of each rule", charts.lines(run.wealth, "Wealth, from 1"))
         yield (
             f"Once in {count(self.every, report._unit)}, each strategy is set from the {window:,} "
             f"returns before, at a cost of {percent(self.cost)} of what it trades. Growth, "
@@ -181,4 +246,4 @@ print(run.table.to_string())"""
             f"{'yearly' if report.dataset.periods_per_year else 'per period'}. One history cannot "
             "tell a small lead from luck."
         )
-        yield tables.walk_table(run)
+        yield _walk_table(run)

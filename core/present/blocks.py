@@ -117,6 +117,7 @@ Block: TypeAlias = (
     str | Metrics | Table | Chart | Box | Bullets | Heading | Caption | Code | Formula | Row
 )
 Column: TypeAlias = pd.Series | tuple[pd.Series, Callable[[Any], str]]
+Formats: TypeAlias = dict[str, tuple[str, Callable[[Any], str]]]
 
 
 class Part(NamedTuple):

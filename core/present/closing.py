@@ -8,13 +8,13 @@ from importlib.metadata import version
 import pandas as pd
 
 from .. import __version__
-from .._format import number
+from .._format import label, number
 from .._types import Progress
-from . import words
 from .blocks import Block, Bullets, Code, Column, facts, tabulate
 from .position_risk import PositionRisk
-from .scripts import report_code, script
+from .scripts import script
 from .section import Section
+from .value_at_risk import report_code
 
 _MOST_CELLS = 250_000
 
@@ -23,8 +23,30 @@ def _value(x: float) -> str:
     return "" if pd.isna(x) else number(x, 6)
 
 
+def _limits(report: PositionRisk) -> list[str]:
+    estimate, unit = report.estimate, report._unit
+    texts = [
+        f"VaR is not the worst case: about one outcome in {1 / (1 - estimate.level):,.0f} should "
+        "be worse. ES is the average of those, and single losses can be far larger.",
+        f"The figures rest on the past, up to {label(estimate.returns.index[-1])}. They know "
+        "nothing of later events, and the error in the estimated parameters is not added to them.",
+        "Trading costs, liquidity, financing and exchange rates are left out. Dividends count "
+        "only if the prices are adjusted for them.",
+    ]
+    if len(report.weights) > 1:
+        texts.append(
+            "Only the dates that all the series share are used. The backtest and any past "
+            f"returns of the portfolio take today's weights at the start of every {unit}."
+        )
+    if estimate.horizon > 1:
+        texts.append("What is held is left alone until the horizon, with no top-up or rebalancing.")
+    return texts
+
+
 @dataclass(frozen=True)
 class DataNotes(Section):
+    """The source of the data, all that was assumed about them, and every warning."""
+
     key, title = "data", "Data notes"
 
     def _blocks(self, report: PositionRisk, progress: Progress) -> Iterator[Block]:
@@ -39,14 +61,18 @@ class DataNotes(Section):
 
 @dataclass(frozen=True)
 class Limits(Section):
+    """What the figures leave out."""
+
     key, title = "limits", "Limits"
 
     def _blocks(self, report: PositionRisk, progress: Progress) -> Iterator[Block]:
-        yield Bullets(words.limits(report))
+        yield Bullets(_limits(report))
 
 
 @dataclass(frozen=True)
 class Reproduction(Section):
+    """The versions, the seed, the fingerprint of the data, and a script for the figures."""
+
     key, title = "reproduction", "Reproducing this report"
 
     def _blocks(self, report: PositionRisk, progress: Progress) -> Iterator[Block]:

@@ -1,29 +1,156 @@
 """Every method against the past, with a recommendation."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from .. import risk
+import pandas as pd
+
+from .. import charts, risk
+from .._format import confidence, count, listing, number, p_value, percent
+from .._notices import Notice, Rank, with_rank
 from .._types import Progress
 from ..data import Dataset
 from ..risk._window import Window
+from ..risk.backtesting._losses import LOSSES
 from ..risk.methods._catalog import named, titled, usual
-from . import tables, words
-from .blocks import Block, Box, warning_blocks
+from . import backtest
+from .blocks import (
+    Block,
+    Box,
+    Caption,
+    Chart,
+    Formats,
+    Heading,
+    Metric,
+    Metrics,
+    Table,
+    table_of,
+)
+from .display import summary
 from .position_risk import PositionRisk
 from .request import Request
 from .scripts import call
 from .section import Section
 from .specs import source
+from .tables import noted, whole
+
+LOSS_TITLES = {name: title[0].upper() + title[1:] for name, title in LOSSES.items()}
+
+
+def leader(board: risk.Leaderboard) -> str:
+    """The method whose figures are shown."""
+    return board.closest or str(board.table.index[0])
+
+
+def can_be_used(board: risk.Leaderboard) -> bool:
+    return board.closest is not None and not board.runs[board.closest]._short
+
+
+def subject(board: risk.Leaderboard, weights: Mapping[str, float]) -> str:
+    (name, weight), *others = weights.items()
+    holdings = name if weight > 0 else f"{name}, held short"
+    if others:
+        holdings = listing([f"{percent(size, 0)} {series}" for series, size in weights.items()])
+    level = confidence(board.runs[leader(board)].level)
+    return f"{count(len(board.runs), 'method')} tried on {holdings}, at {level}."
+
+
+def answer(board: risk.Leaderboard, notices: Sequence[Notice]) -> Iterator[Block]:
+    run = board.runs[leader(board)]
+    if board.recommended:
+        status, title = str(run.status), "Recommended"
+    elif can_be_used(board):
+        status, title = "mixed", "Closest"
+    else:
+        status, title = "mixed" if run._short else "failed", "Lowest loss"
+    mean_var = f"mean VaR {percent(run.forecasts['var'].mean())}"
+    card = Metric(
+        title, leader(board), mean_var, "The other figures and the chart are for this method."
+    )
+    skipped = [f"{name} is left out. {reason}" for name, reason in board.skipped.items()]
+    yield Box(board.verdict, status)
+    yield Metrics([card, *backtest.metrics(run)], [*notices, *with_rank(Rank.CAUTION, skipped)])
+
+
+def _objection(run: risk.Backtest) -> str:
+    return (
+        run.kupiec.name
+        if run.kupiec.rejected
+        else "".join(test.name for test in run._objections[:1])
+    )
+
+
+def _table(board: risk.Leaderboard) -> Table:
+    names = board.table.index
+    table = board.table.assign(
+        objection=[_objection(board.runs[name]) for name in names],
+        in_set=pd.Series("Yes", names).where(names.isin(board.confidence_set), "No"),
+    )
+    columns: Formats = {
+        "status": ("Result", str.capitalize),
+        "breaches": ("Breaches", whole),
+        "objection": ("Test that objects", str),
+        "zone": ("Basel light", backtest.light_word),
+        board.loss: (LOSS_TITLES[board.loss], number),
+        "in_set": ("In the best set", str),
+        "mean_var": ("Mean VaR", percent),
+    }
+    return noted(
+        table_of(table, "Leaderboard", "Method", columns, source=board.table), table["notes"]
+    )
+
+
+def ranking(board: risk.Leaderboard) -> Iterator[Block]:
+    run = board.runs[leader(board)]
+    text = (
+        f"{backtest.procedure(run)} {run.expected_breaches:,.1f} breaches were expected. A lower "
+        "loss is better, and the best set holds the methods that did not fail and whose loss "
+        "cannot be told from the lowest."
+    )
+    if len(board.confidence_set) == len(board.runs) > 1:
+        text += " Here that is all of them: the losses are too close to separate any."
+    yield from (_table(board), Caption(text))
+
+
+def losses(board: risk.Leaderboard) -> Iterator[Block]:
+    columns: Formats = {name: (title, number) for name, title in LOSS_TITLES.items()}
+    columns["set_p_value"] = "Best-set p-value", p_value
+    yield table_of(board.table[list(columns)], "Mean losses", "Method", columns)
+    yield Heading("Diebold-Mariano, pair by pair")
+    yield Caption(
+        f"On the {LOSSES[board.loss]}. Below -1.96 the row's method is the better at 5%, and "
+        "above 1.96 the column's."
+    )
+    yield Chart("Diebold-Mariano statistics", charts.pairs(board.pairs), board.pairs)
+
+
+@summary.register
+def _leaderboard(board: risk.Leaderboard) -> list[Block]:
+    return [*answer(board, board._notices), *ranking(board)]
 
 
 @dataclass(frozen=True)
 class Leaderboard(Section):
-    """As `risk.leaderboard`, on the report's positions, level, horizon and seed.
+    """Every method's backtest, on the report's positions, level, horizon and seed.
 
     Unless `window` or `expanding` is given, it also has the report's window and the settings of its
     method, so that the two give that method one verdict.
+
+    Parameters
+    ----------
+    methods : mapping of str to risk.Method, optional
+        The methods by title. By default, the usual ones.
+    window : int, optional
+        The returns behind each forecast.
+    refit_every : int, default 1
+        The periods between two refits.
+    expanding : bool, optional
+        Whether the window keeps all the earlier returns.
+    days : int, optional
+        The latest periods to test on. By default, 1,000 forecasts.
+    loss : {"fz0", "quantile"}, default "fz0"
+        What ranks the methods.
     """
 
     key, title, _slow = "leaderboard", "Leaderboard", True
@@ -35,28 +162,28 @@ class Leaderboard(Section):
     loss: str = "fz0"
 
     def _options(
-        self, held: Dataset, asked: Request, weights: Mapping[str, float]
+        self, dataset: Dataset, request: Request, weights: Mapping[str, float]
     ) -> dict[str, Any]:
         options = vars(self) | {"expanding": bool(self.expanding)}
         if self.window is None and self.expanding is None:
-            options |= asked._backtest_window(len(held.returns()))
-            methods = asked._rivals(len(weights))
+            options |= request._backtest_window(len(dataset.returns()))
+            methods = request._rivals(len(weights))
         else:
-            methods = titled(usual(len(weights), quantile=asked.rival_quantile))
+            methods = titled(usual(len(weights), quantile=request.rival_quantile))
         if self.methods is None and methods != named(None, len(weights)):
             options["methods"] = methods
-        question = {"level": asked.level, "horizon": asked.horizon, "seed": asked.seed}
+        question = {"level": request.level, "horizon": request.horizon, "seed": request.seed}
         return options | question | {"weights": dict(weights)}
 
     def _run(
-        self, held: Dataset, asked: Request, weights: Mapping[str, float], progress: Progress
+        self, dataset: Dataset, request: Request, weights: Mapping[str, float], progress: Progress
     ) -> risk.Leaderboard:
-        options = self._options(held, asked, weights)
-        return risk.leaderboard(held.returns(), **options, progress=progress)
+        options = self._options(dataset, request, weights)
+        return risk.leaderboard(dataset.returns(), **options, progress=progress)
 
-    def _code(self, held: Dataset, asked: Request, weights: Mapping[str, float]) -> str:
+    def _code(self, dataset: Dataset, request: Request, weights: Mapping[str, float]) -> str:
         return f"""returns = dataset.select({source(list(weights))}).returns()
-board = {call("risk.leaderboard", "returns", **self._options(held, asked, weights))}
+board = {call("risk.leaderboard", "returns", **self._options(dataset, request, weights))}
 run = board.runs[board.closest or board.table.index[0]]
 print(board.verdict)
 print(run.breaches, f'breaches, p-value {{run.kupiec.p_value:.3f}},', run.traffic_light.zone)
@@ -66,12 +193,5 @@ print(board.table.drop(columns='notes').to_string())"""
         board = report._later.once(
             self, lambda: self._run(report.dataset, report._request, report.weights, progress)
         )
-        yield words.backtest_sentence(next(iter(board.runs.values())))
-        yield Box(board.verdict, words.board_status(board))
-        yield tables.leaderboard_table(board)
-        yield from warning_blocks(
-            [
-                *(text for text in board.warnings if text not in report.warnings),
-                *(f"{name} is left out. {why}" for name, why in board.skipped.items()),
-            ]
-        )
+        yield from answer(board, [new for new in board._notices if new not in report._notices])
+        yield from ranking(board)

@@ -4,7 +4,8 @@ from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from . import registry  # noqa: F401 - each presenter registers the summaries of its results
+# Each presenter registers the summaries of its results.
+from . import datasets, first_page, lessons, registry, replications, simulator  # noqa: F401
 from .blocks import Chart, Table, for_print
 from .display import summary
 

@@ -18,15 +18,13 @@ from ..portfolio._contributions import components
 from ..risk import Backtest, Interval, RiskEstimate, compare
 from ..risk._interval import intervals as bootstrap
 from ..risk.methods._base import Shared
+from .blocks import Column
 from .request import Request
 
 
 @dataclass(frozen=True, eq=False)
 class PositionRisk:
-    """`backtest` is None if the data are too short.
-
-    `fit` is the method's GARCH model or, to describe the volatility, the default one.
-    """
+    """The figures behind a report. `report.Report` describes its fields."""
 
     dataset: Dataset
     holdings: Holdings
@@ -43,14 +41,17 @@ class PositionRisk:
 
     @property
     def weights(self) -> dict[str, float]:
+        """The size of each position as a share of the value, by series. A short is negative."""
         return dict(self.holdings.weights)
 
     @property
     def currency(self) -> str:
+        """The label of the amounts of money, which may be empty."""
         return self.holdings.currency
 
     @property
     def seed(self) -> int:
+        """The seed of the simulated paths and of the resamples."""
         return self._request.seed
 
     def _restated(self, holdings: Holdings) -> Self:
@@ -60,6 +61,13 @@ class PositionRisk:
         )
 
     def contributions(self, *, progress: Progress | None = None) -> Contributions:
+        """Each position's part of the VaR and the ES, as from `portfolio.contributions`.
+
+        Parameters
+        ----------
+        progress : callable, optional
+            Called with (steps done, steps in all).
+        """
         return self._later.once(
             "contributions", lambda: contributions(self.estimate, progress=progress)
         )
@@ -70,22 +78,35 @@ class PositionRisk:
         return self._later.once("components", lambda: components(self.estimate))
 
     def compare(self, intervals: bool = False, *, progress: Progress | None = None) -> pd.DataFrame:
-        """Every method's VaR and ES, as from `risk.compare`, and on request their 90% intervals."""
+        """Every usual method's VaR and ES on the same window, as from `risk.compare`.
+
+        Parameters
+        ----------
+        intervals : bool, default False
+            Add 90% bootstrap intervals, which takes some seconds.
+        progress : callable, optional
+            Called with (steps done, steps in all).
+
+        Returns
+        -------
+        DataFrame
+            A row for each method, with its losses as shares of the value.
+        """
 
         def compute() -> pd.DataFrame:
-            found = self.estimate
+            estimate = self.estimate
             table = compare(
                 self.dataset.returns(),
                 self._request._rivals(len(self.weights)),
-                found.level,
-                found.horizon,
+                estimate.level,
+                estimate.horizon,
                 weights=self.weights,
-                window=found.nobs,
+                window=estimate.nobs,
                 confidence=0.9 if intervals else None,
                 seed=self.seed,
                 progress=progress,
             )
-            for text in found.warnings:  # these are shown beside the estimate
+            for text in estimate.warnings:  # these are shown beside the estimate
                 table["notes"] = table["notes"].str.replace(text, "", regex=False).str.strip()
             return table
 
@@ -93,10 +114,17 @@ class PositionRisk:
 
     @property
     def comparison(self) -> pd.DataFrame:
+        """`compare()`, without intervals."""
         return self.compare()
 
     def interval(self, *, progress: Progress | None = None) -> Interval | None:
-        """The estimate's 90% bootstrap interval, if it has one."""
+        """The estimate's 90% bootstrap interval, or None if its method cannot give one.
+
+        Parameters
+        ----------
+        progress : callable, optional
+            Called with (steps done, steps in all).
+        """
         return self._later.once(
             "interval", lambda: bootstrap([self.estimate], 0.9, 200, self.seed, progress)[0]
         )
@@ -107,13 +135,19 @@ class PositionRisk:
     def _money(self, share: float) -> str:
         return self._amount(share * self.holdings.value)
 
+    def _loss(self, share: float) -> str:
+        return "infinite" if math.isinf(share) else f"{self._money(share)} ({percent(share)})"
+
+    def _in_money(self, shares: pd.Series) -> Column:
+        return self.holdings.value * shares, self._amount
+
     @cached_property
     def _unit(self) -> str:
         return frequency(self.estimate.returns.index).unit
 
     @property
     def position(self) -> str:
-        """The position in words."""
+        """The position in words, such as "1,000,000 in DAX"."""
         (name, weight), *others = self.weights.items()
         if not others:
             return f"{self._money(abs(weight))} {'short' if weight < 0 else 'in'} {name}"
@@ -125,30 +159,25 @@ class PositionRisk:
 
     @property
     def headline(self) -> str:
-        found = self.estimate
-        last, unit = label(found.end_date), self._unit
+        """The VaR and the ES in a sentence or two, in money and in percent."""
+        estimate = self.estimate
+        last, unit = label(estimate.end_date), self._unit
         if not self.dataset.dated:
-            when = f"Over the next {count(found.horizon, unit).removeprefix('1 ')}"
+            when = f"Over the next {count(estimate.horizon, unit).removeprefix('1 ')}"
         elif unit == "day":
             when = (
                 f"On {last}"
-                if found.horizon == 1
-                else f"Over the {found.horizon} days from {label(found.date)} to {last}"
+                if estimate.horizon == 1
+                else f"Over the {estimate.horizon} days from {label(estimate.date)} to {last}"
             )
         else:
-            when = f"Over the next {count(found.horizon, unit).removeprefix('1 ')}, dated {last}"
-        mean = (
-            "infinite" if math.isinf(found.es) else f"{self._money(found.es)} ({percent(found.es)})"
-        )
-        if found.var < 0:
-            return (
-                f"{when}, there is a {confidence(1 - found.level)} chance that {self.position} "
-                f"gains less than {self._money(-found.var)} ({percent(-found.var)}), or loses."
-            )
+            when = f"Over the next {count(estimate.horizon, unit).removeprefix('1 ')}, dated {last}"
+        chance = f"{when}, there is a {confidence(1 - estimate.level)} chance that {self.position}"
+        if estimate.var < 0:
+            return f"{chance} gains less than {self._loss(-estimate.var)}, or loses."
         return (
-            f"{when}, there is a {confidence(1 - found.level)} chance that {self.position} loses "
-            f"more than {self._money(found.var)} ({percent(found.var)}). If it does, the average "
-            f"loss is {mean}."
+            f"{chance} loses more than {self._loss(estimate.var)}. If it does, the average loss is "
+            f"{self._loss(estimate.es)}."
         )
 
     @property

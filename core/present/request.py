@@ -24,9 +24,22 @@ class BacktestWindow(TypedDict):
 
 @dataclass(frozen=True)
 class Request:
-    """The arguments of `report.build`. With no `positions`, the first series is held long.
+    """What a report is asked for, as a workspace keeps it.
 
-    `rival_quantile` is no part of the question, and so does not count when requests are compared.
+    Parameters
+    ----------
+    positions : portfolio.Positions, optional
+        By default, 1,000,000 of the first series.
+    method, level, horizon, window, seed
+        As in `report.build`, with the same defaults.
+    rival_quantile : {"unbiased", "linear"}, optional
+        As in `report.build`. It is no part of the question, and two requests that differ in it
+        alone are equal.
+
+    Raises
+    ------
+    InputError
+        If a field is outside its limits.
     """
 
     positions: Positions | None = None

@@ -7,7 +7,6 @@ from functools import cache
 from .. import data
 from .._errors import InputError
 from .._format import label
-from .position_risk import PositionRisk
 from .specs import arguments, source
 
 WORKSPACE_FILE = "quantail-workspace.zip"
@@ -37,10 +36,8 @@ def _loading(dataset: data.Dataset) -> str:
         for given in ([], [dataset.names], [dataset.names, *ends]):
             with suppress(InputError):
                 if _sample(name).select(*given).fingerprint == dataset.fingerprint:
-                    return (
-                        f"dataset = data.sample({name!r})"
-                        + f".select({source(given)[1:-1]})" * bool(given)
-                    )
+                    selection = f".select({source(given)[1:-1]})" if given else ""
+                    return f"dataset = data.sample({name!r}){selection}"
     return (
         f'# "Save workspace" in the dashboard gives this file.\n'
         f"dataset = report.open_workspace({WORKSPACE_FILE!r}).dataset"
@@ -49,12 +46,13 @@ def _loading(dataset: data.Dataset) -> str:
 
 def script(dataset: data.Dataset, body: str) -> str:
     """`body` may use `dataset` and the packages of the library."""
-    body = f"{_loading(dataset)}\n" * ("dataset" in body) + f"{body.strip()}\n"
+    body = f"{body.strip()}\n"
+    if "dataset" in body:
+        body = f"{_loading(dataset)}\n{body}"
     used = [name for name in _PACKAGES if re.search(rf"(?<![\w.]){name}\.\w", body)]
-    imports = [
-        f"from quantail.core import {', '.join(used)}",
-        *["from quantail.core.report import sections"] * ("sections." in body),
-    ]
+    imports = [f"from quantail.core import {', '.join(used)}"]
+    if "sections." in body:
+        imports.append("from quantail.core.report import sections")
     return "\n".join([*imports, "", body])
 
 
@@ -64,35 +62,3 @@ def call(function: str, *given: str, **options: object) -> str:
     if len(line := f"{function}({', '.join(parts)})") <= 76:
         return line
     return "\n".join([f"{function}(", *(f"    {part}," for part in parts), ")"])
-
-
-def report_code(report: PositionRisk) -> str:
-    """It leaves the report in `result`."""
-    asked = report._request
-    options = {
-        "method": asked.method,
-        "level": asked.level,
-        "horizon": asked.horizon,
-        "window": asked.window,
-        "seed": asked.seed,
-    }
-    if asked.rival_quantile:
-        options["rival_quantile"] = asked.rival_quantile
-    lines = [
-        f"positions = {source(report.holdings.positions)}",
-        f"result = {call('report.build', 'dataset', 'positions', **options)}",
-        "print(result.headline)",
-        "print(result.verdict)",
-        "print(f'VaR {result.estimate.var:.2%}, ES {result.estimate.es:.2%}')",
-    ]
-    if report.fit:
-        lines += [
-            "yearly = (result.dataset.periods_per_year or 1) ** 0.5",
-            "ahead = result.fit.forecast(1)['volatility'].iloc[0]",
-            "print(f'Volatility {ahead:.2%}, annualised {yearly * ahead:.1%}')",
-        ]
-    if report.backtest:
-        lines.append(
-            "print('Backtest:', result.backtest.status, result.backtest.breaches, 'breaches')"
-        )
-    return "\n".join(lines) + "\n"

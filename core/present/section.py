@@ -12,11 +12,19 @@ from .position_risk import PositionRisk
 
 @dataclass(frozen=True)
 class Section(ABC):
-    """`key` is its name on the command line. A `slow` one can take several seconds."""
+    """A part of a report, as a frozen set of choices.
+
+    Attributes
+    ----------
+    key : str
+        Its name on the command line, and in place of it in `Report.to_pdf` and the like.
+    title : str
+        Its heading.
+    """
 
     key: ClassVar[str]
     title: ClassVar[str]
-    _slow: ClassVar[bool] = False
+    _slow: ClassVar[bool] = False  # whether it can take several seconds
 
     @abstractmethod
     def _blocks(self, report: PositionRisk, progress: Progress) -> Iterator[Block]: ...

@@ -1,34 +1,79 @@
 """What today's positions would lose in the worst of the past, or under given shocks."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import pandas as pd
 
 from .. import charts, portfolio, risk
 from .._errors import QuantailError
-from .._format import count, percent
+from .._format import count, label, percent
 from .._types import Progress
 from ..portfolio import Scenario
 from ..risk.methods._copula import ELLIPTICAL
-from . import tables
-from .blocks import Block, Box, Chart, warning_blocks
+from .blocks import Block, Box, Chart, Column, Table, tabulate, warning_blocks
 from .position_risk import PositionRisk
 from .scripts import call
 from .section import Section
 from .specs import source
 
 
-def _loss(report: PositionRisk, share: float) -> str:
-    return (
-        f"{'loses' if share >= 0 else 'gains'} {report._money(abs(share))} ({percent(abs(share))})"
+def _windows_table(report: PositionRisk, windows: Sequence[Scenario]) -> Table:
+    losses = pd.Series(
+        [scenario.loss for scenario in windows], pd.Index([scenario.start for scenario in windows])
     )
+    columns: dict[str, Column] = {"Loss": (losses, percent), "In money": report._in_money(losses)}
+    if windows[0].end != windows[0].start:
+        columns = {
+            "To": (
+                pd.Series([scenario.end for scenario in windows], losses.index),
+                lambda end: str(end) if not report.dataset.dated else label(end),
+            )
+        } | columns
+    if len(report.weights) > 1:
+        worst = [scenario.table.iloc[scenario.table["loss"].argmax()] for scenario in windows]
+        columns |= {
+            "Largest loss on": pd.Series([str(row.name) for row in worst]),
+            "Its move": (pd.Series([row["move"] for row in worst]), percent),
+        }
+    return tabulate(
+        ("From" if "To" in columns else "Date") if report.dataset.dated else "Observation",
+        columns,
+        "The worst of the past",
+    )
+
+
+def _scenario_table(report: PositionRisk, scenario: Scenario) -> Table:
+    table = scenario.table
+    columns: dict[str, Column] = {
+        "Amount": report._in_money(table["weight"]),
+        "Move": (table["move"], percent),
+    }
+    if "low" in table:
+        columns |= {"90% from": (table["low"], percent), "90% to": (table["high"], percent)}
+    return tabulate("Position", columns | {"Loss": report._in_money(table["loss"])}, scenario.name)
+
+
+def _loss(report: PositionRisk, share: float) -> str:
+    return f"{'loses' if share >= 0 else 'gains'} {report._loss(abs(share))}"
 
 
 @dataclass(frozen=True)
 class Stress(Section):
-    """The `number` worst windows of `length` periods, by default the horizon; any `shocks`; and a
-    `move` of `series`, by default the largest position, which the others follow.
+    """What the positions would lose in the worst of the past, and under given moves.
+
+    Parameters
+    ----------
+    length : int, optional
+        The periods in each past window. By default, the horizon.
+    number : int, default 5
+        How many of the worst windows are shown.
+    shocks : mapping of str to float, optional
+        Moves of some positions as fractions, while the others stand still.
+    series : str, optional
+        The position that makes `move`, which the others follow. By default, the largest.
+    move : float, optional
+        As a fraction. By default, 10% against that position.
     """
 
     key, title = "stress", "Stress tests"
@@ -68,11 +113,12 @@ class Stress(Section):
             "held, weights = result.dataset.returns(), result.weights",
             "tests = portfolio.worst_windows(held, weights, "
             f"{self.length or report.estimate.horizon}, {self.number})",
-            *[f"tests.append(portfolio.shock(weights, {source(self.shocks)}))"] * bool(self.shocks),
             f"recent = held.iloc[-{report.estimate.nobs}:]",
             f"tests.append({followed})",
             "for test in tests:\n    print(f'{test.name}: loss {test.loss:.2%}')",
         ]
+        if self.shocks:
+            lines.insert(2, f"tests.append(portfolio.shock(weights, {source(self.shocks)}))")
         return "\n".join(lines)
 
     def _followed(self, report: PositionRisk) -> Scenario:
@@ -84,7 +130,7 @@ class Stress(Section):
         )
 
     def _blocks(self, report: PositionRisk, progress: Progress) -> Iterator[Block]:
-        length, found = self.length or report.estimate.horizon, report.estimate
+        length, estimate = self.length or report.estimate.horizon, report.estimate
         windows = portfolio.worst_windows(
             report.dataset.returns(), report.weights, length, self.number
         )
@@ -94,7 +140,7 @@ class Stress(Section):
             more += [
                 "Under the shocks below, with the other positions unchanged, the portfolio "
                 f"{_loss(report, typed.loss)}.",
-                tables.scenario_table(report, typed),
+                _scenario_table(report, typed),
             ]
         try:
             tests.append(led := self._followed(report))
@@ -110,19 +156,21 @@ class Stress(Section):
                     f"{_loss(report, led.band[0])} and at worst it {_loss(report, led.band[1])}, "
                     "nine times in ten."
                 )
-            more += [
-                text,
-                *[tables.scenario_table(report, led)] * bool(led.band),
-                *warning_blocks(led.warnings),
-            ]
+            more.append(text)
+            if led.band:
+                more.append(_scenario_table(report, led))
+            more += warning_blocks(led.warnings)
         span = count(length, report._unit).removeprefix("1 ")
         yield (
             f"If the worst {span} in the data came again ({windows[0].name}), what is held today "
             f"{_loss(report, windows[0].loss)}."
         )
-        losses = pd.Series([one.loss for one in tests], [one.name for one in tests])
-        yield Chart(
-            "stress", charts.scenarios(losses, found.var if length == found.horizon else None)
+        losses = pd.Series(
+            [scenario.loss for scenario in tests], [scenario.name for scenario in tests]
         )
-        yield tables.windows_table(report, windows)
+        yield Chart(
+            "Stress losses",
+            charts.scenarios(losses, estimate.var if length == estimate.horizon else None),
+        )
+        yield _windows_table(report, windows)
         yield from more

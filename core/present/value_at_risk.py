@@ -1,37 +1,196 @@
-"""The sections on the estimate itself: how it was made, how it held up, and what it rests on."""
+"""The VaR and ES of a position, how they were made, and what other methods give."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+import pandas as pd
+
 from .. import charts
+from .._calendar import frequency
+from .._format import MISSING, confidence, count, label, money, percent
 from .._notices import Rank, texts_of
 from .._types import Progress
-from . import tables, words
-from .blocks import Block, Bullets, Chart
+from ..charts._theme import BLUE
+from ..garch._variants._base import meaning
+from ..risk import RiskEstimate
+from ..risk._interval import no_interval
+from ..risk.methods._joint_base import JointMethod
+from .blocks import Block, Box, Bullets, Caption, Chart, Column, Metric, Metrics, Table, tabulate
+from .display import summary
 from .position_risk import PositionRisk
+from .scripts import call
 from .section import Section
+from .specs import source
+from .tables import noted, parameter_table
+from .words import volatility_figure, volatility_sentence
+
+
+def _loss_metrics(estimate: RiskEstimate, currency: str = "") -> list[Metric]:
+    unit = frequency(estimate.returns.index).unit
+    span = f"{confidence(estimate.level)}, {count(estimate.horizon, unit)}"
+    tail = confidence(1 - estimate.level)
+    losses = {
+        "VaR": (estimate.var, f"Value at Risk: the loss that is exceeded {tail} of the time."),
+        "ES": (estimate.es, "Expected shortfall: the average loss when the VaR is exceeded."),
+    }
+    return [
+        Metric(
+            f"{name} ({span})",
+            percent(loss),
+            money(loss * estimate.value, currency) if estimate.value else "of the value",
+            text,
+        )
+        for name, (loss, text) in losses.items()
+    ]
+
+
+def backtest_label(report: PositionRisk, title: str) -> str:
+    """A label that cannot pass the one-period backtest off as that of a longer horizon."""
+    return title if report.estimate.horizon == 1 else f"{title}, 1-{report._unit} VaR"
+
+
+def metrics(report: PositionRisk) -> list[Metric]:
+    """The VaR, the ES, any volatility, and last the backtest."""
+    estimate, run = report.estimate, report.backtest
+    cards = _loss_metrics(estimate, report.currency)
+    if report.fit:
+        volatility = volatility_figure(report.fit)
+        if estimate._spec.time_of_day is not None:
+            next_bar = f"{percent(estimate.volatility)} in the next bar"
+            volatility = volatility._replace(detail=next_bar)
+        cards.append(volatility)
+    text = (
+        f"How often the loss exceeded the one-{report._unit} VaR that this method would have given."
+    )
+    if run is None:
+        return [*cards, Metric("Backtest", "None", "too little data", text)]
+    detail = f"{count(run.breaches, 'breach', 'breaches')}, {run.expected_breaches:.3g} expected"
+    return [
+        *cards,
+        Metric(backtest_label(report, "Backtest"), run.status.capitalize(), detail, text),
+    ]
+
+
+def answer(report: PositionRisk) -> tuple[str, Metrics]:
+    return report.headline, Metrics(metrics(report), report._notices)
+
+
+def verdict(report: PositionRisk) -> Box:
+    return Box(report.verdict, report.backtest.status if report.backtest else "")
+
+
+def volatility(report: PositionRisk, color: str = BLUE, height: int = 300) -> Iterator[Block]:
+    if report.fit:
+        yield volatility_sentence(report.fit)
+        chart = charts.volatility_history(report.fit, color).update_layout(height=height)
+        yield Chart("Volatility against its history", chart)
+
+
+def method_sentence(estimate: RiskEstimate) -> str:
+    index = estimate.returns.index
+    sentences = [
+        f"{estimate.method.label}, estimated on {count(estimate.nobs, 'return')} from "
+        f"{label(index[0])} to {label(index[-1])}."
+    ]
+    if list(estimate._position.weights) != [1.0] and not isinstance(estimate.method, JointMethod):
+        sentences.append(
+            "These are the returns of the position itself, so a loss is negative whichever way it "
+            "is held."
+        )
+    if estimate.paths:
+        sentences.append(
+            f"The figures come from {estimate.paths:,} simulated paths (seed "
+            f"{estimate._spec.seed}), which leaves a standard error of "
+            f"{percent(estimate.simulation_error)} in the VaR."
+        )
+    return " ".join(sentences)
+
+
+def distribution(report: PositionRisk, color: str) -> Iterator[Block]:
+    yield Chart("The law of the loss", charts.loss_distribution(report.estimate, color))
+    yield Caption(f"{method_sentence(report.estimate)} {report.estimate.method.description}")
+
+
+def comparison_table(report: PositionRisk, table: pd.DataFrame) -> Table:
+    """Of `risk.compare`. Intervals take the place of the money, for which a page has no room."""
+    columns: dict[str, Column] = {}
+    for name, title in (("var", "VaR"), ("es", "ES")):
+        columns[title] = table[name], percent
+        if (low := table.get(f"{name}_low")) is None:
+            columns[f"{title} in money"] = report._in_money(table[name])
+        else:
+            spans = low.map(percent) + " to " + table[f"{name}_high"].map(percent)
+            columns[f"{title} interval"] = spans.where(low.notna(), MISSING)
+    if (errors := table["simulation_error"]).any() and low is None:
+        columns["Simulation error"] = errors, lambda error: percent(error) if error > 0 else ""
+    return noted(tabulate("Method", columns, "VaR and ES by method", source=table), table["notes"])
+
+
+def comparison(report: PositionRisk, table: pd.DataFrame, color: str) -> Iterator[Block]:
+    yield Chart("VaR and ES by method", charts.method_comparison(table, report.estimate, color))
+    text = f"The VaR runs from {percent(table['var'].min())} to {percent(table['var'].max())}."
+    if "var_low" in table:
+        text += " A bar is a 90% bootstrap interval, which takes its method's assumptions as true."
+    yield Caption(text)
+    yield comparison_table(report, table)
+
+
+def _interval_sentence(report: PositionRisk, progress: Progress) -> str:
+    if (interval := report.interval(progress=progress)) is None:
+        return no_interval(report.estimate.method)
+    var, es = (" to ".join(map(percent, ends)) for ends in (interval.var, interval.es))
+    return (
+        f"If the method is right, the {confidence(interval.confidence)} bootstrap interval is "
+        f"{var} for the VaR, and {es} for the ES."
+    )
+
+
+def report_code(report: PositionRisk) -> str:
+    """It leaves the report in `result`."""
+    request = report._request
+    names = "method", "level", "horizon", "window", "seed"
+    options = {name: getattr(request, name) for name in names}
+    if request.rival_quantile:
+        options["rival_quantile"] = request.rival_quantile
+    code = f"""positions = {source(report.holdings.positions)}
+result = {call("report.build", "dataset", "positions", **options)}
+print(result.headline)
+print(result.verdict)
+print(f'VaR {{result.estimate.var:.2%}}, ES {{result.estimate.es:.2%}}')
+"""
+    if report.fit:
+        code += """yearly = (result.dataset.periods_per_year or 1) ** 0.5
+ahead = result.fit.forecast(1)['volatility'].iloc[0]
+print(f'Volatility {ahead:.2%}, annualised {yearly * ahead:.1%}')
+"""
+    if report.backtest:
+        code += "print('Backtest:', result.backtest.status, result.backtest.breaches, 'breaches')\n"
+    return code
+
+
+@summary.register
+def _estimate(estimate: RiskEstimate) -> Iterator[Block]:
+    yield f"From {label(estimate.date)}. {method_sentence(estimate)}"
+    yield Metrics(_loss_metrics(estimate), estimate._notices)
 
 
 @dataclass(frozen=True)
 class Method(Section):
+    """How the estimate was made, its interval, its GARCH fit, and every other method's figures."""
+
     key, title = "method", "Method"
 
     def _blocks(self, report: PositionRisk, progress: Progress) -> Iterator[Block]:
-        report.interval(progress=progress)
-        yield words.method_sentence(report)
-        yield f"{report.estimate.method.description} {words.interval_sentence(report)}"
-        yield tables.comparison_table(report, report.compare(progress=progress))
+        yield method_sentence(report.estimate)
+        yield f"{report.estimate.method.description} {_interval_sentence(report, progress)}"
+        yield comparison_table(report, report.compare(progress=progress))
         if fit := report.fit:
-            aside = (
-                " It only describes the volatility: the VaR does not use it. "
-                f"{' '.join(fit.warnings)}"
-            )
-            yield (
-                f"{words.volatility_sentence(fit)} The model is {fit.model.label}, on returns as "
-                f"fractions.{aside * (not report.estimate.fit)}"
-            ).strip()
-            yield Chart("volatility", charts.volatility_history(fit))
+            yield from volatility(report)
+            yield f"The model is {fit.model.label}, on returns as fractions."
             if report.estimate.fit:
-                yield tables.parameter_table(fit.table)
+                yield parameter_table(fit.table, "GARCH parameters", meaning)
+            else:
+                aside = "It only describes the volatility: the VaR does not use it."
+                yield " ".join([aside, *fit.warnings])
         if remarks := texts_of(report._notices, Rank.TECHNICAL):
             yield Bullets(remarks)

@@ -4,6 +4,6 @@ from ..present.request import Request
 from . import sections
 from ._build import build
 from ._report import Report
-from ._workspace import Workspace, open_workspace
+from ._workspace import Workspace, is_workspace, open_workspace
 
-__all__ = ["Report", "Request", "Workspace", "build", "open_workspace", "sections"]
+__all__ = ["Report", "Request", "Workspace", "build", "is_workspace", "open_workspace", "sections"]

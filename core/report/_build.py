@@ -38,18 +38,20 @@ def stated(
     """The positions, with any value and currency that are given apart from them."""
     if given is None and value is None and not currency:
         return None
-    found = (
+    positions = (
         given
         if isinstance(given, Positions)
         else Positions({dataset.names[0]: 1.0} if given is None else given)
     )
-    codes = {currency.upper(), found.currency.upper()}
-    if found.kind != "weights" and len(codes) > 1 and all(len(code) == 3 for code in codes):
+    codes = {currency.upper(), positions.currency.upper()}
+    if positions.kind != "weights" and len(codes) > 1 and all(len(code) == 3 for code in codes):
         raise InputError(
-            f"The positions are in {found.currency}, not {currency}, and nothing is converted."
+            f"The positions are in {positions.currency}, not {currency}, and nothing is converted."
         )
     return replace(
-        found, value=found.value if value is None else value, currency=currency or found.currency
+        positions,
+        value=positions.value if value is None else value,
+        currency=currency or positions.currency,
     )
 
 
@@ -67,47 +69,89 @@ def build(
     rival_quantile: str | None = None,
     progress: Progress | None = None,
 ) -> Report:
-    """The report on `weights` of `value`, or on `Positions`.
+    """Estimate a position's VaR and ES, and backtest them on the last 1,000 periods.
 
-    By default the position is 1,000,000 of the first series.
+    The backtest repeats the estimate's own procedure, for one period ahead.
 
-    The estimate uses the last `window` returns, or all of them, and the backtest repeats exactly
-    that procedure on each of the last 1,000 periods. `window="auto"` is that of the dashboard and
-    the commands: the latest 1,000 returns, or more above a level of 99%.
+    Parameters
+    ----------
+    dataset : data.Dataset
+        Prices or returns.
+    weights : mapping of str to float, or portfolio.Positions, optional
+        Shares of `value` by series, negative for a short. By default the first series, long.
+    method : risk.Method, optional
+        By default, filtered historical simulation.
+    level : float, default 0.99
+        The confidence.
+    horizon : int, default 1
+        The periods that the loss is over.
+    value : float, optional
+        What the weights are shares of, in money. For weights the default is 1,000,000.
+    currency : str, optional
+        A label for the amounts. Nothing is converted.
+    window : int or "auto", optional
+        The returns behind each estimate. "auto" is the window of the dashboard and the commands:
+        the latest 1,000, or more above a level of 99%. By default all of them, up to 20,000.
+    seed : int, default 0
+        For simulated paths and resamples.
+    rival_quantile : {"unbiased", "linear"}, optional
+        The quantile rule of the methods that this one is compared with. By default, their own.
+    progress : callable, optional
+        Called with (steps done, steps in all).
 
-    `rival_quantile` is the quantile rule of the methods that this one is compared with.
+    Returns
+    -------
+    Report
+
+    Raises
+    ------
+    InputError
+        If the data are plain levels or too short, or a position names no series.
+
+    Examples
+    --------
+    >>> result = report.build(data.sample("eustockmarkets"), {"DAX": 1}, method=risk.Historical())
+    >>> round(result.estimate.var_amount)
+    27371
     """
     positions, method = stated(dataset, weights, value, currency), checked_method(method)
-    asked = Request(positions, method, level, horizon, window, seed, rival_quantile=rival_quantile)
-    return answer(dataset, asked, progress)
+    request = Request(
+        positions, method, level, horizon, window, seed, rival_quantile=rival_quantile
+    )
+    return answer(dataset, request, progress)
 
 
 def answer(
     dataset: Dataset,
-    asked: Request,
+    request: Request,
     progress: Progress | None,
     sections: tuple[Section, ...] = DEFAULT,
 ) -> Report:
-    used, held, notes = holding(dataset, asked.positions)
-    method, level, weights, returns = asked.method, asked.level, held.weights, used.returns()
-    if asked.window is None and len(returns) > MAX_WINDOW:
+    used, holdings, notes = holding(dataset, request.positions)
+    method, level, weights, returns = (
+        request.method,
+        request.level,
+        holdings.weights,
+        used.returns(),
+    )
+    if request.window is None and len(returns) > MAX_WINDOW:
         notes.append(f"Each estimate uses the latest {MAX_WINDOW:,} returns at most.")
-    if asked.window not in (None, AUTO) and asked._length >= len(returns):
+    if request.window not in (None, AUTO) and request._length >= len(returns):
         notes.append(
-            f"The data are no longer than the window of {asked.window:,}, so all of them are used."
+            f"The data are no longer than the window of {request.window:,}, so all are used."
         )
     estimate = risk.estimate(
         returns,
         method,
         level,
-        asked.horizon,
+        request.horizon,
         weights=weights,
-        value=held.value,
-        window=asked._length,
-        seed=asked.seed,
+        value=holdings.value,
+        window=request._length,
+        seed=request.seed,
         progress=progress,
     )
-    window = asked._backtest_window(len(returns))
+    window = request._backtest_window(len(returns))
 
     def backtest_of(method: risk.Method) -> risk.Backtest:
         return risk.backtest(
@@ -117,14 +161,14 @@ def answer(
             **window,
             days=FORECASTS,
             weights=weights,
-            seed=asked.seed,
+            seed=request.seed,
             progress=progress,
         )
 
     first = Span.of(**window, level=level, method=method).shortest
     if len(returns) > first:
         backtest, missing = backtest_of(method), ""
-        notices = disagreement(estimate, asked._rivals(len(weights)), backtest_of)
+        notices = disagreement(estimate, request._rivals(len(weights)), backtest_of)
     else:
         backtest, notices = None, []
         missing = (
@@ -133,7 +177,7 @@ def answer(
         )
     return Report(
         used,
-        held,
+        holdings,
         estimate,
         backtest,
         _volatility_fit(estimate),
@@ -141,6 +185,6 @@ def answer(
         tuple(notes),
         tuple(notices),
         dataset,
-        asked,
+        request,
         _sections=sections,
     )

@@ -27,7 +27,6 @@ from ..present.blocks import (
     Metrics,
     Table,
 )
-from ._drawing import draw
 
 _WIDTHS = (34, 17)  # of the first column and of the others, in characters
 _SPAN = 6
@@ -121,6 +120,8 @@ class _Sheet:
                 for figure in block.items:
                     self.text(f"{figure.label}: {figure.value} ({figure.detail})", bold=True)
             case Chart():
+                from ._drawing import draw  # matplotlib is slow to import
+
                 picture = draw(block.figure, "png")
                 self.sheet.insert_image(
                     self.row,

@@ -43,7 +43,50 @@ def setting_key(label: str) -> str:
     return "_".join(re.findall("[a-z0-9]+", label.lower()))
 
 
-_STEPS: dict[int, Callable[[Content], Content]] = {1: _from_version_1}
+# The settings of version 2 whose name, or whose value, was the label of a control.
+_NAMED_BY_LABEL = (
+    "copula_",
+    "model_",
+    "yahoo_",
+    "own_",
+    "First series",
+    "Second series",
+    "From",
+    "To",
+)
+_HOLDING_A_LABEL = (
+    "view_",
+    "backtest_of",
+    "backtest_kind",
+    "frontier",
+    "p_values",
+    "side",
+    "tail_of_",
+)
+_RULES = {
+    "Return over VaR": "salmi",
+    "Minimum ES": "min-es",
+    "Minimum variance": "min-variance",
+    "Maximum Sharpe": "max-sharpe",
+    "Equal risk": "equal-risk",
+    "Equal weights": "equal",
+}
+_DIGEST = re.compile(r"(_[0-9a-f]{10})?@?$")
+
+
+def _from_version_2(content: Content) -> Content:
+    settings = {}
+    for name, value in content["settings"]["map"].items():
+        if name.startswith(_NAMED_BY_LABEL):
+            stem = _DIGEST.sub("", name, count=1)
+            name = setting_key(stem) + name.removeprefix(stem)
+        if name.startswith(_HOLDING_A_LABEL) and isinstance(value, str):
+            value = setting_key(value)
+        settings[name] = _RULES.get(value, value) if name == "allocation_rule" else value
+    return content | {"settings": {"map": settings}}
+
+
+_STEPS: dict[int, Callable[[Content], Content]] = {1: _from_version_1, 2: _from_version_2}
 VERSION = len(_STEPS) + 1
 
 

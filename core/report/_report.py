@@ -96,7 +96,21 @@ def _written(
 
 @dataclass(frozen=True, eq=False)
 class Report(Displayed, PositionRisk):
-    """The risk of a position, which can be written as HTML, PDF, Excel or JSON."""
+    """The risk of a position, which can be written as HTML, PDF, Excel or JSON.
+
+    Attributes
+    ----------
+    dataset : data.Dataset
+        The series that are held.
+    holdings : portfolio.Holdings
+        Their weights and their value.
+    estimate : risk.RiskEstimate
+        The VaR and the ES.
+    backtest : risk.Backtest or None
+        Of the one-period VaR. None if the data are too short.
+    fit : garch.GarchFit or None
+        The method's GARCH model or, to describe the volatility, the default one.
+    """
 
     _sections: tuple[Section, ...] = field(default=DEFAULT, repr=False, kw_only=True)
 
@@ -109,33 +123,63 @@ class Report(Displayed, PositionRisk):
     def to_html(self, sections: Sections = None) -> str:
         """One self-contained page, which needs no network.
 
-        `sections` follow the first page. Each is a name, or an object from `report.sections`.
+        Parameters
+        ----------
+        sections : iterable of str or sections.Section, optional
+            What follows the first page. By default the usual seven, or those of the workspace.
+
+        Raises
+        ------
+        InputError
+            If a name is not the `key` of a section.
         """
         from ._html import render
 
         return render(self._document(sections))
 
     def to_pdf(self, sections: Sections = None) -> bytes:
-        """The same content as `to_html`, on A4."""
+        """The same content as `to_html`, as the bytes of an A4 file.
+
+        Parameters
+        ----------
+        sections : iterable of str or sections.Section, optional
+            What follows the first page. By default the usual seven, or those of the workspace.
+
+        Raises
+        ------
+        InputError
+            If a name is not the `key` of a section.
+        """
         from ._pdf import render
 
         return render(self._document(sections))
 
     def to_excel(self, sections: Sections = None) -> bytes:
-        """The same content as `to_html`, and the forecasts and data, as an .xlsx workbook."""
+        """The same content as `to_html`, and the forecasts and data, as an .xlsx workbook.
+
+        Parameters
+        ----------
+        sections : iterable of str or sections.Section, optional
+            What follows the first page. By default the usual seven, or those of the workspace.
+
+        Raises
+        ------
+        InputError
+            If a name is not the `key` of a section.
+        """
         from ._excel import render
 
         return render(self._document(sections))
 
     def to_dict(self) -> dict[str, Any]:
         """The figures, ready for JSON. Losses are fractions of the value; amounts are money."""
-        found, run, fit = self.estimate, self.backtest, self.estimate.fit
+        estimate, run, fit = self.estimate, self.backtest, self.estimate.fit
         return {
             "version": __version__,
             "data": self.dataset.name,
             "weights": dict(self.weights),
-            "method": found.method.label,
-            **{name: plain(getattr(found, name)) for name in _FIGURES},
+            "method": estimate.method.label,
+            **{name: plain(getattr(estimate, name)) for name in _FIGURES},
             "currency": self.currency,
             "seed": self.seed,
             "model": fit

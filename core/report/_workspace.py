@@ -88,9 +88,20 @@ def _dataset(about: dict[str, Any], content: bytes) -> Dataset:
 
 @dataclass(frozen=True, eq=False)
 class Workspace(Displayed):
-    """`dataset` is the data in use, `request` and `sections` make the report.
+    """The data and every setting behind a report, which can be saved as one file.
 
-    `stages` has the data before any selection or repair, and `settings` the dashboard's controls.
+    Parameters
+    ----------
+    dataset : data.Dataset
+        The data in use.
+    request : Request, optional
+        The positions, the method and the question. By default, those of `report.build`.
+    sections : iterable of str or sections.Section, optional
+        What follows the report's first page. By default, the usual seven.
+    stages : mapping of str to data.Dataset, optional
+        The data before any selection ("source") and before any repair ("original").
+    settings : mapping, optional
+        The dashboard's controls, by their keys.
     """
 
     dataset: Dataset
@@ -105,10 +116,17 @@ class Workspace(Displayed):
         object.__setattr__(self, "sections", chosen(self.sections))
 
     def report(self, *, progress: Progress | None = None) -> Report:
-        """Its `to_html`, `to_pdf` and `to_excel` then have the saved sections by default."""
+        """Build the report. Its `to_html`, `to_pdf` and `to_excel` have the saved sections.
+
+        Parameters
+        ----------
+        progress : callable, optional
+            Called with (steps done, steps in all).
+        """
         return answer(self.dataset, self.request, progress, self.sections)
 
     def to_bytes(self) -> bytes:
+        """The content of its zip file. Raises InputError if that would be too large to open."""
         files: dict[Dataset, str] = {}
         roles = {
             role: files.setdefault(one, f"{role}.csv")
@@ -147,7 +165,15 @@ class Workspace(Displayed):
 
 
 def is_workspace(name: str, content: bytes) -> bool:
-    """Whether it was meant as one, even if it is damaged. Workbooks are zip files too."""
+    """Whether a file was meant as a workspace, even if it is damaged.
+
+    Parameters
+    ----------
+    name : str
+        The file's name.
+    content : bytes
+        Its content, which tells it from a workbook, since those are zip files too.
+    """
     return name.lower().endswith(".zip") or (
         content.startswith(b"PK") and _INDEX.encode() in content[:100] + content[-2000:]
     )
@@ -193,7 +219,22 @@ def _opened(archive: zipfile.ZipFile) -> Workspace:
 
 
 def open_workspace(source: Source) -> Workspace:
-    """From a path or an open file."""
+    """Read a workspace that this release or any earlier one saved.
+
+    Parameters
+    ----------
+    source : path or open file
+        The zip file.
+
+    Returns
+    -------
+    Workspace
+
+    Raises
+    ------
+    InputError
+        If the file is damaged, too large, or from a newer release.
+    """
     try:
         with zipfile.ZipFile(io.BytesIO(load(source))) as archive:
             return _opened(archive)

@@ -13,23 +13,23 @@ def restore(saved: Workspace) -> None:
     if saved.settings:
         return
     # It was saved by a script or a command, which has no controls.
-    asked = saved.request
-    workspace.amend(**vars(asked) | {"positions": None})
-    risk_method.adopt_method(asked.method, asked.window)
+    request = saved.request
+    workspace.amend(**vars(request) | {"positions": None})
+    risk_method.adopt_method(request.method, request.window)
     state.preset(
         {
-            "level": round(100 * asked.level, 8),
-            "horizon": asked.horizon,
-            "seed": asked.seed,
+            "level": round(100 * request.level, 8),
+            "horizon": request.horizon,
+            "seed": request.seed,
             "report_sections": [one.key for one in saved.sections],
         }
     )
-    if asked.rival_quantile:
-        state.preset({"quantile": asked.rival_quantile})
-    if (model := getattr(asked.method, "model", DEFAULT_MODEL)) != DEFAULT_MODEL:
+    if request.rival_quantile:
+        state.preset({"quantile": request.rival_quantile})
+    if (model := getattr(request.method, "model", DEFAULT_MODEL)) != DEFAULT_MODEL:
         state.choose_model(model)
         state.preset({"own_model": True})
-    if held := asked.positions:
+    if held := request.positions:
         position.set_table(held)
         state.put(state.key("positions"), (held, None))
 

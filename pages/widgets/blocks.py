@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import asdict
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 
 import pandas as pd
 import plotly.graph_objects as go
@@ -34,6 +34,8 @@ from core.report.sections import Section
 from pages.runtime import jobs, state
 from pages.widgets import kind
 from pages.widgets.markdown import plain
+
+View = TypeVar("View")
 
 _STATIC_ROWS, _LONG_CELL = 22, 60
 
@@ -305,6 +307,11 @@ def option(label: str, options: Mapping[str, str], help: str, key: str) -> str:
 def tabs(name: str, labels: Mapping[str, str] | Sequence[str], first: int = 0) -> str:
     """Tabs of which only the open one is computed, and which survive a page switch."""
     return choice("View", labels, f"view_{name}", "", first, hidden=True)
+
+
+def view(name: str, **views: tuple[str, View]) -> View:
+    """The function of the open tab. Each keyword is a tab's key, with its label and function."""
+    return views[tabs(name, {key: label for key, (label, _) in views.items()})][1]
 
 
 def how_it_works(text: str) -> None:

@@ -16,7 +16,7 @@ from pages.widgets.markdown import plain
 # The Portfolio page's table. Its weights are in percent.
 Rows = list[tuple[str, float]]
 ROWS, KIND, USE_TABLE = (state.key(f"table_{name}") for name in ("rows", "kind", "in_use"))
-_SIDES = {"Long": 1.0, "Short": -1.0}
+_SIDES = {"long": 1.0, "short": -1.0}
 
 
 def _weights() -> dict[str, float]:
@@ -34,12 +34,13 @@ def _weights() -> dict[str, float]:
         side = st.segmented_control(
             "Side",
             list(_SIDES),
-            default="Long",
+            default="long",
+            format_func=str.capitalize,
             required=True,
             **state.kept("side"),
             help="A short position loses when the price rises.",
         )
-        return {chosen[0]: _SIDES[side or "Long"]}
+        return {chosen[0]: _SIDES[side or "long"]}
     typed = {
         name: st.number_input(
             f"Weight of {plain(name)} (%)",
@@ -128,16 +129,16 @@ def pick_positions(given: Positions | None = None) -> tuple[Positions | None, st
     try:
         if not (given or tabled or (weights := _weights())):
             raise InputError("Pick at least one series in the sidebar.")
-        found = _priced(given or (table_positions() if tabled else Positions(weights)))
-        unit = dataset.select(list(found.on(dataset).weights))._frequency.unit
+        positions = _priced(given or (table_positions() if tabled else Positions(weights)))
+        unit = dataset.select(list(positions.on(dataset).weights))._frequency.unit
     except InputError as error:
         st.session_state["position_fault"] = str(error) + " Mend it on the Portfolio page." * (
             tabled and not given
         )
         return None, dataset._frequency.unit
     if tabled or not given:
-        state.put(state.key("positions"), (found, None if tabled else tuple(dataset.names)))
-    return found, unit
+        state.put(state.key("positions"), (positions, None if tabled else tuple(dataset.names)))
+    return positions, unit
 
 
 def checked(positions: Positions | None) -> Positions:

@@ -2,14 +2,14 @@
 
 from dataclasses import replace
 
+import pandas as pd
 import streamlit as st
 
 from core import risk
 from core._checks import MAX_HORIZON
 from core.portfolio import Positions
 from core.present.request import MAX_WINDOW
-from core.report import Report, Request
-from core.report._build import answer
+from core.report import Report, Request, Workspace
 from core.risk._window import AUTO, Window
 from core.risk.methods._base import with_quantile
 from core.risk.methods._joint_base import JointMethod
@@ -104,8 +104,8 @@ def pick_quantile_rule() -> str | None:
     return rule
 
 
-def _is_slow(asked: Request, rows: int, positions: int) -> bool:
-    method = asked.method
+def _is_slow(request: Request, rows: int, positions: int) -> bool:
+    method = request.method
     if (
         isinstance(method, JointMethod)
         and positions > 1
@@ -113,7 +113,7 @@ def _is_slow(asked: Request, rows: int, positions: int) -> bool:
     ):
         return True
     return (
-        asked.horizon > 60
+        request.horizon > 60
         or rows > (6000 if isinstance(method, risk.Caviar) else 15_000)
         or is_heavy(method)
     )
@@ -138,19 +138,37 @@ def current_report(given: Positions | None = None) -> Report:
             rule = pick_quantile_rule()
     method = with_quantile(method, rule)
     workspace.amend(method=method)
-    held, asked = (
+    holdings, request = (
         checked(positions).on(dataset),
         Request(positions, method, level, horizon, window, seed, rival_quantile=rule),
     )
-    slow = _is_slow(asked, min(len(dataset.values), asked._length), len(held.weights))
+    slow = _is_slow(request, min(len(dataset.values), request._length), len(holdings.weights))
     result = jobs.run(
-        ("report", dataset, tuple(held.weights.items()), replace(asked, positions=None), rule),
+        (
+            "report",
+            dataset,
+            tuple(holdings.weights.items()),
+            replace(request, positions=None),
+            rule,
+        ),
         "Estimating and backtesting",
-        lambda progress: answer(dataset, asked, progress),
+        lambda progress: Workspace(dataset, request).report(progress=progress),
         button="Estimate and backtest" if slow else None,
         kernels=jobs.warm_up if isinstance(method, risk.FilteredHistorical) else jobs.warm_the_rest,
     )
     if result is None:
         st.caption("These settings take several seconds or more, so they wait for the button.")
         raise navigation.Waiting
-    return result._restated(held)
+    return result._restated(holdings)
+
+
+def compared(report: Report, intervals: bool, at_once: bool = True) -> pd.DataFrame | None:
+    """Every method's figures. With `intervals`, they may wait for a button."""
+    return jobs.run(
+        ("comparison", report.estimate._outlook, intervals),
+        "Resampling every method" if intervals else "Comparing the methods",
+        lambda progress: report.compare(intervals, progress=progress),
+        button="Add confidence intervals" if intervals else None,
+        at_once=at_once,
+        kernels=jobs.warm_the_rest,
+    )

@@ -69,7 +69,8 @@ def test_a_constant_var_with_ambiguous_dates(visitor):
     ]
     upload(visitor, "\n".join(["Date;P&L;VaR", *rows]).encode())
     assert not visitor.figures
-    visitor.set("radio", "mine.csv", "day first: 2000-01-01 to 2004-12-01")
+    visitor.set("radio", "mine.csv", "dmy")
+    assert "day first: 2000" in visitor.widget("radio", "mine.csv").options[0].replace("\\", "")
     assert visitor.figures[0] == "5"
 
 
@@ -88,7 +89,7 @@ def test_one_verdict_on_every_page(window, visitor):
     )
     assert verdict in visitor.said()
     assert "verdict can differ" not in visitor.said()
-    assert "verdict can differ" in visitor.set("selectbox", "Try another", "Expanding").said()
+    assert "verdict can differ" in visitor.set("selectbox", "Try another", "expanding").said()
 
 
 def test_a_guessed_kind_is_settled_in_one_click(visitor, europe):

@@ -8,9 +8,10 @@ import streamlit as st
 
 from core import AmbiguousInputError, data, risk
 from core._format import confidence
+from core.present import backtest
 from core.risk.backtesting._assess import one_record
 from pages.runtime import navigation, state
-from pages.views.backtest import every_method as backtest_views
+from pages.views.backtest import every_method
 from pages.widgets import blocks, question
 from pages.widgets.markdown import plain
 
@@ -43,48 +44,50 @@ def _read(
         except AmbiguousInputError as question:
             if question.option in answers:
                 raise
-            labels = {words: choice for choice, words in question.choices.items()}
             key = state.key(f"own_{question.option}", content)
+            for choice, words in question.choices.items():
+                if state.value(key) == words:  # as a workspace of format 1 or 2 has it
+                    state.preset({key: choice})
             answer = st.radio(
                 plain(question.cause),
-                labels,
+                question.choices,
                 None,
-                plain,
+                {choice: plain(words) for choice, words in question.choices.items()}.__getitem__,
                 **state.kept(key),
                 help="The file can be read in more than one way.",
             )
             if answer is None:
                 raise navigation.Waiting from None
-            answers[question.option] = labels[answer]
+            answers[question.option] = answer
 
 
 def _named_level(name: str) -> float | None:
     """The confidence in a header such as "VaR 97.5%" or "var99"."""
-    found = re.search(r"(?<![\d])(9\d)(?:[.,]?(\d{1,2}))?(?!\d)", name)
-    return round(float(f"{found[1]}.{found[2] or 0}") / 100, 8) if found else None
+    match = re.search(r"(?<![\d])(9\d)(?:[.,]?(\d{1,2}))?(?!\d)", name)
+    return round(float(f"{match[1]}.{match[2] or 0}") / 100, 8) if match else None
 
 
 def _guesses(names: list[str]) -> dict[str, str | None]:
     names = sorted(names, key=lambda name: (_named_level(name) != 0.99, name not in _WORDS))
-    found: dict[str, str | None] = {}
+    match: dict[str, str | None] = {}
     for role in ("ES", "VaR", "P&L"):
-        free = [name for name in names if name not in found.values()]
-        found[role] = next(
+        free = [name for name in names if name not in match.values()]
+        match[role] = next(
             (name for name in free if re.search(_WORDS[role], name.lower().replace("_", " "))), None
         )
-    return found
+    return match
 
 
 def _columns(names: list[str]) -> dict[str, str | None]:
     guesses = _guesses(names)
-    helps = {
-        "P&L": "Gains are positive and losses negative.",
-        "VaR": "In the same unit, with either sign.",
-        "ES": "Leave it empty to test the VaR alone.",
+    roles = {
+        "P&L": ("own_p_l", "Gains are positive and losses negative."),
+        "VaR": ("own_var", "In the same unit, with either sign."),
+        "ES": ("own_es", "Leave it empty to test the VaR alone."),
     }
     chosen = {}
-    for role, text in helps.items():
-        key = state.key(f"own_{role}", *names)
+    for role, (setting, text) in roles.items():
+        key = state.key(setting, *names)
         state.preset({key: guesses[role]}, overwrite=False)
         chosen[role] = st.selectbox(f"{role} column", names, None, **state.kept(key), help=text)
     return chosen
@@ -140,29 +143,13 @@ def show() -> str:
             ("own_backtest", dataset, *columns.values(), group, level, lag),
             lambda: risk.assess(pnl, var, es, level, lag=int(lag)),
         )
-        blocks.outcome(
-            run.status,
-            f"{name}{f', {group}' if group else ''}, at a level of {confidence(level)}. "
-            f"{run.verdict}",
-        )
-        blocks.figures(backtest_views.record_figures(run))
-        other = [
+        mismatches = [
             f"The name {column} suggests a level of {confidence(said)}, and the test is at "
             f"{confidence(level)}. Check the level in the sidebar."
             for column in (columns["VaR"], columns["ES"])
             if column and (said := _named_level(column)) and said != level
         ]
-        blocks.warnings([*other, *run.warnings, *notes])
-        backtest_views.record(run)
-    lines = [
-        "def column(header):",
-        f"    read = data.read({name!r}, series=header, kind='levels', keep_constant=True, "
-        f"**{answers!r})",
-        "    return read.values" + (f"[{group!r}]" if group else ".iloc[:, 0]"),
-        f"pnl, var = column({pnl.name!r}), column({var.name!r})",
-        f"es = {'None' if es is None else f'column({es.name!r})'}",
-        f"run = risk.assess(pnl, var, es, {level}, lag={int(lag)})",
-        "print(run.verdict)",
-        "print(run.breaches, f'{run.kupiec.p_value:.3f}', run.traffic_light.zone)",
-    ]
-    return "\n".join(lines)
+        subject = ", ".join(filter(None, [name, group, f"at a level of {confidence(level)}."]))
+        blocks.draw(backtest.answer(run, subject, [*mismatches, *notes]))
+        every_method.record(run)
+    return backtest.own_var_code(name, answers, list(columns.values()), group, level, int(lag))

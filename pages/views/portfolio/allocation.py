@@ -120,28 +120,29 @@ def allocation(report: Report) -> str:
     top = st.container()
     risk = blocks.choice(
         "Draw the frontier in",
-        ["ES", "Volatility"],
+        {"es": "ES", "volatility": "Volatility"},
         "frontier",
         "The least of it for each mean, in the sample.",
     )
-    workspace.add_report_section(section := sections.Allocation(mandate, names, risk.lower()))
+    workspace.add_report_section(section := sections.Allocation(mandate, names, risk))
     with top:
         blocks.section(report, section)
-    found = section._solved(report, lambda done, total: None)[0]
+    allocations = section._solved(report, lambda done, total: None)[0]
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        titles = {OBJECTIVES[one.objective]: one for one in found if one.holdings.any()}
-        title = st.selectbox(
+        rules = {rule.objective: rule for rule in allocations if rule.holdings.any()}
+        chosen = st.selectbox(
             "Rule",
-            list(titles),
+            list(rules),
+            format_func=OBJECTIVES.__getitem__,
             help="Its weights, after borrowing or lending.",
             width=220,
             **state.kept("allocation_rule"),
         )
-        if title and st.button(
+        if chosen and st.button(
             "Replace the positions by it", help="Download the positions first to keep them."
         ):
             st.session_state["uploaded_positions"] = position.as_weights(
-                report, titles[title].holdings
+                report, rules[chosen].holdings
             )
             st.rerun()
     blocks.caption(

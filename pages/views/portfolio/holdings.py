@@ -39,11 +39,11 @@ def _upload() -> None:
         stream = io.BytesIO(file.getvalue())
         stream.name = file.name
         try:
-            found = read_positions(stream)
+            positions = read_positions(stream)
         except InputError as error:
             st.error(plain(f"{error} The table is unchanged."), icon=":material/error:")
         else:
-            st.session_state.update(position_files=version + 1, uploaded_positions=found)
+            st.session_state.update(position_files=version + 1, uploaded_positions=positions)
             st.rerun()
 
 
@@ -52,8 +52,8 @@ def _use() -> None:
 
 
 def edit() -> None:
-    if found := st.session_state.pop("uploaded_positions", None):
-        position.set_table(found)
+    if positions := st.session_state.pop("uploaded_positions", None):
+        position.set_table(positions)
     names, rows = state.dataset().names, state.value(position.ROWS, None)
     left, right = st.columns([3, 2], gap="medium")
     with right:

@@ -3,104 +3,48 @@
 Each view returns the lines that it adds to the page's script.
 """
 
-from typing import Any
-
 import pandas as pd
 import streamlit as st
 
-from core import charts, risk
+from core import risk
 from core._checks import MAX_HORIZON
-from core._format import percent
-from core._notices import Rank, with_rank
-from core.present import words
-from core.present.blocks import Metric
-from core.present.scripts import call
-from core.present.tables import comparison_table
+from core.present import contributions
 from core.report import Report, sections
-from core.risk.methods._catalog import TITLES, catalog, model_under
 from pages.runtime import jobs, state, workspace
-from pages.views import value_at_risk as risk_views
-from pages.widgets import blocks
-
-_COMPARED = {
-    "normal": "Sample covariance",
-    "riskmetrics": "EWMA covariance",
-    **{
-        name: TITLES[name]
-        for name in ("dcc", "historical", "filtered", "joint-filtered", "copula", "dynamic-copula")
-    },
-}
+from pages.widgets import blocks, question
 
 
 def answer(report: Report) -> None:
-    found = jobs.result(
+    split = jobs.result(
         ("contributions", report.estimate._outlook),
         "Splitting the risk",
         lambda progress: report.contributions(progress=progress),
         jobs.warm_the_rest,
     )
-    benefit, (var, es, *others) = found.diversification["var"], words.figures(report)
-    blocks.sentence(f"{report.headline} {words.contributors_sentence(report)}")
-    meaning = "The VaRs of the positions taken alone, less the portfolio's."
-    blocks.figures(
-        [
-            var,
-            es,
-            Metric("Diversification benefit", percent(benefit), report._money(benefit), meaning),
-            others[-1],
-        ],
-        [*report._notices, *with_rank(Rank.CAUTION, report.holdings.notes)],
-    )
+    blocks.draw(contributions.answer(report, split))
 
 
-def contributions(report: Report) -> str:
+def parts(report: Report) -> str:
     blocks.section(report, sections.Contributions())
     return ""
 
 
 def methods(report: Report) -> str:
-    found, offered = (
-        report.estimate,
-        catalog(model_under(report.estimate.method), report._request.rival_quantile),
-    )
     if len(report.weights) == 1:
         blocks.sentence("With one position, these methods are those of the Value at Risk page.")
         return ""
-    risk_views.compared(report, intervals=False)
-    table = (
-        report.compare()
-        .loc[[TITLES[name] for name in _COMPARED]]
-        .set_axis(list(_COMPARED.values()))
-    )
-    compared = {
-        title: found.method if TITLES[name] == TITLES.get(state.value("method")) else offered[name]
-        for name, title in _COMPARED.items()
-    }
-    options: dict[str, Any] = {
-        "level": found.level,
-        "horizon": found.horizon,
-        "weights": report.weights,
-        "window": found.nobs,
-        "seed": report.seed,
-    }
-    top, vine = st.container(), {TITLES["vine"]: offered["vine"]}
-    more = jobs.run(
-        ("vine", found._outlook),
+    question.compared(report, intervals=False)
+    top, (title, method) = st.container(), contributions.compared_methods(report, True).popitem()
+    options = contributions.comparison_options(report)
+    vine = jobs.run(
+        ("vine", report.estimate._outlook),
         "Fitting a vine and drawing from it",
-        lambda _: risk.compare(report.dataset.returns(), vine, **options),
+        lambda _: risk.compare(report.dataset.returns(), {title: method}, **options),
         button="Add a vine copula",
     )
-    if more is not None:
-        table, compared = pd.concat([table, more]), compared | vine
     with top:
-        blocks.chart(charts.method_comparison(table), "VaR and ES by method")
-        blocks.table(comparison_table(report, table), "portfolio_methods", table)
-    blocks.caption(
-        "The simulation error is the standard error of the VaR. Pick a method in the sidebar to "
-        "split its figure; the Backtest page says which holds up."
-    )
-    table_code = call("risk.compare", "result.dataset.returns()", methods=compared, **options)
-    return f"table = {table_code}\nprint(table.drop(columns='notes').to_string())"
+        blocks.draw(contributions.methods(report, vine))
+    return contributions.methods_code(report, vine is not None)
 
 
 def stress(report: Report) -> str:
