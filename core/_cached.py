@@ -10,7 +10,7 @@ if TYPE_CHECKING:
 else:
 
     class cached_property:
-        """Python 3.11's has one lock for all the objects of a class.
+        """Like `functools.cached_property`, which in Python 3.11 locks a whole class at once.
 
         One visitor's slow result would then hold up the others', or deadlock the thread pool.
         """

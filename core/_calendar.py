@@ -20,7 +20,11 @@ _ORIGIN = pd.Timestamp("2001-01-01")  # from which durations are counted
 
 @dataclass(frozen=True)
 class Frequency:
-    """`unit` is the word for one step. Undated series have no `periods_per_year`."""
+    """How often a series is observed.
+
+    `name` is a word such as "daily", and `unit` is the word for one step, such as "day".
+    `periods_per_year` is None for an undated series.
+    """
 
     name: str
     unit: str
@@ -60,6 +64,7 @@ def _weekdays(dates: pd.DatetimeIndex) -> list[int]:
 
 
 def frequency(index: pd.Index) -> Frequency:
+    """Read how often a series is observed from the usual step between its dates."""
     dates = _local(index)
     if dates is None:
         return _UNDATED
@@ -75,16 +80,16 @@ def frequency(index: pd.Index) -> Frequency:
     if days < 1.2:
         yearly = {7: 365, 6: 304, 5: 252}.get(len(_weekdays(dates)), round(observed))
         return Frequency("daily", "day", yearly)
-    for shortest, longest, _, found in _SLOW:
+    for shortest, longest, _, rhythm in _SLOW:
         if shortest <= days <= longest:
-            return found
+            return rhythm
     return Frequency("irregular", "period", float(f"{observed:.3g}"))
 
 
 def _holiday_rules(days: pd.DatetimeIndex) -> list[IntArray]:
-    """Each day's number under the four ways in which a holiday is fixed in the year."""
+    """Number each day by its date, its weekday from either end of the month, and Easter."""
     year, month, day = days.year.to_numpy(), days.month.to_numpy(), days.day.to_numpy()
-    sundays = np.array([easter(one).timetuple().tm_yday for one in range(year[0], year[-1] + 1)])
+    sundays = np.array([easter(y).timetuple().tm_yday for y in range(year[0], year[-1] + 1)])
     weekday = 100 * month + 10 * days.day_of_week.to_numpy()
     return [
         100 * month + day,
@@ -136,9 +141,9 @@ def _usual_times(dates: pd.DatetimeIndex) -> pd.Index:
 
 
 def clock_shifts(dates: pd.DatetimeIndex) -> pd.TimedeltaIndex:
-    """For each time, the hour by which its day's session lies off the usual one, if it does.
+    """For each time, how far its day's session is shifted from the usual hours: an hour, or 0.
 
-    A market's hours move so when its clocks change and the times are written in UTC.
+    A market's hours shift like this when its clocks change and the times are written in UTC.
     """
     days, hour = dates.normalize(), pd.Timedelta(hours=1)
     sessions = pd.Series(dates - days).groupby(days).agg(["min", "max"])
@@ -189,7 +194,7 @@ def _next_times(index: pd.DatetimeIndex, steps: int) -> pd.DatetimeIndex:
 
 
 def _like(index: pd.Index, days: list[pd.Timestamp] | pd.DatetimeIndex) -> pd.DatetimeIndex:
-    """Local times, with the name and the time zone of `index`."""
+    """Make an index of these local times, with the name and the time zone of `index`."""
     return pd.DatetimeIndex(days, name=index.name).tz_localize(
         getattr(index, "tz", None), ambiguous=np.ones(len(days), bool), nonexistent="shift_forward"
     )
@@ -235,7 +240,10 @@ def future_index(index: pd.Index, steps: int) -> pd.Index:
 
 
 def following(old: pd.Index, new: pd.Index) -> pd.Index:
-    """The index of data that carry on from others. Undated ones take the next dates."""
+    """The index for `new` data that carry on from `old`. Undated data take the next labels.
+
+    Raises `InputError` if the new dates are in another time zone, or do not come after the old.
+    """
     if type(new) is not type(old) or not isinstance(old, pd.DatetimeIndex | pd.PeriodIndex):
         return future_index(old, len(new))
     if getattr(new, "tz", None) != getattr(old, "tz", None):
@@ -248,7 +256,7 @@ def following(old: pd.Index, new: pd.Index) -> pd.Index:
 
 
 def _all_times(index: pd.DatetimeIndex, period: int) -> pd.Index:
-    """Intraday times, with those that are absent from a day on which the market was open."""
+    """Add to intraday times those that are absent from a day on which the market was open."""
     if _never_closes(index):
         return pd.date_range(index[0], index[-1], freq=_step(index), name=index.name)
     dates = index.tz_localize(None)
@@ -269,7 +277,7 @@ def _all_times(index: pd.DatetimeIndex, period: int) -> pd.Index:
 
 
 def _all_dates(index: pd.DatetimeIndex, period: int) -> pd.Index:
-    """The index with the periods that its calendar skips."""
+    """Add to an index the periods that its calendar skips."""
     rhythm, dates = frequency(index), index.tz_localize(None)
     if rhythm.name == "intraday":
         return _all_times(index, period)
@@ -297,10 +305,10 @@ def _all_dates(index: pd.DatetimeIndex, period: int) -> pd.Index:
 
 
 def with_gaps(series: pd.Series, period: int = 1) -> pd.Series:
-    """With NaN for each period that a regular calendar skips.
+    """Return the series with NaN for each period that its regular calendar skips.
 
-    A market's holidays and short days are not skips, unless they would shift a season of
-    `period` rows.
+    A market's holidays and short days are not skips, unless they would shift a season of `period`
+    rows.
     """
     index = series.index
     if len(index) < 2:

@@ -18,7 +18,7 @@ MAX_DRAWS = 50_000_000
 
 
 def as_pandas(data: Any) -> Any:
-    """Another library's series or frame as a pandas one, with its names. Anything else as it is.
+    """Convert another library's series or frame to pandas, with its names. Leave anything else.
 
     Such a frame has no index, so a single column of dates becomes one.
     """
@@ -41,9 +41,10 @@ def as_pandas(data: Any) -> Any:
 def as_series(
     data: SeriesLike, minimum: int, purpose: str, *, varying: bool = True, gaps: bool = False
 ) -> pd.Series:
-    """A private copy of one series of finite numbers, oldest first and long enough.
+    """Return a private copy of one series, or raise `InputError` if it cannot be used.
 
-    With `gaps`, it may also hold NaN.
+    It must hold at least `minimum` finite numbers, oldest first. With `varying` it may not be
+    constant, and with `gaps` it may also hold NaN. `purpose` opens an error's message.
     """
     data = as_pandas(data)
     if isinstance(data, pd.DataFrame):
@@ -92,7 +93,7 @@ def as_series(
 def as_frame(
     data: FrameLike, minimum: int, purpose: str, most: int = 1000, *, varying: bool = True
 ) -> pd.DataFrame:
-    """A private copy of two or more series on the same dates, each as `as_series` wants it."""
+    """Return a private copy of a table of 2 to `most` series, each checked by `as_series`."""
     data = as_pandas(data)
     if not isinstance(data, pd.DataFrame):
         try:
@@ -118,13 +119,14 @@ def as_frame(
 
 
 def check_count(name: str, value: object, low: int, high: int) -> int:
+    """Return `value`, or raise `InputError` unless it is a whole number from low to high."""
     if isinstance(value, bool) or not isinstance(value, Integral) or not low <= int(value) <= high:
         raise InputError(f"{name} must be a whole number from {low:,} to {high:,}, not {value!r}.")
     return int(value)
 
 
 def check_between(name: str, value: object, low: float, high: float) -> float:
-    """A number strictly between two others."""
+    """Return `value`, or raise `InputError` unless it lies strictly between low and high."""
     if isinstance(value, bool) or not isinstance(value, Real) or not low < float(value) < high:
         span = f"above {low:g}" if high == np.inf else f"between {low:g} and {high:g}"
         raise InputError(f"{name} must be a finite number {span}, not {value!r}.")
@@ -142,6 +144,7 @@ def check_choice(name: str, value: object, choices: Iterable[object]) -> None:
 
 
 def check_simulation(horizon: int, paths: int, series: int = 1) -> None:
+    """Raise `InputError` if the horizon or the paths are out of range, or too many together."""
     check_count("The horizon", horizon, 1, MAX_HORIZON)
     check_count("The number of paths", paths, 1, MAX_PATHS)
     if horizon * paths * series > MAX_DRAWS:
@@ -152,7 +155,7 @@ def check_simulation(horizon: int, paths: int, series: int = 1) -> None:
 
 
 def check_draws(paths: int | None, seed: int | np.random.Generator) -> None:
-    """For a function that may not need to simulate. A slip is pointed out all the same."""
+    """Check the paths and the seed, even for a call that turns out not to simulate."""
     generator(seed)
     if paths is not None:
         check_count("The number of paths", paths, 1, MAX_PATHS)
@@ -163,6 +166,7 @@ def check_seed(seed: object) -> int:
 
 
 def looks_like_levels(x: Array) -> bool:
+    """Whether each value is so close to the one before that these are unlikely to be returns."""
     return bool(np.corrcoef(x[1:], x[:-1])[0, 1] > 0.9)
 
 

@@ -26,9 +26,20 @@ def _release() -> str:
 
 @contextmanager
 def cluster(address: str | None) -> Iterator[None]:
-    """Inside the block, batches and Monte Carlo studies run on the Dask scheduler at `address`.
+    """Run batches and Monte Carlo studies on a Dask cluster, inside a `with` block.
 
-    Each worker needs the same Quantail. With None, they run on this machine.
+    Parameters
+    ----------
+    address : str or None
+        The address of the Dask scheduler. Each worker needs the same release of Quantail. With
+        None, the work runs on this machine.
+
+    Raises
+    ------
+    InputError
+        If Dask is not installed, no scheduler answers, or a worker lacks this release.
+    QuantailError
+        If the connection is lost, or the scheduler has no worker for 60 seconds.
     """
     if address is None:
         yield
@@ -55,12 +66,12 @@ def cluster(address: str | None) -> Iterator[None]:
 def _check_workers(client: "Client") -> None:
     _await_worker(client)
     try:
-        found = set(client.run(_release).values())
+        releases = set(client.run(_release).values())
     except ImportError:
         raise InputError("Quantail is not installed on every worker.") from None
-    if found - {_release()}:
+    if releases - {_release()}:
         raise InputError(
-            f"Every worker needs Quantail {_release()}, not {min(found - {_release()})}."
+            f"Every worker needs Quantail {_release()}, not {min(releases - {_release()})}."
         )
 
 
@@ -82,10 +93,10 @@ def in_use() -> bool:
 def completed(
     function: Callable[[T], R], items: Iterable[T], lost: Callable[[T], R]
 ) -> Iterator[tuple[T, R]]:
-    """Each item and its result, as they finish.
+    """Run `function` on the cluster, and yield each item with its result as it finishes.
 
-    Dask runs again what a stopped worker held. `lost` stands in for an item that keeps stopping
-    them.
+    Dask runs again the items of a worker that stops. For an item that keeps stopping workers,
+    `lost` gives the result instead.
     """
     from concurrent.futures import CancelledError
 

@@ -5,17 +5,24 @@ from collections.abc import Mapping
 
 
 class QuantailError(Exception):
-    """Something that Quantail cannot do, with the reason."""
+    """The base of every error that Quantail raises on purpose. Its message gives the reason."""
 
 
 class InputError(QuantailError, ValueError):
-    """Data or settings that cannot be used."""
+    """The data or the settings cannot be used. It is also a `ValueError`."""
 
 
 class AmbiguousInputError(InputError):
-    """Input that has several readings.
+    """The input can be read in several ways, and the caller must choose one.
 
-    `option` names the argument that settles it, and `choices` maps each of its values to words.
+    Parameters
+    ----------
+    cause : str
+        A sentence that says what is ambiguous.
+    option : str
+        The name of the argument that settles it.
+    choices : mapping of str to str
+        Each value that the argument can take, with its meaning in words.
     """
 
     def __init__(self, cause: str, option: str, choices: Mapping[str, str]) -> None:
@@ -30,7 +37,15 @@ class AmbiguousInputError(InputError):
 
 
 class DownloadError(QuantailError):
-    """A failed download. `reason` is rate-limit, network, service, unknown or no-prices."""
+    """A download failed.
+
+    Parameters
+    ----------
+    message : str
+        What went wrong, in words for the user.
+    reason : {"rate-limit", "network", "service", "unknown", "no-prices"}
+        The kind of failure, for a program to act on.
+    """
 
     def __init__(self, message: str, reason: str) -> None:
         self.reason = reason
@@ -41,7 +56,7 @@ class DownloadError(QuantailError):
 
 
 def in_flags(error: object) -> str:
-    """An error as the command line words it."""
+    """The message of an error, with the command's flags in place of Python's arguments."""
     if not isinstance(error, AmbiguousInputError):
         return str(error)
     flag = "--" + error.option.replace("_", "-")

@@ -10,12 +10,12 @@ MISSING = "n/a"
 
 
 def _decimals(value: float, digits: int) -> int:
-    """Decimals that show `digits` significant digits."""
+    """The number of decimals that shows `digits` significant digits."""
     return digits - 1 - math.floor(math.log10(abs(value))) if value else 0
 
 
 def percent(fraction: float, decimals: int = 2) -> str:
-    """A fraction in percent, with more decimals where it would otherwise round to nothing."""
+    """Write a fraction in percent, with more decimals where it would round to nothing."""
     if not math.isfinite(fraction):
         return number(fraction)
     value = 100 * fraction
@@ -52,7 +52,7 @@ def p_value(value: float) -> str:
 
 
 def label(stamp: object) -> str:
-    """A date, a time, or the number of an undated observation."""
+    """Write a date, a time, or the number of an undated observation."""
     if not isinstance(stamp, datetime):
         return f"observation {stamp}" if str(stamp).isdecimal() else str(stamp)
     if stamp.second:
@@ -65,7 +65,7 @@ def count(n: int, noun: str, plural: str = "") -> str:
 
 
 def listing(items: Sequence[object], most: int = 5) -> str:
-    """'a, b and c', cut short after `most` items."""
+    """Join items as "a, b and c". Those after the first `most` are only counted."""
     words = [str(item) for item in items[:most]]
     if len(items) > most:
         words.append(f"{len(items) - most:,} more")
@@ -73,12 +73,12 @@ def listing(items: Sequence[object], most: int = 5) -> str:
 
 
 def labels(stamps: Sequence[object] | pd.Index, most: int = 3) -> str:
-    """The first few of some dates, and how many more there are."""
+    """List the first `most` of some dates, and say how many more there are."""
     return listing([label(stamp) for stamp in stamps[:most]] + [""] * (len(stamps) - most), most)
 
 
 def grouped(notes: Mapping[str, Sequence[str]]) -> list[str]:
-    """Each sentence once, after the names that it is about."""
+    """Give each distinct sentence once, after the names that it is about."""
     about: dict[str, list[str]] = {}
     for name, texts in notes.items():
         for text in filter(None, texts):

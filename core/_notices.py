@@ -11,13 +11,13 @@ NOT_CONVERGED = "The fit did not converge: do not rely on its figures."
 
 
 class Rank(IntEnum):
-    """The first three stand above the figures, in this order."""
+    """How grave a notice is. The first three ranks stand above the figures, in this order."""
 
     DATA = 0  # the values may be wrong
-    KIND = 1  # they may not be what they were taken for
+    KIND = 1  # the values may not be what they were taken for
     MODEL = 2  # the figures may be wrong on these values
-    CAUTION = 3  # stands below the figures
-    TECHNICAL = 4  # is folded away with the parameters
+    CAUTION = 3  # the notice stands below the figures
+    TECHNICAL = 4  # the notice is folded away with the parameters
 
 
 class Notice(NamedTuple):
@@ -35,7 +35,7 @@ def with_rank(rank: Rank, texts: Iterable[str]) -> list[Notice]:
 
 
 def of_fit(warnings: Iterable[str]) -> list[Notice]:
-    """The warnings of a fit, with a failure above the figures and a bound out of the way."""
+    """Rank a fit's warnings: a failure stands above the figures, and a bound is folded away."""
 
     def rank(text: str) -> Rank:
         if NOT_CONVERGED in text:
@@ -50,17 +50,20 @@ def of_fit(warnings: Iterable[str]) -> list[Notice]:
 
 
 def by_rank(notices: Iterable[Notice]) -> tuple[Notice, ...]:
-    """Each once, the gravest first."""
-    return tuple(sorted(dict.fromkeys(notices), key=lambda notice: notice.rank))
+    """Drop repeated notices, and sort the rest with the gravest first."""
+    gravest: dict[str, Notice] = {}
+    for notice in sorted(notices, key=lambda notice: notice.rank):
+        gravest.setdefault(notice.text, notice)
+    return tuple(gravest.values())
 
 
 def texts_of(notices: Iterable[Notice], *ranks: Rank) -> tuple[str, ...]:
-    """The sentences of those that have one of these ranks, or of them all."""
+    """The sentences of the notices that have one of these ranks or, with no ranks, of all."""
     return tuple(notice.text for notice in notices if not ranks or notice.rank in ranks)
 
 
 def by_series(notices: Mapping[str, Sequence[Notice]]) -> list[Notice]:
-    """Each sentence once, after the names of the series that it is about."""
+    """Merge the notices of several series: each sentence once, after the names it is about."""
     return [
         Notice(rank, text)
         for rank in Rank

@@ -30,7 +30,7 @@ if hasattr(os, "register_at_fork"):  # a forked child inherits the pool but not 
 
 
 def thread_count() -> int:
-    """Threads that one job may use: every core, or fewer if QUANTAIL_THREADS says so."""
+    """The number of threads that one job may use: one a core, or QUANTAIL_THREADS if fewer."""
     setting = os.environ.get("QUANTAIL_THREADS", "")
     return max(1, min(int(setting), _CORES)) if setting.isdecimal() else _CORES
 
@@ -47,8 +47,8 @@ def parallel_map(
     """
     results: dict[int, R] = {}
 
-    def keep(first: int, found: list[R]) -> None:
-        for place, result in enumerate(found, first):
+    def keep(first: int, outputs: list[R]) -> None:
+        for place, result in enumerate(outputs, first):
             results[place] = result
             if progress:
                 progress(len(results), len(items))
@@ -60,12 +60,12 @@ def parallel_map(
         keep(sent, [function(items[sent])])
         sent += 1
 
-    def run(some: Sequence[T]) -> list[R]:
+    def run(batch: Sequence[T]) -> list[R]:
         nonlocal size
-        started, found = time.perf_counter(), [function(item) for item in some]
+        started, outputs = time.perf_counter(), [function(item) for item in batch]
         seconds = time.perf_counter() - started + 1e-9
-        size = int(min(2 * len(some), 1 + _TURN * len(some) / seconds))
-        return found
+        size = int(min(2 * len(batch), 1 + _TURN * len(batch) / seconds))
+        return outputs
 
     pending: dict[Future[list[R]], int] = {}
     try:
@@ -75,7 +75,7 @@ def parallel_map(
                 end = sent + min(size, 1 + (len(items) - sent) // (4 * threads))
                 pending[_pool.submit(run, items[sent:end])], sent = sent, end
             for future in wait(pending, return_when=FIRST_COMPLETED).done:
-                if future.exception():  # that of the first item, as on one thread
+                if future.exception():  # raise the earliest item's error, as one thread would
                     for earlier in pending:
                         earlier.result()
                 keep(pending.pop(future), future.result())

@@ -10,7 +10,21 @@ SIGNIFICANCE = 0.05
 
 @dataclass(frozen=True)
 class TestResult(Displayed):
-    """A statistical test: what it assumes, what it measured, and what that means."""
+    """A statistical test: what it assumes, what it measured, and what that means.
+
+    Attributes
+    ----------
+    name : str
+        The name of the test.
+    null : str
+        Its null hypothesis, in words.
+    statistic : float
+        The test statistic. It may be NaN if the test could not be run.
+    p_value : float
+        The probability of a statistic at least as extreme, if the null hypothesis is true.
+    verdict : str
+        What the outcome means at the 5% level, in words.
+    """
 
     __test__: ClassVar[bool] = False  # pytest would collect the class by its name
 
@@ -29,7 +43,7 @@ class TestResult(Displayed):
 def make_test_result(
     name: str, null: str, statistic: SupportsFloat, p: SupportsFloat, kept: str, rejected: str
 ) -> TestResult:
-    """A result whose verdict is one of two sentences."""
+    """Build a result whose verdict is `rejected` if `p` is below 5%, and otherwise `kept`."""
     return TestResult(
         name, null, float(statistic), float(p), rejected if float(p) < SIGNIFICANCE else kept
     )

@@ -17,7 +17,7 @@ _YEARS = (1600, 2100)
 _PACKED_DATES = {6: "%Y%m", 8: "%Y%m%d", 10: "%Y%m%d%H", 12: "%Y%m%d%H%M", 14: "%Y%m%d%H%M%S"}
 _PER_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
 _EPOCH_SECONDS = (3e8, 4e9)  # from 1979 to 2096
-# Those that pandas does not guess.
+# Date formats that pandas does not guess.
 _PATTERNS = ("%b %Y", "%B %Y", "%m/%Y", "%YM%m", "%d/%m/%y", "%m/%d/%y", "%d.%m.%y", "%d-%b-%y")
 
 
@@ -45,7 +45,7 @@ def _from_whole_numbers(index: pd.Index) -> pd.Index:
 
 
 def _from_fractional_years(index: pd.Index) -> pd.Index:
-    """R dates a month or a quarter as a fraction of its year."""
+    """Read fractions of a year as dates, since R writes a month or a quarter that way."""
     years = index.to_numpy(np.float64)
     if not _may_be_years(index):
         whole = np.abs(years).max() < 2**62 and not (years % 1).any()
@@ -61,7 +61,7 @@ def _from_fractional_years(index: pd.Index) -> pd.Index:
 
 
 def _parsed(index: pd.Index, pattern: str | None = None) -> pd.DatetimeIndex:
-    """Times whose offsets differ, as across a clock change, are put on UTC."""
+    """Parse dates. Times whose offsets differ, as across a clock change, are put on UTC."""
     try:
         return pd.DatetimeIndex(pd.to_datetime(index, format=pattern))
     except ValueError:
@@ -147,7 +147,7 @@ def _converted(index: pd.Index) -> pd.Index:
 
 
 def time_axis(index: pd.Index, subject: str = "The series") -> pd.Index:
-    """The index as dates, periods, durations or whole years. Other labels stay as they are.
+    """Convert an index to dates, periods, durations or whole years. Leave other labels alone.
 
     Raises InputError if times are missing or not oldest first, or if a timestamp is repeated.
     """

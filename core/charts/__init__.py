@@ -1,4 +1,7 @@
-"""Results as Plotly figures, in one theme. Nothing here estimates anything."""
+"""Results as Plotly figures, in one theme. Nothing here fits a model.
+
+Each function returns a figure: call its `show` or `write_html`, or restyle it.
+"""
 
 from ._arima import box_cox_profile, decomposition, fan, forecast_errors, psi_weights, roots
 from ._copula import (

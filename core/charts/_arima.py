@@ -26,7 +26,26 @@ from ._theme import (
 def fan(
     past: pd.Series, forecast: pd.DataFrame, title: str, color: str = BLUE, *, percent: bool = False
 ) -> go.Figure:
-    """The latest values, then the median forecast inside each of its bands."""
+    """The latest values, then the median forecast inside each of its bands.
+
+    Parameters
+    ----------
+    past : Series
+        The observed values, oldest first. The last 60 are drawn, or four times the horizon if more.
+    forecast : DataFrame
+        A model's forecast in the same units, as from `ArimaFit.forecast`: `median`, and pairs of
+        columns such as `lower_95` and `upper_95`.
+    title : str
+        The title of the vertical axis.
+    color : str, optional
+        The main colour, written as "#RRGGBB". By default, blue.
+    percent : bool, default False
+        Whether the values are fractions, to be shown in percent.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+    """
     (digits, ticks), recent = digits_of(percent), past.iloc[-max(4 * len(forecast), 60) :]
     drawn = forecast.replace(np.inf, np.nan)
     if pd.notna(recent.iloc[-1]):  # the fan opens from the last value
@@ -54,6 +73,19 @@ def fan(
 
 
 def decomposition(parts: Decomposition, color: str = BLUE) -> go.Figure:
+    """The trend over the observed values, then the season and the remainder, in three rows.
+
+    Parameters
+    ----------
+    parts : arima.Decomposition
+        The result of `arima.decompose`.
+    color : str, optional
+        The main colour, written as "#RRGGBB". By default, blue.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+    """
     table = parts.table
     base = time_figure([], table.index, "")
     chart = make_subplots(3, 1, shared_xaxes=True, vertical_spacing=0.04, figure=base)
@@ -66,23 +98,46 @@ def decomposition(parts: Decomposition, color: str = BLUE) -> go.Figure:
     return chart.update_xaxes(title_text="", row=1).update_layout(height=480)
 
 
-def box_cox_profile(found: BoxCox, color: str = BLUE) -> go.Figure:
-    trace = line(found.profile, "Log-likelihood", color, ".1f", width=2.4)
+def box_cox_profile(suggestion: BoxCox, color: str = BLUE) -> go.Figure:
+    """The log-likelihood of each Box-Cox power, less its peak, with the suggested one marked.
+
+    Parameters
+    ----------
+    suggestion : arima.BoxCox
+        The result of `arima.suggest_box_cox`.
+    color : str, optional
+        The main colour, written as "#RRGGBB". By default, blue.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+    """
+    trace = line(suggestion.profile, "Log-likelihood", color, ".1f", width=2.4)
     trace.update(hovertemplate="Power %{x}: %{y:.1f}<extra></extra>")
     chart = figure([trace], "Box-Cox power", "Log-likelihood, less its peak", height=280)
     mark(
         chart,
-        found.power,
-        f"Suggested: {found.power:g}",
+        suggestion.power,
+        f"Suggested: {suggestion.power:g}",
         ORANGE,
-        "left" if found.power > 1 else "right",
+        "left" if suggestion.power > 1 else "right",
     )
-    lowest = found.profile.min()
+    lowest = suggestion.profile.min()
     return chart.update_yaxes(range=[1.05 * lowest, -0.2 * lowest])
 
 
 def roots(fit: ArimaFit | Theory) -> go.Figure:
-    """The inverse roots. Inside the circle, the model is stationary and invertible."""
+    """The inverse roots. Inside the unit circle, the model is stationary and invertible.
+
+    Parameters
+    ----------
+    fit : arima.ArimaFit or theory
+        A fitted model, or the `theory` of one of the `views` of a `lab.Simulation`.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+    """
     turn = np.exp(1j * np.linspace(0, 2 * np.pi, 181))
     circle = go.Scatter(
         x=turn.real, y=turn.imag, mode="lines", line_color=GREY, showlegend=False, hoverinfo="skip"
@@ -98,7 +153,7 @@ def roots(fit: ArimaFit | Theory) -> go.Figure:
                 "color": color,
                 "size": 11,
                 "symbol": "x" if "AR" in str(part) else "circle-open",
-                "line_width": 2 * ("MA" in str(part)),
+                "line_width": 2 if "MA" in str(part) else 0,
             },
             hovertemplate="%{x:.3f} %{y:+.3f}i, modulus %{customdata:.4f}",
         )
@@ -109,11 +164,41 @@ def roots(fit: ArimaFit | Theory) -> go.Figure:
 
 
 def psi_weights(weights: pd.Series, color: str = BLUE) -> go.Figure:
+    """The effect of a unit shock on the series, with a bar for each later period.
+
+    Parameters
+    ----------
+    weights : Series
+        By lag, as from `ArimaFit.psi_weights`.
+    color : str, optional
+        The main colour, written as "#RRGGBB". By default, blue.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+    """
     return figure([lag_bars(weights, color)], "Periods after the shock", "Effect of a unit shock")
 
 
-def forecast_errors(found: Evaluation, color: str = BLUE, *, percent: bool = False) -> go.Figure:
-    table, (digits, ticks) = found.table, digits_of(percent)
+def forecast_errors(
+    evaluation: Evaluation, color: str = BLUE, *, percent: bool = False
+) -> go.Figure:
+    """A model's mean absolute forecast error at each horizon, against a random walk's.
+
+    Parameters
+    ----------
+    evaluation : arima.Evaluation
+        The result of `Arima.evaluate`. Errors are in the units of the series.
+    color : str, optional
+        The main colour, written as "#RRGGBB". By default, blue.
+    percent : bool, default False
+        Whether the values are fractions, to be shown in percent.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+    """
+    table, (digits, ticks) = evaluation.table, digits_of(percent)
     traces = [
         line(table["walk_mae"], "Random walk", GREY, digits, dash="dash"),
         line(table["mae"], "Model", color, digits, width=2.4),

@@ -27,15 +27,39 @@ def _cloud(pair: pd.DataFrame, name: str, color: str) -> go.Scatter:
 
 
 def scatter(pair: pd.DataFrame, scale: str = "") -> go.Figure:
-    """The second column against the first. `scale` says what the numbers are."""
-    x, y = (f"{text(name)}{', ' * bool(scale)}{text(scale)}" for name in pair)
+    """One series against another. Beyond 6,000 points, a random 6,000 are drawn.
+
+    Parameters
+    ----------
+    pair : DataFrame
+        Two columns in any units: the first goes across, and the second up.
+    scale : str, optional
+        What the numbers are, such as "rank". It follows each name in the axis titles.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+    """
+    x, y = (f"{text(name)}, {text(scale)}" if scale else text(name) for name in pair)
     return figure([_cloud(pair, "Observed", BLUE)], x, y, height=310)
 
 
 def observed_and_simulated(
     observed: pd.DataFrame, simulated: pd.DataFrame, scale: str
 ) -> go.Figure:
-    """Side by side, on the same axes."""
+    """Observed and simulated pairs, side by side on the same axes.
+
+    Parameters
+    ----------
+    observed, simulated : DataFrame
+        Two columns each, in the same units. The names of `observed` title the axes.
+    scale : str
+        What the numbers are, such as "rank". It follows each name in the axis titles.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+    """
     x, y = (f"{text(name)}, {text(scale)}" for name in observed)
     chart = make_subplots(
         1, 2, shared_yaxes=True, horizontal_spacing=0.03, figure=figure([], x, y, height=420)
@@ -50,7 +74,26 @@ def observed_and_simulated(
 def density_contours(
     kernel: pd.DataFrame, fitted: pd.DataFrame, names: list[str], label: str
 ) -> go.Figure:
-    """Two densities on normal scores, at the heights that enclose set shares of the first."""
+    """Contours of an observed and a fitted density, on normal scores.
+
+    Their heights enclose 25%, 50%, 75%, 90% and 97% of the observed one.
+
+    Parameters
+    ----------
+    kernel : DataFrame
+        The result of `copula.kernel_density`.
+    fitted : DataFrame
+        A copula's density times the two normal densities, with the first series' scores as its
+        index and the second's as its columns.
+    names : list of str
+        The names of the two series.
+    label : str
+        The name of the fitted copula, for the legend.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+    """
     heights = np.sort(kernel.to_numpy().ravel())[::-1]
     levels = heights[np.searchsorted(heights.cumsum() / heights.sum(), _CONTOUR_SHARES)]
     traces = [
@@ -76,7 +119,17 @@ def density_contours(
 
 
 def tail_function(table: pd.DataFrame) -> go.Figure:
-    """From `copula.tail_function`."""
+    """The chance that one series is beyond a quantile when the other is, observed and fitted.
+
+    Parameters
+    ----------
+    table : DataFrame
+        The result of `copula.tail_function`, whose values are probabilities.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+    """
     traces = band(table["low"], table["high"], "95% interval", BLUE, ".1%")
     traces.append(line(table["empirical"], "Observed", BLUE, ".1%", width=2.5))
     traces += [
@@ -108,7 +161,25 @@ def conditional_forecast(
     *,
     percent: bool = True,
 ) -> go.Figure:
-    """From `Conditional.forecast`, under the fitted copula and the Gaussian one."""
+    """One series' next move given another's, with its 80% and 95% bands.
+
+    Parameters
+    ----------
+    fitted : DataFrame
+        The result of `copula.Conditional.forecast`, with its default levels.
+    gaussian : DataFrame
+        The same with `gaussian=True`. Its 95% band is drawn for comparison.
+    target, given : str
+        The names of the series that is forecast, and of the one whose move is known.
+    move : float, optional
+        A move of `given` to mark, in the units of the tables.
+    percent : bool, default True
+        Whether the moves are fractions, to be shown in percent.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+    """
     digits, ticks = digits_of(percent)
     traces = [
         trace

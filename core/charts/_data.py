@@ -26,7 +26,30 @@ from ._theme import (
 def lines(
     frame: pd.DataFrame, title: str, *, percent: bool = False, among: Sequence[str] = ()
 ) -> go.Figure:
-    """Each column through time. `among` lists all the series, to fix their colours."""
+    """Each column through time. A long series is thinned without losing its extremes.
+
+    Parameters
+    ----------
+    frame : DataFrame
+        A column for each series, in any units, oldest first.
+    title : str
+        The title of the vertical axis.
+    percent : bool, default False
+        Whether the values are fractions, to be shown in percent.
+    among : sequence of str, optional
+        The names of all the series, so that each keeps its colour whichever are drawn. By default,
+        the columns of `frame`.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+
+    Examples
+    --------
+    >>> prices = data.sample("eustockmarkets").values
+    >>> [trace.name for trace in charts.lines(prices, "Price").data]
+    ['DAX', 'SMI', 'CAC', 'FTSE']
+    """
     names, (digits, ticks) = among or list(frame.columns), digits_of(percent)
     most = max(400, min(4000, 20_000 // frame.shape[1]))
     traces = [
@@ -46,7 +69,23 @@ def histogram(
 ) -> go.Figure:
     """The share of values in each bin, against a normal law of the same mean and variance.
 
-    Standardised values can be set against a `law` of their own.
+    Parameters
+    ----------
+    series : Series
+        Values in any units, with none missing.
+    title : str
+        The title of the horizontal axis.
+    color : str, optional
+        The main colour, written as "#RRGGBB". By default, blue.
+    percent : bool, default False
+        Whether the values are fractions, to be shown in percent.
+    law : laws.Law, optional
+        A law to draw in place of the normal one. It is not rescaled, so it suits standardised
+        values.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
     """
     x, (digits, ticks) = series.to_numpy(), digits_of(percent)
     counts, edges = np.histogram(x, int(np.clip(1.5 * np.sqrt(x.size), 10, 120)))
@@ -95,7 +134,21 @@ def quantile_plot(
 
 
 def qq(values: pd.Series, law: Law, color: str = BLUE) -> go.Figure:
-    """Standardised values against a law's quantiles. On the line, they agree."""
+    """Standardised values against a law's quantiles. On the line, they agree.
+
+    Parameters
+    ----------
+    values : Series
+        In standard deviations, such as a fit's `std_residuals`, with none missing.
+    law : laws.Law
+        The law that they should follow, such as `laws.Normal()`.
+    color : str, optional
+        The main colour, written as "#RRGGBB". By default, blue.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+    """
     titles = {
         "xaxis_title": f"Quantile of the {law.label} law",
         "yaxis_title": "Observed, in standard deviations",
@@ -108,7 +161,22 @@ def correlogram(
 ) -> go.Figure:
     """Correlations by lag, with the band that holds 95% of them for independent data.
 
-    `robust` is the half-width of a second band, which allows for GARCH effects.
+    Parameters
+    ----------
+    values : Series
+        Correlations by lag, such as the `acf` or `pacf` of `diagnostics.correlogram`.
+    nobs : int
+        The number of observations behind them, which sets the band.
+    title : str
+        The title of the vertical axis.
+    color : str, optional
+        The main colour, written as "#RRGGBB". By default, blue.
+    robust : Series, optional
+        By lag, the half-width of a second band that allows for GARCH effects: `robust_band`.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
     """
     ends = [values.index[0] - 0.5, values.index[-1] + 0.5]
     band = 1.959964 / np.sqrt(nobs)
@@ -130,4 +198,15 @@ def correlogram(
 
 
 def correlations(matrix: pd.DataFrame) -> go.Figure:
+    """A heat map of correlations. Up to 12 series, each cell shows its value.
+
+    Parameters
+    ----------
+    matrix : DataFrame
+        A square table of values from -1 to 1, such as `returns.corr()`.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+    """
     return heat_map(matrix, "Series", "Correlation", 1, 2, 12)

@@ -9,7 +9,21 @@ from ._theme import BLUE, GREY, RED, faded, figure, line
 
 
 def pit_histogram(values: pd.Series, color: str = BLUE) -> go.Figure:
-    """Level bars mean that the law is right. Each should be between the lines 95% of the time."""
+    """A histogram of the probability integral transform. Level bars mean that the law is right.
+
+    Each bar should then lie between the two lines 95% of the time.
+
+    Parameters
+    ----------
+    values : Series
+        Probabilities from 0 to 1, as from `diagnostics.pit`.
+    color : str, optional
+        The main colour, written as "#RRGGBB". By default, blue.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+    """
     n = len(values)
     bins = int(np.clip(n // 15, 4, 20))
     counts, edges = np.histogram(values, bins, (0, 1))
@@ -40,7 +54,19 @@ def pit_histogram(values: pd.Series, color: str = BLUE) -> go.Figure:
 
 
 def spectrum(table: pd.DataFrame, color: str = BLUE) -> go.Figure:
-    """The wavelet estimate of the spectral density, over the periodogram."""
+    """The wavelet estimate of the spectral density, over the periodogram.
+
+    Parameters
+    ----------
+    table : DataFrame
+        The result of `diagnostics.spectrum`: by cycles per period, relative to white noise.
+    color : str, optional
+        The main colour, written as "#RRGGBB". By default, blue.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+    """
     traces = [
         line(table["periodogram"], "Periodogram", faded(GREY, 0.55), ".2f", most=1500, width=0.8),
         line(pd.Series(1.0, [0, 0.5]), "White noise", RED, ".2f", dash="dash"),

@@ -25,6 +25,21 @@ def _curve(
 
 
 def mean_excess(study: Extremes, color: str = BLUE, *, percent: bool = True) -> go.Figure:
+    """The mean excess of the losses over each threshold. Above a good one it is straight.
+
+    Parameters
+    ----------
+    study : risk.Extremes
+        The result of `risk.extremes`.
+    color : str, optional
+        The main colour, written as "#RRGGBB". By default, blue.
+    percent : bool, default True
+        Whether the losses are fractions, to be shown in percent.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+    """
     digits = _digits(percent)
     chart = _curve(
         study.mean_excess, "mean_excess", ("Threshold", "Mean excess"), (digits, digits), color
@@ -34,6 +49,19 @@ def mean_excess(study: Extremes, color: str = BLUE, *, percent: bool = True) -> 
 
 
 def hill(study: Extremes, color: str = BLUE) -> go.Figure:
+    """Hill's estimate of the tail's shape, by the number of largest losses that it uses.
+
+    Parameters
+    ----------
+    study : risk.Extremes
+        The result of `risk.extremes`.
+    color : str, optional
+        The main colour, written as "#RRGGBB". By default, blue.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+    """
     chart = _curve(study.hill, "xi", ("Number of largest losses", "Hill's shape"), ("", ""), color)
     mark(chart, study.points, "Threshold", VAR, "right")
     return chart
@@ -42,7 +70,23 @@ def hill(study: Extremes, color: str = BLUE) -> go.Figure:
 def tail_stability(
     study: Extremes, parameter: str = "xi", color: str = BLUE, *, percent: bool = True
 ) -> go.Figure:
-    """The fitted "xi" or "modified_scale" at each threshold."""
+    """A parameter of the tail, fitted at each threshold. Above a good one it is level.
+
+    Parameters
+    ----------
+    study : risk.Extremes
+        The result of `risk.extremes`.
+    parameter : {"xi", "modified_scale"}, default "xi"
+        The shape, with its 95% limits, or the modified scale.
+    color : str, optional
+        The main colour, written as "#RRGGBB". By default, blue.
+    percent : bool, default True
+        Whether the losses are fractions, to be shown in percent.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+    """
     table, digits = study.stability, _digits(percent)
     if parameter == "xi":
         chart = _curve(table, "xi", ("Threshold", "Fitted shape"), (digits, ""), color)
@@ -69,6 +113,21 @@ def _dots(points: pd.Series, color: str, hover: str) -> go.Scatter:
 
 
 def tail_qq(study: Extremes, color: str = BLUE, *, percent: bool = True) -> go.Figure:
+    """The losses above the threshold against the fitted quantiles. On the line, they agree.
+
+    Parameters
+    ----------
+    study : risk.Extremes
+        The result of `risk.extremes`.
+    color : str, optional
+        The main colour, written as "#RRGGBB". By default, blue.
+    percent : bool, default True
+        Whether the losses are fractions, to be shown in percent.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+    """
     table, digits = study.quantiles, _digits(percent)
     ends = table["fitted"].to_numpy()[[0, -1]]
     traces = [
@@ -85,6 +144,23 @@ def tail_qq(study: Extremes, color: str = BLUE, *, percent: bool = True) -> go.F
 def return_levels(
     study: Extremes, unit: str = "period", color: str = BLUE, *, percent: bool = True
 ) -> go.Figure:
+    """The loss that is exceeded once in each number of periods, fitted and observed.
+
+    Parameters
+    ----------
+    study : risk.Extremes
+        The result of `risk.extremes`.
+    unit : str, default "period"
+        The singular word for one period, such as "day".
+    color : str, optional
+        The main colour, written as "#RRGGBB". By default, blue.
+    percent : bool, default True
+        Whether the losses are fractions, to be shown in percent.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+    """
     seen, digits = study.quantiles.set_index("period")["observed"], _digits(percent)
     table = study.return_levels(np.geomspace(1.5 / study.share, 3 * seen.index.max(), 60))
     traces = [

@@ -10,6 +10,20 @@ from ._theme import BLUE, GREY, ORANGE, PALETTE, RED, digits_of, faded, figure, 
 
 
 def panel(shown: Panel, height: int = 320) -> go.Figure:
+    """The lines, bars and dots that a lesson asks to have drawn.
+
+    Parameters
+    ----------
+    shown : panel
+        One of the `panels` of a `lab.Simulation` or a `lab.Demonstration`, or of the `returns` or
+        `ranks` of a `lab.Gallery`. It carries its own titles and units.
+    height : int, default 320
+        The height of the figure, in pixels.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+    """
     (across, x_ticks), (digits, y_ticks) = (digits_of(axis in shown.percent) for axis in "xy")
     traces = [
         line(values, name, color, digits, most=2000, width=1.1 if len(values) > 100 else 2.2)
@@ -49,7 +63,19 @@ def panel(shown: Panel, height: int = 320) -> go.Figure:
 
 
 def with_theory(chart: go.Figure, theory: pd.Series) -> go.Figure:
-    """A correlogram, with what it tends to in a long series."""
+    """Add to a correlogram the values that it tends to in a long series.
+
+    Parameters
+    ----------
+    chart : plotly.graph_objects.Figure
+        The result of `correlogram`. It is changed in place, and returned.
+    theory : Series
+        The true correlations, by lag.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+    """
     marker = {"color": ORANGE, "size": 7, "symbol": "diamond"}
     return chart.add_scatter(
         x=theory.index,
@@ -62,7 +88,20 @@ def with_theory(chart: go.Figure, theory: pd.Series) -> go.Figure:
 
 
 def true_spectrum(values: pd.Series, theory: pd.Series | None) -> go.Figure:
-    """The periodogram, averaged over neighbouring frequencies, under the true spectrum."""
+    """The periodogram, averaged over neighbouring frequencies, under the true spectrum.
+
+    Parameters
+    ----------
+    values : Series
+        The series itself, in any units, with none missing.
+    theory : Series or None
+        The true spectrum by cycles per period, relative to white noise of the same variance. With
+        None, the periodogram is drawn alone.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+    """
     z = ((values - values.mean()) / values.std()).to_numpy()
     raw = pd.Series(np.abs(np.fft.rfft(z)) ** 2 / z.size, np.fft.rfftfreq(z.size)).iloc[1:]
     smooth = raw.rolling(2 * (z.size // 250) + 3, center=True, min_periods=1).mean()
@@ -76,7 +115,17 @@ def true_spectrum(values: pd.Series, theory: pd.Series | None) -> go.Figure:
 
 
 def rejection_rates(study: Study) -> go.Figure:
-    """From `lab.study_tests`, with 95% Monte Carlo intervals."""
+    """How often each test rejects at 5%, with 95% Monte Carlo intervals.
+
+    Parameters
+    ----------
+    study : lab.Study
+        The result of `lab.study_tests`.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+    """
     table, traces = study.table, []
     groups = (
         (1, "Size: the null is true", BLUE),
@@ -112,7 +161,19 @@ def rejection_rates(study: Study) -> go.Figure:
 
 
 def estimates(study: Study, parameter: str) -> go.Figure:
-    """From `lab.study_estimator`: one parameter's estimates, their mean and its 95% interval."""
+    """A histogram of one parameter's estimates, with their mean and the true value.
+
+    Parameters
+    ----------
+    study : lab.Study
+        The result of `lab.study_estimator`.
+    parameter : str
+        The name of a row of its `table`.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+    """
     x, row = study.draws[parameter].dropna(), study.table.loc[parameter].to_dict()
     counts, edges = np.histogram(x, int(np.clip(1.5 * np.sqrt(x.size), 10, 60)))
     shares = counts / x.size
@@ -144,7 +205,17 @@ def estimates(study: Study, parameter: str) -> go.Figure:
 
 
 def gaps(table: pd.DataFrame) -> go.Figure:
-    """From `lab.Replication.table`: each figure's gap, over the gap that is allowed."""
+    """Each replicated figure's gap from the published one, over the gap that is allowed.
+
+    Parameters
+    ----------
+    table : DataFrame
+        The `table` of a `lab.Replication`.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+    """
     ratio = ((table["ours"] - table["published"]) / table["allowed"]).fillna(0).clip(-3, 3)
     place, traces = np.arange(1, len(table) + 1), []
     for matches, name, color, symbol in (

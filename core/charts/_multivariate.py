@@ -26,7 +26,23 @@ def moving_dependence(
     rolling: pd.DataFrame | None = None,
     break_date: Hashable | None = None,
 ) -> go.Figure:
-    """A line for each column, over the table of `multivariate.rolling`."""
+    """A measure of dependence through time, with a line for each model.
+
+    Parameters
+    ----------
+    paths : DataFrame
+        Correlations or Kendall's taus by date, with a column for each line.
+    title : str
+        The title of the vertical axis.
+    rolling : DataFrame, optional
+        The result of `multivariate.rolling`, drawn in grey with its band.
+    break_date : label, optional
+        A date to mark as a likely break.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+    """
     traces = [
         line(values, name, PALETTE[i % 7], ".3f", most=2000, width=1.3)
         for i, (name, values) in enumerate(paths.items())
@@ -48,7 +64,23 @@ def moving_dependence(
 def dependence_forecast(
     past: pd.Series, ahead: pd.Series, title: str, level: float | None = None
 ) -> go.Figure:
-    """The recent path, its forecast, and the level that the forecast tends to."""
+    """The recent path of a dependence, its forecast, and the level that this tends to.
+
+    Parameters
+    ----------
+    past : Series
+        Fitted correlations or Kendall's taus, oldest first.
+    ahead : Series
+        Their forecast, on the dates that follow.
+    title : str
+        The title of the vertical axis.
+    level : float, optional
+        The long-run value, drawn as a dashed line.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+    """
     recent = past.iloc[-max(2 * len(ahead), 60) :]
     traces = [
         line(recent, "Fitted", BLUE, ".3f"),
@@ -68,6 +100,21 @@ def dependence_forecast(
 
 
 def impulse_responses(responses: pd.DataFrame, shock: str, *, percent: bool = False) -> go.Figure:
+    """How each series responds in the periods after a shock to one of them.
+
+    Parameters
+    ----------
+    responses : DataFrame
+        The result of `VarFit.impulse_responses`, in the units of the series.
+    shock : str
+        The name of the series that is shocked.
+    percent : bool, default False
+        Whether the values are fractions, to be shown in percent.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+    """
     digits, ticks = digits_of(percent)
     traces = [
         line(values, name, PALETTE[i % len(PALETTE)], digits, width=2).update(mode="lines+markers")

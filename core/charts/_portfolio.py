@@ -24,7 +24,7 @@ def _bars(table: pd.DataFrame, colors: list[str], x: str, y: str) -> go.Figure:
             orientation="h",
             name=text(name),
             marker_color=color,
-            hovertext=[text(one) for one in names],
+            hovertext=[text(label) for label in names],
             hovertemplate="%{hovertext}: %{x:.2%}",
         )
         for i, ((name, values), color) in enumerate(zip(table.items(), colors, strict=False))
@@ -38,14 +38,24 @@ def _bars(table: pd.DataFrame, colors: list[str], x: str, y: str) -> go.Figure:
     )
 
 
-def contributions(found: Contributions) -> go.Figure:
-    """Each position's share of the VaR and of the ES, beside its weight."""
-    table = found.table
+def contributions(parts: Contributions) -> go.Figure:
+    """Each position's share of the VaR and of the ES, beside its weight: the 15 largest.
+
+    Parameters
+    ----------
+    parts : portfolio.Contributions
+        The result of `portfolio.contributions`.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+    """
+    table = parts.table
     shares = pd.DataFrame(
         {
             "Weight": table["weight"],
-            "Share of the VaR": table["var_component"] / found.var,
-            "Share of the ES": table["es_component"] / found.es,
+            "Share of the VaR": table["var_component"] / parts.var,
+            "Share of the ES": table["es_component"] / parts.es,
         }
     )
     shares = shares.sort_values("Share of the VaR", key=abs, ascending=False)
@@ -54,6 +64,19 @@ def contributions(found: Contributions) -> go.Figure:
 
 
 def scenarios(losses: pd.Series, var: float | None = None) -> go.Figure:
+    """A bar for the loss in each stress scenario.
+
+    Parameters
+    ----------
+    losses : Series
+        Fractions of the value, by the name of the scenario. A gain is negative.
+    var : float, optional
+        A VaR to mark, as a fraction of the value.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+    """
     chart = _bars(losses.to_frame("Loss"), [BLUE], "Loss, as a share of the value", "Scenario")
     if var is not None:
         mark(chart, var, "VaR", VAR, "right")
@@ -64,7 +87,22 @@ def scenarios(losses: pd.Series, var: float | None = None) -> go.Figure:
 def frontier(
     curve: pd.DataFrame, assets: pd.DataFrame, marked: Mapping[str, tuple[float, float]]
 ) -> go.Figure:
-    """The result of `portfolio.frontier`. `assets` and `marked` give a mean and a risk each."""
+    """The efficient frontier, with the single series and any chosen portfolios.
+
+    Parameters
+    ----------
+    curve : DataFrame
+        The result of `portfolio.frontier`.
+    assets : DataFrame
+        A row for each series: its mean in the first column and its risk in the second, as fractions
+        per period. The risk is the same measure as that of `curve`.
+    marked : mapping of str to pair of float
+        The mean and the risk of each portfolio to mark, by name. The first stands out as a star.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+    """
     means, risks = (curve.index.get_level_values(i).to_numpy() for i in range(2))
     hover = "%{hovertext}: mean %{y:.3%}, risk %{x:.2%}<extra></extra>"
     traces = [

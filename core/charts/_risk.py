@@ -27,7 +27,26 @@ from ._theme import (
 
 
 def loss_distribution(estimate: RiskEstimate, color: str = BLUE) -> go.Figure:
-    """The forecast law of the loss. One bar ends exactly at the VaR."""
+    """The forecast law of the loss, with the VaR and the ES. One bar ends exactly at the VaR.
+
+    Parameters
+    ----------
+    estimate : risk.RiskEstimate
+        The result of `risk.estimate`, on returns as fractions.
+    color : str, optional
+        The main colour, written as "#RRGGBB". By default, blue.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+
+    Examples
+    --------
+    >>> returns = data.sample("eustockmarkets").returns()
+    >>> chart = charts.loss_distribution(risk.estimate(returns["DAX"], risk.Historical()))
+    >>> chart.layout.annotations[0].text
+    'VaR 2.74%'
+    """
     losses, var = estimate.losses, estimate.var
     low, high = np.quantile(losses, [0.001, 0.9995])
     furthest = min(estimate.es, var + 3 * (var - low))  # an ES can be infinite
@@ -55,17 +74,25 @@ def loss_distribution(estimate: RiskEstimate, color: str = BLUE) -> go.Figure:
         traces, "Loss (gains are negative)", "Probability", x_format=".2~%", y_format=".2~%"
     )
     mark(chart, var, f"VaR {percent(var)}", VAR, "left")
-    mark(
-        chart,
-        furthest,
-        f"ES {percent(estimate.es)}" + " →" * bool(furthest < estimate.es),
-        ES,
-        "right",
-    )
+    arrow = " →" if furthest < estimate.es else ""
+    mark(chart, furthest, f"ES {percent(estimate.es)}{arrow}", ES, "right")
     return chart.update_layout(barmode="overlay")
 
 
 def backtest(run: Backtest) -> go.Figure:
+    """What happened in each period against the VaR, with the breaches marked.
+
+    Returns are shown in percent, and the P&L of forecasts made elsewhere in its own unit.
+
+    Parameters
+    ----------
+    run : risk.Backtest
+        The result of `risk.backtest` or `risk.assess`.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+    """
     table = run.forecasts
     breaches = table["realized"][table["breach"]]
     # Forecasts made elsewhere may be in money.
@@ -89,7 +116,17 @@ def backtest(run: Backtest) -> go.Figure:
 
 
 def traffic_lights(run: Backtest) -> go.Figure:
-    """The breaches in the last 250 forecasts, through time, over the Basel zones."""
+    """The breaches in the last 250 forecasts, through time, over the Basel zones.
+
+    Parameters
+    ----------
+    run : risk.Backtest
+        The result of `risk.backtest` or `risk.assess`.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+    """
     table = run.traffic_lights
     days = int(table["days"].iloc[0])
     yellow, red = zone_starts(days, run.level)
@@ -122,7 +159,21 @@ def traffic_lights(run: Backtest) -> go.Figure:
 def method_comparison(
     table: pd.DataFrame, estimate: RiskEstimate | None = None, color: str = BLUE
 ) -> go.Figure:
-    """The rows of `risk.compare` with any intervals, above the loss distribution of `estimate`."""
+    """The VaR and the ES by each method, with any intervals.
+
+    Parameters
+    ----------
+    table : DataFrame
+        The result of `risk.compare`, in fractions of the value.
+    estimate : risk.RiskEstimate, optional
+        An estimate whose loss distribution is drawn below the methods, on the same axis.
+    color : str, optional
+        The colour of that distribution, written as "#RRGGBB". By default, blue.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+    """
     table = table.dropna(subset="var").sort_values("var")
     names, rows = [text(name) for name in table.index], np.arange(len(table))
     widest, furthest = float(table["var"].max()), float(np.nanmax(table.filter(regex="^(var|es)")))
@@ -135,7 +186,8 @@ def method_comparison(
         values = table[column]
         low, high = (table.get(f"{column}_{end}", values) for end in ("low", "high"))
         spans = [
-            f" ({percent(a)} to {percent(b)})" * bool(a < b) for a, b in zip(low, high, strict=True)
+            f" ({percent(a)} to {percent(b)})" if a < b else ""
+            for a, b in zip(low, high, strict=True)
         ]
         at = values.clip(upper=right)
         traces.append(
@@ -190,5 +242,15 @@ def method_comparison(
 
 
 def pairs(statistics: pd.DataFrame) -> go.Figure:
-    """The Diebold-Mariano statistics of a leaderboard."""
+    """A heat map of Diebold-Mariano statistics. Below -1.96, the row's method is the better.
+
+    Parameters
+    ----------
+    statistics : DataFrame
+        The `pairs` of a `risk.Leaderboard`.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+    """
     return heat_map(statistics, "Method", "Statistic", 4, 1, 20)

@@ -46,7 +46,23 @@ def _dots(values: pd.Series, name: str, color: str, digits: str, size: int = 5) 
 def fitted_laws(
     study: HeavyTails, title: str, color: str = BLUE, *, percent: bool = False
 ) -> go.Figure:
-    """Over a histogram of the central 99% of the values."""
+    """The normal, Student and stable fits, over a histogram of the central 99% of the values.
+
+    Parameters
+    ----------
+    study : diagnostics.HeavyTails
+        The result of `diagnostics.heavy_tails`.
+    title : str
+        The title of the horizontal axis.
+    color : str, optional
+        The main colour, written as "#RRGGBB". By default, blue.
+    percent : bool, default False
+        Whether the values are fractions, to be shown in percent.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+    """
     x = study.values.to_numpy()
     low, first, third, high = np.quantile(x, [0.005, 0.25, 0.75, 0.995])
     ends = max(low, first - 6 * (third - first)), min(high, third + 6 * (third - first))
@@ -73,7 +89,26 @@ def fitted_laws(
 def log_tail(
     study: HeavyTails, side: str = "lower", color: str = BLUE, *, percent: bool = False
 ) -> go.Figure:
-    """On these axes a power law is a straight line, whose slope is minus the tail index."""
+    """The share of values beyond each distance from the median, observed and fitted.
+
+    Both axes are logarithmic, so a power law is a straight line whose slope is minus the tail
+    index.
+
+    Parameters
+    ----------
+    study : diagnostics.HeavyTails
+        The result of `diagnostics.heavy_tails`.
+    side : {"lower", "upper"}, default "lower"
+        The tail to draw.
+    color : str, optional
+        The main colour, written as "#RRGGBB". By default, blue.
+    percent : bool, default False
+        Whether the values are fractions, to be shown in percent.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+    """
     table, least = study.survival(side), 0.1 / len(study.values)
     traces = [
         _dots(table["Observed"], "Observed", color, ".3~%"),
@@ -90,7 +125,23 @@ def log_tail(
 
 
 def law_qq(study: HeavyTails, name: str, color: str = BLUE, *, percent: bool = False) -> go.Figure:
-    """Against the "Normal", "Student" or "Stable" fit."""
+    """The values against the quantiles of one fitted law. On the line, they agree.
+
+    Parameters
+    ----------
+    study : diagnostics.HeavyTails
+        The result of `diagnostics.heavy_tails`.
+    name : {"Normal", "Student", "Stable"}
+        The fit to compare them with.
+    color : str, optional
+        The main colour, written as "#RRGGBB". By default, blue.
+    percent : bool, default False
+        Whether the values are fractions, to be shown in percent.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+    """
     chart, ticks = (
         quantile_plot(study.values, study.laws[name].quantile, color, digits_of(percent)[0]),
         digits_of(percent)[1],
@@ -111,7 +162,25 @@ def coefficient_path(
     *,
     percent: bool = False,
 ) -> go.Figure:
-    """One of the fit's curves in its band, over the table of `fit.local()`."""
+    """One coefficient through time, in its 95% band.
+
+    Parameters
+    ----------
+    fit : tvarma.TvArmaFit
+        A fitted model whose coefficients drift.
+    name : str
+        A column of the fit's `coefficients`, such as "ar1", "mu" or "scale".
+    local : DataFrame, optional
+        The result of `fit.local()`, whose estimates on separate stretches are drawn as dots.
+    color : str, optional
+        The main colour, written as "#RRGGBB". By default, blue.
+    percent : bool, default False
+        Whether the series is in fractions, so that "mu" and "scale" are shown in percent.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+    """
     table, (digits, ticks) = (
         fit.band(name),
         digits_of(percent) if name in ("mu", "scale") else (".3f", ""),
@@ -132,6 +201,17 @@ def coefficient_path(
 
 
 def moving_spectrum(fit: TvArmaFit) -> go.Figure:
+    """A heat map of the log10 of the model's spectrum, by date and cycles per period.
+
+    Parameters
+    ----------
+    fit : tvarma.TvArmaFit
+        A fitted model whose coefficients drift.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+    """
     table = fit.spectrum()
     cells = go.Heatmap(
         x=table.index,
@@ -147,6 +227,19 @@ def moving_spectrum(fit: TvArmaFit) -> go.Figure:
 
 
 def variogram(values: pd.Series, color: str = BLUE) -> go.Figure:
+    """The mean squared change over each lag, against that over one. White noise is flat at 1.
+
+    Parameters
+    ----------
+    values : Series
+        The result of `diagnostics.variogram`.
+    color : str, optional
+        The main colour, written as "#RRGGBB". By default, blue.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+    """
     traces = [
         line(pd.Series(1.0, values.index[[0, -1]]), "White noise", GREY, ".2f", dash="dash"),
         line(values, "Observed", color, ".3f", width=2),
@@ -157,7 +250,23 @@ def variogram(values: pd.Series, color: str = BLUE) -> go.Figure:
 
 
 def box_plots(values: pd.Series, title: str, color: str = BLUE, stretches: int = 4) -> go.Figure:
-    """For each stretch of the series. The whiskers are Tukey's, and the points lie beyond them."""
+    """A box plot for each stretch of a series, with Tukey's whiskers and the points beyond.
+
+    Parameters
+    ----------
+    values : Series
+        Values in any units, oldest first. Missing ones are left out.
+    title : str
+        The title of the vertical axis.
+    color : str, optional
+        The main colour, written as "#RRGGBB". By default, blue.
+    stretches : int, default 4
+        The number of stretches, which are of equal length.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+    """
     values, boxes = values.dropna(), []
     for i, x in enumerate(np.array_split(values.to_numpy(), stretches), 1):
         first, middle, third = np.quantile(x, [0.25, 0.5, 0.75])

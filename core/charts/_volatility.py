@@ -15,6 +15,21 @@ def _level(index: pd.Index, value: float, name: str) -> go.Scatter:
 
 
 def volatility_history(fit: Filtered, color: str = BLUE) -> go.Figure:
+    """The volatility through time, with its median and the next period's forecast.
+
+    Volatility is annualised, unless the returns have no dates.
+
+    Parameters
+    ----------
+    fit : garch.GarchFit or garch.Filtered
+        A model that was run on returns as fractions.
+    color : str, optional
+        The main colour, written as "#RRGGBB". By default, blue.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+    """
     factor, title = yearly(fit.volatility.index)
     past, ahead = factor * fit.volatility, factor * fit.forecast(1)["volatility"]
     traces = [
@@ -38,7 +53,19 @@ def volatility_history(fit: Filtered, color: str = BLUE) -> go.Figure:
 
 
 def return_bands(fit: Filtered, color: str = BLUE) -> go.Figure:
-    """The returns, inside the band that should hold 95% of them."""
+    """The returns, inside the band that should hold 95% of them.
+
+    Parameters
+    ----------
+    fit : garch.GarchFit or garch.Filtered
+        A model that was run on returns as fractions.
+    color : str, optional
+        The main colour, written as "#RRGGBB". By default, blue.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+    """
     mean = fit.data - fit.residuals
     low, high = (mean + z * fit.volatility for z in fit.law.quantile([0.025, 0.975]))
     traces = [
@@ -50,7 +77,23 @@ def return_bands(fit: Filtered, color: str = BLUE) -> go.Figure:
 
 
 def volatility_forecast(fit: Filtered, horizon: int, color: str = BLUE) -> go.Figure:
-    """The forecast, with the range that 90% of simulated volatilities fall in."""
+    """The volatility forecast, with the range that 90% of simulated volatilities fall in.
+
+    Volatility is annualised, unless the returns have no dates.
+
+    Parameters
+    ----------
+    fit : garch.GarchFit or garch.Filtered
+        A model that was run on returns as fractions.
+    horizon : int
+        The number of periods to forecast.
+    color : str, optional
+        The main colour, written as "#RRGGBB". By default, blue.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+    """
     factor, title = yearly(fit.volatility.index)
     ahead = factor * fit.forecast(horizon)["volatility"]
     paths = fit.simulate(horizon, 2000).volatility.to_numpy()
@@ -68,6 +111,21 @@ def volatility_forecast(fit: Filtered, horizon: int, color: str = BLUE) -> go.Fi
 
 
 def news_impact(fit: Filtered, color: str = BLUE) -> go.Figure:
+    """The next period's volatility after a shock of each size.
+
+    Volatility is annualised, unless the returns have no dates.
+
+    Parameters
+    ----------
+    fit : garch.GarchFit or garch.Filtered
+        A model that was run on returns as fractions.
+    color : str, optional
+        The main colour, written as "#RRGGBB". By default, blue.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+    """
     factor, title = yearly(fit.volatility.index)
     trace = line(factor * fit.news_impact(), "Next volatility", color, ".1%", width=2.4)
     trace.update(hovertemplate="After a shock of %{x:.2%}: %{y:.1%}<extra></extra>")

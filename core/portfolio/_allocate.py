@@ -19,7 +19,7 @@ from .._format import confidence, percent
 from .._notices import texts_of
 from .._types import Array, FrameLike
 from ..risk import Historical, JointFiltered, Method, Normal, PeaksOverThreshold
-from ..risk._position import position
+from ..risk._position import as_position
 from ..risk.methods._base import Shared, StaticMethod, quantile_rule
 from . import _solvers
 from ._positions import check_names
@@ -54,11 +54,28 @@ QUANTILES: dict[str, Method] = {
 class Mandate:
     """What an allocation must respect. Every figure is for one period of the returns.
 
-    limit          the VaR to reach, as a share of the wealth; None keeps it fully invested
-    quantile       how that VaR is measured: empirical, gpd, normal, garch or garch-linear
-    rate           at which one lends and borrows
-    bounds         on every weight, or by name (the others then lie from 0 to 1)
-    max_borrowing  as a share of the wealth; None for no cap
+    Parameters
+    ----------
+    limit : float, optional
+        The VaR to reach by borrowing or lending, as a fraction of the wealth. By default the
+        portfolio stays fully invested.
+    level : float, default 0.99
+        The confidence of the VaR and the ES, between 0.5 and 1.
+    quantile : {"empirical", "gpd", "normal", "garch", "garch-linear"}, default "empirical"
+        How the VaR is measured: by `risk.Historical`, `risk.PeaksOverThreshold`, `risk.Normal`, or
+        `risk.JointFiltered` with its unbiased or its linear rule.
+    rate : float, default 0
+        The riskless rate at which one lends and borrows, as a fraction per period.
+    bounds : pair of float or mapping, default (0, 1)
+        The lowest and the highest weight, for every series or by name. Those that a mapping leaves
+        out lie from 0 to 1.
+    max_borrowing : float, optional
+        The most to borrow, as a fraction of the wealth. By default there is no cap.
+
+    Raises
+    ------
+    InputError
+        If a setting is out of range, or a lowest weight is above the highest.
     """
 
     limit: float | None = None
@@ -107,10 +124,23 @@ class Mandate:
 
 @dataclass(frozen=True, eq=False)
 class Allocation(Displayed):
-    """`weights` add up to one, and `mean`, `volatility`, `var` and `es` are theirs, per period.
+    """Chosen weights and the borrowing that goes with them, as `allocate` returns them.
 
-    `borrowed` is a share of the wealth, negative for a loan made. `holdings` and `final_var` are
-    what results. `within_limit` is False if no borrowing or lending brings the VaR under the limit.
+    Attributes
+    ----------
+    objective : str
+        What the weights were chosen for, such as "salmi".
+    mandate : Mandate
+        What they had to respect.
+    weights : Series
+        Fractions by series, which add up to one.
+    mean, volatility, var, es : float
+        Those of the weights before any borrowing, as fractions per period. The VaR and the ES are
+        positive losses.
+    borrowed : float
+        A fraction of the wealth, negative for a loan made.
+    warnings : tuple of str
+        Sentences on what may make the figures wrong or rough.
     """
 
     objective: str
@@ -125,24 +155,28 @@ class Allocation(Displayed):
 
     @property
     def ratio(self) -> float:
-        """Salmi's M(p), for a wealth of 1."""
+        """Salmi's M(p) for a wealth of 1: (mean - rate) / (rate + VaR)."""
         risk = self.mandate.rate + self.var
         return (self.mean - self.mandate.rate) / risk if risk > 0 else math.nan
 
     @property
     def sharpe(self) -> float:
+        """The mean above the riskless rate over the volatility, per period."""
         return (self.mean - self.mandate.rate) / self.volatility if self.volatility else math.nan
 
     @property
     def holdings(self) -> pd.Series:
+        """What is put in each series after borrowing or lending, as fractions of the wealth."""
         return (1 + self.borrowed) * self.weights
 
     @property
     def final_var(self) -> float:
+        """The VaR after borrowing or lending, as a fraction of the wealth."""
         return (1 + self.borrowed) * self.var + self.borrowed * self.mandate.rate
 
     @property
     def within_limit(self) -> bool:
+        """False if no borrowing or lending brings the VaR under the limit."""
         return self.mandate.limit is None or self.final_var <= self.mandate.limit * (1 + 1e-9)
 
 
@@ -151,13 +185,13 @@ def _borrowing(
 ) -> tuple[float, list[str]]:
     limit, rate, cap = mandate.limit, mandate.rate, mandate.max_borrowing
     if mean <= rate and chosen_for_return:
-        found = [
+        notes = [
             "No portfolio within the bounds has a mean above the riskless rate, so all the "
             "wealth is lent. The weights shown are those of minimum variance."
         ]
-        return -1.0, found + [
-            "Even so the limit cannot be met: the negative rate alone loses more."
-        ] * (limit is not None and limit < -rate)
+        if limit is not None and limit < -rate:
+            notes.append("Even so the limit cannot be met: the negative rate alone loses more.")
+        return -1.0, notes
     if limit is None:
         return 0.0, []
     if rate + var <= 1e-9:
@@ -181,9 +215,11 @@ def _borrowing(
             f"Reaching the limit would take a loan of {percent(wanted, 0)} of the wealth. It is "
             f"capped at {percent(cap, 0)}, so the VaR stays under the limit."
         ]
-    return wanted, [
-        f"It borrows {wanted:,.1f} times the wealth, which one bad period could wipe out."
-    ] * (wanted > 2)
+    if wanted > 2:
+        return wanted, [
+            f"It borrows {wanted:,.1f} times the wealth, which one bad period could wipe out."
+        ]
+    return wanted, []
 
 
 @dataclass(frozen=True, eq=False)
@@ -205,7 +241,7 @@ class Market:
                 f"{purpose} of {frame.shape[1]} series needs at least {2 * frame.shape[1]} "
                 f"observations, and there are {len(frame)}."
             )
-        if position(frame, np.arange(1.0, frame.shape[1] + 1), 1, purpose).looks_like_percent:
+        if as_position(frame, np.arange(1.0, frame.shape[1] + 1), 1, purpose).looks_like_percent:
             raise InputError(
                 "These returns look like percentages. An allocation needs fractions: divide them "
                 "by 100."
@@ -230,12 +266,12 @@ class Market:
 
     @cached_property
     def _tail(self) -> tuple[Array, StaticMethod, tuple[str, ...]]:
-        """The returns that the VaR is read from, the method that reads it, and any doubts."""
+        """The returns that the VaR is read from, the method that reads it, and any warnings."""
         method = QUANTILES[self.mandate.quantile]
         if isinstance(method, StaticMethod):
             return self.x, method, ()
         outlook = method._outlook(
-            position(self.returns, np.arange(1.0, self.means.size + 1), 1, ""), Shared()
+            as_position(self.returns, np.arange(1.0, self.means.size + 1), 1, ""), Shared()
         )
         joint = outlook.joint
         assert joint
@@ -273,14 +309,16 @@ class Market:
     def _weights(self, objective: str) -> tuple[Array, list[str]]:
         box, excess = self.box, self.means - self.mandate.rate
         if objective == "equal":
-            return box.middle, [
-                "The bounds do not allow equal weights: these are the nearest."
-            ] * bool(np.ptp(box.middle) > 1e-9)
+            if np.ptp(box.middle) > 1e-9:
+                return box.middle, ["The bounds do not allow equal weights: these are the nearest."]
+            return box.middle, []
         if objective == "equal-risk":
             weights, equal = _solvers.equal_risk(self.covariance, box)
+            if equal:
+                return weights, []
             return weights, [
                 "The bounds do not allow equal risk contributions: these are the nearest found."
-            ] * (not equal)
+            ]
         if objective == "min-es":
             return _solvers.least_shortfall(self.x, self.mandate.level, box), []
         if objective == "min-variance" or excess @ box.richest(excess) <= 0:
@@ -290,20 +328,16 @@ class Market:
 
     def allocation(self, objective: str) -> Allocation:
         check_choice("objective", objective, OBJECTIVES)
-        (weights, notes), (x, method, doubts), level = (
-            self._weights(objective),
-            self._tail,
-            self.mandate.level,
-        )
+        weights, notes = self._weights(objective)
+        x, method, fit_warnings = self._tail
+        level = self.mandate.level
         outlook, mean = method._fit(x @ weights), float(self.means @ weights)
         var, es = outlook.var_es(level)
-        volatility, for_return = (
-            float((self.x @ weights).std(ddof=1)),
-            objective in ("salmi", "max-sharpe"),
-        )
-        borrowed, said = _borrowing(self.mandate, mean, var, for_return)
+        volatility = float((self.x @ weights).std(ddof=1))
+        for_return = objective in ("salmi", "max-sharpe")
+        borrowed, warnings = _borrowing(self.mandate, mean, var, for_return)
         if for_return and 0 < mean - self.mandate.rate < 2 * volatility / math.sqrt(len(self.x)):
-            said.append(
+            warnings.append(
                 "The mean is within two standard errors of the riskless rate, so these weights "
                 "rest mostly on noise."
             )
@@ -311,29 +345,60 @@ class Market:
         if (
             objective == "min-es" or (objective == "salmi" and isinstance(method, Historical))
         ) and tail < 3 * weights.size:
-            said.append(
+            warnings.append(
                 f"{weights.size} weights are fitted to a tail of {math.ceil(tail - 1e-6)} "
                 "periods, so their risk is understated."
             )
-        found = pd.Series(weights, self.returns.columns, name="weight")
         return Allocation(
             objective,
             self.mandate,
-            found,
+            pd.Series(weights, self.returns.columns, name="weight"),
             mean,
             volatility,
             var,
             es,
             borrowed,
-            (*said, *notes, *outlook.shocks.doubts(level), *doubts),
+            (*warnings, *notes, *outlook.shocks.doubts(level), *fit_warnings),
         )
 
 
 def allocate(
     returns: FrameLike, objective: str = "salmi", mandate: Mandate | None = None
 ) -> Allocation:
-    """By "salmi", "min-es", "min-variance", "max-sharpe", "equal-risk" or "equal".
+    """Choose weights, and the borrowing that brings their VaR to the mandate's limit.
 
     Means, variances and the ES that is minimised are the sample's.
+
+    Parameters
+    ----------
+    returns : DataFrame or array
+        Simple returns as fractions (0.01 is 1%), oldest first, with a column for each of 2 to 200
+        series. Missing values are an error.
+    objective : str, default "salmi"
+        "salmi" (the highest return over VaR), "min-es", "min-variance", "max-sharpe", "equal-risk"
+        or "equal".
+    mandate : Mandate, optional
+        The bounds, VaR limit and riskless rate. By default, long only and fully invested.
+
+    Returns
+    -------
+    Allocation
+        The weights, their mean and risk per period, and what is borrowed.
+
+    Raises
+    ------
+    InputError
+        If the returns are too few or look like percentages, or if no weights within the bounds add
+        up to one.
+    QuantailError
+        If the optimiser finds no weights.
+
+    Examples
+    --------
+    >>> returns = data.sample("eustockmarkets").returns()
+    >>> mandate = portfolio.Mandate(limit=0.01, bounds=(0, 0.5))
+    >>> allocation = portfolio.allocate(returns, "min-variance", mandate)
+    >>> round(allocation.weights["FTSE"].item(), 2), round(allocation.final_var, 4)
+    (0.5, 0.01)
     """
     return Market.of(returns, mandate).allocation(objective)

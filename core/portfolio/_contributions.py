@@ -27,14 +27,19 @@ Unfold = Callable[[Array], Array]
 
 @dataclass(frozen=True, eq=False)
 class Contributions(Displayed):
-    """`table` has the weight of each position and, for `var` and `es`, as shares of the value:
+    """Each position's part in the VaR and the ES, as `contributions` returns it.
 
-    component    its part of the total; the parts add up to it
-    marginal     what one more unit of money in it adds
-    incremental  what the total would lose if it were closed
-    alone        its own figure
-
-    `basis` says how the total was split.
+    Attributes
+    ----------
+    var, es : float
+        The portfolio's totals, as fractions of the value.
+    basis : str
+        A sentence that says how the totals were split.
+    table : DataFrame
+        By series: its `weight`, and four columns for each of var and es. `var_component` is its
+        part of the total, and the parts add up to it. `var_marginal` is what one more unit of money
+        in it adds. `var_incremental` is what the total would lose if it were closed. `var_alone` is
+        its own figure. All but the marginal are fractions of the value.
     """
 
     var: float
@@ -88,36 +93,38 @@ def _own_volatility(returns: pd.Series) -> tuple[float, float, Unfold, Array]:
     return mean, sigma, unfold, shocks
 
 
-def _stand_in(found: RiskEstimate) -> tuple[Joint, str]:
+def _stand_in(estimate: RiskEstimate) -> tuple[Joint, str]:
     """A joint law that agrees with a method that sees the portfolio as one series."""
-    held, method = found._spec.held, found.method
-    x = held.assets.to_numpy()
+    position, method = estimate._spec.held, estimate.method
+    x = position.assets.to_numpy()
     zeros, ones = np.zeros(x.shape[1]), np.ones(x.shape[1])
     if isinstance(method, Normal | MonteCarlo):
         law = Joint(x.mean(axis=0), ones, Spherical(np.atleast_2d(np.cov(x.T))))
         return law, "by the sample covariance matrix"
     if isinstance(method, RiskMetrics):
-        rows, weights = method._ages(held.returns.to_numpy())
+        rows, weights = method._ages(position.returns.to_numpy())
         law = Joint(zeros, ones, Spherical(x[rows].T * weights @ x[rows] / weights.sum()))
         return law, "by the EWMA covariance matrix"
     if not method._follows_market:
         law = Joint(zeros, ones, Days(x))
         return law, "in the shares that the positions had in the tail of past periods"
-    margins = parallel_map(_own_volatility, [returns for _, returns in held.assets.items()])
+    margins = parallel_map(_own_volatility, [returns for _, returns in position.assets.items()])
     means, sigmas, unfolds, shocks = zip(*margins, strict=True)
-    law = Joint(np.array(means), np.array(sigmas), Days(np.array(shocks).T), unfolds, held.floor)
+    law = Joint(
+        np.array(means), np.array(sigmas), Days(np.array(shocks).T), unfolds, position.floor
+    )
     return law, "by each position's own current volatility, with the shocks of past periods"
 
 
 def _split(
-    found: RiskEstimate, joint: Joint, progress: Progress | None
+    estimate: RiskEstimate, joint: Joint, progress: Progress | None
 ) -> tuple[Array, Callable[[Array], tuple[float, float]]]:
     """The components under a joint law, and its VaR and ES for any weights."""
-    spec, level = found._spec, found.level
-    w, rule = spec.held.weights.to_numpy(), quantile_rule(found.method)
-    if spec.simulates(found.method):
+    spec, level = estimate._spec, estimate.level
+    w, rule = spec.held.weights.to_numpy(), quantile_rule(estimate.method)
+    if spec.simulates(estimate.method):
         rule = "linear"
-        if found._outlook.joint is None:
+        if estimate._outlook.joint is None:
             spec = replace(
                 spec, paths=min(spec.paths, max(_MOST_CELLS // w.size, tail_needs(level)))
             )
@@ -149,53 +156,79 @@ def _at_most(parts: Array, alone: Array) -> Array:
     return np.asarray(parts + moved * (room / room.sum() - excess / excess.sum()))
 
 
-def components(found: RiskEstimate) -> pd.DataFrame:
+def components(estimate: RiskEstimate) -> pd.DataFrame:
     """The var and es of each position."""
-    return _components(found, None)[0]
+    return _components(estimate, None)[0]
 
 
 def _components(
-    found: RiskEstimate, progress: Progress | None
+    estimate: RiskEstimate, progress: Progress | None
 ) -> tuple[pd.DataFrame, str, Callable[[Array], tuple[float, float]]]:
-    held, totals = found._spec.held, np.array([found.var, found.es])
-    if joint := found._outlook.joint:
-        parts, measure = _split(found, joint, progress)
-        if found.es >= held.most_loss:  # the totals were cut to what can be lost
+    position, totals = estimate._spec.held, np.array([estimate.var, estimate.es])
+    if joint := estimate._outlook.joint:
+        parts, measure = _split(estimate, joint, progress)
+        if estimate.es >= position.most_loss:  # the totals were cut to what can be lost
             parts *= (totals / parts.sum(axis=1))[:, None]
         return (
-            pd.DataFrame(parts.T, held.weights.index, _MEASURES),
+            pd.DataFrame(parts.T, position.weights.index, _MEASURES),
             "The parts come from the method's own joint law.",
             measure,
         )
 
     def again(weights: Array) -> tuple[float, float]:
-        spec = replace(found._spec, held=held.reweighted(weights))
-        method = found.method._on(spec.held)
+        spec = replace(estimate._spec, held=position.reweighted(weights))
+        method = estimate.method._on(spec.held)
         return spec.answer(method, outlook_or_stand_in(method, spec.held, Shared()))
 
-    if len(held.weights) == 1:
+    if len(position.weights) == 1:
         return (
-            pd.DataFrame([totals], held.weights.index, _MEASURES),
+            pd.DataFrame([totals], position.weights.index, _MEASURES),
             "There is one position.",
             again,
         )
-    joint, how = _stand_in(found)
-    parts, measure = _split(found, joint, None)
+    joint, how = _stand_in(estimate)
+    parts, measure = _split(estimate, joint, None)
     sums = parts.sum(axis=1)
     usable = np.isfinite(totals) & (sums * np.sign(totals) > 0)
     parts *= (np.where(usable, totals, np.nan) / np.where(usable, sums, 1))[:, None]
-    if found.method._follows_market and isinstance(joint.link, Days):
-        alone = np.array([measure(own)[0] for own in np.diag(held.weights.to_numpy())])
+    if estimate.method._follows_market and isinstance(joint.link, Days):
+        alone = np.array([measure(own)[0] for own in np.diag(position.weights.to_numpy())])
         parts[0] = _at_most(parts[0], alone)
     return (
-        pd.DataFrame(parts.T, held.weights.index, _MEASURES),
+        pd.DataFrame(parts.T, position.weights.index, _MEASURES),
         f"The method models the portfolio as one series, and its total is split {how}.",
         again,
     )
 
 
 def contributions(estimate: RiskEstimate, *, progress: Progress | None = None) -> Contributions:
-    """Of the positions behind the result of `risk.estimate`, by any method."""
+    """Split a VaR and an ES among the positions behind them (Euler's allocation).
+
+    Parameters
+    ----------
+    estimate : RiskEstimate
+        The result of `risk.estimate`, by any method.
+    progress : callable, optional
+        Called with the steps done and the steps in all. Raising in it stops the work.
+
+    Returns
+    -------
+    Contributions
+        The parts, as fractions of the value.
+
+    Raises
+    ------
+    InputError
+        If `estimate` is not the result of `risk.estimate`.
+
+    Examples
+    --------
+    >>> returns = data.sample("eustockmarkets").returns()
+    >>> estimate = risk.estimate(returns, risk.Normal(), weights={"DAX": 0.6, "SMI": 0.4})
+    >>> table = portfolio.contributions(estimate).table
+    >>> (table["var_component"] / estimate.var).round(2).to_dict()
+    {'DAX': 0.65, 'SMI': 0.35}
+    """
     if not isinstance(estimate, RiskEstimate):
         raise InputError(
             f"contributions takes the result of risk.estimate, not a {type(estimate).__name__}."

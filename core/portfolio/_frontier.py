@@ -18,10 +18,32 @@ def frontier(
     *,
     progress: Progress | None = None,
 ) -> pd.DataFrame:
-    """The weights with the least sample "volatility" or "es" for each mean, a row for each.
+    """The efficient frontier: the weights with the least sample risk for each mean.
 
-    The index has the mean and that risk, from the safest portfolio to the one with the highest
-    mean.
+    Parameters
+    ----------
+    returns : DataFrame or array
+        Simple returns as fractions (0.01 is 1%), oldest first, with a column for each of 2 to 200
+        series. Missing values are an error.
+    risk : {"volatility", "es"}, default "volatility"
+        The measure of risk to minimise.
+    mandate : Mandate, optional
+        Gives the bounds on the weights, and the level of the ES. By default, long only and 99%.
+    points : int, default 20
+        The number of portfolios, from 2 to 200. There is one if the safest has the highest mean.
+    progress : callable, optional
+        Called with the steps done and the steps in all. Raising in it stops the work.
+
+    Returns
+    -------
+    DataFrame
+        A row of weights for each portfolio, from the safest to the one with the highest mean. The
+        index has its mean and its risk, as fractions per period.
+
+    Raises
+    ------
+    InputError
+        If the returns are too few or look like percentages, or the bounds cannot hold.
     """
     check_choice("risk", risk, ["volatility", "es"])
     check_count("The number of points", points, 2, 200)

@@ -26,7 +26,7 @@ def check_names(names: Sequence[str], known: Sequence[str]) -> None:
             for name in unknown[:5]
             for match in difflib.get_close_matches(name.casefold(), folded, 1)
         ]
-        hint = f" Did you mean {listing(near)}?" * bool(near)
+        hint = f" Did you mean {listing(near)}?" if near else ""
         raise InputError(
             f"No series is named {listing(unknown)}: there are {listing(known)}.{hint}"
         )
@@ -34,7 +34,24 @@ def check_names(names: Sequence[str], known: Sequence[str]) -> None:
 
 @dataclass(frozen=True, eq=False)
 class Holdings(Displayed):
-    """`weights` are shares of `value`. `prices` are those that valued any quantities."""
+    """Positions that are matched to a dataset and valued, as `Positions.on` returns them.
+
+    Attributes
+    ----------
+    weights : dict of str to float
+        Fractions of `value` by series, negative for a short. `risk.estimate` takes them as they
+        are.
+    value : float
+        The amount of money that the weights are shares of.
+    currency : str
+        The name of that money, which may be empty.
+    positions : Positions
+        The positions as they were stated.
+    prices : dict of str to float
+        The prices that valued any quantities.
+    notes : tuple of str
+        Sentences on how the positions were valued.
+    """
 
     weights: dict[str, float]
     value: float
@@ -56,10 +73,32 @@ class Holdings(Displayed):
 
 @dataclass(frozen=True)
 class Positions:
-    """`sizes` by series, negative for a short, as "weights", "amounts" or "quantities".
+    """What is held in each series, as the user states it.
 
-    `value` is what percentages are shares of. By default it is 1,000,000 for weights. Otherwise it
-    is the net worth of the positions or, if shorts cancel most of that, their gross size.
+    Parameters
+    ----------
+    sizes : mapping of str to float
+        The size of each position by the name of its series, negative for a short.
+    kind : {"weights", "amounts", "quantities"}, default "weights"
+        Whether the sizes are fractions of the value, money, or numbers of units.
+    value : float, optional
+        The amount of money that percentages are shares of. By default it is 1,000,000 for weights.
+        Otherwise it is the net worth of the positions or, if shorts cancel most of that, their
+        gross size.
+    currency : str, optional
+        The name to show beside amounts. Nothing is converted.
+
+    Raises
+    ------
+    InputError
+        If a size is not a finite number, every size is zero, or the value is not positive.
+
+    Examples
+    --------
+    >>> positions = portfolio.Positions({"DAX": 300_000, "SMI": 100_000}, "amounts")
+    >>> holdings = positions.on(data.sample("eustockmarkets"))
+    >>> holdings.weights, holdings.value
+    ({'DAX': 0.75, 'SMI': 0.25}, 400000.0)
     """
 
     sizes: Mapping[str, float] = field(hash=False)
@@ -101,7 +140,23 @@ class Positions:
         )
 
     def on(self, dataset: Dataset) -> Holdings:
-        """Match the names to the series, and value the positions. Nothing is rescaled."""
+        """Match the names to the series, and value the positions. Nothing is rescaled.
+
+        Parameters
+        ----------
+        dataset : data.Dataset
+            The series. Quantities are valued at the last prices that all of theirs share.
+
+        Returns
+        -------
+        Holdings
+            The weights, and the value that they are shares of.
+
+        Raises
+        ------
+        InputError
+            If a name is not in the dataset, or if quantities meet data that are not prices.
+        """
         check_names(list(self.sizes), dataset.names)
         sizes = {name: size for name, size in self.sizes.items() if size}
         if self.kind == "weights":

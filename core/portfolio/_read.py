@@ -125,23 +125,17 @@ def _signed(sizes: Array, words: list[str]) -> Array:
 
 
 def _currency(words: list[str], cells: Column, header: str) -> str:
-    written = [
-        *words,
-        *(
-            found
-            for row in range(len(cells))
-            for found in re.findall(r"[$€£¥]|\b[A-Z]{3}\b", cells.cell(row))
-        ),
-    ]
-    found = list(dict.fromkeys(filter(None, written))) or re.findall(
-        r"[$€£¥]|(?<=[ (\[])[A-Z]{3}\b", header
-    )
-    if len(found) > 1:
+    written = list(words)
+    for row in range(len(cells)):
+        written += re.findall(r"[$€£¥]|\b[A-Z]{3}\b", cells.cell(row))
+    in_header = re.findall(r"[$€£¥]|(?<=[ (\[])[A-Z]{3}\b", header)
+    currencies = list(dict.fromkeys(filter(None, written))) or in_header
+    if len(currencies) > 1:
         raise InputError(
-            f"The positions are in {listing(found)}, and nothing is converted. State them and "
+            f"The positions are in {listing(currencies)}, and nothing is converted. State them and "
             "their prices in one currency."
         )
-    return found[0] if found else ""
+    return currencies[0] if currencies else ""
 
 
 def _holds_sides(column: Column, rows: IntArray) -> bool:
@@ -152,17 +146,17 @@ def _holds_sides(column: Column, rows: IntArray) -> bool:
 
 def _unnamed_side(grid: Grid, spare: list[int], top: int, rows: IntArray) -> dict[str, int]:
     """Buy and sell may also be an analyst's rating, unless the header says that they are sides."""
-    if not (found := [j for j in spare if _holds_sides(grid[j], rows)]):
+    if not (candidates := [j for j in spare if _holds_sides(grid[j], rows)]):
         return {}
-    column = grid[found[0]]
+    column = grid[candidates[0]]
     words = {column.cell(row).lower() for row in rows.tolist()}
     words |= {"s"} if re.search(r"sell|vente|b/s", column.cell(top), re.IGNORECASE) else set()
-    if len(found) > 1 or not words & {"long", "short", "l", "s"}:
+    if len(candidates) > 1 or not words & {"long", "short", "l", "s"}:
         raise InputError(
             f'The column "{column.cell(top)}" may say which positions are short. If it does, '
             "name it Side; if not, remove it."
         )
-    return {"side": found[0]}
+    return {"side": candidates[0]}
 
 
 def _check_other_sizes(sizes: Array, others: list[Column], names: list[str]) -> None:
@@ -232,7 +226,9 @@ def _positions(source: Source, kind: str | None) -> Positions:
     names = [
         re.sub(r"^'(?=[=+\-@])", "", name) for name in words("name")
     ]  # as our downloads guard them
-    _check_other_sizes(sizes, [grid[roles[one]].take(rows) for one in KINDS if one in roles], names)
+    _check_other_sizes(
+        sizes, [grid[roles[role]].take(rows) for role in KINDS if role in roles], names
+    )
     return from_rows(
         list(zip(names, sizes.tolist(), strict=True)),
         kind,
@@ -241,10 +237,33 @@ def _positions(source: Source, kind: str | None) -> Positions:
 
 
 def read_positions(source: Source, kind: str | None = None) -> Positions:
-    """From a path, an open file or a DataFrame, with a line for each position.
+    """Read a table with a line for each position.
 
-    One column names the series, and one is headed Weight, Amount or Quantity; of several, `kind`
-    picks one, and by default amounts come first, then weights. Side and Currency are optional.
+    Parameters
+    ----------
+    source : path, open file or DataFrame
+        Text, a workbook or Parquet. One column names the series, and one is headed Weight, Amount
+        or Quantity. Side and Currency are optional. Weights are fractions, unless they or their
+        header say percent.
+    kind : {"weights", "amounts", "quantities"}, optional
+        The column to read, if there are several. By default amounts come first, then weights.
+
+    Returns
+    -------
+    Positions
+        The sizes by series, negative for a short.
+
+    Raises
+    ------
+    InputError
+        If the table cannot be read, or could be read in several ways. The message says what to
+        change.
+
+    Examples
+    --------
+    >>> table = pd.DataFrame({"Series": ["DAX", "SMI"], "Weight": ["60%", "40%"]})
+    >>> portfolio.read_positions(table).sizes
+    {'DAX': 0.6, 'SMI': 0.4}
     """
     if kind is not None:
         check_choice("The kind of positions", kind, KINDS)

@@ -64,7 +64,7 @@ class Box:
             constraints.append(LinearConstraint(floor[0] / size, floor[1] / size, np.inf))
         if (self.high - self.low).max() < 1e-12:
             return self.middle
-        found = minimize(
+        solution = minimize(
             function,
             start,
             jac=True,
@@ -73,9 +73,9 @@ class Box:
             constraints=constraints,
             options={"ftol": 1e-14 if strict else 1e-9, "maxiter": 500 if strict else 40},
         )
-        if strict and found.status not in (0, 8):  # 8: no digits are left to gain
-            raise QuantailError(f"The optimiser found no weights: {found.message}.")
-        return self.snap_to_bounds(found.x) if np.isfinite(found.x).all() else start
+        if strict and solution.status not in (0, 8):  # 8: no digits are left to gain
+            raise QuantailError(f"The optimiser found no weights: {solution.message}.")
+        return self.snap_to_bounds(solution.x) if np.isfinite(solution.x).all() else start
 
     def snap_to_bounds(self, weights: Array) -> Array:
         """With what rounding left next to a bound put on it."""
@@ -182,7 +182,7 @@ def least_shortfall(
         bounds = np.c_[
             np.r_[box.low, -np.inf, np.zeros(m)], np.r_[box.high, np.full(m + 1, np.inf)]
         ]
-        found = linprog(  # type: ignore[call-overload]
+        solution = linprog(  # type: ignore[call-overload]
             np.r_[np.zeros(d), 1, np.full(m, 1 / tail)],
             limits,
             ceilings,
@@ -190,9 +190,9 @@ def least_shortfall(
             [1],
             bounds,
         )
-        if found.x is None:
-            raise QuantailError(f"The linear program found no weights: {found.message}")
-        weights, threshold = found.x[:d], found.x[d]
+        if solution.x is None:
+            raise QuantailError(f"The linear program found no weights: {solution.message}")
+        weights, threshold = solution.x[:d], solution.x[d]
 
 
 def best_ratio(

@@ -15,7 +15,7 @@ from .._format import count, label, percent
 from .._notices import Rank, texts_of
 from .._types import SeriesLike
 from ..risk import CopulaMonteCarlo
-from ..risk._position import Position, Weights, position
+from ..risk._position import Position, Weights, as_position
 from ..risk.methods._base import Shared
 from ..risk.methods._copula import ELLIPTICAL, unit_scores
 from ..risk.methods._garch_base import ahead
@@ -27,10 +27,22 @@ _DRAWS = 20_000
 
 @dataclass(frozen=True, eq=False)
 class Scenario(Displayed):
-    """`table` has each position's weight, its move, and its loss as a share of the value.
+    """What today's positions would lose under one set of moves.
 
-    Where the moves are uncertain they are means, the table has their 5% and 95% quantiles, `low`
-    and `high`, and `band` has those of the total loss.
+    Attributes
+    ----------
+    name : str
+        The dates of the scenario, or a few words for it.
+    table : DataFrame
+        By series: its `weight`, its `move` as a simple return, and its `loss` as a fraction of the
+        value. Where the moves are uncertain they are means, and `low` and `high` are their 5% and
+        95% quantiles.
+    start, end : label or None
+        The first and the last period, for a stretch of the past.
+    band : tuple of float or None
+        The 5% and 95% quantiles of the total loss, where the moves are uncertain.
+    warnings : tuple of str
+        Sentences on what may make the figures wrong or rough.
     """
 
     name: str
@@ -42,6 +54,7 @@ class Scenario(Displayed):
 
     @property
     def loss(self) -> float:
+        """The total loss, as a fraction of the value. A gain is negative."""
         return float(self.table["loss"].sum())
 
 
@@ -50,14 +63,14 @@ def _table(weights: pd.Series, moves: object) -> pd.DataFrame:
     return table.assign(loss=0.0 - table["weight"] * table["move"])
 
 
-def _held(returns: SeriesLike, weights: Weights, minimum: int) -> Position:
-    held = position(returns, weights, minimum, "A stress test")
-    if held.looks_like_percent:
+def _stressed_position(returns: SeriesLike, weights: Weights, minimum: int) -> Position:
+    position = as_position(returns, weights, minimum, "A stress test")
+    if position.looks_like_percent:
         raise InputError(
             "These returns look like percentages. A stress test needs fractions: divide them by "
             "100."
         )
-    return held
+    return position
 
 
 def _move(name: str, move: float) -> float:
@@ -71,43 +84,91 @@ def _move(name: str, move: float) -> float:
 def worst_windows(
     returns: SeriesLike, weights: Weights = None, length: int = 1, number: int = 5
 ) -> list[Scenario]:
-    """The `number` worst stretches of `length` periods that do not overlap, worst first.
+    """The stretches of the past in which today's positions would have lost the most.
 
     Each starts from today's weights, and the positions are then left alone.
+
+    Parameters
+    ----------
+    returns : Series, DataFrame or array
+        Simple returns as fractions (0.01 is 1%), oldest first, with a column for each series.
+        Missing values are an error.
+    weights : float, sequence or mapping, optional
+        Shares of the value, by name or in column order, and used as given. A negative one is a
+        short: -1 is one series held short. Needed if there are several series.
+    length : int, default 1
+        The number of periods in a stretch, up to 1,000.
+    number : int, default 5
+        The most stretches to give, up to 100.
+
+    Returns
+    -------
+    list of Scenario
+        Stretches that do not overlap, the worst first.
+
+    Raises
+    ------
+    InputError
+        If the returns are too few or look like percentages, or a setting is out of range.
     """
     check_count("The number of windows", number, 1, 100)
-    held = _held(
+    position = _stressed_position(
         returns, weights, max(check_count("The length of a window", length, 1, MAX_HORIZON), 2)
     )
-    index, found = held.returns.index, []
+    index, scenarios = position.returns.index, []
     starts = np.arange(len(index) - length + 1)
     pieces = np.array_split(starts, starts.size * length // 1_000_000 + 1)
     gains = np.concatenate(
-        [held.realized(piece, length) @ held.weights.to_numpy() for piece in pieces]
+        [position.realized(piece, length) @ position.weights.to_numpy() for piece in pieces]
     )
     for _ in range(number):
         if gains[first := int(gains.argmin())] == np.inf:
             break
         start, end = index[first], index[first + length - 1]
-        name = label(start) + f" to {label(end).removeprefix('observation ')}" * (length > 1)
-        found.append(
+        name = label(start)
+        if length > 1:
+            name += f" to {label(end).removeprefix('observation ')}"
+        scenarios.append(
             Scenario(
                 name,
-                _table(held.weights, held.realized(starts[first : first + 1], length)[0]),
+                _table(position.weights, position.realized(starts[first : first + 1], length)[0]),
                 start,
                 end,
             )
         )
         gains[max(first - length + 1, 0) : first + length] = np.inf
-    return found
+    return scenarios
 
 
 def shock(weights: Mapping[str, float], moves: Mapping[str, float]) -> Scenario:
-    """Each named position moves by that fraction, and the others stand still."""
-    held = pd.Series(dict(Positions(weights).sizes))
-    check_names(list(moves), list(held.index))
+    """The loss if each named position makes a given move, and the others stand still.
+
+    Parameters
+    ----------
+    weights : mapping of str to float
+        Fractions of the value by series, negative for a short.
+    moves : mapping of str to float
+        Simple returns as fractions: -0.1 is a fall of 10%.
+
+    Returns
+    -------
+    Scenario
+        The loss of each position, and the total.
+
+    Raises
+    ------
+    InputError
+        If a move names no position, or is a fall of more than 100%.
+
+    Examples
+    --------
+    >>> round(portfolio.shock({"DAX": 0.6, "SMI": 0.4}, {"DAX": -0.1}).loss, 4)
+    0.06
+    """
+    sizes = pd.Series(dict(Positions(weights).sizes))
+    check_names(list(moves), list(sizes.index))
     return Scenario(
-        "Your shocks", _table(held, [_move(name, moves.get(name, 0.0)) for name in held.index])
+        "Your shocks", _table(sizes, [_move(name, moves.get(name, 0.0)) for name in sizes.index])
     )
 
 
@@ -120,26 +181,55 @@ def follow(
     *,
     seed: int = 0,
 ) -> Scenario:
-    """`series` moves by `move` in the next period, and the other positions follow through a copula.
+    """The loss if one series moves in the next period, and the others follow through a copula.
 
-    `method` gives the margins and a Gaussian or Student copula, static or dynamic.
+    Parameters
+    ----------
+    returns : Series, DataFrame or array
+        Simple returns as fractions (0.01 is 1%), oldest first, with a column for each series.
+        Missing values are an error.
+    weights : float, sequence or mapping
+        Fractions of the value, by name or in column order, negative for a short.
+    series : str
+        The name of the position that moves.
+    move : float, default -0.1
+        Its simple return, as a fraction: -0.1 is a fall of 10%.
+    method : risk.CopulaMonteCarlo, optional
+        Gives the margins and a Gaussian or Student copula, static or dynamic. By default, a static
+        Student one.
+    seed : int, default 0
+        The seed of any random draws.
+
+    Returns
+    -------
+    Scenario
+        The mean move and loss of each position, with 5% and 95% quantiles.
+
+    Raises
+    ------
+    InputError
+        If the returns are too few or look like percentages, if `series` is not a position, if the
+        copula is of another family, or if the model takes the move for impossible.
     """
     check_seed(seed)
     method = CopulaMonteCarlo() if method is None else method
     if not isinstance(method, CopulaMonteCarlo):
         raise InputError(f"method must be a risk.CopulaMonteCarlo(...), not {method!r}.")
     check_choice("The copula of a stress test", method.family, ELLIPTICAL)
-    held, move = _held(returns, weights, method.model.min_observations), _move(series, move)
-    names, w = list(held.weights.index), held.weights.to_numpy()
+    position, move = (
+        _stressed_position(returns, weights, method.model.min_observations),
+        _move(series, move),
+    )
+    names, w = list(position.weights.index), position.weights.to_numpy()
     check_names([series], names)
     name = f"{series} {'falls' if move < 0 else 'rises'} {100 * abs(move):.4g}%"
-    if method._on(held) is not method:
-        return Scenario(name, _table(held.weights, [move]))
+    if method._on(position) is not method:
+        return Scenario(name, _table(position.weights, [move]))
     j, shared = names.index(series), Shared()
-    outlook, fit = method._outlook(held, shared), method._margins(held, shared)[0][j]
+    outlook, fit = method._outlook(position, shared), method._margins(position, shared)[0][j]
     joint, (mean, sigma, _) = outlook.joint, ahead(fit)
     assert joint
-    link, unit = joint.link, frequency(held.returns.index).unit
+    link, unit = joint.link, frequency(position.returns.index).unit
     assert isinstance(link, Spherical)
     p = float(fit.law.cdf((move - mean) / sigma))
     if min(p, 1 - p) <= EDGE:
@@ -165,19 +255,14 @@ def follow(
     )
     moves[:, j] = move
     low, high = np.quantile(moves, [0.05, 0.95], axis=0)
-    rare = (
-        f"At the current volatility, the model expects such a move of {series} once in "
-        f"{count(round(1 / min(p, 1 - p)), unit)}, and it was fitted to {len(held.returns):,}. "
-        "What the others do is an extrapolation."
-    )
+    warnings = texts_of(outlook.notices, Rank.MODEL, Rank.CAUTION)
+    if min(p, 1 - p) * len(position.returns) < 1:
+        rare = (
+            f"At the current volatility, the model expects such a move of {series} once in "
+            f"{count(round(1 / min(p, 1 - p)), unit)}, and it was fitted to "
+            f"{len(position.returns):,}. What the others do is an extrapolation."
+        )
+        warnings = (rare, *warnings)
     least, most = np.quantile(-moves @ w, [0.05, 0.95]).tolist()
-    table = _table(held.weights, moves.mean(axis=0)).assign(low=low, high=high)
-    return Scenario(
-        name,
-        table,
-        band=(least, most),
-        warnings=(
-            *[rare] * (min(p, 1 - p) * len(held.returns) < 1),
-            *texts_of(outlook.notices, Rank.MODEL, Rank.CAUTION),
-        ),
-    )
+    table = _table(position.weights, moves.mean(axis=0)).assign(low=low, high=high)
+    return Scenario(name, table, band=(least, most), warnings=warnings)

@@ -22,10 +22,23 @@ _MOST_DATES = 2000
 
 @dataclass(frozen=True, eq=False)
 class WalkForward(Displayed):
-    """`wealth` starts at 1, with a column for each strategy, and `holdings` has their targets.
+    """Allocations tried through the past, as `walk_forward` returns them.
 
-    In `table`, growth, volatility, sharpe and turnover are yearly (per period without dates), costs
-    are summed shares of the wealth, and breaches count the periods that lost more than the limit.
+    Attributes
+    ----------
+    mandate : Mandate
+        What every allocation had to respect.
+    wealth : DataFrame
+        The wealth after each period, from 1, with a column for each strategy.
+    table : DataFrame
+        By strategy: the final wealth; growth, volatility, sharpe and turnover, which are yearly
+        (per period without dates); the largest drawdown; costs, as summed fractions of the wealth;
+        breaches, the periods that lost more than the limit; and failures, the allocations that
+        could not be made.
+    holdings : dict of str to DataFrame
+        Each strategy's targets at each allocation, as fractions of the wealth. NaN marks a failure.
+    warnings : tuple of str
+        Sentences on failed allocations, and on strategies that lost everything.
     """
 
     mandate: Mandate
@@ -36,11 +49,12 @@ class WalkForward(Displayed):
 
     @property
     def expected_breaches(self) -> float:
-        """If the VaR were at its limit in every period."""
+        """The breaches to expect if the VaR were at its limit in every period."""
         return (len(self.wealth) - 1) * (1 - self.mandate.level)
 
     @property
     def verdict(self) -> str:
+        """Which strategy had the highest Sharpe ratio after costs, in a few sentences."""
         index, table = self.wealth.index, self.table
         best = str(table["sharpe"].fillna(-np.inf).idxmax())
         text = (
@@ -111,10 +125,38 @@ def walk_forward(
     *,
     progress: Progress | None = None,
 ) -> WalkForward:
-    """Allocate on the last `window` returns once in `every` periods, and hold in between.
+    """Try allocations through the past, each chosen from the returns before it alone.
 
-    `cost` is a share of each amount bought or sold, the first purchase included. Equal weights,
-    fully invested whatever the limit, are always there as the benchmark.
+    Equal weights, fully invested whatever the limit, are always there as the benchmark.
+
+    Parameters
+    ----------
+    returns : DataFrame or array
+        Simple returns as fractions (0.01 is 1%), oldest first, with a column for each of 2 to 200
+        series. Missing values are an error.
+    objectives : sequence of str, optional
+        Objectives that `allocate` takes. By default, all of them.
+    mandate : Mandate, optional
+        The bounds, VaR limit and riskless rate. By default, long only and fully invested.
+    window : int, default 500
+        The number of returns behind each allocation.
+    every : int, default 21
+        The number of periods between two allocations. The positions are left alone in between.
+    cost : float, default 0.001
+        A fraction of each amount bought or sold, the first purchase included.
+    progress : callable, optional
+        Called with the steps done and the steps in all. Raising in it stops the work.
+
+    Returns
+    -------
+    WalkForward
+        The wealth and the record of each strategy. An allocation that fails is counted there.
+
+    Raises
+    ------
+    InputError
+        If the returns are too few or look like percentages, if a setting is out of range, or if
+        there would be over 2,000 allocations.
     """
     objectives = [objectives] if isinstance(objectives, str) else list(dict.fromkeys(objectives))
     for objective in objectives:
@@ -123,7 +165,9 @@ def walk_forward(
     frame, mandate, (n, d) = whole.returns, whole.mandate, whole.x.shape
     if mandate.limit is None:  # they would be the benchmark again
         objectives = [
-            one for one in objectives if one != "equal" or not np.allclose(whole.box.middle, 1 / d)
+            name
+            for name in objectives
+            if name != "equal" or not np.allclose(whole.box.middle, 1 / d)
         ]
     check_count("The window", window, max(mandate._needs, 2 * d), 1_000_000)
     check_count("The periods between two allocations", every, 1, 10_000)
@@ -142,14 +186,14 @@ def walk_forward(
         )
 
     def choose(end: int) -> list[Array | str]:
-        market, found = Market(frame.iloc[end - window : end], mandate), list[Array | str]()
+        market, choices = Market(frame.iloc[end - window : end], mandate), list[Array | str]()
         for objective in objectives:
             try:
                 as_frame(market.returns, 1, "An allocation")
-                found.append(market.allocation(objective).holdings.to_numpy())
+                choices.append(market.allocation(objective).holdings.to_numpy())
             except QuantailError as error:
-                found.append(str(error))
-        return found
+                choices.append(str(error))
+        return choices
 
     plans = dict(
         zip(

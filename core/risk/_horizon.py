@@ -20,7 +20,7 @@ _MOST_STEPS = 1_000_000_000
 
 
 def usual_paths(method: Method, positions: int, horizon: int, level: float) -> int:
-    """100,000, or as few as 10,000 where that many would take long."""
+    """The default number of paths: 100,000, or as few as 10,000 where that would take long."""
     affordable = MAX_DRAWS / horizon / method._effort(positions, horizon)
     return int(
         min(
@@ -66,6 +66,7 @@ class RiskSpec:
         return math.sqrt(self.multiples @ self.multiples)
 
     def check(self, method: Method) -> "RiskSpec":
+        """Raise `InputError` if the method must compound returns that look like percentages."""
         if self.held.looks_like_percent and (self.horizon > 1 or method._always_simulates):
             raise InputError(
                 "These returns look like percentages. Simulated paths and several periods need "
@@ -77,7 +78,7 @@ class RiskSpec:
         return method._always_simulates or (self.horizon > 1 and not method._square_root_of_time)
 
     def _blocks(self, width: int) -> list[tuple[int, int]]:
-        """Their numbers and sizes. Each has its own generator, so threads change nothing."""
+        """Number and size each block of paths. Each has its own generator, whatever the threads."""
         block = max(1, _DRAWS_AT_ONCE // (self.horizon * min(width, 4)))
         block = min(block, max(1, 10 * _DRAWS_AT_ONCE // (self.horizon * width)))
         return list(

@@ -21,7 +21,7 @@ Weights: TypeAlias = float | Sequence[float] | Mapping[str, float] | pd.Series |
 
 
 def held_return(returns: Array) -> Array:
-    """Over each row of per-period returns, for something that cannot fall below zero."""
+    """Compound each row of per-period returns, for an asset that cannot fall below zero."""
     with np.errstate(over="ignore", invalid="ignore"):
         growth = np.maximum(1 + returns, 0.0)
         return np.where((growth == 0).any(axis=1), 0.0, growth.prod(axis=1)) - 1
@@ -41,14 +41,14 @@ class Position:
 
     def reweighted(self, weights: Array) -> "Position":
         """The same assets in other sizes. Raises InputError if their sum never moves."""
-        held = weights != 0
-        assets = self.assets.iloc[:, held]
-        returns = pd.Series(assets.to_numpy() @ weights[held], assets.index, name="Portfolio")
+        kept = weights != 0
+        assets = self.assets.iloc[:, kept]
+        returns = pd.Series(assets.to_numpy() @ weights[kept], assets.index, name="Portfolio")
         return replace(
             self,
             returns=checked_returns(returns, 1, "A portfolio"),
             assets=assets,
-            weights=pd.Series(weights[held], assets.columns, name="weight"),
+            weights=pd.Series(weights[kept], assets.columns, name="weight"),
         )
 
     def divided_by(self, multiples: Array) -> "Position":
@@ -154,10 +154,10 @@ def _weights(names: list[str], weights: Weights) -> dict[int, float]:
         given = dict(enumerate(np.ravel(weights).tolist()))
         if len(given) != len(names):
             raise InputError(f"There are {len(given)} weights for {len(names)} series.")
-    held = {i: check_between("A weight", w, -1e15, 1e15) for i, w in given.items() if w != 0}
-    if not held:
+    nonzero = {i: check_between("A weight", w, -1e15, 1e15) for i, w in given.items() if w != 0}
+    if not nonzero:
         raise InputError("Every weight is zero: there is no position to measure.")
-    return held
+    return nonzero
 
 
 def checked_returns(returns: pd.Series, minimum: int, purpose: str) -> pd.Series:
@@ -170,7 +170,8 @@ def checked_returns(returns: pd.Series, minimum: int, purpose: str) -> pd.Series
     return as_series(returns, minimum, purpose)
 
 
-def position(returns: SeriesLike, weights: Weights, minimum: int, purpose: str) -> Position:
+def as_position(returns: SeriesLike, weights: Weights, minimum: int, purpose: str) -> Position:
+    """Check the returns and weights that a caller gave. `purpose` opens any error's message."""
     returns = as_pandas(returns)
     if isinstance(returns, np.ndarray) and returns.ndim == 2:
         returns = pd.DataFrame(returns)
@@ -180,20 +181,20 @@ def position(returns: SeriesLike, weights: Weights, minimum: int, purpose: str) 
     else:
         returns = returns.set_axis(time_axis(returns.index, "The table"))
     names = [str(name) for name in returns.columns]
-    held = _weights(names, weights)
-    assets = [as_series(returns.iloc[:, i], minimum, purpose, varying=False) for i in held]
+    by_column = _weights(names, weights)
+    assets = [as_series(returns.iloc[:, i], minimum, purpose, varying=False) for i in by_column]
     for asset in assets:
         if asset.min() > 0 and asset.median() > 0.5 and asset.min() < asset.max():
             raise InputError(
                 f"The series {asset.name} looks like prices. Risk is measured on returns: use "
                 "dataset.returns()."
             )
-    total = sum((w * asset for w, asset in zip(held.values(), assets, strict=True)), start=0.0)
+    total = sum((w * asset for w, asset in zip(by_column.values(), assets, strict=True)), start=0.0)
     name = assets[0].name if len(assets) == 1 else "Portfolio"
     in_percent = any(asset.min() < -1 or asset.abs().median() > 0.15 for asset in assets)
     return Position(
         checked_returns(pd.Series(total, name=name), minimum, purpose),
-        pd.DataFrame(np.column_stack(assets), assets[0].index, [names[i] for i in held]),
-        pd.Series(list(held.values()), [names[i] for i in held], name="weight"),
+        pd.DataFrame(np.column_stack(assets), assets[0].index, [names[i] for i in by_column]),
+        pd.Series(list(by_column.values()), [names[i] for i in by_column], name="weight"),
         in_percent,
     )

@@ -16,7 +16,7 @@ from .._inference import Precision, numerical_precision
 from .._types import Array, IntArray, SeriesLike
 from ..diagnostics._tails import hill
 from ..laws import GeneralizedPareto
-from ._position import Weights, position
+from ._position import Weights, as_position
 from .methods._pareto_tail import MIN_EXTREMES, ParetoTail, shape_doubts
 
 _Z = float(ndtri(0.975))
@@ -24,7 +24,7 @@ _WIDEST, _FEWEST = 0.25, 20  # the plots run from this share of the losses down 
 
 
 def _precision(tail: ParetoTail) -> Precision | None:
-    """For xi and the log of the scale."""
+    """The precision of the estimates of xi and of the log of the scale."""
     law, losses = tail.law, -tail.body.ordered[: tail.points]
 
     def terms(point: Array) -> Array:
@@ -81,10 +81,19 @@ def _suggested(stability: pd.DataFrame, n: int) -> float:
 
 @dataclass(frozen=True, eq=False)
 class Extremes(Displayed):
-    """The generalised Pareto `law` of the losses above `threshold`.
+    """The generalised Pareto law of the losses above a threshold, as `extremes` returns it.
 
-    Tables have 95% limits, `low` and `high`, which take the losses as independent. `stability` is
-    the fit at each threshold: its shape and modified scale should be level above a good one.
+    Losses are positive, in the units of the returns. Tables have 95% limits, `low` and `high`,
+    which take the losses as independent.
+
+    Attributes
+    ----------
+    suggested : float
+        The lowest threshold, within the worst 10% of the losses, whose shape no higher one
+        contradicts.
+    stability : DataFrame
+        The fit at each threshold: `points`, the shape `xi` with its limits, and `modified_scale`.
+        The shape and the modified scale should be level above a good threshold.
     """
 
     suggested: float
@@ -93,10 +102,12 @@ class Extremes(Displayed):
 
     @property
     def law(self) -> GeneralizedPareto:
+        """The fitted law of the losses above the threshold."""
         return self._tail.law
 
     @property
     def threshold(self) -> float:
+        """The loss above which the law is fitted, in the units of the returns."""
         return self.law.loc
 
     @property
@@ -106,15 +117,17 @@ class Extremes(Displayed):
 
     @property
     def share(self) -> float:
+        """The fraction of the periods whose loss is above the threshold."""
         return self._tail.share
 
     @property
     def _losses(self) -> Array:
-        """Largest first."""
+        """All the losses, largest first."""
         return -self._tail.body.ordered
 
     @property
     def params(self) -> pd.Series:
+        """The estimates of the shape `xi` and of the `scale`."""
         return pd.Series({"xi": self.law.xi, "scale": self.law.scale}, name="estimate")
 
     @cached_property
@@ -123,20 +136,35 @@ class Extremes(Displayed):
 
     @property
     def std_errors(self) -> pd.Series:
-        found = self._precision
-        errors = found.errors(lambda p: np.array([p[0], math.exp(p[1])]))[0] if found else np.nan
+        """The standard errors of `params`, or NaN if they cannot be computed."""
+        if not self._precision:
+            return pd.Series(np.nan, self.params.index, name="std_error")
+        errors = self._precision.errors(lambda p: np.array([p[0], math.exp(p[1])]))[0]
         return pd.Series(errors, self.params.index, name="std_error")
 
     @property
     def loglik(self) -> float:
+        """The log-likelihood of the losses above the threshold."""
         return float(self.law.logpdf(self._losses[: self.points]).sum())
 
     @property
     def warnings(self) -> tuple[str, ...]:
+        """Sentences on what makes the fitted tail doubtful."""
         return tuple(shape_doubts(self.law.xi, self.points, "losses"))
 
     def var_es(self, level: float = 0.99) -> tuple[float, float]:
-        """For one period. The ES is infinite if xi is 1 or more."""
+        """The VaR and the ES of one period.
+
+        Parameters
+        ----------
+        level : float, default 0.99
+            The confidence, between 0.5 and 1.
+
+        Returns
+        -------
+        tuple of float
+            Positive losses, in the units of the returns. The ES is infinite if xi is 1 or more.
+        """
         return self._tail.var_es(check_level(level))
 
     @property
@@ -145,7 +173,10 @@ class Extremes(Displayed):
 
     @property
     def mean_excess(self) -> pd.DataFrame:
-        """By threshold. Above a good one it is a straight line, which rises for a heavy tail."""
+        """The `mean_excess` of the losses over each threshold, with its limits.
+
+        Above a good threshold it is a straight line, which rises for a heavy tail.
+        """
         losses = self._losses
         k = self._counts[losses[self._counts - 1] > losses[self._counts]]
         means = np.cumsum(losses)[k - 1] / k
@@ -175,13 +206,27 @@ class Extremes(Displayed):
     def return_levels(self, periods: Sequence[float] | Array) -> pd.DataFrame:
         """The loss that is exceeded once in each number of periods, on average.
 
-        The limits come from the delta method, on the logarithm of the excess over the threshold.
+        Parameters
+        ----------
+        periods : sequence of float
+            Numbers of periods, each above `1 / share`.
+
+        Returns
+        -------
+        DataFrame
+            By period: the loss `level`, with `low` and `high`. These limits come from the delta
+            method, on the logarithm of the excess over the threshold.
+
+        Raises
+        ------
+        InputError
+            If a period is so short that its loss would lie below the threshold.
         """
         shortest = 1 / self.share
         m = np.array(
             [
-                check_between("A return period", one, shortest, math.inf)
-                for one in np.ravel(periods).tolist()
+                check_between("A return period", period, shortest, math.inf)
+                for period in np.ravel(periods).tolist()
             ]
         )
 
@@ -205,8 +250,37 @@ class Extremes(Displayed):
 def extremes(
     returns: SeriesLike, threshold: float | None = None, *, weights: Weights = None
 ) -> Extremes:
-    """Fit the losses above `threshold` (in the units of `returns`), or above a suggested one."""
-    x = position(returns, weights, 100, "A study of the extremes").returns.to_numpy()
+    """Fit a generalised Pareto law to the largest losses, and study where the tail starts.
+
+    Parameters
+    ----------
+    returns : Series, DataFrame or array
+        At least 100 simple returns as fractions, oldest first. Missing values are an error.
+    threshold : float, optional
+        The positive loss above which to fit, in the units of `returns`. By default one is
+        suggested.
+    weights : float, sequence or mapping, optional
+        Shares of the value, by name or in column order, and used as given. A negative one is a
+        short: -1 is one series held short. Needed if there are several series.
+
+    Returns
+    -------
+    Extremes
+        The fitted law, with the tables that help to choose a threshold.
+
+    Raises
+    ------
+    InputError
+        If the returns cannot be used, or fewer than 10 losses are above the threshold.
+
+    Examples
+    --------
+    >>> returns = data.sample("eustockmarkets").returns()
+    >>> study = risk.extremes(returns["DAX"], threshold=0.015)
+    >>> round(study.var_es(0.999)[0], 2)
+    0.05
+    """
+    x = as_position(returns, weights, 100, "A study of the extremes").returns.to_numpy()
     stability = _stability(x)
     suggested = _suggested(stability, x.size)
     if threshold is not None:

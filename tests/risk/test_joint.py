@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 from core import InputError, copula, garch, laws, multivariate, risk
-from core.risk._position import position
+from core.risk._position import as_position
 from core.risk.methods._links import Quantiles
 
 W = np.array([0.4, 0.3, -0.2, 0.5])
@@ -137,11 +137,11 @@ def test_positions_are_left_alone_over_several_periods(europe):
         for tiny in (0, -1e-9)
     )
     assert speck == pytest.approx(plain)
-    held, starts = position(europe, [1.3, 0, -0.3, 0], 1, ""), np.arange(1800)
-    exact = held.realized(starts, 20) @ held.weights.to_numpy()
-    assert held.compound(held.returns.to_numpy()[starts[:, None] + np.arange(20)]) == pytest.approx(
-        exact, abs=0.004
-    )
+    position, starts = as_position(europe, [1.3, 0, -0.3, 0], 1, ""), np.arange(1800)
+    exact = position.realized(starts, 20) @ position.weights.to_numpy()
+    assert position.compound(
+        position.returns.to_numpy()[starts[:, None] + np.arange(20)]
+    ) == pytest.approx(exact, abs=0.004)
 
 
 def test_stale_days_are_left_out_of_the_dependence(europe):

@@ -41,7 +41,7 @@ def _aligned(given: dict[str, SeriesLike], lag: int) -> pd.DataFrame:
 
 
 def one_record(values: pd.DataFrame, column: str, group: str | None) -> pd.Series:
-    """A file's `column`, which the reader gives once for each desk or method in it."""
+    """Pick one desk or method's `column`, which the reader gives once for each in the file."""
     if group is None and values.shape[1] > 1:
         raise InputError(
             f"The file holds several records: {listing(list(values.columns))}. Name one with "
@@ -60,10 +60,42 @@ def assess(
     *,
     lag: int = 0,
 ) -> Backtest:
-    """Backtest your own forecasts. `pnl` is negative for a loss, and in the same unit as they are.
+    """Backtest VaR forecasts that were made elsewhere.
 
-    Each forecast is for the row that it is on or, with `lag=1`, for the next. Forecasts written as
-    negative numbers are turned into losses.
+    Series are paired by their dates, and arrays by their order. Rows that lack a P&L or a VaR are
+    left out, with a warning.
+
+    Parameters
+    ----------
+    pnl : Series or array
+        What happened in each period, negative for a loss. It may be in money or in returns.
+    var : Series or array
+        The VaR forecasts, in the unit of `pnl`. Forecasts written as negative numbers are turned
+        into losses.
+    es : Series or array, optional
+        The ES forecasts, at the same level and in the same unit. Without them the ES is not tested.
+    level : float, default 0.99
+        The confidence of the forecasts, between 0.5 and 1.
+    lag : int, default 0
+        Each forecast is for the row that it is on or, with 1, for the next.
+
+    Returns
+    -------
+    Backtest
+        The record with its tests and verdict. Its `method` is None.
+
+    Raises
+    ------
+    InputError
+        If fewer than 20 rows can be paired, the P&L is never negative, the forecasts are of mixed
+        signs, or an ES is below its VaR.
+
+    Examples
+    --------
+    >>> pnl = np.tile([-3.0, 1.0, -1.0, 2.0, 0.5], 20)
+    >>> run = risk.assess(pnl, np.full(100, 2.5), level=0.95)
+    >>> run.breaches, run.status
+    (20, 'failed')
     """
     level = check_level(level)
     given = {"P&L": pnl, "VaR": var} | ({} if es is None else {"ES": es})

@@ -25,11 +25,33 @@ _OTHER_TESTS = 0.025
 
 @dataclass(frozen=True, eq=False)
 class Backtest(Displayed):
-    """`forecasts` has a row for each forecast, dated by its last period: realized, var, es, breach.
+    """VaR forecasts against what happened, as `backtest` and `assess` return them.
 
-    `failures` counts refits that failed; they use the latest good parameters. `fallbacks` counts
-    forecasts for which the model could not run at all; they use historical simulation. `method` is
-    None for forecasts that were made elsewhere.
+    Attributes
+    ----------
+    level : float
+        The confidence of the forecasts, such as 0.99.
+    forecasts : DataFrame
+        A row for each forecast, dated by its last period: the `realized` return, `var` and `es` as
+        positive losses, and whether there was a `breach`. They are fractions of the value or, from
+        `assess`, in the unit of the P&L.
+    method : Method or None
+        None for forecasts that were made elsewhere.
+    window : int
+        The number of returns in a full window or, if it expands, in the shortest one allowed.
+    expanding : bool
+        Whether each forecast used all the returns before it.
+    refit_every : int
+        The number of periods between two fits.
+    horizon : int
+        The number of periods that one forecast covers.
+    failures : int
+        The number of refits that failed. Their forecasts use the latest good parameters.
+    fallbacks : int
+        The number of forecasts for which the model could not run at all. They use historical
+        simulation.
+    p_values : {"auto", "asymptotic", "exact"}
+        How the tests compute their p-values. See `with_p_values`.
     """
 
     level: float
@@ -50,7 +72,25 @@ class Backtest(Displayed):
     _first_window: int = field(default=0, repr=False)
 
     def with_p_values(self, kind: str) -> "Backtest":
-        """The same record with "asymptotic" or "exact" p-values, or the "auto" choice."""
+        """The same record, with p-values of another kind.
+
+        Parameters
+        ----------
+        kind : {"auto", "asymptotic", "exact"}
+            "asymptotic" uses the limiting laws, and "exact" the binomial law or a simulation.
+            "auto" is exact wherever the limit would be too rough, as with few breaches. Acerbi and
+            Szekely's test is always simulated.
+
+        Returns
+        -------
+        Backtest
+            A copy. This one is unchanged.
+
+        Raises
+        ------
+        InputError
+            If `kind` is none of these.
+        """
         check_choice("The kind of p-values", kind, ["auto", "asymptotic", "exact"])
         return replace(self, p_values=kind)
 
@@ -76,10 +116,12 @@ class Backtest(Displayed):
 
     @property
     def breaches(self) -> int:
+        """The number of forecasts whose loss exceeded the VaR."""
         return int(self._breach.sum())
 
     @property
     def expected_breaches(self) -> float:
+        """The number of breaches that a correct VaR would have on average."""
         return self.days * (1 - self.level)
 
     def _exact(self, below: float) -> bool:
@@ -88,22 +130,27 @@ class Backtest(Displayed):
 
     @cached_property
     def kupiec(self) -> TestResult:
+        """Kupiec's test that breaches come at the promised rate."""
         return _coverage.kupiec(self._breach, self.level, self._exact(_null.FEW))
 
     @cached_property
     def independence(self) -> TestResult:
+        """Christoffersen's test that a breach makes the next no more or less likely."""
         return _coverage.independence(self._breach, self._exact(np.inf))
 
     @cached_property
     def conditional_coverage(self) -> TestResult:
+        """Christoffersen's joint test of the rate and the independence of breaches."""
         return _coverage.conditional_coverage(self._breach, self.level, self._exact(_null.FEW))
 
     @cached_property
     def duration(self) -> TestResult:
+        """Christoffersen and Pelletier's test that the spells between breaches have no memory."""
         return _timing.duration(self._breach, self._exact(np.inf))
 
     @cached_property
     def dynamic_quantile(self) -> TestResult:
+        """Engle and Manganelli's test that nothing known beforehand foretells a breach."""
         return _timing.dynamic_quantile(
             self._breach, self._columns[1], self.level, self._exact(_null.MANY)
         )
@@ -114,18 +161,19 @@ class Backtest(Displayed):
 
     @cached_property
     def mcneil_frey(self) -> TestResult | None:
-        """None without an ES."""
+        """The test that losses beyond the VaR average the ES, or None without an ES."""
         return (
             _shortfall.mcneil_frey(*self._columns, self._exact(_null.FEW)) if self._has_es else None
         )
 
     @cached_property
     def acerbi_szekely(self) -> TestResult | None:
-        """None without an ES."""
+        """The Z2 test of the number and size of the breaches, or None without an ES."""
         return _shortfall.acerbi_szekely(*self._columns, self.level) if self._has_es else None
 
     @property
     def tests(self) -> tuple[TestResult, ...]:
+        """Every test that applies, Kupiec's first."""
         timing = self.independence, self.conditional_coverage, self.duration, self.dynamic_quantile
         return self.kupiec, *timing, *filter(None, [self.mcneil_frey, self.acerbi_szekely])
 
@@ -136,6 +184,7 @@ class Backtest(Displayed):
 
     @property
     def traffic_light(self) -> TrafficLight:
+        """The Basel light on the latest 250 forecasts."""
         zone, breaches, days, probability = self.traffic_lights.iloc[-1]
         return TrafficLight(zone, int(breaches), int(days), float(probability))
 
@@ -172,9 +221,11 @@ class Backtest(Displayed):
 
     @property
     def status(self) -> Literal["passed", "mixed", "failed", "inconclusive"]:
-        """Failed means too many breaches; mixed, that some other check objects.
+        """The outcome in one word: "passed", "mixed", "failed" or "inconclusive".
 
-        A yellow light is no objection: a correct VaR has one in one year out of nine.
+        Failed means too many breaches; mixed, that some other check objects; inconclusive, that the
+        record is too short. A yellow light is no objection: a correct VaR has one in one year out
+        of nine.
         """
         too_many = self.kupiec.rejected and self.breaches > self.expected_breaches
         if too_many or self.traffic_light.zone == "red":
@@ -225,50 +276,54 @@ class Backtest(Displayed):
     @property
     def _dependable(self) -> bool:
         """Whether nine forecasts in ten came from the method itself, and the latest is valid."""
-        held = self.failures * max(self.refit_every / self.horizon, 1)
-        return max(self.fallbacks, held, self._invalid) <= 0.1 * self.days and not self._invalid_now
+        on_old_fits = self.failures * max(self.refit_every / self.horizon, 1)
+        return (
+            max(self.fallbacks, on_old_fits, self._invalid) <= 0.1 * self.days
+            and not self._invalid_now
+        )
 
     @property
     def _troubles(self) -> list[str]:
         """The warnings that are about the method, and not about the length of the record."""
-        found = list(self._notes)
+        texts = list(self._notes)
         if self.failures:
-            found.append(
+            texts.append(
                 f"{count(self.failures, 'refit')} in the backtest failed; the latest good "
                 "parameters were used where there were any."
             )
         if self.fallbacks:
-            found.append(
+            texts.append(
                 f"The model could not run for {count(self.fallbacks, 'forecast')} of the backtest, "
                 "and historical simulation stood in."
             )
         if self._invalid:
-            found.append(
+            texts.append(
                 "The formula was outside its domain of validity for "
                 f"{count(self._invalid, 'forecast')} of the backtest."
             )
         if infinite := int(np.isinf(self.forecasts["es"]).sum()):
-            found.append(f"The ES was infinite in {count(infinite, 'forecast')} of the backtest.")
+            texts.append(f"The ES was infinite in {count(infinite, 'forecast')} of the backtest.")
         if total := self._total_losses("es"):
-            found.append(
+            texts.append(
                 f"In {count(total, 'forecast')} of the backtest the ES was at or beyond all that "
                 "the position can lose, and was cut to that."
             )
-        return found
+        return texts
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        found = self._troubles
+        """Sentences on failed fits, stand-ins, and a record that is too short."""
+        texts = self._troubles
         if self._short:
-            found.append(
+            texts.append(
                 f"With {self.expected_breaches:.1f} breaches expected, the backtest has little "
                 "power to catch a wrong VaR."
             )
         if self.days < BASEL_DAYS:
-            found.append(
+            texts.append(
                 f"A green Basel light needs {BASEL_DAYS} forecasts, and there are {self.days}."
             )
-        return tuple(found)
+        return tuple(texts)
 
 
 def record(realized: Array, var: Array, es: Array, index: pd.Index) -> pd.DataFrame:

@@ -52,14 +52,13 @@ def kupiec(breach: BoolArray, level: float, exact: bool) -> TestResult:
         )
         p = min(float(np.exp(logs[_coverage(counts, n, rate) >= statistic - 1e-9]).sum()), 1.0)
     seen = f"{count(hits, 'breach', 'breaches')} against {n * rate:,.1f} expected"
-    fault = (
-        "many, so the VaR was too low"
-        if hits > n * rate
-        else "few, so the VaR was higher than it needed to be"
-    )
+    if hits > n * rate:
+        rejected = f"{seen}: too many, so the VaR was too low."
+    else:
+        rejected = f"{seen}: too few, so the VaR was higher than it needed to be."
     null = "Breaches come at the promised rate"
     return make_test_result(
-        "Kupiec coverage", null, statistic, p, f"{seen}: within chance.", f"{seen}: too {fault}."
+        "Kupiec coverage", null, statistic, p, f"{seen}: within chance.", rejected
     )
 
 
@@ -91,24 +90,32 @@ def conditional_coverage(breach: BoolArray, level: float, exact: bool) -> TestRe
         return _coverage(np.sum(when < n, axis=1), n, rate) + _dependence(when, n)
 
     statistic = float(both(_null.observed(breach))[0])
-    verdict = "Taken together, the number and timing of breaches {} with a correct VaR."
     return make_test_result(
         "Christoffersen conditional coverage",
         "Breaches come at the promised rate, and independently",
         statistic,
         _null.p_value(statistic, both(_null.at_rate(n, rate))) if exact else chdtrc(2, statistic),
-        verdict.format("agree"),
-        verdict.format("do not agree"),
+        "Taken together, the number and timing of breaches agree with a correct VaR.",
+        "Taken together, the number and timing of breaches do not agree with a correct VaR.",
     )
 
 
 @dataclass(frozen=True)
 class TrafficLight(Displayed):
-    """The Basel Committee's zones (1996), on the latest 250 forecasts.
+    """The Basel Committee's zone (1996), on the latest 250 forecasts.
 
-    `probability` is that of this many breaches or fewer from a correct VaR. Yellow starts at 95%
-    and red at 99.99%: for 250 days at 99%, that is 5 and 10 breaches. Fewer than 250 forecasts
-    can earn a yellow or a red light but not a green one, and the zone is then "none".
+    Attributes
+    ----------
+    zone : {"green", "yellow", "red", "none"}
+        Yellow starts at a `probability` of 95% and red at 99.99%: for 250 days at 99%, that is 5
+        and 10 breaches. Fewer than 250 forecasts can earn a yellow or a red light but not a green
+        one, and the zone is then "none".
+    breaches : int
+        The number of breaches in those forecasts.
+    days : int
+        The number of forecasts, at most 250.
+    probability : float
+        The probability of this many breaches or fewer from a correct VaR.
     """
 
     zone: Literal["green", "yellow", "red", "none"]

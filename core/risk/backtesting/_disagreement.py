@@ -15,7 +15,14 @@ from ..methods._historical import Historical
 from ._backtest import Backtest
 
 # One quick method of each kind, since the first page waits for them.
-_WITNESSES = ("filtered", "parametric", "garch-normal", "riskmetrics", "age-weighted", "historical")
+_QUICK_RIVALS = (
+    "filtered",
+    "parametric",
+    "garch-normal",
+    "riskmetrics",
+    "age-weighted",
+    "historical",
+)
 _WIDE = 1.5  # the highest VaR over the lowest
 
 
@@ -23,7 +30,7 @@ def _other_figures(estimate: RiskEstimate, rivals: Mapping[str, Method]) -> dict
     positions = len(estimate._position.weights)
     paths = usual_paths(Historical(), positions, estimate.horizon, estimate.level)
     spec, shared, figures = replace(estimate._spec, paths=paths), Shared(), {}
-    for title in (TITLES[name] for name in _WITNESSES):
+    for title in (TITLES[name] for name in _QUICK_RIVALS):
         method = rivals[title]
         if method != estimate.method and estimate.nobs >= method.min_observations(estimate.level):
             with suppress(QuantailError):
@@ -43,7 +50,7 @@ def disagreement(
         return []
     figures = _other_figures(estimate, rivals)
 
-    def first_sound(titles: Iterable[str]) -> str | None:
+    def first_passing(titles: Iterable[str]) -> str | None:
         for title in titles:
             with suppress(QuantailError):
                 if backtest(rivals[title]).status == "passed":
@@ -52,11 +59,11 @@ def disagreement(
 
     rising = sorted(figures, key=figures.__getitem__)
     least = min([estimate.var, *figures.values()])
-    highest = first_sound(
+    highest = first_passing(
         title for title in rising[::-1] if figures[title] > max(estimate.var, _WIDE * least)
     )
     most = figures[highest] if highest else estimate.var
-    lowest = first_sound(
+    lowest = first_passing(
         title for title in rising if 0 < figures[title] < min(estimate.var, most / _WIDE)
     )
     if not lowest and most <= _WIDE * estimate.var:

@@ -14,7 +14,7 @@ from ..._errors import InputError
 from ..._format import count, listing
 from ..._notices import Notice, Rank, by_rank, texts_of
 from ..._types import Progress, SeriesLike
-from .._position import Weights, position
+from .._position import Weights, as_position
 from .._window import FORECASTS, Span, Window
 from ..methods._base import Method, live
 from ..methods._catalog import Methods, named
@@ -41,11 +41,23 @@ TESTS = (
 
 @dataclass(frozen=True, eq=False)
 class Leaderboard(Displayed):
-    """`runs` are the backtests by name, and `skipped` has the reason for each method left out.
+    """Backtests of many methods on the same periods, ranked, as `leaderboard` returns them.
 
-    `table` has the recommended method first, and the others by status and then by `loss`. It has
-    each test's p-value, the mean losses, and `set_p_value`, which is above 0.1 for the members of
-    the 90% model confidence set. A method that failed is no candidate for that set, and has NaN.
+    Attributes
+    ----------
+    loss : {"fz0", "quantile"}
+        The score that ranks the methods. Lower is better.
+    runs : mapping of str to Backtest
+        The backtests, by the name of their method.
+    skipped : mapping of str to str
+        The reason for each method that was left out.
+    table : DataFrame
+        The recommended method first, and the others by status and then by `loss`. It has each
+        test's p-value, the mean losses, and `set_p_value`, which is above 0.1 for the members of
+        the 90% model confidence set. A method that failed is no candidate for that set, and has
+        NaN.
+    warnings : tuple of str
+        Sentences on what in the data may make every backtest mislead.
     """
 
     loss: str
@@ -58,7 +70,7 @@ class Leaderboard(Displayed):
 
     @property
     def forecasts(self) -> pd.DataFrame:
-        """Those of every method, one after the other."""
+        """The forecasts of every method, one after the other, with a `method` column."""
         parts = [self.runs[name].forecasts.assign(method=name) for name in self.table.index]
         return pd.concat(parts)[["method", "realized", "var", "es", "breach"]]
 
@@ -69,6 +81,7 @@ class Leaderboard(Displayed):
 
     @property
     def best(self) -> Method | None:
+        """The recommended method itself, or None if none can be defended."""
         return None if self.recommended is None else self.runs[self.recommended].method
 
     @property
@@ -97,6 +110,7 @@ class Leaderboard(Displayed):
 
     @property
     def verdict(self) -> str:
+        """The recommendation and its reasons, in a few sentences."""
         name, table, reason = self.closest, self.table, self._recommendation.reason
         run = self.runs[name or table.index[0]]
         record = f"Over {count(run.days, run._step)}, {run.kupiec.verdict}"
@@ -176,29 +190,76 @@ def leaderboard(
     seed: int = 0,
     progress: Progress | None = None,
 ) -> Leaderboard:
-    """Backtest `methods` (by default all) on the same periods, and recommend one.
-
-    By default the window is 1,000, or less for a short series, and there are up to 1,000 forecasts.
-    `window="auto"` is that of the dashboard and the commands, as in `backtest`.
+    """Backtest many methods on the same periods, and recommend one.
 
     The default method stays recommended unless the evidence against it, or for a rival that follows
     the market and allows for heavy tails, is significant. The verdict says which.
+
+    Parameters
+    ----------
+    returns : Series, DataFrame or array
+        Simple returns as fractions (0.01 is 1%), oldest first, with a column for each series.
+        Missing values are an error.
+    methods : mapping or iterable of Method, optional
+        A mapping names the methods by its keys, and a list by their labels. By default, every
+        method but the vine copula; the joint ones only if there are several positions.
+    level : float, default 0.99
+        The confidence, between 0.5 and 1.
+    window : int or "auto", optional
+        The number of returns behind each forecast. By default 1,000 or, with fewer than 1,500
+        returns, half of them but at least 250. "auto" is as in `backtest`.
+    refit_every : int, default 1
+        The number of periods between two fits. In between, a model keeps its parameters and still
+        updates its volatility.
+    horizon : int, default 1
+        The number of periods that one forecast covers. They are taken that many at a time, with no
+        overlap.
+    expanding : bool, default False
+        Use all the returns before each forecast. `window` then only sets where forecasts start.
+    days : int, optional
+        Forecast only this many of the latest periods. By default, enough for 1,000 forecasts.
+    weights : float, sequence or mapping, optional
+        Shares of the value, by name or in column order, and used as given. A negative one is a
+        short: -1 is one series held short. Needed if there are several series.
+    loss : {"fz0", "quantile"}, default "fz0"
+        The score that ranks the methods. "fz0" scores the VaR and the ES together, and gives way to
+        "quantile" if it can score no method.
+    seed : int, default 0
+        The seed of any random draws.
+    progress : callable, optional
+        Called with the steps done and the steps in all. Raising in it stops the work.
+
+    Returns
+    -------
+    Leaderboard
+        The ranked `table`, the backtests, and the `verdict`.
+
+    Raises
+    ------
+    InputError
+        If the returns or settings cannot be used, or the window is too short for every method.
+
+    Examples
+    --------
+    >>> returns = data.sample("eustockmarkets").returns()
+    >>> board = risk.leaderboard(returns["DAX"], [risk.Normal(), risk.RiskMetrics()], days=500)
+    >>> board.table["status"].to_dict()
+    {'RiskMetrics, decay 0.94': 'failed', 'Normal': 'failed'}
     """
     check_seed(seed)
     level, skipped = check_level(level), {}
     check_choice("loss", loss, ["fz0", "quantile"])
-    held = position(
-        returns,
-        weights,
-        (BASEL_DAYS if window is None else 1) + 1,
-        "A leaderboard" + " with the default window" * (window is None),
-    )
-    chosen = named(methods, len(held.weights))
-    window = usual_window(len(held.returns)) if window is None else window
+    if window is None:
+        minimum, purpose = BASEL_DAYS + 1, "A leaderboard with the default window"
+    else:
+        minimum, purpose = 2, "A leaderboard"
+    position = as_position(returns, weights, minimum, purpose)
+    chosen = named(methods, len(position.weights))
+    window = usual_window(len(position.returns)) if window is None else window
     span = Span.of(window, expanding, level)
     for name, method in list(chosen.items()):
         try:
-            check_window(method._on(held), level, span.shortest)
+            check_window(method._on(position), level, span.shortest)
         except InputError as error:
             skipped[name] = str(error)
             del chosen[name]
@@ -211,7 +272,7 @@ def leaderboard(
     )
     if not any(np.isfinite(run.losses[loss]).all() for run in runs.values()):
         loss = "quantile"
-    notices, outcomes = list(held.notices), next(iter(runs.values())).forecasts["realized"]
+    notices, outcomes = list(position.notices), next(iter(runs.values())).forecasts["realized"]
     if (halted := int((~live(outcomes.to_numpy())).sum())) > 0.05 * outcomes.size:
         text = (
             f"The price stood still for {halted:,} of the {outcomes.size:,} forecasts. No VaR can "

@@ -31,7 +31,28 @@ def scores(forecasts: pd.DataFrame, level: float) -> pd.DataFrame:
 
 
 def diebold_mariano(first: "Backtest", second: "Backtest", loss: str = "fz0") -> TestResult:
-    """Two-sided, with a long-run variance. A negative statistic favours the first."""
+    """Test whether two backtests have the same expected loss.
+
+    The test is two-sided, with a long-run variance.
+
+    Parameters
+    ----------
+    first, second : Backtest
+        Of the same returns, dates and level.
+    loss : {"fz0", "quantile", "sarma"}, default "fz0"
+        The column of `Backtest.losses` to compare.
+
+    Returns
+    -------
+    TestResult
+        A negative statistic favours the first.
+
+    Raises
+    ------
+    InputError
+        If the two are not of the same returns, dates and level, or if "fz0" meets an ES that is not
+        positive and finite.
+    """
     check_choice("loss", loss, LOSSES)
     if first.level != second.level or not first.forecasts["realized"].equals(
         second.forecasts["realized"]
@@ -73,7 +94,7 @@ def confidence_set(losses: pd.DataFrame, seed: int = 0) -> pd.Series:
     distinct = finite.reindex(columns=twin.unique())
     p_values = pd.Series(1.0, distinct.columns)
     if distinct.shape[1] > 1 and len(distinct) >= 10:
-        found = MCS(distinct, 0.1, reps=1000, seed=seed)
-        found.compute()
-        p_values = found.pvalues.iloc[:, 0]
+        procedure = MCS(distinct, 0.1, reps=1000, seed=seed)
+        procedure.compute()
+        p_values = procedure.pvalues.iloc[:, 0]
     return twin.map(p_values).reindex(losses.columns).astype(float)

@@ -41,7 +41,7 @@ def _mean_loss(run: Backtest, loss: str) -> float:
 
 
 def _p_value_of_lead(rival: Backtest, default: Backtest) -> float:
-    """One-sided, and the larger of the two losses': a real lead shows in both."""
+    """The larger one-sided p-value of the two losses, since a real lead shows in both."""
     scored = [
         loss
         for loss in ("fz0", "quantile")
@@ -62,7 +62,7 @@ def _lowest_of(passing: list[str], loss: str) -> Recommendation:
 
 
 def _why_kept(better: list[str], sturdy: list[str], loss: str) -> str:
-    """`better` are the rivals that pass with a lower loss."""
+    """Say why the default stays, when the rivals in `better` pass with a lower loss."""
     if not better:
         return f"It is the default, and no method that passes has a lower {LOSSES[loss]}."
     sentences = ["It is the default, and there is no significant evidence for another."]
@@ -79,7 +79,7 @@ def _why_kept(better: list[str], sturdy: list[str], loss: str) -> str:
 
 
 def recommend(runs: Mapping[str, Backtest], loss: str) -> Recommendation:
-    """Where filtered historical simulation is not among the runs, the lowest loss that passes."""
+    """Choose a method. If the default is not among the runs, take the lowest loss that passes."""
     losses = {name: _mean_loss(run, loss) for name, run in runs.items()}
     passing = [
         name
@@ -91,13 +91,17 @@ def recommend(runs: Mapping[str, Backtest], loss: str) -> Recommendation:
     )
     if default is None or runs[default]._short:
         return _lowest_of(passing, loss)
-    own, rivals = runs[default], [name for name in passing if name != default]
+    default_run, rivals = runs[default], [name for name in passing if name != default]
     better = [name for name in rivals if losses[name] < losses[default]]
     sturdy = [name for name in rivals if _is_sturdy(runs[name].method)]
 
-    if own.status == "failed" or not own._dependable:
-        fault = "had significantly too many breaches" if own._dependable else "often could not run"
-        against = f"The evidence is against the default, {default}, which {fault}."
+    if default_run.status == "failed" or not default_run._dependable:
+        against = f"The evidence is against the default, {default}, which often could not run."
+        if default_run._dependable:
+            against = (
+                f"The evidence is against the default, {default}, which had significantly too "
+                "many breaches."
+            )
         if sturdy:
             return Recommendation(
                 sturdy[0],
@@ -110,13 +114,13 @@ def recommend(runs: Mapping[str, Backtest], loss: str) -> Recommendation:
         return Recommendation(None, against)
 
     for name in (name for name in better if name in sturdy):
-        if own.status == "mixed":
+        if default_run.status == "mixed":
             return Recommendation(
                 name,
                 f"The evidence is against the default, {default}, to which a test objects "
                 f"significantly. This one passes, with a lower {LOSSES[loss]}.",
             )
-        if (p := _p_value_of_lead(runs[name], own)) < SIGNIFICANCE / (len(runs) - 1):
+        if (p := _p_value_of_lead(runs[name], default_run)) < SIGNIFICANCE / (len(runs) - 1):
             return Recommendation(
                 name,
                 f"The evidence is for it: its losses are significantly lower than those of the "

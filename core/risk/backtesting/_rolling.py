@@ -17,7 +17,7 @@ from ..._parallel import parallel_map
 from ..._types import BoolArray, IntArray, Progress, SeriesLike
 from ...diagnostics._time_of_day import TimeOfDay
 from .._horizon import RiskSpec
-from .._position import Position, Weights, position
+from .._position import Position, Weights, as_position
 from .._window import MAX_LENGTH, Span, Window
 from ..methods._base import Method, Outlook, Rolled, Windows
 from ..methods._filtered import checked_method
@@ -42,34 +42,37 @@ def check_window(method: Method, level: float, window: int) -> None:
 class _Block(NamedTuple):
     """Some consecutive windows, and the positions that they are cut from."""
 
-    held: Position
+    position: Position
     windows: Windows
 
     @classmethod
     def of(
-        cls, held: Position, starts: IntArray, ends: IntArray, refit: BoolArray, horizon: int
+        cls, position: Position, starts: IntArray, ends: IntArray, refit: BoolArray, horizon: int
     ) -> "_Block":
-        """Less any time-of-day pattern that the returns before the block show."""
+        """Cut the windows, less any time-of-day pattern that the returns before them show."""
         ahead = None
-        if pattern := TimeOfDay.of(held.returns.iloc[: ends[0]]):
-            multiples = pattern.at(held.returns.index)
-            held, ahead = held.divided_by(multiples), multiples[ends[:, None] + np.arange(horizon)]
-        x, assets = held.returns.to_numpy(copy=True), held.assets.to_numpy()
-        limits = held.floor, held.most_loss
-        weights = held.weights.to_numpy()
-        return cls(held, Windows(x, starts, ends, refit, assets, weights, *limits, ahead))
+        if pattern := TimeOfDay.of(position.returns.iloc[: ends[0]]):
+            multiples = pattern.at(position.returns.index)
+            position, ahead = (
+                position.divided_by(multiples),
+                multiples[ends[:, None] + np.arange(horizon)],
+            )
+        x, assets = position.returns.to_numpy(copy=True), position.assets.to_numpy()
+        limits = position.floor, position.most_loss
+        weights = position.weights.to_numpy()
+        return cls(position, Windows(x, starts, ends, refit, assets, weights, *limits, ahead))
 
 
 def _forecasts(method: Method, block: _Block, spec: RiskSpec) -> tuple[Rolled, BoolArray]:
-    """For each window, and whether historical simulation had to stand in for the method."""
-    held, windows = block
+    """Each window's forecast, and whether historical simulation had to stand in for it."""
+    position, windows = block
 
     def measure(by: Method, outlook: Outlook, window: int) -> tuple[float, float]:
-        asked = spec
+        window_spec = spec
         if windows.time_of_day is not None:
-            asked = replace(spec, time_of_day=windows.time_of_day[window])
+            window_spec = replace(spec, time_of_day=windows.time_of_day[window])
         try:
-            return asked.answer(by, outlook)
+            return window_spec.answer(by, outlook)
         except QuantailError:
             return math.nan, math.nan
 
@@ -77,8 +80,10 @@ def _forecasts(method: Method, block: _Block, spec: RiskSpec) -> tuple[Rolled, B
         rolled = method._roll(windows, partial(measure, method))
     else:
         rolled = method._roll_one_period(windows, spec.level)
-    for i in np.flatnonzero(held.runaway.to_numpy()[windows.ends - 1].any(axis=1)).tolist():
-        if joint := joint_stand_in(method, held.rows(slice(windows.starts[i], windows.ends[i]))):
+    for i in np.flatnonzero(position.runaway.to_numpy()[windows.ends - 1].any(axis=1)).tolist():
+        if joint := joint_stand_in(
+            method, position.rows(slice(windows.starts[i], windows.ends[i]))
+        ):
             rolled.var[i], rolled.es[i] = measure(method, joint, i)
     missing = ~np.isfinite(rolled.var) | np.isnan(rolled.es)
     for i in np.flatnonzero(missing).tolist():
@@ -98,13 +103,13 @@ def backtests(
     seed: int,
     progress: Progress | None,
 ) -> list[Backtest]:
-    """Of several methods on the same periods. Those on one GARCH model share its fits."""
+    """Backtest several methods on the same periods. Those on one GARCH model share its fits."""
     check_count("refit_every", refit_every, 1, MAX_LENGTH)
     check_count("The horizon", horizon, 1, MAX_HORIZON)
     purpose = f"A backtest with a window of {span.shortest:,}"
-    held = position(returns, weights, span.shortest + horizon, purpose)
-    methods = [method._on(held) for method in methods]
-    n, first = len(held.returns), span.shortest
+    position = as_position(returns, weights, span.shortest + horizon, purpose)
+    methods = [method._on(position) for method in methods]
+    n, first = len(position.returns), span.shortest
     if days is not None:
         first = max(first, n - check_count("days", days, horizon, MAX_LENGTH) // horizon * horizon)
     ends = np.arange(first, n - horizon + 1, horizon, dtype=np.int64)
@@ -112,13 +117,15 @@ def backtests(
     refit = np.diff((ends - first) // refit_every, prepend=-1) > 0
 
     paths = min(max(_PATHS, 20 * tail_needs(level)), MAX_DRAWS // horizon)
-    spec = RiskSpec(held.rows(slice(first)), level, horizon, paths * (1 + (horizon == 1)), seed)
+    spec = RiskSpec(
+        position.rows(slice(first)), level, horizon, 2 * paths if horizon == 1 else paths, seed
+    )
     for method in methods:
         spec.check(method)
 
     def roll(job: tuple[slice, list[int]]) -> dict[int, tuple[Rolled, BoolArray]]:
         part, group = job
-        block = _Block.of(held, starts[part], ends[part], refit[part], horizon)
+        block = _Block.of(position, starts[part], ends[part], refit[part], horizon)
         return {i: _forecasts(methods[i], block, spec) for i in group}
 
     groups: dict[object, list[int]] = {}
@@ -129,17 +136,17 @@ def backtests(
     jobs = list(product(map(slice, edges[:-1], edges[1:]), groups.values()))
     blocks = parallel_map(roll, jobs, progress)
     if horizon == 1:
-        realized = held.returns.to_numpy()[ends]
+        realized = position.returns.to_numpy()[ends]
     else:
-        realized = held.realized(ends, horizon) @ held.weights.to_numpy()
-    index, unit = held.returns.index[ends + horizon - 1], frequency(held.returns.index).unit
+        realized = position.realized(ends, horizon) @ position.weights.to_numpy()
+    index, unit = position.returns.index[ends + horizon - 1], frequency(position.returns.index).unit
     expanding = span.longest is None or n <= span.longest
 
     def finished(method: Method, parts: Sequence[tuple[Rolled, BoolArray]]) -> Backtest:
         rolled, stood_in = zip(*parts, strict=True)
         var, es, failed, invalid = map(np.concatenate, zip(*rolled, strict=True))
         missing = np.concatenate(stood_in)
-        var, es = np.minimum(var, held.most_loss), np.minimum(es, held.most_loss)
+        var, es = np.minimum(var, position.most_loss), np.minimum(es, position.most_loss)
         notes = []
         if horizon > 1 and method._square_root_of_time:
             notes.append(
@@ -159,7 +166,7 @@ def backtests(
             _invalid_now=bool(invalid[-1] or missing[-1]),
             _unit=unit,
             _notes=tuple(notes),
-            _most_loss=held.most_loss,
+            _most_loss=position.most_loss,
             _first_window=int(ends[0] - starts[0]),
         )
 
@@ -183,14 +190,57 @@ def backtest(
     seed: int = 0,
     progress: Progress | None = None,
 ) -> Backtest:
-    """Forecast every period after the first `window`, or only the last `days` of them.
+    """Forecast the VaR and ES through the past, each from the returns before it, and test them.
 
-    Each forecast uses the `window` returns before it or, if `expanding`, all of them. Between
-    refits a model keeps its parameters and still updates its volatility. With a `horizon`, the
-    periods are taken that many at a time, with no overlap.
+    Parameters
+    ----------
+    returns : Series, DataFrame or array
+        Simple returns as fractions (0.01 is 1%), oldest first, with a column for each series.
+        Missing values are an error.
+    method : Method, optional
+        How the law of the return is forecast. By default, `FilteredHistorical()`.
+    level : float, default 0.99
+        The confidence, between 0.5 and 1.
+    window : int or "auto", default 1000
+        The number of returns behind each forecast. "auto" is the window of the dashboard and the
+        commands: it grows from 250 returns to 1,000, or to more above a level of 99%, and then
+        rolls.
+    refit_every : int, default 1
+        The number of periods between two fits. In between, a model keeps its parameters and still
+        updates its volatility.
+    horizon : int, default 1
+        The number of periods that one forecast covers. They are taken that many at a time, with no
+        overlap.
+    expanding : bool, default False
+        Use all the returns before each forecast. `window` then only sets where forecasts start.
+    days : int, optional
+        Forecast only this many of the latest periods. By default, all after the first window.
+    weights : float, sequence or mapping, optional
+        Shares of the value, by name or in column order, and used as given. A negative one is a
+        short: -1 is one series held short. Needed if there are several series.
+    seed : int, default 0
+        The seed of any random draws.
+    progress : callable, optional
+        Called with the steps done and the steps in all. Raising in it stops the work.
 
-    `window="auto"` is that of the dashboard and the commands. It grows from 250 returns to 1,000,
-    or to more above a level of 99%, and then rolls.
+    Returns
+    -------
+    Backtest
+        The `forecasts`, as fractions of the value, with their tests, `status` and `verdict`. A
+        refit that fails is counted there, and raises nothing.
+
+    Raises
+    ------
+    InputError
+        If the returns are constant, look like prices or leave nothing to forecast, if the window is
+        too short for the method, or if a setting is out of range.
+
+    Examples
+    --------
+    >>> returns = data.sample("eustockmarkets").returns()
+    >>> run = risk.backtest(returns["DAX"], risk.Historical(), window=500, days=1000)
+    >>> run.days, run.breaches, round(run.expected_breaches)
+    (1000, 20, 10)
     """
     method, level = checked_method(method), check_level(level)
     span = Span.of(window, expanding, level, method)

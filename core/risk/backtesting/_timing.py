@@ -60,13 +60,12 @@ def duration(breach: BoolArray, exact: bool) -> TestResult:
         if exact
         else chdtrc(1, statistic)
     )
-    fault = (
-        "come in bursts, with long calms between"
-        if shape < 1
-        else "are more evenly spaced than chance would have it"
-    )
+    if shape < 1:
+        rejected = "Breaches come in bursts, with long calms between."
+    else:
+        rejected = "Breaches are more evenly spaced than chance would have it."
     return make_test_result(
-        name, null, statistic, p, "The spells between breaches look random.", f"Breaches {fault}."
+        name, null, statistic, p, "The spells between breaches look random.", rejected
     )
 
 
@@ -98,7 +97,8 @@ def dynamic_quantile(breach: BoolArray, var: Array, level: float, exact: bool) -
     n, rate = breach.size, 1 - level
     if n < 5 * _LAGS:
         return TestResult(name, null, np.nan, 1.0, "Too few forecasts to judge.")
-    var = var * (np.ptp(var[_LAGS:]) > 1e-12 * np.abs(var).max())
+    if not np.ptp(var[_LAGS:]) > 1e-12 * np.abs(var).max():  # a constant VaR explains nothing
+        var = 0.0 * var
     statistic = float(_dynamic(_null.observed(breach), var, rate)[0])
     if exact:
         p = _null.p_value(statistic, _dynamic(_null.at_rate(n, rate), var, rate))

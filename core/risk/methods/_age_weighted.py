@@ -13,7 +13,15 @@ from ._shapes import Weighted
 
 @dataclass(frozen=True)
 class AgeWeighted(FromData):
-    """Boudoukh, Richardson and Whitelaw (1998)."""
+    """Historical simulation in which recent returns count for more.
+
+    The method is that of Boudoukh, Richardson and Whitelaw (1998).
+
+    Parameters
+    ----------
+    decay : float, default 0.99
+        The weight of a return against that of the next one, between 0.5 and 1.
+    """
 
     name = "Age-weighted historical simulation"
     description = (
@@ -39,7 +47,7 @@ class AgeWeighted(FromData):
         return self._weighted(x, 1.0)
 
     def _resampled(
-        self, x: Array, found: Outlook, rng: np.random.Generator, shared: Shared
+        self, x: Array, original: Outlook, rng: np.random.Generator, shared: Shared
     ) -> Outlook:
         """Random weights (the Bayesian bootstrap), which leave each return its age."""
         return self._weighted(x, rng.exponential(size=x.size))

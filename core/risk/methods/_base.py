@@ -25,7 +25,7 @@ STALE = f"in runs of more than {_ZEROS_KEPT} zeros, which it takes for stale pri
 
 
 def live(x: Array) -> BoolArray:
-    """False from the fifth zero in a row, which can be known on the day.
+    """Which returns are not stale: False from the fifth zero in a row, as is known on the day.
 
     Such a run is a halt or a back-filled price. A model would take its volatility to zero, and the
     first move after it for a shock of thousands of standard deviations.
@@ -106,8 +106,8 @@ class Shared(dict[Hashable, Any]):
     def once(self, key: Hashable, compute: Callable[[], T]) -> T:
         if key not in self:
             self[key] = compute()
-        found: T = self[key]
-        return found
+        value: T = self[key]
+        return value
 
 
 @dataclass(frozen=True, eq=False)
@@ -156,7 +156,18 @@ class Rolled(NamedTuple):
 
 @dataclass(frozen=True)
 class Method(ABC):
-    """A way to forecast the law of the next return. It holds no data."""
+    """A way to forecast the law of the next return: the base class of every VaR method.
+
+    A method is a frozen, hashable specification that holds no data. Pass one to `estimate` or
+    `backtest`. Making one with a setting that is out of range raises `InputError`.
+
+    Attributes
+    ----------
+    name : str
+        The name of this kind of method.
+    description : str
+        What it assumes and where it is weak, in a few sentences.
+    """
 
     name: ClassVar[str]
     description: ClassVar[str]
@@ -170,12 +181,25 @@ class Method(ABC):
 
     @property
     def label(self) -> str:
+        """The name of the method with its main settings, as tables show it."""
         return self.name
 
     def min_observations(self, level: float) -> int:
+        """The fewest returns that the method needs.
+
+        Parameters
+        ----------
+        level : float
+            The confidence of the VaR, such as 0.99.
+
+        Returns
+        -------
+        int
+            A number of periods.
+        """
         return MIN_OBSERVATIONS
 
-    def _on(self, held: Position) -> "Method":
+    def _on(self, position: Position) -> "Method":
         """The form that the method takes for these positions."""
         return self
 
@@ -184,14 +208,14 @@ class Method(ABC):
         return 1
 
     @abstractmethod
-    def _outlook(self, held: Position, shared: Shared) -> Outlook: ...
+    def _outlook(self, position: Position, shared: Shared) -> Outlook: ...
 
     @abstractmethod
     def _attempts(self, windows: Windows) -> Iterator[Attempt]:
-        """One for each window."""
+        """Yield an outlook for each window, and whether its refit failed."""
 
     def _resampled(
-        self, x: Array, found: Outlook, rng: np.random.Generator, shared: Shared
+        self, x: Array, original: Outlook, rng: np.random.Generator, shared: Shared
     ) -> Outlook:
         """The outlook that other data from the same source might have given, for the same day."""
         raise NotImplementedError
@@ -246,8 +270,8 @@ class StaticMethod(Method):
     @abstractmethod
     def _fit(self, x: Array) -> Outlook: ...
 
-    def _outlook(self, held: Position, shared: Shared) -> Outlook:
-        return self._fit(held.returns.to_numpy())
+    def _outlook(self, position: Position, shared: Shared) -> Outlook:
+        return self._fit(position.returns.to_numpy())
 
     def _attempts(self, windows: Windows) -> Iterator[Attempt]:
         outlook = None
@@ -259,6 +283,6 @@ class StaticMethod(Method):
             yield Attempt(outlook, failed)
 
     def _resampled(
-        self, x: Array, found: Outlook, rng: np.random.Generator, shared: Shared
+        self, x: Array, original: Outlook, rng: np.random.Generator, shared: Shared
     ) -> Outlook:
         return self._fit(x[block_rows(x.size, rng)])

@@ -46,18 +46,28 @@ class BlockTail(Shape):
         )
 
     def doubts(self, level: float) -> list[str]:
-        low = (
-            f"At {confidence(level)} the VaR is below most block maxima, where their law says "
-            "little."
-        )
-        return shape_doubts(self.law.xi, self.maxima.size, "blocks") + [low] * (
-            level**self.block < 0.2
-        )
+        texts = shape_doubts(self.law.xi, self.maxima.size, "blocks")
+        if level**self.block < 0.2:
+            texts.append(
+                f"At {confidence(level)} the VaR is below most block maxima, where their law says "
+                "little."
+            )
+        return texts
 
 
 @dataclass(frozen=True)
 class BlockMaxima(StaticMethod):
-    """Blocks of `block` periods are counted back from the latest return."""
+    """A generalised extreme value law, fitted to the worst loss of each block of periods.
+
+    It takes the losses as independent, and needs at least ten blocks. Several periods use the
+    square root of time.
+
+    Parameters
+    ----------
+    block : int, default 21
+        The number of periods in a block, from 2 to 10,000. Blocks are counted back from the latest
+        return.
+    """
 
     name = "Block maxima"
     description = (
@@ -82,7 +92,7 @@ class BlockMaxima(StaticMethod):
         return Outlook(BlockTail.of(x, self.block))
 
     def _resampled(
-        self, x: Array, found: Outlook, rng: np.random.Generator, shared: Shared
+        self, x: Array, original: Outlook, rng: np.random.Generator, shared: Shared
     ) -> Outlook:
         blocks = x[x.size % self.block :].reshape(-1, self.block)
         return self._fit(rng.choice(blocks, len(blocks)).ravel())

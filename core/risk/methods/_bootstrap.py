@@ -33,6 +33,11 @@ class _Resampled(Empirical):
 
 @dataclass(frozen=True)
 class Bootstrap(FromData):
+    """The historical VaR and ES, averaged over every resample of the returns.
+
+    The average is computed exactly, with no random draws. The method has no settings.
+    """
+
     name = "Bootstrap"
     description = (
         "The historical figure, averaged over every resample of the returns. It is smoother than "

@@ -62,7 +62,7 @@ ON_MODEL = tuple(
 
 
 def catalog(model: Garch = DEFAULT_MODEL, quantile: str | None = None) -> dict[str, Method]:
-    """By short name, with `model` under the methods that take any GARCH model.
+    """Every method by short name, with `model` under those that take any GARCH model.
 
     `quantile` is the rule of those that have one. By default each keeps its own.
     """
@@ -78,7 +78,7 @@ def catalog(model: Garch = DEFAULT_MODEL, quantile: str | None = None) -> dict[s
 def usual(
     positions: int, model: Garch = DEFAULT_MODEL, quantile: str | None = None
 ) -> dict[str, Method]:
-    """Those that are tried unless others are named. Vines are slow, and need an extra package."""
+    """The methods tried by default: all but the vine, which is slow and needs a package."""
     return {
         name: method
         for name, method in catalog(model, quantile).items()
@@ -87,7 +87,7 @@ def usual(
 
 
 def short_name(method: Method) -> str | None:
-    """That of the same method, or else of its kind."""
+    """The short name of this method in the catalog, or else of another of its kind."""
     if isinstance(method, CopulaMonteCarlo):
         return (
             "vine" if method.family == "vine" else "dynamic-copula" if method.dynamic else "copula"
@@ -117,18 +117,19 @@ def around(method: Method, positions: int, quantile: str | None = None) -> dict[
 
 
 def named(methods: Methods, positions: int) -> dict[str, Method]:
-    """By default the usual ones, by title. A list is named by its labels."""
+    """Name the methods that a caller gave: a list by its labels, and the default by titles."""
     if methods is None:
         return titled(usual(positions))
     if isinstance(methods, Mapping):
-        found = {str(name): checked_method(method) for name, method in methods.items()}
+        by_name = {str(name): checked_method(method) for name, method in methods.items()}
     else:
-        found = {}
+        by_name = {}
         given = (
             methods if isinstance(methods, Iterable) and not isinstance(methods, str) else [methods]
         )
         for method in dict.fromkeys(map(checked_method, given)):
-            found[method.label + f" ({len(found) + 1})" * (method.label in found)] = method
-    if not found:
+            label = method.label
+            by_name[f"{label} ({len(by_name) + 1})" if label in by_name else label] = method
+    if not by_name:
         raise InputError("Give at least one method.")
-    return found
+    return by_name

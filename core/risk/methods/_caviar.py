@@ -10,6 +10,7 @@ free, and is fixed by giving it the mean of |r|.
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -104,7 +105,7 @@ def _search(problem: _Problem, point: Array, rows: Array, limits: Array) -> floa
 
 
 class _Recursion(NamedTuple):
-    """In the units of the returns."""
+    """The parameters of the recursion, in the units of the returns."""
 
     omega: float
     beta: float
@@ -114,7 +115,7 @@ class _Recursion(NamedTuple):
 
 @kernel
 def _follow(recursion: _Recursion, first: float, rows: Array, shocks: bool) -> Array:
-    """s along each row, one step past its end. The rows hold returns, or `shocks` r / s."""
+    """Run s along each row and one step past it. Rows hold returns or, with `shocks`, r / s."""
     paths = np.empty((rows.shape[0], rows.shape[1] + 1))
     for i in range(rows.shape[0]):
         paths[i, 0] = s = first
@@ -129,22 +130,38 @@ def _first(x: Array) -> float:
     return float(np.abs(x).mean() + np.abs(x[:_START]).mean()) / 2
 
 
+def _unfold(recursion: _Recursion, scale: float, shocks: Array) -> Array:
+    return shocks * _follow(recursion, scale, shocks, True)[:, :-1]
+
+
 def _ahead(recursion: _Recursion, x: Array, rule: str) -> Outlook:
     s = _follow(recursion, _first(x), x[None], False)[0]
     shocks, scale = x / s[:-1], float(s[-1])
-
-    def unfold(z: Array) -> Array:
-        return z * _follow(recursion, scale, z, True)[:, :-1]
-
+    unfold = partial(_unfold, recursion, scale)
     return Outlook(Empirical(shocks, rule), 0.0, scale, unfold, scale * float(shocks.std()))
 
 
 @dataclass(frozen=True)
 class Caviar(ReadsQuantile):
-    """`form` is "asymmetric" or "symmetric". The recursion is estimated at `fit_level`.
+    """CAViaR: the VaR follows its own recursion on past gains and losses, with no law assumed.
 
-    Other levels rescale it, so that the VaR always rises with the level. For Engle and Manganelli's
-    own estimate, set `fit_level` to the level.
+    The model is Engle and Manganelli's (2004), with the ES as a multiple of the VaR (Taylor 2019).
+
+    Parameters
+    ----------
+    form : {"asymmetric", "symmetric"}, default "asymmetric"
+        Whether a gain and a loss of the same size may move the VaR differently.
+    fit_level : float, default 0.95
+        The confidence at which the recursion is estimated. Other levels rescale it, so that the VaR
+        always rises with the level. For Engle and Manganelli's own estimate, set it to the level of
+        the VaR.
+    quantile : {"unbiased", "linear"}, default "unbiased"
+        The rule that reads the VaR from the rescaled returns. See `Historical`.
+
+    Raises
+    ------
+    InputError
+        If a setting is out of range.
     """
 
     name = "CAViaR"
@@ -189,10 +206,10 @@ class Caviar(ReadsQuantile):
         beta, up, down = point.tolist()
         return _Recursion(size * (1 - float(point @ shares)), beta, up, up if symmetric else down)
 
-    def _outlook(self, held: Position, shared: Shared) -> Outlook:
-        kept = moving(held.returns, self.min_observations(0.5)).to_numpy(copy=True)
+    def _outlook(self, position: Position, shared: Shared) -> Outlook:
+        kept = moving(position.returns, self.min_observations(0.5)).to_numpy(copy=True)
         outlook = _ahead(self._estimate(kept), kept, self.quantile)
-        return replace(outlook, notices=stale_notices(held.returns.to_numpy()))
+        return replace(outlook, notices=stale_notices(position.returns.to_numpy()))
 
     def _attempts(self, windows: Windows) -> Iterator[Attempt]:
         recursion = None
@@ -206,11 +223,11 @@ class Caviar(ReadsQuantile):
             yield Attempt(outlook, failed)
 
     def _resampled(
-        self, x: Array, found: Outlook, rng: np.random.Generator, shared: Shared
+        self, x: Array, original: Outlook, rng: np.random.Generator, shared: Shared
     ) -> Outlook:
         """Refit to a simulated history, then run along the real one."""
         kept = x[live(x)]
-        history = found.draw(1, kept.size, rng)[0]
+        history = original.draw(1, kept.size, rng)[0]
         if not np.abs(history).max() < 1e6 * np.abs(kept).max():
             raise QuantailError("The simulated history explodes.")
         recursion = self._estimate(history)

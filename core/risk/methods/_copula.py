@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import KW_ONLY, dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -25,9 +26,19 @@ _LEAST_NU = 2.05  # scores need a variance
 
 @dataclass(frozen=True)
 class CopulaMonteCarlo(JointMethod):
-    """`family` is that of a copula, or "vine".
+    """Monte Carlo on a GARCH model for each position, with a copula that joins their shocks.
 
-    With `dynamic`, a Gaussian or Student copula's correlations follow DCC.
+    It simulates even for one period, and has no bootstrap interval. With a single position it
+    becomes `Parametric`.
+
+    Parameters
+    ----------
+    model : garch.Garch, optional
+        The model that is fitted to each position. By default, GJR(1,1) with a skewed Student law.
+    family : str, default "student"
+        A family that `copula.fit` takes, or "vine", which needs the package pyvinecopulib.
+    dynamic : bool, default False
+        Let the correlations follow DCC. The family must then be "gaussian" or "student".
     """
 
     name = "Copula Monte Carlo"
@@ -52,7 +63,9 @@ class CopulaMonteCarlo(JointMethod):
     @property
     def label(self) -> str:
         title = FAMILIES[self.family].title if self.family in FAMILIES else "vine"
-        return f"Monte Carlo by the {'dynamic ' * self.dynamic}{title} copula on {self.model.label}"
+        if self.dynamic:
+            title = f"dynamic {title}"
+        return f"Monte Carlo by the {title} copula on {self.model.label}"
 
     @property
     def _alone(self) -> Method:
@@ -63,33 +76,30 @@ class CopulaMonteCarlo(JointMethod):
         return MAX_DIM
 
     def _effort(self, positions: int, horizon: int) -> float:
-        return positions * (
-            40 * positions
-            if self.family == "vine"
-            else positions
-            if self.dynamic and horizon > 1
-            else 1
-        )
+        if self.family == "vine":
+            return 40 * positions**2
+        return positions**2 if self.dynamic and horizon > 1 else positions
 
     def _link(self, z: pd.DataFrame, laws: Laws) -> Linked:
-        """On ranks. Inverting tau is as fast for 50 positions as the likelihood is for a few."""
+        """Fit on ranks. Inverting tau is as fast for 50 positions as the likelihood for a few."""
         u = copula.pseudo_observations(as_returns(z, 1, "A dynamic copula") if self.dynamic else z)
         fit = copula.fit(u, self.family, "tau" if self.family in ELLIPTICAL else "ml")
-        found, doubts = fit.copula, [f"Copula: {text}" for text in fit.warnings]
-        if not isinstance(found, copula.Gaussian | copula.Student):
-            return Sampled(found, Quantiles.of(laws()), np.corrcoef(z.to_numpy().T)), doubts
-        nu = max(getattr(found, "nu", math.inf), _LEAST_NU)
+        fitted, warnings = fit.copula, [f"Copula: {text}" for text in fit.warnings]
+        if not isinstance(fitted, copula.Gaussian | copula.Student):
+            return Sampled(fitted, Quantiles.of(laws()), np.corrcoef(z.to_numpy().T)), warnings
+        nu = max(getattr(fitted, "nu", math.inf), _LEAST_NU)
         if not self.dynamic:
-            return Spherical(found.matrix, nu, Quantiles.of(laws(), nu)), doubts
+            return Spherical(fitted.matrix, nu, Quantiles.of(laws(), nu)), warnings
         ordered, places = np.sort(z.to_numpy(), axis=0).T, np.sort(u.to_numpy(), axis=0).T
+        scores = partial(_rank_scores, ordered, places, nu)
+        link, dcc_warnings = dcc_link(scores(z.to_numpy()), scores, nu, Quantiles.of(laws(), nu))
+        return link, [*warnings, *dcc_warnings]
 
-        def scores(rows: Array) -> Array:
-            """By where each residual falls among those of the fit."""
-            p = np.array([np.interp(*one) for one in zip(rows.T, ordered, places, strict=True)]).T
-            return unit_scores(p, nu)
 
-        link, more = dcc_link(scores(z.to_numpy()), scores, nu, Quantiles.of(laws(), nu))
-        return link, [*doubts, *more]
+def _rank_scores(ordered: Array, places: Array, nu: float, rows: Array) -> Array:
+    """Score each residual by where it falls among the `ordered` residuals of the fit."""
+    columns = zip(rows.T, ordered, places, strict=True)
+    return unit_scores(np.array([np.interp(*column) for column in columns]).T, nu)
 
 
 def unit_scores(p: Array, nu: float) -> Array:

@@ -63,9 +63,9 @@ class _Expansion(Shape):
                 f"With {moments}, the Cornish-Fisher expansion is outside its domain of validity: "
                 "do not rely on it."
             ]
-        return [f"With {moments}, the Cornish-Fisher expansion overstates far tails."] * (
-            self.excess > 3
-        )
+        if self.excess > 3:
+            return [f"With {moments}, the Cornish-Fisher expansion overstates far tails."]
+        return []
 
 
 @lru_cache(maxsize=1)
@@ -75,6 +75,12 @@ def _normal_grid() -> Array:
 
 @dataclass(frozen=True)
 class CornishFisher(StaticMethod):
+    """The normal quantile, corrected for the sample's skewness and kurtosis.
+
+    It breaks down from an excess kurtosis of about 8, and the estimate then warns of that. The
+    method has no settings.
+    """
+
     name = "Cornish-Fisher"
     description = (
         "The normal quantile is corrected for the sample's skewness and kurtosis. This works when "

@@ -15,7 +15,16 @@ from ._parametric import Parametric
 
 @dataclass(frozen=True)
 class DynamicCovariance(JointMethod):
-    """Its sample and EWMA forms are the methods `Normal` and `RiskMetrics`."""
+    """The variance-covariance method, with GARCH volatilities and DCC correlations.
+
+    Its sample and EWMA forms are the methods `Normal` and `RiskMetrics`. It has no bootstrap
+    interval. With a single position it becomes `Parametric`.
+
+    Parameters
+    ----------
+    model : garch.Garch, optional
+        The model that is fitted to each position. Its law must be normal. By default, GARCH(1,1).
+    """
 
     name = "Variance-covariance by DCC"
     description = (

@@ -13,7 +13,18 @@ from ._shapes import Empirical, Shape, tail_needs
 
 @dataclass(frozen=True)
 class FilteredHistorical(GarchMethod, ReadsQuantile):
-    """`quantile` is "unbiased" or, for the rule of R and NumPy, "linear"."""
+    """Filtered historical simulation, the default method.
+
+    A GARCH model divides each past return by the volatility of its day, and these shocks are
+    rescaled to the volatility forecast.
+
+    Parameters
+    ----------
+    model : garch.Garch, optional
+        The volatility model. By default, GJR(1,1) with a skewed Student law.
+    quantile : {"unbiased", "linear"}, default "unbiased"
+        The rule that reads the VaR from the sample of shocks. See `Historical`.
+    """
 
     name = "Filtered historical simulation"
     description = (

@@ -12,7 +12,17 @@ from ._shapes import Shape
 
 @dataclass(frozen=True)
 class FilteredExtreme(GarchMethod):
-    """McNeil and Frey (2000). The share `tail` of the shocks is above the threshold."""
+    """A GARCH forecast, with a generalised Pareto law fitted to the worst of its shocks.
+
+    The method is that of McNeil and Frey (2000).
+
+    Parameters
+    ----------
+    model : garch.Garch, optional
+        The volatility model. By default, GJR(1,1) with a skewed Student law.
+    tail : float, default 0.1
+        The fraction of the shocks that lie beyond the threshold, up to 0.5.
+    """
 
     name = "Generalised Pareto tail"
     description = (

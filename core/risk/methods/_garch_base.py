@@ -72,11 +72,15 @@ def refits(model: Garch, windows: Windows) -> tuple[IntArray, Refits | None]:
     return used, Refits(model, windows.x[kept], starts[used], ends[used], windows.refit[used])
 
 
+def _unfold(draw: Callable[[Array], tuple[Array, Array]], shocks: Array) -> Array:
+    return draw(shocks)[0]
+
+
 def ahead(run: Filtered) -> tuple[float, float, Callable[[Array], Array]]:
     """The next mean and volatility, and what turns shocks into the returns that follow."""
     draw = partial(_paths.draw, run._layout, run._theta, run._tape)
     mean, sigma = (float(part[0, 0]) for part in draw(np.zeros((1, 1))))
-    return mean, sigma, lambda z: draw(z)[0]
+    return mean, sigma, partial(_unfold, draw)
 
 
 @dataclass(frozen=True)
@@ -134,12 +138,14 @@ class GarchMethod(OnModel):
             log_size=size,
         )
 
-    def _outlook(self, held: Position, shared: Shared) -> Outlook:
-        fit = shared.once(self.model, lambda: sound_fit(self.model, held.returns))
+    def _outlook(self, position: Position, shared: Shared) -> Outlook:
+        fit = shared.once(self.model, lambda: sound_fit(self.model, position.returns))
         outlook = replace(self._after(fit, fit._shocks), fit=fit)
-        if _overshoots(outlook, held.most_loss):
-            outlook = self._in_logs(held.returns, held.most_loss) or outlook
-        return replace(outlook, notices=outlook.notices + stale_notices(held.returns.to_numpy()))
+        if _overshoots(outlook, position.most_loss):
+            outlook = self._in_logs(position.returns, position.most_loss) or outlook
+        return replace(
+            outlook, notices=outlook.notices + stale_notices(position.returns.to_numpy())
+        )
 
     def _attempts(self, windows: Windows) -> Iterator[Attempt]:
         used, fits = windows.shared.once(self.model, lambda: refits(self.model, windows))
@@ -163,15 +169,15 @@ class GarchMethod(OnModel):
             yield Attempt(outlook, failed)
 
     def _resampled(
-        self, x: Array, found: Outlook, rng: np.random.Generator, shared: Shared
+        self, x: Array, original: Outlook, rng: np.random.Generator, shared: Shared
     ) -> Outlook:
         """Refit to a simulation, then filter the real data (Christoffersen and Goncalves 2005)."""
-        fit, unfold = found.fit, found.unfold
+        fit, unfold = original.fit, original.unfold
         assert fit
         assert unfold
 
         run, shocks = shared.once(
-            (self.model, found.log_size),
+            (self.model, original.log_size),
             lambda: refitted(fit, unfold(rng.choice(fit._shocks, (1, fit.nobs)))[0]),
         )
-        return replace(self._after(run, shocks), log_size=found.log_size)
+        return replace(self._after(run, shocks), log_size=original.log_size)

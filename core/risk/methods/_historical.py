@@ -15,7 +15,15 @@ class FromData(StaticMethod):
 
 @dataclass(frozen=True)
 class Historical(FromData, ReadsQuantile):
-    """`quantile` is "linear" by default, as in R and NumPy."""
+    """Historical simulation: every past return is taken as equally likely to come again.
+
+    Parameters
+    ----------
+    quantile : {"linear", "unbiased"}, default "linear"
+        The rule that reads the VaR from the sample. "linear" is the default of R and NumPy (type
+        7). "unbiased" (type 6) goes nearly one rank further into the tail, so that a new loss
+        exceeds the VaR with the promised probability.
+    """
 
     name = "Historical simulation"
     description = (

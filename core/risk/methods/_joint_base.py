@@ -87,7 +87,7 @@ class JointMethod(OnModel):
 
     @abstractmethod
     def _link(self, z: pd.DataFrame, laws: Laws) -> Linked:
-        """The dependence of the standardised residuals, and any doubts about its fit."""
+        """The dependence of the standardised residuals, and any warnings about its fit."""
 
     @property
     def _most(self) -> float:
@@ -96,43 +96,43 @@ class JointMethod(OnModel):
     def _effort(self, positions: int, horizon: int) -> float:
         return positions
 
-    def _on(self, held: Position) -> Method:
-        if len(held.weights) > self._most:
+    def _on(self, position: Position) -> Method:
+        if len(position.weights) > self._most:
             raise InputError(
-                f"{self.name} takes up to {self._most} positions, not {len(held.weights):,}."
+                f"{self.name} takes up to {self._most} positions, not {len(position.weights):,}."
             )
-        return self if len(held.weights) > 1 else self._alone
+        return self if len(position.weights) > 1 else self._alone
 
-    def _margins(self, held: Position, shared: Shared) -> tuple[list[GarchFit], pd.DataFrame]:
+    def _margins(self, position: Position, shared: Shared) -> tuple[list[GarchFit], pd.DataFrame]:
         def fitted() -> tuple[list[GarchFit], pd.DataFrame]:
-            columns = [series for _, series in held.assets.items()]
+            columns = [series for _, series in position.assets.items()]
             kept = np.array([live(series.to_numpy()) for series in columns])
             _shared_days([row[row] for row in kept], kept, self.model.min_observations)
             fits = parallel_map(lambda i: sound_fit(self.model, columns[i]), range(len(columns)))
             z = _shared_days([fit.std_residuals.to_numpy() for fit in fits], kept, 0)
             return fits, pd.DataFrame(
-                z, held.assets.index[np.flatnonzero(kept.all(axis=0))], held.assets.columns
+                z, position.assets.index[np.flatnonzero(kept.all(axis=0))], position.assets.columns
             )
 
         return shared.once(("margins", self.model), fitted)
 
-    def _outlook(self, held: Position, shared: Shared) -> Outlook:
-        fits, z = self._margins(held, shared)
+    def _outlook(self, position: Position, shared: Shared) -> Outlook:
+        fits, z = self._margins(position, shared)
         means, sigmas, unfolds = zip(*map(ahead, fits), strict=True)
-        shocks = within_reach(z.to_numpy(), np.array(sigmas), held.assets.to_numpy())
-        link, doubts = self._link(
+        shocks = within_reach(z.to_numpy(), np.array(sigmas), position.assets.to_numpy())
+        link, warnings = self._link(
             pd.DataFrame(shocks, z.index, z.columns), lambda: [fit.law for fit in fits]
         )
-        joint = Joint(np.array(means), np.array(sigmas), link, unfolds, held.floor)
-        weights = held.weights.to_numpy()
+        joint = Joint(np.array(means), np.array(sigmas), link, unfolds, position.floor)
+        weights = position.weights.to_numpy()
         notices = {
             str(name): [*stale_notices(series.to_numpy()), *fit._own_notices]
-            for (name, series), fit in zip(held.assets.items(), fits, strict=True)
+            for (name, series), fit in zip(position.assets.items(), fits, strict=True)
         }
         return Outlook(
             *joint.next_return(weights, quantile_rule(self)),
             volatility=joint.volatility(weights),
-            notices=(*of_fit(doubts), *by_series(notices)),
+            notices=(*of_fit(warnings), *by_series(notices)),
             joint=joint,
         )
 

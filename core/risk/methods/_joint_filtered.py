@@ -18,7 +18,18 @@ from ._shapes import tail_needs
 
 @dataclass(frozen=True)
 class JointFiltered(JointMethod, ReadsQuantile):
-    """Barone-Adesi, Giannopoulos and Vosper (1999)."""
+    """Filtered historical simulation with a GARCH model for each position.
+
+    The shocks of one day stay together (Barone-Adesi, Giannopoulos and Vosper 1999). It has no
+    bootstrap interval. With a single position it becomes `FilteredHistorical`.
+
+    Parameters
+    ----------
+    model : garch.Garch, optional
+        The model that is fitted to each position. By default, GJR(1,1) with a skewed Student law.
+    quantile : {"unbiased", "linear"}, default "unbiased"
+        The rule that reads the VaR from the sample of shocks. See `Historical`.
+    """
 
     name = "Filtered historical simulation on joint days"
     description = (
@@ -42,19 +53,19 @@ class JointFiltered(JointMethod, ReadsQuantile):
         return Days(z.to_numpy()), ()
 
 
-def joint_stand_in(method: Method, held: Position) -> Outlook | None:
+def joint_stand_in(method: Method, position: Position) -> Outlook | None:
     """The joint filtered outlook, if a long position has run away under a one-series GARCH method.
 
     Such a method turns that position's vast gains into losses of more than it is worth.
     """
-    if not (isinstance(method, GarchMethod) and held.runaway.iloc[-1].any()):
+    if not (isinstance(method, GarchMethod) and position.runaway.iloc[-1].any()):
         return None
     try:
         joint = JointFiltered(method.model, quantile=quantile_rule(method))
-        outlook = joint._outlook(held, Shared())
+        outlook = joint._outlook(position, Shared())
     except QuantailError:
         return None
-    names = listing(list(held.runaway.columns[held.runaway.iloc[-1]]), 3)
+    names = listing(list(position.runaway.columns[position.runaway.iloc[-1]]), 3)
     text = (
         f"The volatility of {names} is so high that a model of the whole portfolio would have it "
         "lose more than it is worth. These figures come from a model of each position instead, "

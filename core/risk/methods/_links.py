@@ -53,24 +53,24 @@ class Link(ABC):
 
     @abstractmethod
     def shocks(self, paths: int, horizon: int, seed: Seed) -> Array:
-        """Of shape (positions, paths, horizon)."""
+        """Draw shocks, in an array of shape (positions, paths, horizon)."""
 
     @property
     @abstractmethod
     def covariance(self) -> Array:
-        """Of the next shocks; for a copula, of their scores."""
+        """The covariance of the next shocks or, for a copula, of their scores."""
 
     def after(self, z: Array, new: int) -> "Link":
-        """With the same parameters, once the residuals z have gained `new` rows."""
+        """The link with the same parameters, once the residuals z have gained `new` rows."""
         return self
 
     def _once(self, key: Hashable, draw: Callable[[], Array]) -> Array:
         if self.kept is None:
             return draw()
-        found = self.kept[key] if key in self.kept else draw()
+        draws = self.kept[key] if key in self.kept else draw()
         if sum(part.size for part in self.kept.values()) < _MOST_KEPT:
-            self.kept[key] = found
-        return found
+            self.kept[key] = draws
+        return draws
 
 
 @dataclass(frozen=True, eq=False)

@@ -29,6 +29,16 @@ def _draws(count: int, seed: int) -> _Draws:
 
 @dataclass(frozen=True)
 class MonteCarlo(StaticMethod):
+    """The VaR and ES of draws from a normal law with the sample's mean and standard deviation.
+
+    Parameters
+    ----------
+    draws : int, default 100000
+        The number of draws for one period, from 100 to 1,000,000.
+    seed : int, default 0
+        The seed of those draws. Paths over several periods use the seed of `estimate`.
+    """
+
     name = "Monte Carlo"
     description = (
         "Returns are drawn from a normal law with the sample's mean and standard deviation, and "

@@ -9,6 +9,12 @@ from ._shapes import STANDARD_NORMAL
 
 @dataclass(frozen=True)
 class Normal(StaticMethod):
+    """The variance-covariance method: a normal law with the sample's mean and variance.
+
+    Real returns have heavier tails, so it tends to understate risk at 99% and above. The method has
+    no settings.
+    """
+
     name = "Normal"
     description = (
         "Returns are taken as normal, with the mean and standard deviation of the sample: the "

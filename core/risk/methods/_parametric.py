@@ -14,6 +14,14 @@ from ._shapes import OfLaw, Shape
 
 @dataclass(frozen=True)
 class Parametric(GarchMethod):
+    """A GARCH forecast of the volatility, with the tail of the model's own fitted law.
+
+    Parameters
+    ----------
+    model : garch.Garch, optional
+        The volatility model. By default, GJR(1,1) with a skewed Student law.
+    """
+
     name = "Parametric"
     description = (
         "A GARCH model forecasts the next volatility, and its fitted law gives the size of a rare "

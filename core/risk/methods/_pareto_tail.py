@@ -20,23 +20,23 @@ TAIL = 0.1
 
 
 def shape_doubts(xi: float, points: int, noun: str) -> list[str]:
-    found = []
+    texts = []
     if xi >= 1:
-        found.append(
+        texts.append(
             f"The fitted tail has no mean (its shape is {xi:.2f}, not below 1), so it sets no "
             "limit to the ES."
         )
     elif xi >= 0.5:
-        found.append(
+        texts.append(
             f"The fitted tail has no variance (its shape is {xi:.2f}), so the ES is very uncertain."
         )
     if not XI_LIMITS[0] + 1e-6 < xi < XI_LIMITS[1] - 1e-6:
-        found.append(
+        texts.append(
             f"The shape of the tail is on its bound ({xi:g}): the law does not suit these losses."
         )
     if points < _FEW_EXTREMES:
-        found.append(f"The tail is fitted to only {points} {noun}, so it is rough.")
-    return found
+        texts.append(f"The tail is fitted to only {points} {noun}, so it is rough.")
+    return texts
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,13 +84,13 @@ class ParetoTail(Shape):
         return var, var + float(excess) / p
 
     def doubts(self, level: float) -> list[str]:
-        inside = (
-            f"The {confidence(level)} VaR lies below the threshold, which leaves "
-            f"{percent(self.share, 1)} of the losses above it, so it is read from the data."
-        )
-        return shape_doubts(self.law.xi, self.points, "losses") + [inside] * (
-            1 - level > self.share + 0.002
-        )
+        texts = shape_doubts(self.law.xi, self.points, "losses")
+        if 1 - level > self.share + 0.002:
+            texts.append(
+                f"The {confidence(level)} VaR lies below the threshold, which leaves "
+                f"{percent(self.share, 1)} of the losses above it, so it is read from the data."
+            )
+        return texts
 
 
 def check_tail(tail: object) -> None:

@@ -9,7 +9,13 @@ from ._pareto_tail import TAIL, ParetoTail, check_tail, tail_sample
 
 @dataclass(frozen=True)
 class PeaksOverThreshold(StaticMethod):
-    """The threshold leaves the share `tail` of the losses above it."""
+    """A generalised Pareto law, fitted to the largest losses. It ignores current volatility.
+
+    Parameters
+    ----------
+    tail : float, default 0.1
+        The fraction of the periods whose loss lies above the threshold, up to 0.5.
+    """
 
     name = "Peaks over threshold"
     description = (

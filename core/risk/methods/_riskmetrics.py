@@ -16,6 +16,16 @@ from ._shapes import STANDARD_NORMAL
 
 @dataclass(frozen=True)
 class RiskMetrics(Method):
+    """RiskMetrics (1996): a normal law with zero mean and an exponentially weighted variance.
+
+    Several periods use the square root of time.
+
+    Parameters
+    ----------
+    decay : float, default 0.94
+        The weight of a squared return against that of the next one, between 0.5 and 1.
+    """
+
     name = "RiskMetrics"
     description = (
         "The variance is an average of past squared returns that forgets them at a fixed rate, "
@@ -44,15 +54,15 @@ class RiskMetrics(Method):
         sigma = math.sqrt(np.sum(weights * x[rows] ** 2) / weights.sum())
         return Outlook(STANDARD_NORMAL, 0.0, sigma, volatility=sigma)
 
-    def _outlook(self, held: Position, shared: Shared) -> Outlook:
-        x = held.returns.to_numpy()
+    def _outlook(self, position: Position, shared: Shared) -> Outlook:
+        x = position.returns.to_numpy()
         return replace(self._weighted(x), notices=stale_notices(x))
 
     def _attempts(self, windows: Windows) -> Iterator[Attempt]:
         return (Attempt(self._weighted(x), False) for x, _ in windows)
 
     def _resampled(
-        self, x: Array, found: Outlook, rng: np.random.Generator, shared: Shared
+        self, x: Array, original: Outlook, rng: np.random.Generator, shared: Shared
     ) -> Outlook:
         """Random weights (the Bayesian bootstrap), which leave each return its age."""
         return self._weighted(x, rng)

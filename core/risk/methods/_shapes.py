@@ -70,6 +70,7 @@ class Shape(ABC):
         return True
 
     def doubts(self, level: float) -> list[str]:
+        """Warnings about the VaR and ES that this law gives at `level`."""
         return []
 
 
@@ -101,11 +102,12 @@ class OfStudent(OfLaw):
     law: PlainStudent
 
     def doubts(self, level: float) -> list[str]:
-        heavy = (
+        if self.law.nu > 2:
+            return []
+        return [
             f"The fitted Student law has {self.law.nu:.2f} degrees of freedom, and so no variance: "
             "its ES is very uncertain."
-        )
-        return [heavy] * (self.law.nu <= 2)
+        ]
 
 
 @dataclass(frozen=True, eq=False)

@@ -46,10 +46,12 @@ class _Shocks(Shape):
                 f"The fitted stable law has no mean (alpha is {alpha:.2f}), so it sets no limit to "
                 "the ES."
             ]
-        return [
-            f"The fitted stable law (alpha {alpha:.2f}) has no variance. Its far tail is heavier "
-            "than that of most returns, so its ES tends to be too high."
-        ] * (alpha < 1.95)
+        if alpha < 1.95:
+            return [
+                f"The fitted stable law (alpha {alpha:.2f}) has no variance. Its far tail is "
+                "heavier than that of most returns, so its ES tends to be too high."
+            ]
+        return []
 
 
 def _outlook_of(law: laws.Stable, warnings: tuple[str, ...] = ()) -> Outlook:
@@ -59,7 +61,11 @@ def _outlook_of(law: laws.Stable, warnings: tuple[str, ...] = ()) -> Outlook:
 
 @dataclass(frozen=True)
 class Stable(StaticMethod):
-    """Sums of stable returns grow as the horizon to the power 1 / alpha."""
+    """An alpha-stable law, fitted to the returns by maximum likelihood.
+
+    Sums of stable returns grow as the horizon to the power 1 / alpha. The method ignores the
+    current volatility, and has no settings.
+    """
 
     name = "Stable"
     description = (
@@ -67,8 +73,8 @@ class Stable(StaticMethod):
         "tails, which may differ on the two sides, and ignores the current volatility."
     )
 
-    def _outlook(self, held: Position, shared: Shared) -> Outlook:
-        fit = laws.fit_stable(held.returns)
+    def _outlook(self, position: Position, shared: Shared) -> Outlook:
+        fit = laws.fit_stable(position.returns)
         return _outlook_of(fit.law, fit.warnings)
 
     def _fit(self, x: Array) -> Outlook:

@@ -11,6 +11,11 @@ from ._shapes import OfStudent
 
 @dataclass(frozen=True)
 class Student(StaticMethod):
+    """A Student law, fitted to the returns by maximum likelihood.
+
+    The method ignores the current volatility, and has no settings.
+    """
+
     name = "Student"
     description = (
         "A Student law is fitted to the returns by maximum likelihood. It has heavy tails, the "
