@@ -21,10 +21,16 @@ from ..diagnostics._residuals import lagged, residuals_of
 
 @dataclass(frozen=True, eq=False)
 class Corner(Displayed):
-    """`table` has each determinant over its standard error, by p (rows) and q (columns).
+    """The ARMA orders that `corner` points to.
 
-    `orders` are the smallest (p, q) from which on none is beyond `limit`: the 5% point, allowing
-    for the number of orders tried.
+    Attributes
+    ----------
+    orders : tuple of (int, int)
+        The smallest (p, q) from which on no cell is beyond the limit. Empty if there is none.
+    limit : float
+        The 5% point of a cell, allowing for the number of orders tried.
+    table : DataFrame
+        Each determinant over its standard error, by p (rows) and q (columns).
     """
 
     orders: tuple[tuple[int, int], ...]
@@ -33,7 +39,26 @@ class Corner(Displayed):
 
 
 def corner(data: SeriesLike, max_p: int = 5, max_q: int = 5) -> Corner:
-    """For a stationary series. The standard errors hold under GARCH effects."""
+    """Identify ARMA orders by the corner method, whose errors hold under GARCH effects.
+
+    Parameters
+    ----------
+    data : Series or array
+        A stationary series in any unit, oldest first. Missing values (NaN) are allowed.
+    max_p, max_q : int, default 5
+        The largest orders to try, up to 10.
+
+    Returns
+    -------
+    Corner
+        The orders, and the table that they are read from.
+
+    Raises
+    ------
+    InputError
+        If an order is out of range, or there are fewer than 20 values, or than 4 (`max_p` + `max_q`
+        + 1).
+    """
     lags = check_count("max_p", max_p, 0, 10) + check_count("max_q", max_q, 0, 10) + 1
     x = residuals_of(data, "The corner method", max(4 * lags, 20)).spaced
     x = x / x.std()

@@ -15,9 +15,18 @@ from ._sample import check_positive, filled, prepared
 
 @dataclass(frozen=True, eq=False)
 class Decomposition(Displayed):
-    """`table` has observed, trend, seasonal and remainder, which add or multiply as `scheme` says.
+    """A series as `decompose` splits it.
 
-    `strength` is the share of the variance around the trend that the season explains.
+    Attributes
+    ----------
+    method : str
+        "stl" or "classical".
+    scheme : str
+        "additive" or "multiplicative": how the parts combine.
+    strength : float
+        The share of the variance around the trend that the season explains, from 0 to 1.
+    table : DataFrame
+        By date: `observed`, `trend`, `seasonal` and `remainder`.
     """
 
     method: str
@@ -29,8 +38,8 @@ class Decomposition(Displayed):
 def _stl(x: Array, period: int) -> tuple[Array, Array]:
     from statsmodels.tsa.seasonal import STL
 
-    found = STL(x, period, seasonal=11, seasonal_deg=0).fit(inner_iter=2)  # as R's mstl
-    return found.trend, found.seasonal
+    stl = STL(x, period, seasonal=11, seasonal_deg=0).fit(inner_iter=2)  # as R's mstl
+    return stl.trend, stl.seasonal
 
 
 def _strength(seasonal: Array, remainder: Array) -> float:
@@ -46,9 +55,35 @@ def seasonal_strength(x: Array, period: int) -> float:
 def decompose(
     data: SeriesLike, period: int, method: str = "stl", scheme: str = "additive"
 ) -> Decomposition:
-    """By "stl", or by the "classical" centred moving average, which has no trend at either end.
+    """Split a series into trend, season and remainder.
 
-    Gaps are bridged by straight lines for this purpose only, and have no remainder.
+    Parameters
+    ----------
+    data : Series or array
+        The values in any unit, oldest first. Gaps are bridged by straight lines for this purpose
+        only, and have no remainder.
+    period : int
+        The length of a season in periods, from 2 to 60.
+    method : {"stl", "classical"}, default "stl"
+        "classical" is the centred moving average, which has no trend at either end.
+    scheme : {"additive", "multiplicative"}, default "additive"
+        Whether the parts add or multiply. To multiply, the values must be positive.
+
+    Returns
+    -------
+    Decomposition
+        The parts, and the strength of the season.
+
+    Raises
+    ------
+    InputError
+        If there are fewer than 2 `period` + 1 values, or a setting is not allowed for them.
+
+    Examples
+    --------
+    >>> passengers = data.sample("airline").values
+    >>> arima.decompose(passengers, 12, scheme="multiplicative").strength > 0.9
+    True
     """
     from statsmodels.tsa.seasonal import seasonal_decompose
 
@@ -61,8 +96,8 @@ def decompose(
         check_positive(series, "A multiplicative decomposition")
     x = filled(observed)
     if method == "classical":
-        found = seasonal_decompose(x, scheme, period=period)
-        trend, seasonal = found.trend, found.seasonal
+        classical = seasonal_decompose(x, scheme, period=period)
+        trend, seasonal = classical.trend, classical.seasonal
     else:
         trend, seasonal = np.exp(_stl(np.log(x), period)) if multiplies else _stl(x, period)
     remainder = observed / (trend * seasonal) if multiplies else observed - trend - seasonal

@@ -30,8 +30,17 @@ _BOOTSTRAP_PATHS = 1000
 
 @dataclass(frozen=True, eq=False)
 class Evaluation(Displayed):
-    """`forecasts` has a row for each origin and step: actual, forecast, lower, upper, and the same
-    for the random walk, whose columns start with `walk_`. `failures` counts the refits that failed.
+    """How a model would have forecast from past dates, as `Arima.evaluate` finds.
+
+    Attributes
+    ----------
+    level : float
+        The probability of the bands.
+    failures : int
+        The number of refits that failed.
+    forecasts : DataFrame
+        A row for each origin and step: `actual`, `forecast`, `lower`, `upper`, and the last three
+        for the random walk, whose columns start with `walk_`.
     """
 
     level: float
@@ -58,6 +67,7 @@ class Evaluation(Displayed):
 
     @property
     def overall(self) -> pd.Series:
+        """The scores of `table`, over all the steps together."""
         return pd.Series(self._scores(self.forecasts))
 
     @property
@@ -83,21 +93,23 @@ class Evaluation(Displayed):
 
     @property
     def verdict(self) -> str:
+        """The error against the random walk's, and the band's coverage, in words."""
         scores, test = self.overall, self.comparison
         origins, steps = (self.forecasts.index.unique(name).size for name in ("origin", "step"))
         ours, walk = scores["mae"], scores["walk_mae"]
         size, chance = "the same as", ""
         if abs(ours - walk) > 5e-4 * walk:
-            size = f"{percent(abs(ours / walk - 1), 1)} " * bool(walk) + (
-                "below" if ours < walk else "above"
-            )
+            size = "below" if ours < walk else "above"
+            if walk:
+                size = f"{percent(abs(ours / walk - 1), 1)} {size}"
             if not (test.rejected and (test.statistic < 0) == (ours < walk)):
                 chance = ", which is within chance"
-        return (
+        text = (
             f"From {origins} past dates, up to {count(steps, self._unit)} ahead, the mean absolute "
             f"error was {size} the random walk's{chance}. The {confidence(self.level)} band held "
             f"{percent(scores['coverage'], 0)} of the outcomes."
-        ) + f" {count(self.failures, 'refit')} failed." * bool(self.failures)
+        )
+        return f"{text} {count(self.failures, 'refit')} failed." if self.failures else text
 
 
 def _walk(past: Array, horizon: int, level: float) -> Array:

@@ -30,7 +30,17 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class ArimaFit(Displayed, Scored):
-    """Forecasts are in the units of the data. All else is on the model's Box-Cox scale, if any."""
+    """An ARIMA model with its estimates, as `Arima.fit` returns it.
+
+    Forecasts are in the units of the data. All else is on the model's Box-Cox scale, if any.
+
+    Attributes
+    ----------
+    model : Arima
+        The specification.
+    method : str
+        "ml" for exact maximum likelihood, or "css" for conditional least squares.
+    """
 
     model: "Arima"
     method: str
@@ -65,11 +75,12 @@ class ArimaFit(Displayed, Scored):
 
     @property
     def converged(self) -> bool:
+        """Whether the search reached a peak of the likelihood."""
         return bool(self._peak.converged)
 
     @property
     def data(self) -> pd.Series:
-        """With NaN for missing values, and for the periods that a regular calendar skips."""
+        """The values, with NaN for those missing and the periods that a regular calendar skips."""
         return self._sample.series.copy()
 
     @property
@@ -80,19 +91,22 @@ class ArimaFit(Displayed, Scored):
 
     @property
     def n_params(self) -> int:
-        """Including the variance."""
+        """The number of estimated parameters, including the variance."""
         return self._peak.free.size + len(self._sample.regressors) + 1
 
     @property
     def loglik(self) -> float:
+        """The Gaussian log-likelihood at the estimates."""
         return float(self._peak.loglik - self.nobs * math.log(self._sample.scale.unit))
 
     @property
     def aicc(self) -> float:
+        """Akaike's criterion, corrected for small samples. Lower is better."""
         return self._criteria["aicc"]
 
     @property
     def hq(self) -> float:
+        """Hannan and Quinn's criterion. Lower is better."""
         return self._criteria["hq"]
 
     @property
@@ -126,7 +140,7 @@ class ArimaFit(Displayed, Scored):
         return pd.Series(self._published(self._point), self._names, name="estimate")
 
     @cached_property
-    def _held(self) -> list[bool]:
+    def _on_circle(self) -> list[bool]:
         """For each of the four factors, whether it has a root on the unit circle."""
         orders = self.model._orders
         edge = np.abs(self._peak.free) > np.where(orders.is_ar, AR_LIMIT - 0.5, 1 - 1e-3)
@@ -134,7 +148,8 @@ class ArimaFit(Displayed, Scored):
 
     @property
     def on_bound(self) -> bool:
-        return any(self._held)
+        """Whether an AR or MA polynomial has a root on the unit circle."""
+        return any(self._on_circle)
 
     @cached_property
     def _errors(self) -> tuple[Array, Array]:
@@ -142,16 +157,16 @@ class ArimaFit(Displayed, Scored):
         used = np.isfinite(self._filtered.variances)
 
         def terms(point: Array) -> Array:
-            found = innovations(sample, orders, point[first:-1], self.method)
-            errors = np.append(1.0, -point[:first]) @ found.errors[:, used]
-            variances = found.variances[used] * math.exp(point[-1])
+            filtered = innovations(sample, orders, point[first:-1], self.method)
+            errors = np.append(1.0, -point[:first]) @ filtered.errors[:, used]
+            variances = filtered.variances[used] * math.exp(point[-1])
             return np.asarray(-0.5 * (np.log(variances) + errors**2 / variances))
 
         effects = self._filtered.errors[1:, used] ** 2 / self._filtered.variances[used]
         room = np.maximum(1 - orders.partials(self._peak.free) ** 2, 1 / self.nobs)
         lags = np.where(orders.is_ar, 1 / room, room) / self.nobs
         steps = np.sqrt(np.r_[self._variance / effects.sum(axis=1), lags, 2 / self.nobs])
-        moving = np.r_[[True] * first, ~np.repeat(self._held, orders[:4]), True].astype(bool)
+        moving = np.r_[[True] * first, ~np.repeat(self._on_circle, orders[:4]), True].astype(bool)
         precision = None
         with suppress(InputError):  # a step beside the optimum can break the filter down
             precision = numerical_precision(terms, self._point, np.diag(steps)[moving])
@@ -161,12 +176,12 @@ class ArimaFit(Displayed, Scored):
 
     @property
     def std_errors(self) -> pd.Series:
-        """From the Hessian. NaN for a polynomial with a root on the unit circle."""
+        """Standard errors from the Hessian. NaN for a polynomial with a unit root."""
         return pd.Series(self._errors[0], self._names, name="std_error", copy=True)
 
     @property
     def robust_std_errors(self) -> pd.Series:
-        """The sandwich, which also holds under ARCH effects and heavy tails."""
+        """Sandwich standard errors, which also hold under ARCH effects and heavy tails."""
         return pd.Series(self._errors[1], self._names, name="robust_std_error", copy=True)
 
     @property
@@ -181,6 +196,7 @@ class ArimaFit(Displayed, Scored):
 
     @property
     def std_residuals(self) -> pd.Series:
+        """Each residual over its standard deviation. NaN where a value is missing."""
         return self._dated(self._shocks / math.sqrt(self._variance), "standardised residual")
 
     @property
@@ -210,11 +226,39 @@ class ArimaFit(Displayed, Scored):
         return _roots.table(self._factors)
 
     def psi_weights(self, count: int = 24) -> pd.Series:
-        """The effect of a unit shock on the series, from lag 0, differences included."""
+        """The effect of a unit shock on the series, differences included.
+
+        Parameters
+        ----------
+        count : int, default 24
+            How many weights, up to 1,000.
+
+        Returns
+        -------
+        Series
+            By lag, from 0.
+
+        Raises
+        ------
+        InputError
+            If `count` is out of range.
+        """
         weights = self._polynomials.psi(check_count("The count", count, 1, MAX_HORIZON))
         return pd.Series(weights, name="psi").rename_axis("lag")
 
     def equation(self, latex: bool = False) -> str:
+        """The model with its estimates, where B moves a series one period back.
+
+        Parameters
+        ----------
+        latex : bool, default False
+            Write LaTeX, and not plain text.
+
+        Returns
+        -------
+        str
+            The equation, and the shocks' standard deviation.
+        """
         return _words.equation(self, latex)
 
     @cached_property
@@ -231,10 +275,32 @@ class ArimaFit(Displayed, Scored):
         paths: int = 10_000,
         seed: int | np.random.Generator = 0,
     ) -> pd.DataFrame:
-        """By date: mean, median, volatility, variance, and bands such as lower_95 and upper_95.
+        """Forecast from the end of the data, taking the parameters as known.
 
-        The bands are normal, or with `bootstrap` come from resampled residuals. They take the
-        parameters as known. `mean` and `median` differ only after a Box-Cox transformation.
+        Parameters
+        ----------
+        horizon : int, default 10
+            How many periods ahead, up to 1,000.
+        levels : sequence of float, default (0.8, 0.95)
+            The probability of each band.
+        bootstrap : bool, default False
+            Take the bands from resampled residuals, and not from the normal law.
+        paths : int, default 10,000
+            How many paths the bootstrap draws, from 100 to a million.
+        seed : int or Generator, default 0
+            For the bootstrap.
+
+        Returns
+        -------
+        DataFrame
+            By date, in the units of the data: `mean`, `median`, `volatility`, `variance`, and bands
+            such as `lower_95` and `upper_95`. `mean` and `median` differ only after a Box-Cox
+            transformation.
+
+        Raises
+        ------
+        InputError
+            If a setting is out of range.
         """
         check_draws(paths, seed)
         check_count("The horizon", horizon, 1, MAX_HORIZON)
@@ -247,14 +313,34 @@ class ArimaFit(Displayed, Scored):
         return pd.DataFrame(columns, future_index(self._sample.series.index, horizon))
 
     def explain_forecast(self, horizon: int = 10) -> str:
-        """Why the forecast has its shape, and above all why a flat one is flat."""
+        """Say why the forecast has its shape, and above all why a flat one is flat.
+
+        Parameters
+        ----------
+        horizon : int, default 10
+            How many periods ahead, up to 1,000.
+
+        Returns
+        -------
+        str
+            One to three sentences.
+
+        Raises
+        ------
+        InputError
+            If `horizon` is out of range.
+        """
         return _words.shape(self, check_count("The horizon", horizon, 1, MAX_HORIZON))
 
     def summary(self) -> str:
+        """The equation, the criteria, the estimates and any warnings, as text to print."""
         shown = self.table.map(number).assign(p_value=self.table["p_value"].map(p_value))
         shown.columns = pd.Index(["Estimate", "Std. error", "Robust s.e.", "p-value"])
+        title = self.model.label
+        if self.method == "css":
+            title += ", by conditional least squares"
         lines = [
-            self.model.label + ", by conditional least squares" * (self.method == "css"),
+            title,
             self.equation(),
             f"{count(self.nobs, 'observation')}, log-likelihood {self.loglik:,.3f}",
             f"AIC {self.aic:,.2f}, AICc {self.aicc:,.2f}, BIC {self.bic:,.2f}, HQ {self.hq:,.2f}",

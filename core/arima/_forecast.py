@@ -80,9 +80,9 @@ class Outlook:
 
 
 def outlook(fit: "ArimaFit", horizon: int) -> Outlook:
-    sample, slopes, found = fit._sample, fit._slopes, fit._filtered
-    state = np.append(1.0, -slopes) @ found.state
-    rest, doubt = _kalman.ahead(fit._polynomials, state, found.cover, horizon)
+    sample, slopes, filtered = fit._sample, fit._slopes, fit._filtered
+    state = np.append(1.0, -slopes) @ filtered.state
+    rest, doubt = _kalman.ahead(fit._polynomials, state, filtered.cover, horizon)
     n = sample.columns.shape[1]
     return Outlook(
         sample.scale,

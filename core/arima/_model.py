@@ -29,12 +29,38 @@ def _whole(name: str, given: object, limits: dict[str, int]) -> tuple[int, ...]:
 
 @dataclass(frozen=True)
 class Arima:
-    """phi(B) Phi(B^s) (1 - B)^d (1 - B^s)^D (y_t - mu - drift t) = theta(B) Theta(B^s) e_t.
+    """A seasonal ARIMA model, which holds no data.
 
-    `order` is (p, d, q) and `seasonal` is (P, D, Q, s). `trend` is "none", "mean" or "drift"; by
-    default there is a mean unless the series is differenced. A drift without a difference is a
-    linear trend, and comes with a mean. y is the series after the Box-Cox transformation with the
-    power `box_cox`, where 0 is the logarithm.
+    phi(B) Phi(B^s) (1 - B)^d (1 - B^s)^D (y_t - mu - drift t) = theta(B) Theta(B^s) e_t, where y is
+    the series after any Box-Cox transformation.
+
+    Parameters
+    ----------
+    order : tuple of int, default (1, 0, 0)
+        (p, d, q): up to 24 AR terms, 2 differences and 24 MA terms.
+    seasonal : tuple of int, optional
+        (P, D, Q, s): up to 3 AR terms, 2 differences and 3 MA terms, for a season of 2 to 60
+        periods. By default there is no season.
+    trend : {"none", "mean", "drift"}, optional
+        By default there is a mean unless the series is differenced. A drift without a difference is
+        a linear trend, and comes with a mean.
+    box_cox : float, optional
+        The Box-Cox power, from -3 to 3, where 0 is the logarithm. It needs positive values. By
+        default there is no transformation.
+
+    Raises
+    ------
+    InputError
+        If a setting is out of range, or the differences would remove the `trend`.
+
+    Examples
+    --------
+    >>> passengers = data.sample("airline").values
+    >>> fit = arima.Arima((0, 1, 1), (0, 1, 1, 12), box_cox=0).fit(passengers)
+    >>> fit.params[["ma1", "sma1"]].round(2).tolist()
+    [-0.4, -0.56]
+    >>> fit.forecast(2)["median"].round().tolist()
+    [450.0, 426.0]
     """
 
     order: tuple[int, int, int] = (1, 0, 0)
@@ -95,6 +121,7 @@ class Arima:
 
     @property
     def label(self) -> str:
+        """The model in words, such as "ARIMA(0,1,1) with drift, on logarithms"."""
         trend = {
             "none": "" if self._differences else " with zero mean",
             "mean": " with a mean",
@@ -107,7 +134,7 @@ class Arima:
 
     @property
     def min_observations(self) -> int:
-        """Those that differencing uses up, and then enough for the longest lag and each term."""
+        """The fewest to fit: what differencing uses up, and enough for the lags and terms."""
         orders, (_, seasonal_d, _, period) = self._orders, self._seasonal
         longest = max(orders.p + period * orders.seasonal_p, orders.q + period * orders.seasonal_q)
         needed = max(MIN_OBSERVATIONS, 3 * (orders.size + 2), longest + orders.size + 4)
@@ -119,9 +146,25 @@ class Arima:
         return Sample.of(series, self.box_cox, difference, self.trend or "none")
 
     def fit(self, data: SeriesLike, method: str = "ml") -> ArimaFit:
-        """By exact maximum likelihood, or with "css" by least squares given the first values.
+        """Estimate the model.
 
-        Missing values (NaN) are allowed with "ml".
+        Parameters
+        ----------
+        data : Series or array
+            The values in any unit, oldest first. Missing values (NaN) are allowed with "ml".
+        method : {"ml", "css"}, default "ml"
+            Exact maximum likelihood, or least squares given the first values.
+
+        Returns
+        -------
+        ArimaFit
+            See its `warnings`: a search that does not converge raises nothing.
+
+        Raises
+        ------
+        InputError
+            If there are fewer than `min_observations` values, or they do not suit `box_cox` or
+            `method`.
         """
         check_choice("method", method, ["ml", "css"])
         sample = self._sample(data)
@@ -139,5 +182,32 @@ class Arima:
         bootstrap: bool = False,
         progress: Progress | None = None,
     ) -> Evaluation:
-        """Refit and forecast from `origins` dates in the last half, against the random walk."""
+        """Refit and forecast from past dates, against the random walk.
+
+        Parameters
+        ----------
+        data : Series or array
+            The values in any unit, oldest first. Missing values (NaN) are allowed.
+        horizon : int, default 10
+            How many periods ahead, up to 1,000.
+        origins : int, default 100
+            The most dates to forecast from, 8 to 5,000. They are spread over the last half of the
+            sample.
+        level : float, default 0.95
+            The probability of the band whose coverage is measured.
+        bootstrap : bool, default False
+            Take the bands from resampled residuals, and not from the normal law.
+        progress : callable, optional
+            Called with the work done and its total.
+
+        Returns
+        -------
+        Evaluation
+            The forecasts and their errors, in the units of `data`.
+
+        Raises
+        ------
+        InputError
+            If a setting is out of range, or fewer than 8 dates give a forecast.
+        """
         return evaluate(self, self._sample(data), horizon, origins, level, bootstrap, progress)

@@ -31,9 +31,19 @@ Candidate = tuple[int, int, int, int, str]  # p, q, P, Q, trend
 
 @dataclass(frozen=True, eq=False)
 class Selection(Displayed):
-    """`table` has a row for each candidate: those that are `usable` first, by the criterion.
+    """The models that `select` tried, ranked.
 
-    `fits` are the usable ones, under the names in its column `model`.
+    Attributes
+    ----------
+    best : ArimaFit
+        The usable fit with the lowest criterion.
+    criterion : str
+        "aic", "aicc", "bic" or "hq".
+    fits : mapping of str to ArimaFit
+        The usable fits, under the names in the column `model` of the table.
+    table : DataFrame
+        A row for each candidate: those that are `usable` first, by the criterion. `notes` says why
+        the others are not.
     """
 
     best: ArimaFit
@@ -71,11 +81,48 @@ def select(
     stepwise: bool = True,
     progress: Progress | None = None,
 ) -> Selection:
-    """Rank ARIMA models: those next to the best so far, or with `stepwise=False`, all of them.
+    """Choose the differences by tests, and rank ARIMA models by a criterion.
 
-    `d`, `seasonal_d` and `trend` are chosen unless given. The seasonal orders go up to 2, or to 1
-    for a period above 12. With `box_cox="auto"`, a positive series gets the suggested power,
-    kept between 0 and 1.
+    Parameters
+    ----------
+    data : Series or array
+        The values in any unit, oldest first. Missing values (NaN) are allowed.
+    period : int, default 1
+        The length of a season in periods, up to 60. With 1 there is none.
+    max_p, max_q : int, default 5
+        The most AR and MA terms, up to 24.
+    max_seasonal_p, max_seasonal_q : int, optional
+        The most seasonal terms, up to 3. By default 2, or 1 for a period above 12.
+    d, seasonal_d : int, optional
+        The ordinary and seasonal differences. By default, tests choose them.
+    trend : {"none", "mean", "drift"}, optional
+        By default, it is chosen too.
+    box_cox : float or "auto", optional
+        The Box-Cox power, where 0 is the logarithm. With "auto", a positive series gets the
+        suggested power, kept between 0 and 1. By default there is no transformation.
+    criterion : {"aicc", "aic", "bic", "hq"}, default "aicc"
+        What to rank by.
+    stepwise : bool, default True
+        Try the models next to the best so far. With False, try all of them.
+    progress : callable, optional
+        Called with the work done and its total.
+
+    Returns
+    -------
+    Selection
+        The best fit, and a row for each candidate, failed ones included.
+
+    Raises
+    ------
+    InputError
+        If there are too few values, a setting is out of range, an exhaustive search would take over
+        1,500 models, or no model can be fitted.
+
+    Examples
+    --------
+    >>> passengers = data.sample("airline").values
+    >>> arima.select(passengers, period=12, box_cox=0, criterion="bic").best.model.label
+    'SARIMA(0,1,1)(0,1,1)[12], on logarithms'
     """
     check_choice("criterion", criterion, CRITERIA)
     period = check_count("The period", period, 1, MAX_PERIOD)
@@ -94,13 +141,14 @@ def select(
     Arima((0, d or 0, 0), (0, seasonal_d or 0, 0, period), box_cox=power)  # checks them
     if trend == "mean":
         d, seasonal_d = d or 0, seasonal_d or 0
-    asked = d
+    given_d = d
     d, seasonal_d, sloped = choose_differences(series, power, period, d, seasonal_d)
-    if trend == "drift" and asked is None:
+    if trend == "drift" and given_d is None:
         d = min(d, max(1 - seasonal_d, 0))
     # Far from zero, a root near 1 can stand in for the mean, and the forecast then sinks to zero.
     around_zero = bool(power is None and abs(series.mean()) < series.std())
-    offered = {0: ["drift"] if sloped else ["mean", *["none"] * around_zero], 1: ["drift", "none"]}
+    means = ["mean", "none"] if around_zero else ["mean"]
+    offered = {0: ["drift"] if sloped else means, 1: ["drift", "none"]}
     trends = offered.get(d + seasonal_d, ["none"]) if trend is None else [trend]
 
     def model_of(candidate: Candidate) -> Arima:

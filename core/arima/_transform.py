@@ -32,7 +32,38 @@ def transform(
     period: int = 1,
     detrend: bool = False,
 ) -> pd.Series:
-    """Box-Cox, then the differences, then the removal of a least-squares line."""
+    """Apply Box-Cox, then the differences, then the removal of a least-squares line.
+
+    Parameters
+    ----------
+    data : Series or array
+        The values in any unit, oldest first. Missing values (NaN) are allowed.
+    box_cox : float, optional
+        The Box-Cox power, from -3 to 3, where 0 is the logarithm. It needs positive values. By
+        default there is no transformation.
+    d, seasonal_d : int, default 0
+        The ordinary and seasonal differences, up to 2 of each.
+    period : int, default 1
+        The lag of a seasonal difference, which needs one from 2 to 60.
+    detrend : bool, default False
+        Whether to remove the line.
+
+    Returns
+    -------
+    Series
+        On the dates of `data`, less the first ones that the differences use up.
+
+    Raises
+    ------
+    InputError
+        If a setting is out of range, fewer than three values would be left, or `box_cox` meets one
+        that is not positive.
+
+    Examples
+    --------
+    >>> arima.transform([1, 4, 9, 16, 25], d=1).round(6).tolist()
+    [3.0, 5.0, 7.0, 9.0]
+    """
     Arima((0, d, 0), (0, seasonal_d, 0, period), box_cox=box_cox)  # checks them
     series = prepared(data, d + seasonal_d * period + 3, "This transformation", period)
     scale = Scale.of(series, box_cox)
@@ -45,7 +76,30 @@ def transform(
 
 
 def variance_table(data: SeriesLike, period: int = 1, box_cox: float | None = None) -> pd.DataFrame:
-    """The `variance` after each choice of `d` and `seasonal_d`. The lowest is usually enough."""
+    """The variance after each choice of differences. The lowest is usually enough.
+
+    Parameters
+    ----------
+    data : Series or array
+        The values in any unit, oldest first. Missing values (NaN) are allowed.
+    period : int, default 1
+        The length of a season in periods, up to 60. With 1 there is none.
+    box_cox : float, optional
+        The Box-Cox power, from -3 to 3, where 0 is the logarithm. It needs positive values. By
+        default there is no transformation.
+
+    Returns
+    -------
+    DataFrame
+        `d` from 0 to 2, `seasonal_d` of 0 and, with a season and enough values, 1; and the
+        `variance`.
+
+    Raises
+    ------
+    InputError
+        If there are too few values, a setting is out of range, or `box_cox` meets a value that is
+        not positive.
+    """
     check_count("The period", period, 1, MAX_PERIOD)
     series = prepared(data, MIN_OBSERVATIONS, "The variance table", period)
     seasons = range(1 + (period > 1 and series.count() >= period + MIN_OBSERVATIONS))
@@ -102,10 +156,18 @@ def choose_differences(
 
 @dataclass(frozen=True, eq=False)
 class BoxCox(Displayed):
-    """`power` is the simplest one within the 95% `interval` of the `estimate`.
+    """The power that `suggest_box_cox` finds.
 
-    It is 1 when the series can stay as it is. `profile` is the log-likelihood of each power, less
-    its maximum.
+    Attributes
+    ----------
+    power : float
+        The simplest one within the interval. It is 1 when the series can stay as it is.
+    estimate : float
+        The power of highest likelihood, from -2 to 2 in steps of 0.05.
+    interval : tuple of float
+        The 95% interval of the estimate.
+    profile : Series
+        The log-likelihood of each power, less its maximum.
     """
 
     power: float
@@ -115,7 +177,33 @@ class BoxCox(Displayed):
 
 
 def suggest_box_cox(data: SeriesLike, period: int = 1) -> BoxCox:
-    """By the likelihood of a small model: MA terms on the differences, or else ARMA(1, 1)."""
+    """Find the Box-Cox power that steadies the variance.
+
+    It goes by the likelihood of a small model: MA terms on the differences, or else ARMA(1, 1).
+
+    Parameters
+    ----------
+    data : Series or array
+        Positive values, oldest first. Missing values (NaN) are allowed.
+    period : int, default 1
+        The length of a season in periods, up to 60. With 1 there is none.
+
+    Returns
+    -------
+    BoxCox
+        The suggested power, and the likelihood behind it.
+
+    Raises
+    ------
+    InputError
+        If there are too few values, one is not positive, or `period` is out of range.
+
+    Examples
+    --------
+    >>> passengers = data.sample("airline").values
+    >>> arima.suggest_box_cox(passengers, 12).power
+    0.0
+    """
     from scipy.interpolate import CubicSpline
 
     check_count("The period", period, 1, MAX_PERIOD)

@@ -43,7 +43,8 @@ def equation(fit: "ArimaFit", latex: bool) -> str:
     ar, ma, seasonal_ar, seasonal_ma = map(_factor, fit._factors, (1, 1, period, period))
     left = ar + seasonal_ar
     for times, lag in ((model.order[1], 1), (model._seasonal[1], period)):
-        left += f"(1 - {_lag(lag)}){'^{2}' * (times == 2)}" if times else ""
+        if times:
+            left += f"(1 - {_lag(lag)})" + ("^{2}" if times == 2 else "")
     power = model.box_cox
     y = (
         "y_t"
@@ -69,11 +70,11 @@ def equation(fit: "ArimaFit", latex: bool) -> str:
 
 def warnings(fit: "ArimaFit") -> tuple[str, ...]:
     factors, model, sample = fit._factors, fit.model, fit._sample
-    found = [] if fit.converged else [NOT_CONVERGED]
+    texts = [] if fit.converged else [NOT_CONVERGED]
     for which, (part, factor) in enumerate(zip(_roots.PARTS, factors, strict=True)):
-        if not (fit._held[which] or _roots.near_unit(factor)):
+        if not (fit._on_circle[which] or _roots.near_unit(factor)):
             continue
-        where = "on" if fit._held[which] else "next to"
+        where = "on" if fit._on_circle[which] else "next to"
         at_one = np.any(np.abs(np.roots(factor) - 1) < 0.02)
         if which in (0, 2):
             remedy = "a seasonal difference" if which else "a difference"
@@ -83,32 +84,32 @@ def warnings(fit: "ArimaFit") -> tuple[str, ...]:
             meaning = f"it undoes a difference, which points to {fixed}"
         else:
             meaning = "the model may have too many terms"
-        found.append(f"The {part} part has a root {where} the unit circle: {meaning}.")
+        texts.append(f"The {part} part has a root {where} the unit circle: {meaning}.")
     if _roots.cancelling(factors).size:
-        found.append(
+        texts.append(
             "An AR root almost cancels an MA root. The coefficients mean little one by one, and a "
             "model with fewer terms will forecast much the same."
         )
     z = fit.std_residuals.abs()
     if z.max() ** 2 > max(0.15 * fit.nobs, 4.5**2):
-        found.append(
+        texts.append(
             f"The residual for {label(z.idxmax())} is {z.max():.1f} standard deviations. One such "
             "value widens the bands and can hide a season: if it is an error, make it a missing "
             "value."
         )
     if fit.nobs < _SHORT_SAMPLE:
-        found.append(
+        texts.append(
             f"With only {fit.nobs} observations the estimates are rough, and the bands too narrow."
         )
     if sample.gaps:
         many = "value is" if sample.gaps == 1 else "values are"
-        found.append(
+        texts.append(
             f"{sample.gaps:,} {many} missing. The fit uses the others, each at its own date."
         )
     rhythm = frequency(sample.series.index)
     if model.seasonal and rhythm.name == "daily" and rhythm.periods_per_year != 365:
-        found.append("The season is counted in rows, so each holiday shifts it by a day.")
-    return tuple(found)
+        texts.append("The season is counted in rows, so each holiday shifts it by a day.")
+    return tuple(texts)
 
 
 def shape(fit: "ArimaFit", horizon: int) -> str:
@@ -116,10 +117,10 @@ def shape(fit: "ArimaFit", horizon: int) -> str:
     orders, drift = model._orders, model.trend == "drift"
     view = _forecast.outlook(fit, max(horizon, 2 * orders.period, 5))
     if model._seasonal[1]:
-        return (
-            f"The forecast repeats the seasonal pattern of the latest cycles of "
-            f"{count(orders.period, unit)}" + ", on a trend." * (drift or model._differences > 1)
-        ).rstrip(".") + "."
+        pattern = f"the seasonal pattern of the latest cycles of {count(orders.period, unit)}"
+        if drift or model._differences > 1:
+            return f"The forecast repeats {pattern}, on a trend."
+        return f"The forecast repeats {pattern}."
     if orders.seasonal_p and abs(fit._factors[2][1:].sum()) > 0.3:
         return "The forecast repeats the latest seasonal pattern, a little fainter with each cycle."
     if model.order[1] == 2:

@@ -26,12 +26,22 @@ _DECISIVE = 0.001
 
 @dataclass(frozen=True, eq=False)
 class Checkup(Displayed):
-    """`tests` is keyed by the name of the function that runs each one."""
+    """The tests that `check` ran, read together.
+
+    Attributes
+    ----------
+    tests : mapping of str to TestResult
+        Keyed by the name of the function that runs each one.
+    lags : int
+        How far back the portmanteau and ARCH tests looked.
+    resolution : int
+        That of the wavelet test.
+    """
 
     tests: Mapping[str, TestResult]
     lags: int
     resolution: int
-    _found: Residuals = field(repr=False)
+    _residuals: Residuals = field(repr=False)
     _echo: bool = field(repr=False)
 
     def _rejected(self, *names: str) -> list[bool]:
@@ -39,20 +49,23 @@ class Checkup(Displayed):
 
     @property
     def arch_effects(self) -> bool:
+        """Whether an ARCH test rejects, and not only because the values are autocorrelated."""
         return any(self._rejected(*_ARCH_TESTS)) and not self._echo
 
     @property
     def wrong_law(self) -> bool:
+        """Whether Jarque-Bera or Shapiro-Wilk rejects the law."""
         return any(self._rejected("jarque_bera", "shapiro_wilk"))
 
     @property
     def trusted(self) -> tuple[str, ...]:
         """The tests of autocorrelation whose p-values hold here."""
-        return tuple(name for name in PORTMANTEAUS[self.arch_effects :] if name in self.tests)
+        valid = PORTMANTEAUS[1:] if self.arch_effects else PORTMANTEAUS
+        return tuple(name for name in valid if name in self.tests)
 
     @property
     def autocorrelated(self) -> bool | None:
-        """None when the trusted tests disagree, and none is decisive."""
+        """What the trusted tests say. None when they disagree, and none is decisive."""
         if any(self.tests[name].p_value < _DECISIVE for name in self.trusted):
             return True
         votes = self._rejected(*self.trusted)
@@ -60,8 +73,8 @@ class Checkup(Displayed):
 
     @property
     def status(self) -> Literal["passed", "mixed", "failed"]:
-        """A model fails when what it is meant to explain is still there."""
-        volatility = self._found.kind == "volatility"
+        """ "failed" if what the model should explain is still there, "mixed" on any other doubt."""
+        volatility = self._residuals.kind == "volatility"
         if (
             self.arch_effects and all(self._rejected(*_ARCH_TESTS))
             if volatility
@@ -73,11 +86,11 @@ class Checkup(Displayed):
 
     @property
     def _biased(self) -> bool:
-        return self._found.kind != "raw" and self.tests["zero_mean"].rejected
+        return self._residuals.kind != "raw" and self.tests["zero_mean"].rejected
 
     @property
     def _lopsided(self) -> bool:
-        return self._found.kind == "volatility" and self.tests["sign_bias"].rejected
+        return self._residuals.kind == "volatility" and self.tests["sign_bias"].rejected
 
     @property
     def trust(self) -> str:
@@ -94,28 +107,30 @@ class Checkup(Displayed):
 
     @property
     def verdict(self) -> str:
-        noun = self._found.noun
+        """What is left in the residuals, in a sentence or two."""
+        noun = self._residuals.noun
         first = {
             True: f"The {noun} are autocorrelated.",
             False: f"The {noun} show no autocorrelation.",
             None: f"The tests disagree on whether the {noun} are autocorrelated.",
         }[self.autocorrelated]
-        others = [
-            *["their size comes in clusters"] * self.arch_effects,
-            *["their size depends on the shock before"] * self._lopsided,
-            *["their mean is not zero"] * self._biased,
-            *[f"they do not follow the {self._found.law.label} law"] * self.wrong_law,
-        ]
+        faults = {
+            "their size comes in clusters": self.arch_effects,
+            "their size depends on the shock before": self._lopsided,
+            "their mean is not zero": self._biased,
+            f"they do not follow the {self._residuals.law.label} law": self.wrong_law,
+        }
+        others = [fault for fault, is_present in faults.items() if is_present]
         if not others:
-            return first + " No other check objects." * (self.autocorrelated is False)
+            return f"{first} No other check objects." if self.autocorrelated is False else first
         return f"{first} {'But' if self.autocorrelated is False else 'Also,'} {listing(others)}."
 
     def _missing_term(self) -> str:
-        found = self._found
-        if found.kind == "raw":
+        residuals = self._residuals
+        if residuals.kind == "raw":
             return "Fit a Box-Jenkins model to use the autocorrelation."
-        period = found.period if found.period > 1 else usual_period(found.series.index)
-        table = correlogram(found, min(max(self.lags, period), found.spaced.size // 2))
+        period = residuals.period if residuals.period > 1 else usual_period(residuals.series.index)
+        table = correlogram(residuals, min(max(self.lags, period), residuals.spaced.size // 2))
         if table["acf"].iloc[0] > 0.9:
             return "The residuals wander like the series itself: take a difference."
         lag = int(np.argmax(table["acf"].abs() / table["robust_band"])) + 1
@@ -131,7 +146,7 @@ class Checkup(Displayed):
     @property
     def advice(self) -> tuple[str, ...]:
         """What to try next, most pressing first."""
-        kind, normal = self._found.kind, isinstance(self._found.law, Normal)
+        kind, normal = self._residuals.kind, isinstance(self._residuals.law, Normal)
         steps = [] if self.autocorrelated is False else [self._missing_term()]
         if self._biased:
             steps.append(
@@ -161,11 +176,11 @@ class Checkup(Displayed):
         return tuple(steps)
 
 
-def _clusters_remain(found: Residuals, lags: int) -> bool:
+def _clusters_remain(residuals: Residuals, lags: int) -> bool:
     """Autocorrelated values have autocorrelated squares, so test what an autoregression leaves."""
-    x, lags = found.spaced, min(lags, found.values.size // 4)
+    x, lags = residuals.spaced, min(lags, residuals.values.size // 4)
     past = basis(lagged(x, range(1, lags + 1))[:, lags:])
-    left = np.where(found.series.notna()[lags:], x[lags:] - x[lags:] @ past.T @ past, np.nan)
+    left = np.where(residuals.series.notna()[lags:], x[lags:] - x[lags:] @ past.T @ past, np.nan)
     try:
         return mcleod_li(left, lags).rejected
     except InputError:  # too few are left to tell
@@ -173,28 +188,65 @@ def _clusters_remain(found: Residuals, lags: int) -> bool:
 
 
 def check(subject: Subject, lags: int | None = None, resolution: int | None = None) -> Checkup:
-    """Run every test. One that needs more lags than it is given is left out."""
-    found = residuals_of(subject, "A check of the residuals")
-    lags = found.lags(lags)
+    """Run every test of the residuals, and read them together.
+
+    A test that needs more lags than it is given is left out.
+
+    Parameters
+    ----------
+    subject : fit, Series or array
+        A fitted model, whose standardised residuals are taken, or the values of a series in any
+        unit, oldest first. Missing values are gaps.
+    lags : int, optional
+        How many periods to look back: at most 400, and half of the sample. By default 12 or two
+        seasons, within a quarter of the sample, but at least two more than the AR and MA terms.
+    resolution : int, optional
+        That of the wavelet test, from 1 to 6. By default 2, or 1 for fewer than 20 values.
+
+    Returns
+    -------
+    Checkup
+        The tests, a verdict, and what to try next.
+
+    Raises
+    ------
+    InputError
+        If there are fewer than 10 values, they all have one size, or they are too few for `lags` or
+        `resolution`.
+
+    Examples
+    --------
+    >>> noise = np.random.default_rng(0).normal(size=200)
+    >>> checkup = diagnostics.check(noise.cumsum())
+    >>> checkup.status, checkup.autocorrelated
+    ('failed', True)
+    """
+    residuals = residuals_of(subject, "A check of the residuals")
+    lags = residuals.lags(lags)
     if resolution is None:
-        resolution = 2 if found.values.size >= needs(2) else 1
-    tests = {"zero_mean": zero_mean(found)}
-    if lags > found.mean_terms:
-        tests |= {"box_pierce": box_pierce(found, lags), "ljung_box": ljung_box(found, lags)}
-    tests["weak_portmanteau"] = weak_portmanteau(found, lags)
-    tests["wavelet_test"] = wavelet_test(found, resolution)
-    if lags > found.variance_terms:
-        tests["mcleod_li"] = mcleod_li(found, lags)
-    tests["arch_lm"] = arch_lm(found, min(lags, found.values.size // 4))
-    tests |= {test.__name__: test(found) for test in (sign_bias, jarque_bera, shapiro_wilk)}
+        resolution = 2 if residuals.values.size >= needs(2) else 1
+    tests = {"zero_mean": zero_mean(residuals)}
+    if lags > residuals.mean_terms:
+        tests |= {
+            "box_pierce": box_pierce(residuals, lags),
+            "ljung_box": ljung_box(residuals, lags),
+        }
+    tests["weak_portmanteau"] = weak_portmanteau(residuals, lags)
+    tests["wavelet_test"] = wavelet_test(residuals, resolution)
+    if lags > residuals.variance_terms:
+        tests["mcleod_li"] = mcleod_li(residuals, lags)
+    tests["arch_lm"] = arch_lm(residuals, min(lags, residuals.values.size // 4))
+    tests |= {test.__name__: test(residuals) for test in (sign_bias, jarque_bera, shapiro_wilk)}
     flagged = [name for name in _ARCH_TESTS if name in tests and tests[name].rejected]
     echo = (
-        bool(flagged) and tests["weak_portmanteau"].rejected and not _clusters_remain(found, lags)
+        bool(flagged)
+        and tests["weak_portmanteau"].rejected
+        and not _clusters_remain(residuals, lags)
     )
-    for name in flagged * echo:
+    if echo:
         doubt = "It rejects, but only because the values themselves are autocorrelated."
-        tests[name] = replace(tests[name], verdict=doubt)
-    checkup = Checkup(tests, lags, resolution, found, echo)
+        tests |= {name: replace(tests[name], verdict=doubt) for name in flagged}
+    checkup = Checkup(tests, lags, resolution, residuals, echo)
     for name in {"box_pierce", "ljung_box"} & set(tests):
         if checkup.arch_effects and tests[name].rejected:
             doubt = "It rejects, but its p-value does not hold under ARCH effects."

@@ -101,13 +101,13 @@ def without_ends(series: pd.Series) -> pd.Series:
 
 def residuals_of(subject: Subject, purpose: str, minimum: int = MIN_OBSERVATIONS) -> Residuals:
     if isinstance(getattr(type(subject), "_checked", None), property):
-        found = cast(Fitted, subject)._checked
-        if found.values.size < minimum:
+        residuals = cast(Fitted, subject)._checked
+        if residuals.values.size < minimum:
             raise InputError(
                 f"{purpose} needs at least {minimum:,} observations, and there are "
-                f"{found.values.size:,}."
+                f"{residuals.values.size:,}."
             )
-        return found
+        return residuals
     series = without_ends(with_gaps(as_series(subject, minimum, purpose, gaps=True)))  # type: ignore[arg-type]
     return Residuals(series / series.std(ddof=0), "raw")
 

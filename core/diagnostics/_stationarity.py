@@ -26,7 +26,15 @@ _HEADLINES = {
 
 @dataclass(frozen=True, eq=False)
 class Stationarity(Displayed):
-    """`clear` is False when ADF and KPSS point different ways, or neither can tell."""
+    """What `stationarity` concludes from the unit-root tests and KPSS.
+
+    Attributes
+    ----------
+    conclusion : str
+        "stationary", "trend-stationary" or "needs differencing".
+    clear : bool
+        False when ADF and KPSS point different ways, or neither can tell.
+    """
 
     conclusion: Conclusion
     clear: bool
@@ -37,14 +45,15 @@ class Stationarity(Displayed):
     def tests(self) -> tuple[TestResult, ...]:
         """ADF, Phillips-Perron and KPSS in each form, and Zivot-Andrews if it can be run."""
         x, forms = self._series, ("none", "mean", "linear")
-        found = [adf(x, form) for form in forms]
-        found += [test(x, form) for test in (phillips_perron, kpss) for form in forms[1:]]
+        tests = [adf(x, form) for form in forms]
+        tests += [test(x, form) for test in (phillips_perron, kpss) for form in forms[1:]]
         with suppress(InputError):
-            found.append(zivot_andrews(x))
-        return tuple(found)
+            tests.append(zivot_andrews(x))
+        return tuple(tests)
 
     @property
     def verdict(self) -> str:
+        """The conclusion and its reason, and whether the other tests agree."""
         text, tests = f"{_HEADLINES[self.conclusion]}: {self._reason}.", self.tests
         rooted = self.conclusion == "needs differencing"
         agrees = tests[4 if self.conclusion == "trend-stationary" else 3].rejected != rooted
@@ -67,46 +76,72 @@ def slope_t_statistic(x: Array) -> float:
 
 
 def stationarity(data: SeriesLike) -> Stationarity:
-    """Stationary, trend-stationary, or in need of differencing. It takes a series, not a fit."""
+    """Tell whether a series is stationary, trend-stationary, or in need of differencing.
+
+    It takes a series, not a fit.
+
+    Parameters
+    ----------
+    data : Series or array
+        The values in any unit, oldest first. Missing values are left out.
+
+    Returns
+    -------
+    Stationarity
+        The conclusion, and the tests behind it.
+
+    Raises
+    ------
+    InputError
+        If there are fewer than 12 values, or they are too regular to test.
+
+    Examples
+    --------
+    >>> noise = np.random.default_rng(0).normal(size=200)
+    >>> diagnostics.stationarity(noise.cumsum()).conclusion
+    'needs differencing'
+    """
     series = observed(data, "A verdict on stationarity")
     root, level = adf(series), kpss(series)
     # Differencing lowers the variance only if this is above one half.
     memory = autocorrelations(series.to_numpy(), 1)[0]
 
-    def found(conclusion: Conclusion, clear: bool, reason: str) -> Stationarity:
+    def concluded(conclusion: Conclusion, clear: bool, reason: str) -> Stationarity:
         return Stationarity(conclusion, clear, reason, series)
 
     if root.rejected and not level.rejected:
-        return found("stationary", True, "ADF rules out a unit root, and KPSS does not object")
+        return concluded("stationary", True, "ADF rules out a unit root, and KPSS does not object")
     # A random walk taken for a trend gets far too narrow bands, so that needs evidence at 1%.
     sloped = adf(series, "linear") if level.p_value < 0.01 else None
     if sloped and sloped.p_value < 0.01:
         line = kpss(series, "linear")
         if line.p_value > (0.01 if sloped.p_value < 0.001 else 0.05):
             if root.rejected and abs(slope_t_statistic(series.to_numpy())) < 1.96:
-                return found(
+                return concluded(
                     "stationary",
                     False,
                     "KPSS objects, but ADF finds no unit root, and there is no trend",
                 )
             reason = "KPSS rules out a fixed mean, and ADF rules out a unit root around a line"
-            return found("trend-stationary", not line.rejected, reason)
+            return concluded("trend-stationary", not line.rejected, reason)
     if level.rejected and not root.rejected:
         reason = "KPSS rules out a fixed mean, and ADF cannot rule out a unit root"
         if sloped and sloped.rejected:
-            return found("needs differencing", False, f"{reason}, except narrowly around a line")
-        return found("needs differencing", True, reason)
+            return concluded(
+                "needs differencing", False, f"{reason}, except narrowly around a line"
+            )
+        return concluded("needs differencing", True, reason)
     if not level.rejected:
         reason = "neither ADF nor KPSS can tell, and differencing {} its variance"
         if memory < 0.5:
-            return found("stationary", False, reason.format("would raise"))
-        return found("needs differencing", False, reason.format("lowers"))
+            return concluded("stationary", False, reason.format("would raise"))
+        return concluded("needs differencing", False, reason.format("lowers"))
     if memory < 0.2:
-        return found("stationary", False, "KPSS objects, but it has almost no memory")
+        return concluded("stationary", False, "KPSS objects, but it has almost no memory")
     if root.p_value < 0.001 and level.p_value > 0.01:
-        return found(
+        return concluded(
             "stationary", False, "ADF firmly rules out a unit root, and KPSS barely objects"
         )
-    return found(
+    return concluded(
         "needs differencing", False, "ADF finds no unit root, but KPSS finds a moving mean"
     )

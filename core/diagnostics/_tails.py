@@ -38,7 +38,17 @@ def clustered(x: Array) -> bool:
 
 @dataclass(frozen=True, eq=False)
 class HeavyTails(Displayed):
-    """`laws` are the Normal, Student and Stable fits, which take the values as independent."""
+    """Three laws fitted by `heavy_tails`, and Hill's index of the same values.
+
+    Attributes
+    ----------
+    laws : mapping of str to law
+        The "Normal", "Student" and "Stable" fits, which take the values as independent.
+    stable : StableFit
+        The fit of the stable law, with its standard errors.
+    values : Series
+        The values that were fitted, without the missing ones.
+    """
 
     laws: Mapping[str, PlainStudent | Stable]
     stable: StableFit
@@ -72,7 +82,7 @@ class HeavyTails(Displayed):
 
     @property
     def best(self) -> str:
-        """By BIC."""
+        """The name of the law that BIC prefers."""
         return str(self.table["bic"].idxmin())
 
     def _distances(self, side: str) -> Array:
@@ -114,10 +124,10 @@ class HeavyTails(Displayed):
 
     @property
     def finite_variance(self) -> bool | None:
-        """None if the evidence is mixed.
+        """Whether the variance is finite, or None if the evidence is mixed.
 
-        Hill's index runs well above alpha for a stable law near 2, so it decides alone only when
-        no law fits.
+        Hill's index runs well above alpha for a stable law near 2, so it decides alone only when no
+        law fits.
         """
         index, error = self.tail_index.to_numpy()[-1, :2]
         if self.misfit:
@@ -135,14 +145,31 @@ class HeavyTails(Displayed):
 
     @property
     def running_variance(self) -> pd.Series:
-        """Of the values so far.
+        """The variance of the values so far, from the 20th on.
 
-        With no variance it jumps at each new extreme, and never settles.
+        With no finite variance it jumps at each new extreme, and never settles.
         """
         return self.values.expanding(20).var().rename("variance")
 
     def rare(self, once_in: float = 1000) -> pd.DataFrame:
-        """By law, the two values passed once in so many periods, and how often they were."""
+        """The two values that are passed once in so many periods, and how often they were.
+
+        Parameters
+        ----------
+        once_in : float, default 1000
+            The number of periods, above 2.
+
+        Returns
+        -------
+        DataFrame
+            By law, and "Observed" if the sample is that long: the `low` and `high` values, the
+            counts seen `below` and `above` them, and the count `expected` on each side.
+
+        Raises
+        ------
+        InputError
+            If `once_in` is out of range.
+        """
         p, x = 1 / check_between("once_in", once_in, 2, 1e12), self.values.to_numpy()
         rows = {name: law.quantile([p, 1 - p]) for name, law in self.laws.items()}
         if x.size * p >= 1:
@@ -155,7 +182,18 @@ class HeavyTails(Displayed):
         )
 
     def survival(self, side: str = "lower") -> pd.DataFrame:
-        """By distance from the median, the share of values beyond it: observed, and by law."""
+        """The share of the values that lie beyond each distance from the median.
+
+        Parameters
+        ----------
+        side : {"lower", "upper"}, default "lower"
+            Which tail.
+
+        Returns
+        -------
+        DataFrame
+            By distance, in the units of the values: the "Observed" share, and that under each law.
+        """
         ordered, middle = self._distances(side), float(self.values.median())
         ranks = np.unique(np.geomspace(1, max(ordered.size // 2, 1), 300).round().astype(int))[
             : ordered.size
@@ -171,6 +209,7 @@ class HeavyTails(Displayed):
 
     @property
     def verdict(self) -> str:
+        """Which law fits best and whether the variance is finite, in words."""
         index, error = self.tail_index.to_numpy()[-1, :2]
         alpha, nu = self.stable.law.alpha, self.table["index"]["Student"]
         if self.misfit:
@@ -195,9 +234,11 @@ class HeavyTails(Displayed):
             if self.best == "Stable"
             else f"a Student law with {nu:.1f} degrees of freedom"
         )
-        excess = f", and the stable law (alpha {alpha:.2f}) overstates the rarest moves"
+        finite = "so the variance is finite"
+        if alpha < 1.95:
+            finite += f", and the stable law (alpha {alpha:.2f}) overstates the rarest moves"
         ending = {
-            True: "so the variance is finite" + excess * (alpha < 1.95),
+            True: finite,
             False: "and the variance may well be infinite",
             None: "so it is unclear whether the variance is finite",
         }[self.finite_variance]
@@ -208,22 +249,45 @@ class HeavyTails(Displayed):
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        x, found = self.values.to_numpy(), [f"Stable law: {text}" for text in self.stable.warnings]
+        """Sentences on the stable fit, and on any sign that the values are not independent."""
+        x, texts = self.values.to_numpy(), [f"Stable law: {text}" for text in self.stable.warnings]
         ranks = self.values.rank().to_numpy()
         if np.corrcoef(ranks[1:], ranks[:-1])[0, 1] > 0.3:
-            found.append(
+            texts.append(
                 "Each value is close to the one before, so they are not independent draws. Look "
                 "at their changes, or at a model's residuals."
             )
         elif clustered(x):
-            found.append(
+            texts.append(
                 "Large moves come in clusters. These laws describe the long run, not the "
                 "next period, and their standard errors are too small."
             )
-        return tuple(found)
+        return tuple(texts)
 
 
 def heavy_tails(data: SeriesLike) -> HeavyTails:
+    """Measure how heavy the tails are, by fitting the normal, Student and stable laws.
+
+    Parameters
+    ----------
+    data : Series or array
+        The values in any unit, oldest first. Missing values are left out.
+
+    Returns
+    -------
+    HeavyTails
+        The laws, Hill's index and a verdict, in the units of `data`.
+
+    Raises
+    ------
+    InputError
+        If there are fewer than 100 values.
+
+    Examples
+    --------
+    >>> diagnostics.heavy_tails(np.random.default_rng(0).standard_t(3, 500)).best
+    'Student'
+    """
     values = as_series(data, MIN_OBSERVATIONS, "A study of the tails", gaps=True).dropna()
     stable, x = fit_stable(values), values.to_numpy()
     normal = Stable(2, 0, float(x.std()) / 2**0.5, float(x.mean()))
@@ -237,12 +301,29 @@ def heavy_tails(data: SeriesLike) -> HeavyTails:
 def variogram(subject: Subject, lags: int | None = None) -> pd.Series:
     """The mean squared change over each lag, against that over one.
 
-    It is flat at 1 for white noise.
+    Parameters
+    ----------
+    subject : fit, Series or array
+        A fitted model, whose standardised residuals are taken, or the values of a series in any
+        unit, oldest first. Missing values are gaps.
+    lags : int, optional
+        The last lag: at most 400, and half of the sample. By default 40, within a quarter of the
+        sample.
+
+    Returns
+    -------
+    Series
+        By lag from 1. It is flat at 1 for white noise.
+
+    Raises
+    ------
+    InputError
+        If there are fewer than 10 values, or `lags` is out of range.
     """
-    found = residuals_of(subject, "A variogram")
+    residuals = residuals_of(subject, "A variogram")
     x, reach = (
-        found.series.to_numpy(),
-        range(1, found.lags(lags or min(40, len(found.series) // 4)) + 1),
+        residuals.series.to_numpy(),
+        range(1, residuals.lags(lags or min(40, len(residuals.series) // 4)) + 1),
     )
     squares = np.array([np.nanmean((x[lag:] - x[:-lag]) ** 2) for lag in reach])
     return pd.Series(squares / squares[0], pd.Index(reach, name="lag"), name="variogram")

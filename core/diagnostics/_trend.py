@@ -20,7 +20,23 @@ MAX_PERIOD = 60
 
 
 def difference_sign(data: SeriesLike) -> TestResult:
-    """Counts the rises, leaving out repeated values. It assumes that the values are independent."""
+    """Test for a trend by counting the rises, leaving out repeated values.
+
+    Parameters
+    ----------
+    data : Series or array
+        The values in any unit, oldest first. Missing values are left out.
+
+    Returns
+    -------
+    TestResult
+        The null hypothesis is that the values are independent, with no trend.
+
+    Raises
+    ------
+    InputError
+        If there are fewer than 12 values.
+    """
     changes = np.diff(observed(data, "The difference-sign test").to_numpy())
     rises, moves = int(np.sum(changes > 0)), int(np.sum(changes != 0))
     z = (rises - moves / 2) / math.sqrt((moves + 2) / 12)
@@ -36,10 +52,28 @@ def difference_sign(data: SeriesLike) -> TestResult:
 
 
 def trend_test(data: SeriesLike, period: int = 1) -> TestResult:
-    """The slope of a line if ADF rules out a unit root around it at 1%, or else the mean change.
+    """Test for a linear trend, in a way that a random walk does not fool.
 
-    A line through a random walk has a "significant" slope most of the time. With a `period`, it is
-    the change in each cycle's mean, since seasonal swings would hide the trend.
+    It tests the slope of a line if ADF rules out a unit root around it at 1%, or else the mean
+    change: a line through a random walk has a "significant" slope most of the time.
+
+    Parameters
+    ----------
+    data : Series or array
+        The values in any unit, oldest first. Missing values are left out.
+    period : int, default 1
+        The length of a season, up to 60. Above 1, the change in each cycle's mean is tested, since
+        seasonal swings would hide the trend.
+
+    Returns
+    -------
+    TestResult
+        The null hypothesis is that there is no linear trend.
+
+    Raises
+    ------
+    InputError
+        If there are fewer than 12 values or three cycles, or they are too regular to test.
     """
     series = observed(data, "The trend test")
     x, df = series.to_numpy(), len(series) - 2
@@ -100,6 +134,25 @@ def seasonality_test(data: SeriesLike, period: int) -> TestResult:
     """Fisher's F for the seasons, in the two-way analysis of variance by cycle and by season.
 
     It is run on the changes if they vary less than the values do around a line.
+
+    Parameters
+    ----------
+    data : Series or array
+        The values in any unit, oldest first. Missing values are gaps, so the others keep their
+        seasons.
+    period : int
+        The length of a season in periods, from 2 to 60.
+
+    Returns
+    -------
+    TestResult
+        The null hypothesis is that no pattern repeats every `period` periods.
+
+    Raises
+    ------
+    InputError
+        If `period` is out of range, there are fewer than 2 `period` + 2 values, or the seasons are
+        not seen more than once.
     """
     purpose = "The seasonality test"
     x = _values(data, period, purpose)
@@ -119,9 +172,28 @@ def seasonality_test(data: SeriesLike, period: int) -> TestResult:
 
 
 def buys_ballot(data: SeriesLike, period: int) -> TestResult:
-    """The slope of each cycle's standard deviation on its mean.
+    """Test whether a season adds to the trend or multiplies it.
 
-    Above zero, the scheme multiplies.
+    The statistic is the slope of each cycle's standard deviation on its mean. Above zero, the
+    scheme multiplies.
+
+    Parameters
+    ----------
+    data : Series or array
+        The values in any unit, oldest first. Missing values are gaps, so the others keep their
+        seasons.
+    period : int
+        The length of a season in periods, from 2 to 60.
+
+    Returns
+    -------
+    TestResult
+        The null hypothesis is that the swings do not grow with the level.
+
+    Raises
+    ------
+    InputError
+        If `period` is out of range, or there are not three cycles with few values missing.
     """
     purpose = "The Buys-Ballot test"
     table = _cycles(_values(data, period, purpose), period)

@@ -70,7 +70,26 @@ def _most_lags(n: int) -> int:
 def adf(data: SeriesLike, trend: str = "mean", lags: int | None = None) -> TestResult:
     """The augmented Dickey-Fuller t test, with MacKinnon's p-value.
 
-    By default AIC picks the lags.
+    Parameters
+    ----------
+    data : Series or array
+        The values in any unit, oldest first. Missing values are left out.
+    trend : {"mean", "none", "linear"}, default "mean"
+        What the series may be stationary around.
+    lags : int, optional
+        The lagged changes in the regression, at most 400 and a third of the sample. By default AIC
+        picks them.
+
+    Returns
+    -------
+    TestResult
+        The null hypothesis is that the series has a unit root.
+
+    Raises
+    ------
+    InputError
+        If there are fewer than 12 values, or they are too regular to test, or `trend` or `lags` is
+        not allowed.
     """
     series = observed(data, "ADF")
     search = {"max_lags": _most_lags(len(series))} if lags is None else {}
@@ -78,14 +97,58 @@ def adf(data: SeriesLike, trend: str = "mean", lags: int | None = None) -> TestR
 
 
 def phillips_perron(data: SeriesLike, trend: str = "mean", lags: int | None = None) -> TestResult:
-    """The Z-tau statistic, by default with 4 (n / 100)^(1/4) lags in the long-run variance."""
+    """The Phillips-Perron test for a unit root, by the Z-tau statistic.
+
+    Parameters
+    ----------
+    data : Series or array
+        The values in any unit, oldest first. Missing values are left out.
+    trend : {"mean", "none", "linear"}, default "mean"
+        What the series may be stationary around.
+    lags : int, optional
+        The lags in the long-run variance, at most 400 and a third of the sample. By default 4 (n /
+        100)^(1/4).
+
+    Returns
+    -------
+    TestResult
+        The null hypothesis is that the series has a unit root.
+
+    Raises
+    ------
+    InputError
+        If there are fewer than 12 values, or they are too regular to test, or `trend` or `lags` is
+        not allowed.
+    """
     series = observed(data, "Phillips-Perron")
     lags = int(4 * (len(series) / 100) ** 0.25) if lags is None else lags
     return _unit_root("Phillips-Perron", _run("PhillipsPerron", series, trend, lags), trend)
 
 
 def kpss(data: SeriesLike, trend: str = "mean", lags: int | None = None) -> TestResult:
-    """Here stationarity is the null hypothesis. By default the data pick the lags (Hobijn 2004)."""
+    """The KPSS test, in which stationarity is the null hypothesis.
+
+    Parameters
+    ----------
+    data : Series or array
+        The values in any unit, oldest first. Missing values are left out.
+    trend : {"mean", "linear"}, default "mean"
+        What the series may be stationary around.
+    lags : int, optional
+        The lags in the long-run variance, at most 400 and a third of the sample. By default the
+        data pick them (Hobijn 2004).
+
+    Returns
+    -------
+    TestResult
+        The null hypothesis is that the series is stationary around `trend`.
+
+    Raises
+    ------
+    InputError
+        If there are fewer than 12 values, or they are too regular to test, or `trend` or `lags` is
+        not allowed.
+    """
     series, test = observed(data, "KPSS"), None
     if lags is None:
         with suppress(InputError):
@@ -105,9 +168,31 @@ def kpss(data: SeriesLike, trend: str = "mean", lags: int | None = None) -> Test
 
 
 def zivot_andrews(data: SeriesLike, trend: str = "linear", lags: int | None = None) -> TestResult:
-    """A unit root, against a trend with one break in level, and for "linear" in slope too.
+    """Test a unit root against a trend with one break.
 
-    By default BIC picks the lags. A series of over 6,000 values is thinned to every k-th.
+    A series of over 6,000 values is thinned to every k-th.
+
+    Parameters
+    ----------
+    data : Series or array
+        The values in any unit, oldest first. Missing values are left out.
+    trend : {"linear", "mean"}, default "linear"
+        The break is in the level, and for "linear" in the slope too.
+    lags : int, optional
+        The lagged changes in the regression, at most 400 and a third of the sample. By default BIC
+        picks them.
+
+    Returns
+    -------
+    TestResult
+        The null hypothesis is that the series has a unit root. If it is rejected, the verdict dates
+        the break.
+
+    Raises
+    ------
+    InputError
+        If there are fewer than 30 values, or they are too regular to test, or `trend` or `lags` is
+        not allowed.
     """
     series = observed(data, "Zivot-Andrews", 30)
     step = math.ceil(len(series) / _BREAK_SEARCH)
@@ -116,7 +201,9 @@ def zivot_andrews(data: SeriesLike, trend: str = "linear", lags: int | None = No
     search = {"max_lags": most, "method": "bic"} if lags is None else {}
     test = _run("ZivotAndrews", series, trend, lags, **search)
     when = label(series.index[int(np.nanargmin(test._all_stats))])
-    used = count(test.lags, "lag") + f", on one value in {step}" * (step > 1)
+    used = count(test.lags, "lag")
+    if step > 1:
+        used += f", on one value in {step}"
     return make_test_result(
         "Zivot-Andrews, around a broken trend",
         "The series has a unit root",

@@ -45,24 +45,61 @@ def _residuals(subject: Subject, resolution: int) -> Residuals:
 
 
 def wavelet_test(subject: Subject, resolution: int = 2) -> TestResult:
-    """W_J, chi-square with 2^J degrees of freedom. It holds under ARCH effects.
+    """Liou's test that the spectrum is flat, which holds under ARCH effects.
 
-    A higher resolution J sees narrower peaks in the spectrum, such as those of a long season.
+    The statistic W_J is chi-square with 2^J degrees of freedom.
+
+    Parameters
+    ----------
+    subject : fit, Series or array
+        A fitted model, whose standardised residuals are taken, or the values of a series in any
+        unit, oldest first. Missing values are gaps.
+    resolution : int, default 2
+        J, from 1 to 6. A higher one sees narrower peaks in the spectrum, such as those of a long
+        season.
+
+    Returns
+    -------
+    TestResult
+        The null hypothesis is that the values are uncorrelated.
+
+    Raises
+    ------
+    InputError
+        If `resolution` is out of range, or there are fewer than 5 times 2^J values.
     """
-    found = _residuals(subject, resolution)
-    e = found.spaced / found.spaced.std()
-    weights, estimated = franklin_weights(resolution, e.size - 1), basis(found.sensitivities())
+    residuals = _residuals(subject, resolution)
+    e = residuals.spaced / residuals.spaced.std()
+    weights, estimated = franklin_weights(resolution, e.size - 1), basis(residuals.sensitivities())
     weights = basis(weights - weights @ estimated.T @ estimated)
     directions = basis(e * past_sums(weights, e))
     statistic = float(np.sum(directions.sum(axis=1) ** 2))
     p = chdtrc(max(len(directions), 1), statistic)
-    return uncorrelated("Wavelet (Liou)", found, statistic, p, f"at resolution {resolution}")
+    return uncorrelated("Wavelet (Liou)", residuals, statistic, p, f"at resolution {resolution}")
 
 
 def spectrum(subject: Subject, resolution: int = 2) -> pd.DataFrame:
-    """The `periodogram` and its `wavelet` estimate, by frequency in cycles per period.
+    """The spectral density, relative to white noise of the same variance.
 
-    Both are relative to white noise of the same variance, whose spectrum is 1 throughout.
+    Parameters
+    ----------
+    subject : fit, Series or array
+        A fitted model, whose standardised residuals are taken, or the values of a series in any
+        unit, oldest first. Missing values are gaps.
+    resolution : int, default 2
+        J, from 1 to 6. A higher one sees narrower peaks in the spectrum, such as those of a long
+        season.
+
+    Returns
+    -------
+    DataFrame
+        The `periodogram` and its `wavelet` estimate, by frequency in cycles per period. The
+        spectrum of white noise is 1 throughout.
+
+    Raises
+    ------
+    InputError
+        If `resolution` is out of range, or there are fewer than 5 times 2^J values.
     """
     x = _residuals(subject, resolution).spaced
     e, n = x / x.std(), x.size

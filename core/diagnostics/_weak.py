@@ -53,16 +53,18 @@ def imhof(x: float, weights: Array) -> float:
     return min(max(tail if upper else 1 + tail, 0.0), 1.0)
 
 
-def moments(found: Residuals, lags: int, order: int | None) -> tuple[Array, Array]:
+def moments(residuals: Residuals, lags: int, order: int | None) -> tuple[Array, Array]:
     """The autocorrelations, and n times their covariance."""
-    e = found.spaced / found.spaced.std()
+    e = residuals.spaced / residuals.spaced.std()
     past = lagged(e, range(1, lags + 1))
-    slopes = basis(past_sums(found.sensitivities(), e))
+    slopes = basis(past_sums(residuals.sensitivities(), e))
     mix = np.hstack([np.eye(lags), -past @ slopes.T / math.sqrt(e.size)])
     products = e * np.vstack([past, slopes * math.sqrt(e.size)])
     # A GARCH fit does not minimise these squares, so the part that least squares would have
     # removed is still there.
-    rho = mix @ products.mean(axis=1) if found.kind == "volatility" else autocorrelations(e, lags)
+    rho = (
+        mix @ products.mean(axis=1) if residuals.kind == "volatility" else autocorrelations(e, lags)
+    )
     gain = _MOST_GAIN if order is None else math.inf
     return rho, mix @ long_run_covariance(products, order, gain=gain) @ mix.T
 
@@ -72,13 +74,32 @@ def weak_portmanteau(
 ) -> TestResult:
     """Ljung-Box with a p-value that holds under ARCH effects, for any number of lags.
 
-    `var_order` fixes the order of the VAR behind the long-run covariance, in place of BIC's choice.
+    Parameters
+    ----------
+    subject : fit, Series or array
+        A fitted model, whose standardised residuals are taken, or the values of a series in any
+        unit, oldest first. Missing values are gaps.
+    lags : int, optional
+        How many periods to look back: at most 400, and half of the sample. By default 12 or two
+        seasons, within a quarter of the sample, but at least two more than the AR and MA terms.
+    var_order : int, optional
+        The order of the VAR behind the long-run covariance, at most 20. By default BIC chooses it.
+
+    Returns
+    -------
+    TestResult
+        The null hypothesis is that the values are uncorrelated.
+
+    Raises
+    ------
+    InputError
+        If there are fewer than 10 values, or too few for `lags` or `var_order`.
     """
-    found = residuals_of(subject, f"The {NAME} test")
-    lags, n = found.lags(lags), found.spaced.size
+    residuals = residuals_of(subject, f"The {NAME} test")
+    lags, n = residuals.lags(lags), residuals.spaced.size
     if var_order is not None:
-        check_count("var_order", var_order, 0, min(20, n // (2 * (lags + found.mean_terms))))
-    rho, covariance = moments(found, lags, var_order)
+        check_count("var_order", var_order, 0, min(20, n // (2 * (lags + residuals.mean_terms))))
+    rho, covariance = moments(residuals, lags, var_order)
     statistic = ljung_box_statistic(rho, n)
     p = imhof(statistic, np.linalg.eigvalsh(covariance).astype(float))
-    return uncorrelated(NAME, found, statistic, p, f"within {count(lags, 'lag')}")
+    return uncorrelated(NAME, residuals, statistic, p, f"within {count(lags, 'lag')}")

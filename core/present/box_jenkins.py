@@ -1,7 +1,7 @@
 """A Box-Jenkins model: its estimates, checks and forecast."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import pandas as pd
@@ -143,19 +143,12 @@ def fan(study: Study, forecast: pd.DataFrame, checkup: Checkup) -> Iterator[Bloc
 
 
 def forecasts(study: Study, forecast: pd.DataFrame) -> Iterator[Block]:
-    titles = {
-        "median": "Forecast",
-        "lower_95": "95% from",
-        "lower_80": "80% from",
-        "upper_80": "80% to",
-        "upper_95": "95% to",
-    }
-    columns = {name: (title, study.target.write) for name, title in titles.items()}
-    yield table_of(forecast, "Forecasts", "For", columns)
+    table = tables.forecast_table(forecast, study.target.write)
+    yield replace(table, title="Forecasts", source=forecast)
 
 
 def _errors_table(evaluation: arima.Evaluation, write: Callable[[float], str]) -> Table:
-    scores = {
+    scores: dict[str, tuple[str, Callable[[float], str]]] = {
         "mae": ("MAE", write),
         "rmse": ("RMSE", write),
         "coverage": (f"In the {100 * evaluation.level:g}% band", partial(percent, decimals=0)),
@@ -185,7 +178,7 @@ def track_record(study: Study, evaluation: arima.Evaluation) -> Iterator[Block]:
 
 
 def _brief_answer(fit: ArimaFit, criterion: str | None = None) -> Iterator[Block]:
-    """For a fit that comes with no dataset, and that may be too short to check."""
+    """For a fit that comes with no dataset, and whose residuals may not bear testing."""
     target = Target(fit.data, period=fit.model._orders.period)
     study = Study(target, fit, criterion or "bic", criterion is not None)
     try:

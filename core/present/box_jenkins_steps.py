@@ -1,6 +1,6 @@
 """The steps before a Box-Jenkins model is estimated: transform, test for stationarity, identify."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 
 import pandas as pd
 
@@ -189,9 +189,10 @@ def best_candidate(selection: arima.Selection) -> Iterator[Block]:
 
 
 def candidates(selection: arima.Selection) -> Iterator[Block]:
-    scores = {key: (name, "{:,.1f}".format) for key, name in CRITERIA.items()}
-    notes = {"notes": ("Notes", str)} if selection.table["notes"].any() else {}
-    columns = {"model": ("Model", str), **scores, **notes}
+    columns: dict[str, tuple[str, Callable[[float], str]]] = {"model": ("Model", str)}
+    columns |= {key: (name, "{:,.1f}".format) for key, name in CRITERIA.items()}
+    if selection.table["notes"].any():
+        columns["notes"] = "Notes", str
     yield table_of(selection.table, "Candidates, best first", "Rank", columns)
 
 

@@ -16,10 +16,11 @@ from ..data import Dataset
 from ..diagnostics import Checkup
 from ..diagnostics._arch import shocks
 from ..diagnostics._checkup import PORTMANTEAUS
-from ..diagnostics._residuals import Fitted, residuals_of
+from ..diagnostics._residuals import Residuals, residuals_of
 from ..diagnostics._wavelet import MAX_RESOLUTION, needs
 from ..garch import Garch, GarchFit
 from ..risk.methods._garch_base import DEFAULT_MODEL
+from ..tvarma import TvArmaFit
 from .blocks import Block, Box, Bullets, Caption, Chart, Heading, Metric, Metrics, Row, Table
 from .box_jenkins_study import Target
 from .display import summary
@@ -28,7 +29,7 @@ from .position_risk import PositionRisk
 from .specs import source
 from .tables import table_of_tests
 
-Tested = Fitted
+Tested = ArimaFit | GarchFit | TvArmaFit | Residuals
 
 
 @dataclass(frozen=True, eq=False)
