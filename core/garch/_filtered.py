@@ -33,7 +33,15 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Simulation(Displayed):
-    """Simulated futures: a row for each period ahead, a column for each path."""
+    """Simulated futures, with a row for each period ahead and a column for each path.
+
+    Attributes
+    ----------
+    values : DataFrame
+        The value of each period (not cumulative), in the units of the data.
+    volatility : DataFrame
+        Its standard deviation, given the path so far.
+    """
 
     values: pd.DataFrame
     volatility: pd.DataFrame
@@ -41,7 +49,15 @@ class Simulation(Displayed):
 
 @dataclass(frozen=True, eq=False)
 class Filtered(Displayed, Process):
-    """Every series here is in the units of the data, and dated by the period that it is for."""
+    """A GARCH model run over data with known parameters, as `Garch.filter` gives it.
+
+    Every series here is in the units of the data, and dated by the period that it is for.
+
+    Attributes
+    ----------
+    model : Garch
+        The specification.
+    """
 
     model: "Garch"
     _data: pd.Series = field(repr=False)
@@ -70,10 +86,12 @@ class Filtered(Displayed, Process):
 
     @property
     def nobs(self) -> int:
+        """The number of observations."""
         return len(self._data)
 
     @property
     def data(self) -> pd.Series:
+        """A copy of the observations."""
         return self._data.copy()
 
     @property
@@ -83,6 +101,7 @@ class Filtered(Displayed, Process):
 
     @property
     def residuals(self) -> pd.Series:
+        """Each observation less its mean, given the periods before it."""
         return self._row(slots.RESIDUAL, "residual")
 
     @property
@@ -91,6 +110,7 @@ class Filtered(Displayed, Process):
 
     @property
     def std_residuals(self) -> pd.Series:
+        """Each residual over its volatility."""
         return pd.Series(self._shocks, self._data.index, name="standardised residual")
 
     @property
@@ -108,10 +128,28 @@ class Filtered(Displayed, Process):
 
     @cached_property
     def loglik(self) -> float:
+        """The log-likelihood of the observations, at these parameters."""
         return float(np.sum(self.law.logpdf(self.std_residuals) - np.log(self.volatility)))
 
     def filter(self, data: SeriesLike) -> "Filtered":
-        """Carry on over the observations that follow these, with the same parameters."""
+        """Carry on over the observations that follow these, with the same parameters.
+
+        Parameters
+        ----------
+        data : Series or array
+            The new observations only, in the same units. Undated ones take the next dates.
+
+        Returns
+        -------
+        Filtered
+            Its series cover the new observations, and its forecasts start after them.
+
+        Raises
+        ------
+        InputError
+            If the new dates do not follow the old, a value is missing, or the variance
+            overflows or falls to zero.
+        """
         new = as_series(data, 1, "Filtering", varying=False)
         new.index = following(self._calendar, new.index)
         return Filtered(self._layout, self._theta, self.model, new, self)._runnable()
@@ -124,7 +162,29 @@ class Filtered(Displayed, Process):
         bootstrap: bool = False,
         seed: int | np.random.Generator = 0,
     ) -> Simulation:
-        """Future paths. Shocks come from the law or, with `bootstrap`, from the residuals."""
+        """Draw paths that carry on from the last observation.
+
+        Parameters
+        ----------
+        horizon : int
+            The number of periods ahead, up to 1,000.
+        paths : int, default 1000
+            The number of paths.
+        bootstrap : bool, default False
+            Draw the shocks from the standardised residuals, and not from the law.
+        seed : int or numpy.random.Generator, default 0
+            The same seed gives the same draws.
+
+        Returns
+        -------
+        Simulation
+            The values and volatilities of each path.
+
+        Raises
+        ------
+        InputError
+            If the horizon or the number of paths is out of range.
+        """
         check_simulation(horizon, paths)
         rng, size = generator(seed), (paths, horizon)
         shocks = rng.choice(self._shocks, size) if bootstrap else self.law.sample(size, rng)
@@ -142,9 +202,29 @@ class Filtered(Displayed, Process):
     ) -> pd.DataFrame:
         """The mean, volatility and variance of each period ahead (not cumulative).
 
-        "analytic" takes the expectation of the quantity that the equation is written in. That is
-        the expected variance, except beyond one step for EGARCH (log variance) and APARCH
-        (sigma^delta), where "simulation" gives the expected variance instead.
+        Parameters
+        ----------
+        horizon : int, default 10
+            The number of periods ahead, up to 1,000.
+        method : {"analytic", "simulation"}, default "analytic"
+            "analytic" takes the expectation of the quantity that the equation is written in.
+            That is the expected variance, except beyond one step for EGARCH (log variance) and
+            APARCH (sigma^delta), where "simulation" gives the expected variance instead.
+        paths : int, default 20000
+            The number of paths, for "simulation".
+        seed : int or numpy.random.Generator, default 0
+            The same seed gives the same draws.
+
+        Returns
+        -------
+        DataFrame
+            `mean`, `volatility` and `variance` in the units of the data, by the period that
+            they are for.
+
+        Raises
+        ------
+        InputError
+            If the method is unknown, or the horizon or the number of paths is out of range.
         """
         check_draws(paths, seed)
         check_count("The horizon", horizon, 1, MAX_HORIZON)
@@ -160,7 +240,18 @@ class Filtered(Displayed, Process):
         return pd.DataFrame(columns, future_index(self._calendar, horizon))
 
     def news_impact(self, shocks: ArrayLike | None = None) -> pd.Series:
-        """The next volatility after each shock, from the average volatility (Engle and Ng 1993)."""
+        """The next volatility after each shock, from the average volatility (Engle and Ng 1993).
+
+        Parameters
+        ----------
+        shocks : array, optional
+            In the units of the data. By default, 201 from -5 to 5 times the average volatility.
+
+        Returns
+        -------
+        Series
+            The volatility, indexed by the shock.
+        """
         layout, theta = self._layout, self._theta
         terms, (slope, constant) = layout.terms(theta), self._response
         sigma = math.sqrt(np.mean(self._tape[slots.SIGMA] ** 2))

@@ -35,6 +35,19 @@ def has_collapsed(shocks: Array) -> bool:
 
 @dataclass(frozen=True, eq=False)
 class GarchFit(Filtered, Scored):
+    """A GARCH model fitted to one series, as `Garch.fit` gives it.
+
+    Every figure is in the units of the data, and every series is dated by the period that it is
+    for. `table` has the estimates, `warnings` what to beware of, and `forecast` the periods ahead.
+
+    Attributes
+    ----------
+    model : Garch
+        The specification.
+    converged : bool
+        Whether the search reached a maximum of the likelihood.
+    """
+
     converged: bool
     _loglik: float = field(repr=False)
     _free: Array = field(repr=False)
@@ -43,6 +56,7 @@ class GarchFit(Filtered, Scored):
 
     @cached_property
     def loglik(self) -> float:
+        """The log-likelihood at the estimates."""
         return self._loglik
 
     @property
@@ -52,6 +66,7 @@ class GarchFit(Filtered, Scored):
 
     @property
     def hq(self) -> float:
+        """Hannan and Quinn's information criterion. Lower is better."""
         return self._criteria["hq"]
 
     @cached_property
@@ -98,6 +113,7 @@ class GarchFit(Filtered, Scored):
 
     @property
     def on_bound(self) -> bool:
+        """Whether the estimates lie on a bound, such as zero or that of stationarity."""
         return bool(active_bounds(self._layout, self._free).size)
 
     def _bound_notices(self) -> list[Notice]:
@@ -182,6 +198,7 @@ class GarchFit(Filtered, Scored):
         return pd.concat([params, self.std_errors, robust, p], axis=1)
 
     def summary(self) -> str:
+        """The model, its criteria, persistence, estimates and warnings, as text to print."""
         shown = self.table.map(number).assign(p_value=self.table["p_value"].map(p_value))
         shown.columns = pd.Index(["Estimate", "Std. error", "Robust s.e.", "p-value"])
         lines = [

@@ -36,16 +36,40 @@ def _orders(name: str, pair: object, lowest: int) -> tuple[int, int]:
 
 @dataclass(frozen=True)
 class Garch:
-    """x[t] = level[t] + ARMA errors driven by e[t] = sigma[t]·z[t], estimated jointly.
+    """A GARCH model: x[t] = level[t] + ARMA errors driven by e[t] = sigma[t]·z[t].
 
-    variance  garch, gjr, egarch, qgarch, igarch, aparch or ewma
-    law       of z: normal, t, ged, skew-normal, skew-t or skew-ged
-    order     lags of the shocks and of the variance; (p, 0) is ARCH(p)
-    mean      "constant" (mu is the mean of the process) or "zero"
-    arma      AR and MA orders; MA terms are added, not subtracted
-    in_mean   adds a multiple of the "variance", "std" or "log-variance" to the level
-    start     "backcast" (as arch) or "sample" (as the published benchmark)
-    decay     of EWMA; None estimates it
+    It holds no data. `fit` estimates the mean, the variance and the law jointly.
+
+    Parameters
+    ----------
+    variance : {"garch", "gjr", "egarch", "qgarch", "igarch", "aparch", "ewma"}, default "garch"
+        The equation of sigma.
+    law : {"normal", "t", "ged", "skew-normal", "skew-t", "skew-ged"}, default "normal"
+        The law of z, which has mean 0 and variance 1.
+    order : (int, int), default (1, 1)
+        Lags of the shocks and of the variance, up to 10 each. (p, 0) is ARCH(p).
+    mean : {"constant", "zero"}, default "constant"
+        With "constant", mu is the mean of the process.
+    arma : (int, int), default (0, 0)
+        AR and MA orders, up to 10 each. MA terms are added, not subtracted.
+    in_mean : {"variance", "std", "log-variance"}, optional
+        Add a multiple of this to the level. By default, nothing is added.
+    start : {"backcast", "sample"}, default "backcast"
+        The variance before the first value: as in the arch package, or as in the published
+        benchmark.
+    decay : float or None, default 0.94
+        The weight that EWMA keeps on past variance, between 0 and 1. None estimates it.
+
+    Raises
+    ------
+    InputError
+        If a choice is unknown or out of range, or the order does not suit EWMA or IGARCH.
+
+    Examples
+    --------
+    >>> model = garch.Garch("gjr", "t")
+    >>> model.label
+    'GJR-GARCH(1,1), Student law'
     """
 
     variance: str = "garch"
@@ -87,25 +111,51 @@ class Garch:
 
     @property
     def min_observations(self) -> int:
+        """The fewest values that `fit` takes: 10 for each estimate, and at least 100."""
         return max(MIN_OBSERVATIONS, 10 * len(layout_of(self).free))
 
     def fit(self, data: SeriesLike) -> GarchFit:
-        """Maximum likelihood. The data may be in any unit."""
+        """Estimate the parameters by maximum likelihood.
+
+        Parameters
+        ----------
+        data : Series or array
+            Returns in any unit, oldest first. Missing values are an error.
+
+        Returns
+        -------
+        GarchFit
+            In the units of `data`. Its `warnings` say if it did not converge or is on a bound.
+
+        Raises
+        ------
+        InputError
+            If the data are constant, not finite, or fewer than `min_observations`.
+        QuantailError
+            If the likelihood is not finite on them.
+
+        Examples
+        --------
+        >>> returns = data.sample().select("S&P 500").returns()
+        >>> fit = garch.Garch().fit(returns)
+        >>> fit.params[["alpha1", "beta1"]].round(2).tolist()
+        [0.1, 0.89]
+        """
         layout = layout_of(self)
         series = as_series(data, self.min_observations, "A GARCH fit")
         x = series.to_numpy(copy=True)
         span = np.array([0, x.size], np.int64)
         peaks: list[Optimum] = []
-        found, scale = fit_windows(
+        windows, scale = fit_windows(
             layout, x, span[:1], span[1:], np.array([True]), _TOLERANCE, peaks
         )
-        if found.status[0] == FAILED:
+        if windows.status[0] == FAILED:
             raise QuantailError(f"The likelihood of {self.label} is not finite on these data.")
 
         def at(peak: Optimum, rivals: tuple[GarchFit, ...] = ()) -> GarchFit:
             free, loglik = (
                 snap(layout, peak.free),
-                float(found.loglik[0]) + peaks[0].value - peak.value,
+                float(windows.loglik[0]) + peaks[0].value - peak.value,
             )
             return GarchFit(
                 layout,
@@ -130,7 +180,27 @@ class Garch:
         return at(peaks[0], tuple(map(at, close)))
 
     def filter(self, data: SeriesLike, params: Mapping[str, float] | pd.Series) -> Filtered:
-        """Run the model over `data` from its start-up, with the given parameters."""
+        """Run the model over data from its start-up, with known parameters.
+
+        Parameters
+        ----------
+        data : Series or array
+            Returns, oldest first. Missing values are an error.
+        params : mapping or Series
+            By name, as in a fit's `params`, in the units of `data`. Those that others fix may
+            be left out.
+
+        Returns
+        -------
+        Filtered
+            The volatility and the residuals, and forecasts from the last date.
+
+        Raises
+        ------
+        InputError
+            If a parameter is unknown, missing or out of range, or the variance overflows or
+            falls to zero.
+        """
         layout = layout_of(self)
         series = as_series(data, max(2, layout.depth), "Filtering")
         return Filtered(layout, layout.read(params), self, series, None)._runnable()
@@ -143,7 +213,36 @@ class Garch:
         burn: int = 500,
         seed: int | np.random.Generator = 0,
     ) -> pd.DataFrame:
-        """A series of `n` values from the model, with its true volatility."""
+        """Draw one series from the model.
+
+        Parameters
+        ----------
+        params : mapping or Series
+            By name, as in a fit's `params`. They set the units.
+        n : int
+            The number of values.
+        burn : int, default 500
+            The number of values that are drawn first and thrown away.
+        seed : int or numpy.random.Generator, default 0
+            The same seed gives the same draws.
+
+        Returns
+        -------
+        DataFrame
+            `n` rows, with each `value` and its true `volatility`.
+
+        Raises
+        ------
+        InputError
+            If a parameter is unknown, missing or out of range, or the series explodes or dies
+            out.
+
+        Examples
+        --------
+        >>> params = {"mu": 0, "omega": 0.1, "alpha1": 0.1, "beta1": 0.8}
+        >>> garch.Garch().simulate(params, 250).shape
+        (250, 2)
+        """
         layout = layout_of(self)
         return sample_path(Process(layout, layout.read(params)), n, burn, seed)
 

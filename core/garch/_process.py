@@ -26,6 +26,7 @@ class Process:
 
     @property
     def params(self) -> pd.Series:
+        """The parameters by name, in the units of the data and the form of the equation."""
         return pd.Series(self._layout.publish(self._theta), self._layout.index, name="estimate")
 
     @cached_property

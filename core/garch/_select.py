@@ -21,9 +21,19 @@ _FIGURES = ("n_params", "loglik", *CRITERIA, "persistence")
 
 @dataclass(frozen=True, eq=False)
 class Selection(Displayed):
-    """`table` has a row for each candidate: converged fits first, by the criterion.
+    """GARCH models ranked by an information criterion, as `select` gives them.
 
-    `fits` are under the names in its column `model`.
+    Attributes
+    ----------
+    best : GarchFit
+        The first of the table.
+    criterion : str
+        "aic", "bic" or "hq".
+    fits : mapping of str to GarchFit
+        Each candidate that could be fitted, under its name in the table's column `model`.
+    table : DataFrame
+        A row for each candidate, by rank from 1: converged fits first, by the criterion.
+        Its `notes` have each fit's warnings, or why it failed.
     """
 
     best: GarchFit
@@ -41,7 +51,39 @@ def select(
     criterion: str = "bic",
     progress: Progress | None = None,
 ) -> Selection:
-    """Fit every pair of a variance equation and a law. All other settings come from `base`."""
+    """Fit every pair of a variance equation and a law, and rank them.
+
+    Parameters
+    ----------
+    data : Series or array
+        Returns in any unit, oldest first. Missing values are an error.
+    variances : sequence of str, optional
+        Variance equations, named as in `Garch`. By default, all seven.
+    laws : sequence of str, optional
+        Laws, named as in `Garch`. By default, all six.
+    base : Garch, optional
+        It gives all the other settings. By default, `Garch()`.
+    criterion : {"bic", "aic", "hq"}, default "bic"
+        The lowest wins.
+    progress : callable, optional
+        Called with the number of fits done and their total.
+
+    Returns
+    -------
+    Selection
+        A candidate that fails is a row of its table, and not an error.
+
+    Raises
+    ------
+    InputError
+        If a choice is unknown, the data are too few or not finite, or no model can be fitted.
+
+    Examples
+    --------
+    >>> returns = data.sample().select("S&P 500").returns()
+    >>> garch.select(returns, variances=["garch", "gjr"], laws=["normal", "t"]).best.model.label
+    'GJR-GARCH(1,1), Student law'
+    """
     check_choice("criterion", criterion, CRITERIA)
     base = base or Garch()
     series = as_series(data, base.min_observations, "A GARCH fit")

@@ -36,7 +36,10 @@ def check_size(size: int | tuple[int, ...]) -> None:
 
 @dataclass(frozen=True)
 class Law:
-    """What the innovation laws share. Methods take a number or an array, and return the same."""
+    """What the innovation laws share: mean 0, variance 1, and these methods.
+
+    Each method takes a number or an array, and returns the same. `label` is the law in words.
+    """
 
     label: ClassVar[str]
     _shape: ClassVar[type[Shape]]
@@ -54,35 +57,114 @@ class Law:
         return Skewed(shape, float(getattr(self, "skew", 1.0)))
 
     def logpdf(self, z: ArrayLike) -> Array:
+        """The log of the density at `z`, a number or an array. The result has its shape."""
         return self._skewed.logpdf(np.asarray(z, dtype=np.float64))[()]
 
     def pdf(self, z: ArrayLike) -> Array:
+        """The density at `z`, a number or an array. The result has its shape."""
         return np.exp(self.logpdf(z))
 
     def cdf(self, z: ArrayLike) -> Array:
+        """The probability of a value up to `z`, a number or an array, in the same shape."""
         return self._skewed.moment(np.asarray(z, dtype=np.float64), 0)[()]
 
     def quantile(self, p: ArrayLike) -> Array:
+        """The value below which the law has probability `p`.
+
+        Parameters
+        ----------
+        p : float or array
+            Between 0 and 1.
+
+        Returns
+        -------
+        float or ndarray
+            In the shape of `p`.
+
+        Raises
+        ------
+        InputError
+            If a probability is out of range.
+        """
         return self._skewed.quantile(probabilities(p))[()]
 
     def es(self, level: ArrayLike = 0.99) -> Array:
-        """Expected shortfall, a positive loss: minus the mean below the 1 - level quantile."""
+        """Expected shortfall, a positive loss: minus the mean below the 1 - level quantile.
+
+        Parameters
+        ----------
+        level : float or array, default 0.99
+            The confidence, strictly between 0 and 1.
+
+        Returns
+        -------
+        float or ndarray
+            In the shape of `level`.
+
+        Raises
+        ------
+        InputError
+            If a level is out of range.
+        """
         return self._skewed.var_es(tail_levels(level))[1][()]
 
     def sample(self, size: int | tuple[int, ...], seed: int | np.random.Generator = 0) -> Array:
+        """Independent draws from the law.
+
+        Parameters
+        ----------
+        size : int or tuple of int
+            Their number or shape, up to 50 million in all.
+        seed : int or numpy.random.Generator, default 0
+            The same seed gives the same draws.
+
+        Returns
+        -------
+        ndarray
+            Of shape `size`.
+
+        Raises
+        ------
+        InputError
+            If the size or the seed is out of range.
+        """
         check_size(size)
         return self._skewed.sample(size, generator(seed))
 
 
 @dataclass(frozen=True)
 class Normal(Law):
+    """The standard normal law.
+
+    Examples
+    --------
+    >>> round(float(laws.Normal().es(0.975)), 3)
+    2.338
+    """
+
     label = "normal"
     _shape = NormalShape
 
 
 @dataclass(frozen=True)
 class Student(Law):
-    """Student's t with `nu` > 2 degrees of freedom."""
+    """Student's t, scaled to variance 1.
+
+    Parameters
+    ----------
+    nu : float
+        The degrees of freedom, above 2.
+
+    Raises
+    ------
+    InputError
+        If a parameter is out of range.
+
+    Examples
+    --------
+    >>> laws.Student(5).quantile([0.01, 0.95]).round(3).tolist()
+    [-2.606, 1.561]
+    """
 
     label = "Student"
     _shape = StudentShape
@@ -91,7 +173,18 @@ class Student(Law):
 
 @dataclass(frozen=True)
 class Ged(Law):
-    """The generalised error law: `nu` = 2 is the normal, 1 the Laplace."""
+    """The generalised error law, scaled to variance 1.
+
+    Parameters
+    ----------
+    nu : float
+        The shape, between 0.1 and 100: 2 is the normal law, and 1 the Laplace.
+
+    Raises
+    ------
+    InputError
+        If a parameter is out of range.
+    """
 
     label = "GED"
     _shape = GedShape
@@ -100,7 +193,18 @@ class Ged(Law):
 
 @dataclass(frozen=True)
 class SkewNormal(Law):
-    """Fernandez-Steel skewing of the normal (not Azzalini's). `skew` < 1 leans to losses."""
+    """Fernandez and Steel's skewed normal (not Azzalini's), with mean 0 and variance 1.
+
+    Parameters
+    ----------
+    skew : float
+        Between 0.001 and 1,000: 1 is symmetric, and below 1 leans to losses.
+
+    Raises
+    ------
+    InputError
+        If a parameter is out of range.
+    """
 
     label = "skewed normal"
     _shape = NormalShape
@@ -109,7 +213,22 @@ class SkewNormal(Law):
 
 @dataclass(frozen=True)
 class SkewStudent(Law):
-    """R's `sstd`; Hansen's law with lambda = (skew² - 1)/(skew² + 1)."""
+    """Fernandez and Steel's skewed Student law, with mean 0 and variance 1.
+
+    It is R's `sstd`, and Hansen's law with lambda = (skew² - 1)/(skew² + 1).
+
+    Parameters
+    ----------
+    nu : float
+        The degrees of freedom, above 2.
+    skew : float
+        Between 0.001 and 1,000: 1 is symmetric, and below 1 leans to losses.
+
+    Raises
+    ------
+    InputError
+        If a parameter is out of range.
+    """
 
     label = "skewed Student"
     _shape = StudentShape
@@ -119,7 +238,20 @@ class SkewStudent(Law):
 
 @dataclass(frozen=True)
 class SkewGed(Law):
-    """R's `sged`."""
+    """Fernandez and Steel's skewed GED, with mean 0 and variance 1. It is R's `sged`.
+
+    Parameters
+    ----------
+    nu : float
+        The shape, between 0.1 and 100: 2 is the normal law, and 1 the Laplace.
+    skew : float
+        Between 0.001 and 1,000: 1 is symmetric, and below 1 leans to losses.
+
+    Raises
+    ------
+    InputError
+        If a parameter is out of range.
+    """
 
     label = "skewed GED"
     _shape = GedShape

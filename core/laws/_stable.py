@@ -82,11 +82,31 @@ def standard_draws(alpha: float, beta: float, uniform: Array, exponential: Array
 
 @dataclass(frozen=True)
 class Stable:
-    """Tails fall as |x|^-alpha, and `beta` > 0 leans to the right.
+    """An alpha-stable law, whose tails fall as |x|^-alpha.
 
-    Alpha = 2 is normal with variance 2 scale².
+    Parameters
+    ----------
+    alpha : float
+        The tail index, from 0.1 to 2. At 2 the law is normal, with variance 2 scale².
+    beta : float, default 0
+        The skew, from -1 to 1. Above 0 the law leans to the right.
+    scale : float, default 1
+        Positive, in the units of the values.
+    loc : float, default 0
+        The location, in the units of the values.
+    parameterization : {"S0", "S1"}, default "S0"
+        Nolan's. "S0" is continuous in all four parameters. In "S1", `loc` is the mean when
+        alpha > 1.
 
-    "S0" is continuous in all four parameters. In "S1", `loc` is the mean when alpha > 1.
+    Raises
+    ------
+    InputError
+        If a parameter is out of range.
+
+    Examples
+    --------
+    >>> round(float(laws.Stable(1).cdf(1)), 3)  # Cauchy's law
+    0.75
     """
 
     label: ClassVar[str] = "stable"
@@ -120,7 +140,7 @@ class Stable:
         return self.loc + self._gap * (self.parameterization == "S1")
 
     def to(self, parameterization: str) -> "Stable":
-        """The same law in "S0" or "S1"."""
+        """The same law in another `parameterization`, "S0" or "S1". Only `loc` changes."""
         return replace(
             self,
             loc=self._centre - self._gap * (parameterization == "S1"),
@@ -129,7 +149,7 @@ class Stable:
 
     @property
     def mean(self) -> float:
-        """NaN for alpha up to 1."""
+        """The mean, which is NaN for alpha up to 1."""
         return self._centre - self._gap if self.alpha > 1 else math.nan
 
     def _at(self, x: ArrayLike, row: int) -> Array:
@@ -137,19 +157,39 @@ class Stable:
         return standard(z.ravel(), self.alpha, self.beta)[row].reshape(z.shape)[()]
 
     def logpdf(self, x: ArrayLike) -> Array:
+        """The log of the density at `x`, a number or an array. The result has its shape."""
         return self._at(x, 0) - math.log(self.scale)
 
     def pdf(self, x: ArrayLike) -> Array:
+        """The density at `x`, a number or an array. The result has its shape."""
         return np.exp(self.logpdf(x))
 
     def cdf(self, x: ArrayLike) -> Array:
+        """The probability of a value up to `x`, a number or an array, in the same shape."""
         return self._at(x, 1)
 
     def sf(self, x: ArrayLike) -> Array:
-        """1 - cdf, with all its digits far to the right."""
+        """1 - cdf at `x`, a number or an array, with all its digits far to the right."""
         return self._at(x, 2)
 
     def quantile(self, p: ArrayLike) -> Array:
+        """The value below which the law has probability `p`.
+
+        Parameters
+        ----------
+        p : float or array
+            Between 0 and 1.
+
+        Returns
+        -------
+        float or ndarray
+            In the shape of `p`.
+
+        Raises
+        ------
+        InputError
+            If a probability is out of range.
+        """
         p = probabilities(p)
         z = np.empty(p.shape)
         for sign, side, tail in ((1, p <= 0.5, p), (-1, p > 0.5, 1 - p)):
@@ -162,7 +202,23 @@ class Stable:
         return (self._centre + self.scale * z)[()]
 
     def es(self, level: ArrayLike = 0.99) -> Array:
-        """Expected shortfall: minus the mean below the 1 - level quantile. It needs alpha > 1."""
+        """Expected shortfall, a positive loss: minus the mean below the 1 - level quantile.
+
+        Parameters
+        ----------
+        level : float or array, default 0.99
+            The confidence, strictly between 0 and 1.
+
+        Returns
+        -------
+        float or ndarray
+            In the shape of `level`.
+
+        Raises
+        ------
+        InputError
+            If a level is out of range, or alpha is not above 1, since there is then no mean.
+        """
         levels, alpha, beta = tail_levels(level), self.alpha, self.beta
         if alpha <= 1:
             raise InputError(
@@ -180,6 +236,25 @@ class Stable:
         )[()]
 
     def sample(self, size: int | tuple[int, ...], seed: int | np.random.Generator = 0) -> Array:
+        """Independent draws from the law.
+
+        Parameters
+        ----------
+        size : int or tuple of int
+            Their number or shape, up to 50 million in all.
+        seed : int or numpy.random.Generator, default 0
+            The same seed gives the same draws.
+
+        Returns
+        -------
+        ndarray
+            Of shape `size`.
+
+        Raises
+        ------
+        InputError
+            If the size or the seed is out of range.
+        """
         check_size(size)
         rng = generator(seed)
         return self._centre + self.scale * standard_draws(

@@ -50,10 +50,10 @@ def log_density(z: Array, alpha: float, beta: float, exact: bool = False) -> Arr
     place[outside] = 0
     cell = place.astype(np.intp)
     (a, b, c, d), t = _table(alpha, beta)[:, cell], place - cell
-    found = a + t * (b + t * (c + t * d))
+    logs = a + t * (b + t * (c + t * d))
     if outside.any():
-        found[outside] = standard(z[outside], alpha, beta)[0]
-    return found
+        logs[outside] = standard(z[outside], alpha, beta)[0]
+    return logs
 
 
 def shape_bounds(
@@ -103,11 +103,15 @@ def middle_and_spread(x: Array) -> tuple[float, float]:
     return middle, (high - low) / 2
 
 
+def _unpublished(free: Array) -> dict[str, float]:
+    return {}
+
+
 def fit_mle(z: Array) -> Optimum:
     """For values with a scale near 1."""
     low, high = np.quantile(z, [0.05, 0.95])
     starts = [[alpha, 0, 0, 0] for alpha in (1.9, 1.6, 1.2, 0.8)]
-    problem = Problem(partial(terms, z, bool(high - low > 14)), lambda free: {}, shape_bounds(0, 1))
+    problem = Problem(partial(terms, z, bool(high - low > 14)), _unpublished, shape_bounds(0, 1))
     return problem.solve(starts)
 
 
@@ -172,9 +176,33 @@ def _quantile_errors(law: Stable, n: int) -> Array:
     return errors
 
 
+def _in_data_units(middle: float, spread: float, free: Array) -> Array:
+    return np.array([free[0], free[1], spread * math.exp(free[2]), middle + spread * free[3]])
+
+
+def _likelihood_errors(optimum: Optimum, values: Callable[[Array], Array]) -> Array:
+    return optimum.precision.errors(values)[1] if optimum.precision else np.full(4, np.nan)
+
+
+def _normal_errors(law: Stable, n: int) -> Array:
+    return law.scale * np.sqrt(np.array([np.nan, np.nan, 0.5, 2]) / n)
+
+
 @dataclass(frozen=True, eq=False)
 class StableFit(Displayed, Scored):
-    """`law` is in S0, and `law.to("S1")` converts it. The values are taken as independent."""
+    """A stable law fitted to values that are taken as independent, as `fit_stable` gives it.
+
+    Attributes
+    ----------
+    law : Stable
+        In S0 and in the units of the data. `law.to("S1")` converts it.
+    method : str
+        "ml" or "quantile".
+    converged : bool
+        Whether the search reached a maximum. It is always true of "quantile".
+    warnings : tuple of str
+        Sentences to show wherever this fit is shown.
+    """
 
     law: Stable
     method: str
@@ -185,6 +213,7 @@ class StableFit(Displayed, Scored):
 
     @property
     def params(self) -> pd.Series:
+        """The estimates of alpha, beta, scale and loc."""
         return pd.Series({name: getattr(self.law, name) for name in _NAMES}, name="estimate")
 
     @cached_property
@@ -194,17 +223,21 @@ class StableFit(Displayed, Scored):
 
     @cached_property
     def loglik(self) -> float:
+        """The log-likelihood at the estimates, by whichever method they came."""
         return float(self.law.logpdf(self._x).sum())
 
     @property
     def nobs(self) -> int:
+        """The number of observations."""
         return self._x.size
 
     @property
     def n_params(self) -> int:
+        """The number of parameters, which is 4."""
         return 4
 
     def summary(self) -> str:
+        """The method, the log-likelihood, the estimates and the warnings, as text to print."""
         table = (
             pd.concat([self.params, self.std_errors], axis=1)
             .map(number)
@@ -225,44 +258,51 @@ class StableFit(Displayed, Scored):
 
 
 def fit_stable(data: SeriesLike, method: str = "ml") -> StableFit:
-    """By "ml" or by "quantile". Alpha is sought from 0.5 to 2."""
+    """Fit a stable law. Alpha is sought from 0.5 to 2.
+
+    Parameters
+    ----------
+    data : Series or array
+        At least 30 values in any unit, taken as independent. Missing values are an error.
+    method : {"ml", "quantile"}, default "ml"
+        Maximum likelihood, or McCulloch's match of five quantiles.
+
+    Returns
+    -------
+    StableFit
+        The law in S0, with standard errors.
+
+    Raises
+    ------
+    InputError
+        If the method is unknown, or the values are too few, not finite, or over 30% equal.
+
+    Examples
+    --------
+    >>> values = laws.Stable(1.5).sample(2000)
+    >>> round(laws.fit_stable(values).law.alpha, 1)
+    1.5
+    """
     check_choice("method", method, ["ml", "quantile"])
     x = as_series(data, MIN_OBSERVATIONS, "A stable fit").to_numpy()
     middle, spread = middle_and_spread(x)
     if method == "quantile":
         law = _matching(np.quantile(x, _LEVELS, method="hazen"))
-        edges = [NORMAL_IN_EFFECT] * (law.alpha == 2) + [
-            f"{name} is on its bound ({getattr(law, name):g})."
-            for name, held in (
-                ("alpha", law.alpha == ALPHA_LIMITS[0]),
-                ("beta", abs(law.beta) == 1),
-            )
-            if held
-        ]
-        return StableFit(law, method, True, tuple(edges), x, lambda: _quantile_errors(law, x.size))
-    found = fit_mle((x - middle) / spread)
-
-    def values(free: Array) -> Array:
-        return np.array([free[0], free[1], spread * math.exp(free[2]), middle + spread * free[3]])
-
-    def errors() -> Array:
-        return found.precision.errors(values)[1] if found.precision else np.full(4, np.nan)
-
-    alpha, beta, scale, loc = values(found.free).tolist()
+        edges = [NORMAL_IN_EFFECT] if law.alpha == 2 else []
+        if law.alpha == ALPHA_LIMITS[0]:
+            edges.append(f"alpha is on its bound ({law.alpha:g}).")
+        if abs(law.beta) == 1:
+            edges.append(f"beta is on its bound ({law.beta:g}).")
+        return StableFit(law, method, True, tuple(edges), x, partial(_quantile_errors, law, x.size))
+    optimum, values = fit_mle((x - middle) / spread), partial(_in_data_units, middle, spread)
+    alpha, beta, scale, loc = values(optimum.free).tolist()
     if (
-        NORMAL_IN_EFFECT in found.warnings
+        NORMAL_IN_EFFECT in optimum.warnings
         and Stable(2, 0, scale, loc).logpdf(x).sum()
-        > found.problem.total(found.free) - x.size * math.log(spread) - 0.05
+        > optimum.problem.total(optimum.free) - x.size * math.log(spread) - 0.05
     ):
         law = Stable(2, 0, float(x.std()) / 2**0.5, float(x.mean()))
-        return StableFit(
-            law,
-            method,
-            True,
-            (NORMAL_IN_EFFECT,),
-            x,
-            lambda: law.scale * np.sqrt(np.array([np.nan, np.nan, 0.5, 2]) / x.size),
-        )
-    return StableFit(
-        Stable(alpha, beta, scale, loc), method, found.converged, found.warnings, x, errors
-    )
+        errors = partial(_normal_errors, law, x.size)
+        return StableFit(law, method, True, (NORMAL_IN_EFFECT,), x, errors)
+    law, errors = Stable(alpha, beta, scale, loc), partial(_likelihood_errors, optimum, values)
+    return StableFit(law, method, optimum.converged, optimum.warnings, x, errors)

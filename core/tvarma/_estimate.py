@@ -1,11 +1,12 @@
 """The estimate that each method returns, and maximum likelihood."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from .._maximum import Bound, Problem
+from .._maximum import Bound, Optimum, Problem
 from .._types import Array
 from ..laws._stable_fit import ALPHA_LIMITS, shape_bounds
 from ._layout import Layout
@@ -41,16 +42,16 @@ def scale_bounds(layout: Layout) -> list[Bound]:
 
 def bounds(layout: Layout) -> list[Bound]:
     place = {name: layout.names.index(name) for name in layout.shape}
-    found = scale_bounds(layout) + shape_bounds(
+    limits = scale_bounds(layout) + shape_bounds(
         place.get("alpha"), place.get("beta"), least_alpha(layout)
     )
     if "nu" in place:
         said = "The degrees of freedom are on their bound"
-        found += [
+        limits += [
             Bound({-1: 1}, TAIL_LIMITS[0], f"{said} (200): the law is normal in effect."),
             Bound({-1: -1}, -TAIL_LIMITS[1], f"{said} (0.5)."),
         ]
-    return found
+    return limits
 
 
 def from_student(layout: Layout, student: Array) -> Array:
@@ -83,15 +84,27 @@ def starts(sample: Sample) -> list[Array]:
     ]
 
 
+def unpublished(free: Array) -> dict[str, float]:
+    """For a `Problem`: a fit names its parameters through its layout."""
+    return {}
+
+
+def _covariances(optimum: Optimum) -> list[Array]:
+    """The classical one and the sandwich, which a few huge shocks can make too small."""
+    if (precision := optimum.precision) is None:
+        return []
+    response = np.linalg.solve(precision.hessian, precision.directions)
+    spread = precision.scores @ response
+    return [precision.directions.T @ response, spread.T @ spread]
+
+
 def fit_mle(sample: Sample) -> Estimate:
-    found = Problem(sample.terms, lambda free: {}, bounds(sample.layout)).solve(starts(sample))
+    optimum = Problem(sample.terms, unpublished, bounds(sample.layout)).solve(starts(sample))
+    covariances = partial(_covariances, optimum)
+    return Estimate(optimum.free, optimum.converged, optimum.warnings, covariances)
 
-    def covariances() -> list[Array]:
-        """The classical one and the sandwich, which a few huge shocks can make too small."""
-        if (precision := found.precision) is None:
-            return []
-        response = np.linalg.solve(precision.hessian, precision.directions)
-        spread = precision.scores @ response
-        return [precision.directions.T @ response, spread.T @ spread]
 
-    return Estimate(found.free, found.converged, found.warnings, covariances)
+def with_likelihood_covariances(own: Callable[[], list[Array]], sample: Sample) -> list[Array]:
+    """Another method's own take the shocks as independent, and cannot be surer than these."""
+    matrices = own()
+    return matrices and matrices + fit_mle(sample).covariances()

@@ -32,6 +32,27 @@ if TYPE_CHECKING:
     from ._model import TvArma
 
 METHODS = {"ml": "maximum likelihood", "indirect": "indirect inference", "whittle": "block Whittle"}
+# What is tested, the null hypothesis, and the verdict if that is kept and if it is rejected.
+_CONSTANCY = {
+    "lags": (
+        "AR and MA coefficients",
+        "The AR and MA coefficients stay the same",
+        "There is no sign that the AR and MA coefficients drift.",
+        "The AR and MA coefficients drift.",
+    ),
+    "scale": (
+        "scale",
+        "The scale stays the same",
+        "There is no sign that the scale drifts.",
+        "The scale drifts. Volatility that comes in clusters gives the same result.",
+    ),
+    "mean": (
+        "mean",
+        "The mean stays the same",
+        "There is no sign that the mean drifts.",
+        "The mean drifts.",
+    ),
+}
 
 
 class _Fitted(Normal):
@@ -42,7 +63,17 @@ class _Fitted(Normal):
 
 @dataclass(frozen=True, eq=False)
 class TvArmaFit(Displayed, Scored):
-    """Everything is in the units of the data. The likelihood is given the first values."""
+    """A tvARMA model fitted to one series, as `TvArma.fit` gives it.
+
+    Everything is in the units of the data. The likelihood is given the first values.
+
+    Attributes
+    ----------
+    model : TvArma
+        The specification.
+    method : str
+        The estimator: "ml", "indirect" or "whittle".
+    """
 
     model: "TvArma"
     method: str
@@ -80,10 +111,12 @@ class TvArmaFit(Displayed, Scored):
 
     @property
     def converged(self) -> bool:
+        """Whether the estimator reached its solution."""
         return self._estimate.converged
 
     @property
     def params(self) -> pd.Series:
+        """The estimates: each polynomial's coefficients, lowest power first, then the shape."""
         return pd.Series(self._layout.publish(self._free), self._layout.names, name="estimate")
 
     @property
@@ -93,30 +126,34 @@ class TvArmaFit(Displayed, Scored):
 
     @property
     def table(self) -> pd.DataFrame:
-        """The p-values are against zero, for the parameters that can be zero."""
+        """`estimate`, `std_error`, and a `p_value` against zero for those that can be zero."""
         params, errors = self.params, self.std_errors
         p = pd.Series(2 * ndtr(-(params / errors).abs().to_numpy()), params.index, name="p_value")
         return pd.concat([params, errors, p.mask(p.index.isin(["scale_0", "alpha", "nu"]))], axis=1)
 
     @property
     def law(self) -> Shocks:
-        """Of the standardised residuals."""
+        """The law of the standardised residuals."""
         return self._layout.law(self._free)
 
     @property
     def finite_variance(self) -> bool:
+        """Whether the law of the shocks has a variance."""
         return getattr(self.law, "nu", math.inf) > 2 and getattr(self.law, "alpha", 2) > 1.999
 
     @property
     def data(self) -> pd.Series:
+        """A copy of the observations, with NaN in the gaps."""
         return self._sample.series.copy()
 
     @property
     def nobs(self) -> int:
+        """The number of observations in the likelihood, which are those with a residual."""
         return int(self._sample.used.sum())
 
     @property
     def n_params(self) -> int:
+        """The number of parameters that were estimated."""
         return self._free.size
 
     @cached_property
@@ -134,6 +171,7 @@ class TvArmaFit(Displayed, Scored):
 
     @property
     def std_residuals(self) -> pd.Series:
+        """Each residual over the scale at its date."""
         return (self.residuals / self.coefficients["scale"]).rename("standardised residual")
 
     @cached_property
@@ -154,11 +192,13 @@ class TvArmaFit(Displayed, Scored):
         """Under heavy tails the estimates are so precise that they cost no degree of freedom."""
         middle = self._layout.curves(self._free, self._layout.powers(np.array([0.5])))
         factors = ((np.append(1.0, -middle.ar), 1), (np.append(1.0, middle.ma), 1))
-        return Residuals(self.normal_scores, "mean", _Fitted(), factors * self.finite_variance)
+        return Residuals(
+            self.normal_scores, "mean", _Fitted(), factors if self.finite_variance else ()
+        )
 
     @cached_property
     def loglik(self) -> float:
-        """At these estimates, by whichever method they came."""
+        """The log-likelihood at these estimates, by whichever method they came."""
         z = self.std_residuals.dropna()
         return float(
             self.law.logpdf(z).sum()
@@ -172,7 +212,8 @@ class TvArmaFit(Displayed, Scored):
 
     @cached_property
     def _curves(self) -> pd.DataFrame:
-        names = [*["mu"] * bool(self._layout.sizes[0]), *self._layout.lags, "scale"]
+        mean = ["mu"] if self._layout.sizes[0] else []
+        names = [*mean, *self._layout.lags, "scale"]
         return pd.DataFrame(
             {name: self._weights(name) @ self._free for name in names}, self._sample.series.index
         )
@@ -183,7 +224,23 @@ class TvArmaFit(Displayed, Scored):
         return self._curves.copy()
 
     def band(self, name: str) -> pd.DataFrame:
-        """One of `coefficients`, with its pointwise 95% limits: estimate, low and high."""
+        """One curve, with its pointwise 95% limits.
+
+        Parameters
+        ----------
+        name : str
+            A column of `coefficients`, such as "ar1" or "scale".
+
+        Returns
+        -------
+        DataFrame
+            `estimate`, `low` and `high`, by date.
+
+        Raises
+        ------
+        InputError
+            If the model has no such curve.
+        """
         check_choice("The coefficient", name, self._curves.columns)
         curve, reach = self._curves[name], 1.959964 * self._errors(self._weights(name))
         return pd.DataFrame({"estimate": curve, "low": curve - reach, "high": curve + reach})
@@ -191,7 +248,21 @@ class TvArmaFit(Displayed, Scored):
     def local(self, windows: int = 12) -> pd.DataFrame:
         """The coefficients of a constant model with this law, on each of several stretches.
 
-        Each is dated by its middle: they describe the past, and must not feed a forecast.
+        Parameters
+        ----------
+        windows : int, default 12
+            The number of stretches, up to 200. There are fewer if the series is short.
+
+        Returns
+        -------
+        DataFrame
+            A row for each stretch, which is NaN if its fit fails. Each is dated by its middle:
+            they describe the past, and must not feed a forecast.
+
+        Raises
+        ------
+        InputError
+            If the number of windows is out of range.
         """
         shape = {name: self.params[name] for name in self._layout.shape}
         model = replace(
@@ -239,12 +310,29 @@ class TvArmaFit(Displayed, Scored):
 
     @property
     def invertible(self) -> bool:
+        """Whether the MA part is invertible at every date."""
         return bool(self.roots["ma"].max() < 1)
 
     def constancy_test(self, of: str = "lags") -> TestResult:
-        """Wald's test that the "lags" (AR and MA), the "scale" or the "mean" do not move."""
-        check_choice("of", of, ["lags", "scale", "mean"])
-        what = {"lags": "AR and MA coefficients", "scale": "scale", "mean": "mean"}[of]
+        """Wald's test that some of the curves do not move.
+
+        Parameters
+        ----------
+        of : {"lags", "scale", "mean"}, default "lags"
+            The curves to test. "lags" are the AR and MA coefficients together.
+
+        Returns
+        -------
+        TestResult
+            Its statistic is NaN if there are no standard errors.
+
+        Raises
+        ------
+        InputError
+            If these curves cannot move in this model.
+        """
+        check_choice("of", of, _CONSTANCY)
+        what, null, kept, rejected = _CONSTANCY[of]
         heads = {"lags": self._layout.lags, "scale": ["scale"], "mean": ["mu"]}[of]
         places = [
             i
@@ -263,29 +351,32 @@ class TvArmaFit(Displayed, Scored):
             ),
             default=math.nan,
         )
-        kept = (
-            f"There is no sign that the {what} drift{'s' * (of != 'lags')}."
-            if statistic >= 0
-            else "The test cannot be made, as there are no standard errors."
-        )
-        caution = {
-            "lags": "",
-            "scale": " Volatility that comes in clusters gives the same result.",
-            "mean": "",
-        }[of]
-        return make_test_result(
-            f"Constant {what}",
-            f"The {what} stay{'s' * (of != 'lags')} the same",
-            statistic,
-            chdtrc(len(places), statistic),
-            kept,
-            f"The {what} drift{'s' * (of != 'lags')}.{caution}",
-        )
+        if not statistic >= 0:
+            kept = "The test cannot be made, as there are no standard errors."
+        p = chdtrc(len(places), statistic)
+        return make_test_result(f"Constant {what}", null, statistic, p, kept, rejected)
 
     def spectrum(self, dates: int = 100, frequencies: int = 100) -> pd.DataFrame:
-        """scale² |MA|² / (2 pi |AR|²), by date (rows) and frequency in cycles (columns).
+        """The spectrum through time: scale² |MA|² / (2 pi |AR|²).
 
         Without a variance it is no spectral density, but it still shows which cycles are amplified.
+
+        Parameters
+        ----------
+        dates : int, default 100
+            The most dates to take, evenly spread. Up to 2,000.
+        frequencies : int, default 100
+            The number of frequencies from 0 to 0.5 cycles a period. From 2 to 2,000.
+
+        Returns
+        -------
+        DataFrame
+            A row for each date, and a column for each frequency.
+
+        Raises
+        ------
+        InputError
+            If either number is out of range.
         """
         rows = np.unique(
             np.linspace(0, len(self._sample.x) - 1, check_count("dates", dates, 1, 2000)).astype(
@@ -314,7 +405,30 @@ class TvArmaFit(Displayed, Scored):
         beyond: str = "hold",
         seed: int | np.random.Generator = 0,
     ) -> pd.DataFrame:
-        """Futures, with a column for each path. The curves "hold" their last value, or "extend"."""
+        """Draw paths that carry on from the last observation.
+
+        Parameters
+        ----------
+        horizon : int
+            The number of periods ahead, up to 1,000.
+        paths : int, default 1000
+            The number of paths.
+        beyond : {"hold", "extend"}, default "hold"
+            Past the last date, the curves keep their last value or follow their polynomials.
+        seed : int or numpy.random.Generator, default 0
+            The same seed gives the same draws.
+
+        Returns
+        -------
+        DataFrame
+            A row for each period ahead, and a column for each path.
+
+        Raises
+        ------
+        InputError
+            If an argument is out of range, or the extended curves reach a scale of zero or an
+            unstable model.
+        """
         values = futures(self._sample, self._free, self._shocks, horizon, paths, beyond, seed)
         return pd.DataFrame(values.T, future_index(self._sample.series.index, horizon))
 
@@ -327,9 +441,31 @@ class TvArmaFit(Displayed, Scored):
         paths: int = 20_000,
         seed: int | np.random.Generator = 0,
     ) -> pd.DataFrame:
-        """The median of simulated futures, and lower_80, upper_80 and so on.
+        """The median and the bands of simulated futures, which take the parameters as known.
 
-        They take the parameters as known.
+        Parameters
+        ----------
+        horizon : int, default 10
+            The number of periods ahead, up to 1,000.
+        levels : sequence of float, default (0.8, 0.95)
+            The probability inside each band.
+        beyond : {"hold", "extend"}, default "hold"
+            Past the last date, the curves keep their last value or follow their polynomials.
+        paths : int, default 20000
+            The number of futures.
+        seed : int or numpy.random.Generator, default 0
+            The same seed gives the same draws.
+
+        Returns
+        -------
+        DataFrame
+            `median`, `lower_80`, `upper_80` and so on, by the period that they are for.
+
+        Raises
+        ------
+        InputError
+            If an argument is out of range, or the extended curves reach a scale of zero or an
+            unstable model.
         """
         drawn, edges = self.simulate(horizon, paths, beyond=beyond, seed=seed), {"median": 0.5}
         for level in levels:
@@ -341,34 +477,36 @@ class TvArmaFit(Displayed, Scored):
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
-        found = list(self._estimate.warnings)
+        """Sentences to show wherever this fit is shown."""
+        texts = list(self._estimate.warnings)
         for side, word in (("ar", "stable"), ("ma", "invertible")):
             if (beyond := self.roots.index[self.roots[side] >= 1]).size:
-                found.append(
+                texts.append(
                     f"The model is not {word} on {count(beyond.size, 'date')}, from "
                     f"{label(beyond[0])} to {label(beyond[-1])}: do not rely on it there."
                 )
         if self.stationary and self.roots["ar"].max() > 0.99:
-            found.append(
+            texts.append(
                 "An AR root is close to 1, where the standard errors and tests do not hold. "
                 "Model the changes or returns instead."
             )
         lags = self._curves.filter(regex="^(ar|ma)1$")
         if self.model.order == (1, 1) and (lags["ar1"] + lags["ma1"]).abs().mean() < 0.1:
-            found.append(
+            texts.append(
                 "The AR and MA terms nearly cancel, so their curves and the test of drift mean "
                 "little."
             )
         if clustered(self.std_residuals.dropna().to_numpy()):
-            found.append(
+            texts.append(
                 "Large shocks come in clusters, which this model leaves out. Its forecast bands "
                 "ignore the current volatility: for risk, use a GARCH model."
             )
         if self.method == "ml" and self.converged and not self._covariances:
-            found.append("The data do not pin the parameters down: there are no standard errors.")
-        return tuple(found)
+            texts.append("The data do not pin the parameters down: there are no standard errors.")
+        return tuple(texts)
 
     def summary(self) -> str:
+        """The model, its criteria, the estimates and the warnings, as text to print."""
         shown = (
             self.table.map(number)
             .assign(p_value=self.table["p_value"].map(p_value))

@@ -4,6 +4,8 @@ The Student model is fitted to the data. The parameters are then moved until its
 simulated from them, always with the same random numbers, is that same one.
 """
 
+from functools import partial
+
 import numpy as np
 
 from .._errors import InputError
@@ -35,19 +37,19 @@ def indirect(sample: Sample, count: int, seed: int, progress: Progress | None) -
     ]
     student = max(
         students,
-        key=lambda one: np.nan_to_num(sample.terms(from_student(layout, one)).sum(), nan=-np.inf),
+        key=lambda fit: np.nan_to_num(sample.terms(from_student(layout, fit)).sum(), nan=-np.inf),
     )
 
     def summary(x: Array, start: Array) -> tuple[Array, Array, bool]:
-        found, shocks, reached = refit(
+        fit, shocks, reached = refit(
             sample, np.where(np.isnan(sample.x), np.nan, x), start, tail is not None
         )
         return (
             np.r_[
-                found[:size],
-                [_lean(shocks) if name == "beta" else found[-1] for name in layout.shape],
+                fit[:size],
+                [_lean(shocks) if name == "beta" else fit[-1] for name in layout.shape],
             ],
-            found,
+            fit,
             reached,
         )
 
@@ -62,9 +64,9 @@ def indirect(sample: Sample, count: int, seed: int, progress: Progress | None) -
                 "here. Use a lower order, or maximum likelihood."
             )
         rows = paths(layout, free, n, layout.draws(free, (count, shocks_needed(n)), seed))
-        found = parallel_map(lambda i: summary(rows[i], warm[i]), range(count))
-        warm[:] = [one[1] if one[2] else student for one in found]
-        return np.array([one[0] for one in found])
+        refits = parallel_map(lambda i: summary(rows[i], warm[i]), range(count))
+        warm[:] = [fit if settled else student for _, fit, settled in refits]
+        return np.array([figures for figures, _, _ in refits])
 
     limits = {
         "alpha": (least_alpha(layout), 1.9999),
@@ -102,12 +104,9 @@ def indirect(sample: Sample, count: int, seed: int, progress: Progress | None) -
     covariance = (1 + 1 / count) * response @ np.atleast_2d(np.cov(fits.T)) @ response.T
     edges = [
         f"{name} is on its bound."
-        for name, held in zip(layout.names, (free <= low) | (free >= high), strict=True)
-        if held
+        for name, on_bound in zip(layout.names, (free <= low) | (free >= high), strict=True)
+        if on_bound
     ]
-    return Estimate(
-        free,
-        converged and reached,
-        (*[NOT_CONVERGED] * (not (converged and reached)), *edges),
-        lambda: [covariance],
-    )
+    converged = converged and reached
+    warnings = tuple(edges) if converged else (NOT_CONVERGED, *edges)
+    return Estimate(free, converged, warnings, partial(list, [covariance]))

@@ -99,8 +99,8 @@ class Sample:
         return self.layout.log_density(free, z / scale) - np.log(scale)
 
     def in_data_units(self, free: Array) -> Array:
-        (mean, _, scale), found = self.layout.parts, free.copy()
-        found[mean] *= self.units[1]
-        found[scale] *= self.units[1]
-        found[: min(mean.stop, 1)] += self.units[0]
-        return found
+        (mean, _, scale), scaled = self.layout.parts, free.copy()
+        scaled[mean] *= self.units[1]
+        scaled[scale] *= self.units[1]
+        scaled[: min(mean.stop, 1)] += self.units[0]
+        return scaled

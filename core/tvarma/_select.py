@@ -23,9 +23,19 @@ ORDERS = ((0, 0), (1, 0), (2, 0), (3, 0), (4, 0), (0, 1), (1, 1), (2, 1))
 
 @dataclass(frozen=True, eq=False)
 class Selection(Displayed):
-    """`table` ranks the `fits`, with the mse, rmse and mae of their one-step errors.
+    """tvARMA models ranked by an information criterion, as `select` gives them.
 
-    One that did not converge, or is not stable and invertible at every date, comes last.
+    Attributes
+    ----------
+    best : TvArmaFit
+        The first of the table.
+    criterion : str
+        "aic" or "bic".
+    fits : mapping of str to TvArmaFit
+        Each candidate that could be fitted, under its model's label.
+    table : DataFrame
+        A row for each candidate, best first, with the mse, rmse and mae of its one-step errors.
+        One that did not converge, or is not stable and invertible at every date, comes last.
     """
 
     best: TvArmaFit
@@ -43,9 +53,40 @@ def select(
     criterion: str = "bic",
     progress: Progress | None = None,
 ) -> Selection:
-    """Fit each order with each law, by likelihood and on the same dates.
+    """Fit each order with each law, by likelihood and on the same dates, and rank them.
 
-    `base` gives the other choices.
+    Parameters
+    ----------
+    data : Series or array
+        Values in any unit, oldest first. Gaps are NaN.
+    orders : sequence of (int, int), optional
+        AR and MA orders. By default AR(0) to AR(4), MA(1), ARMA(1,1) and ARMA(2,1).
+    innovations : str or sequence of str, optional
+        Laws, named as in `TvArma`. By default, all three.
+    base : TvArma, optional
+        It gives the other choices. By default, `TvArma()`.
+    criterion : {"bic", "aic"}, default "bic"
+        The lowest wins.
+    progress : callable, optional
+        Called with the number of fits done and their total.
+
+    Returns
+    -------
+    Selection
+        A candidate that fails is a row of its table, and not an error.
+
+    Raises
+    ------
+    InputError
+        If a choice is unknown, there are no candidates or over 300, the data are too few, or no
+        model can be fitted.
+
+    Examples
+    --------
+    >>> params = {"mu_0": 0, "ar1_0": 0.8, "ar1_1": -1.2, "scale_0": 1, "scale_1": 0}
+    >>> values = tvarma.TvArma().simulate(params, 500)
+    >>> tvarma.select(values, [(0, 0), (1, 0), (2, 0)], "normal").best.model.label
+    'tvAR(1), normal law'
     """
     check_choice("criterion", criterion, ["aic", "bic"])
     base, laws = base or TvArma(), [innovations] if isinstance(innovations, str) else innovations
@@ -85,12 +126,12 @@ def select(
             "notes": " ".join(fit.warnings),
         }
 
-    found = dict(
+    attempts = dict(
         zip((model.label for model in models), parallel_map(attempt, models, progress), strict=True)
     )
-    fits = {name: fit for name, (fit, _) in found.items() if fit}
+    fits = {name: fit for name, (fit, _) in attempts.items() if fit}
     table = pd.DataFrame.from_dict(
-        {name: row for name, (_, row) in found.items()}, "index"
+        {name: row for name, (_, row) in attempts.items()}, "index"
     ).rename_axis("model")
     if not fits:
         raise InputError(str(table["notes"].iloc[0]))

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -10,7 +11,7 @@ from .._errors import QuantailError
 from .._maximum import Optimum, Problem
 from .._parallel import parallel_map
 from .._types import Array, BoolArray
-from ._estimate import Estimate, bounds, from_student, scale_bounds
+from ._estimate import Estimate, bounds, from_student, scale_bounds, unpublished
 from ._layout import Layout
 from ._sample import Sample, paths, shocks_needed
 from ._student import first_fit
@@ -71,8 +72,8 @@ def _coefficients(sample: Sample, x: Array, start: Array) -> Optimum:
     start[layout.parts[2].start] = (
         np.sqrt(np.mean(sample.run(start)[1] ** 2)) if x is sample.x else np.nanstd(x)
     )
-    found = Problem(terms, lambda free: {}, scale_bounds(layout)).solve([start])
-    return replace(found, free=np.r_[level, found.free[means:]])
+    optimum = Problem(terms, unpublished, scale_bounds(layout)).solve([start])
+    return replace(optimum, free=np.r_[level, optimum.free[means:]])
 
 
 def _shape(sample: Sample, shocks: Array, start: Array) -> Array:
@@ -81,20 +82,14 @@ def _shape(sample: Sample, shocks: Array, start: Array) -> Array:
         replace(sample.layout.model, order=(0, 0), degree=0, scale_degree=0, mean="zero")
     )
     noise = Sample(layout, pd.Series(shocks), 0)
-    return Problem(noise.terms, lambda free: {}, bounds(layout)).solve([np.r_[0.7, start]]).free[1:]
+    return Problem(noise.terms, unpublished, bounds(layout)).solve([np.r_[0.7, start]]).free[1:]
 
 
-def whittle(sample: Sample, seed: int) -> Estimate:
-    layout, n = sample.layout, sample.x.size
-    size, start = layout.parts[2].stop, from_student(layout, first_fit(sample))
-    found = _coefficients(sample, sample.x, start)
-    curves, z, _ = sample.run(found.free)
-    shocks = (z / curves.scale)[sample.used]
-    free = np.r_[found.free, _shape(sample, shocks, start[size:]) if layout.shape else []]
-    law = layout.law(free)
-    nu, factors = getattr(law, "nu", math.inf), np.ones(free.size)
-    factors[layout.parts[2]] = math.sqrt(1 - 2 / nu) if nu > 2 else 1
-    infinite = nu <= 2 or getattr(law, "alpha", 2) < 1.99
+def _covariances(
+    sample: Sample, free: Array, shocks: Array, factors: Array, seed: int
+) -> list[Array]:
+    """From histories rebuilt from the residuals, as overlapping blocks spoil the formula."""
+    layout, n, size = sample.layout, sample.x.size, sample.layout.parts[2].stop
 
     def again(number: int) -> Array:
         drawn = np.random.default_rng([seed, number]).choice(
@@ -107,17 +102,25 @@ def whittle(sample: Sample, seed: int) -> Estimate:
         except QuantailError:
             return np.full(size, np.nan)
 
-    def covariances() -> list[Array]:
-        """From histories rebuilt from the residuals, as overlapping blocks spoil the formula."""
-        fits, covariance = (
-            np.array(parallel_map(again, range(_REPLICATIONS))),
-            np.zeros((free.size, free.size)),
-        )
-        if len(fits := fits[np.isfinite(fits).all(axis=1)]) < _REPLICATIONS / 2:
-            return []
-        covariance[:size, :size] = np.cov(fits.T)
-        return [covariance * np.outer(factors, factors)]
+    fits = np.array(parallel_map(again, range(_REPLICATIONS)))
+    if len(fits := fits[np.isfinite(fits).all(axis=1)]) < _REPLICATIONS / 2:
+        return []
+    covariance = np.zeros((free.size, free.size))
+    covariance[:size, :size] = np.cov(fits.T)
+    return [covariance * np.outer(factors, factors)]
 
-    return Estimate(
-        free * factors, found.converged, (*found.warnings, *[NO_VARIANCE] * infinite), covariances
-    )
+
+def whittle(sample: Sample, seed: int) -> Estimate:
+    layout = sample.layout
+    size, start = layout.parts[2].stop, from_student(layout, first_fit(sample))
+    optimum = _coefficients(sample, sample.x, start)
+    curves, z, _ = sample.run(optimum.free)
+    shocks = (z / curves.scale)[sample.used]
+    free = np.r_[optimum.free, _shape(sample, shocks, start[size:]) if layout.shape else []]
+    law = layout.law(free)
+    nu, factors = getattr(law, "nu", math.inf), np.ones(free.size)
+    factors[layout.parts[2]] = math.sqrt(1 - 2 / nu) if nu > 2 else 1
+    infinite = nu <= 2 or getattr(law, "alpha", 2) < 1.99
+    warnings = (*optimum.warnings, NO_VARIANCE) if infinite else optimum.warnings
+    covariances = partial(_covariances, sample, free, shocks, factors, seed)
+    return Estimate(free * factors, optimum.converged, warnings, covariances)

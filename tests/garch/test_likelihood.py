@@ -6,9 +6,10 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from core import garch
+from core import QuantailError, garch
 from core.garch import _likelihood
 from core.garch._model import layout_of
+from core.garch._variants import VARIANTS
 from tests.garch import twin
 
 MEANS = [
@@ -87,3 +88,15 @@ def test_roots_are_checked_as_numpy_finds_them():
     for coefficients in np.random.default_rng(0).uniform(-0.9, 0.9, (200, 4)):
         stable = np.abs(np.roots([1, *-coefficients])).max() < 1
         assert _likelihood._has_stable_roots(coefficients, 1.0, np.empty((2, 4))) == stable
+
+
+def test_a_variant_with_an_unknown_code_is_refused(sp500, monkeypatch):
+    class Unknown(VARIANTS["aparch"]):
+        code = 99
+
+    params = garch.Garch("aparch").fit(sp500[:500]).params
+    monkeypatch.setitem(VARIANTS, "unknown", Unknown)
+    with pytest.raises(QuantailError, match="not finite"):
+        garch.Garch("unknown").fit(sp500[:500])
+    with pytest.raises(QuantailError):
+        garch.Garch("unknown").filter(sp500[:500], params)

@@ -1,6 +1,7 @@
 """Stable laws against Fourier inversion, closed forms, series and quadrature."""
 
 import math
+import pickle
 
 import numpy as np
 import pytest
@@ -184,3 +185,13 @@ def test_a_quick_fit_does_not_depend_on_the_fits_before_it(monkeypatch):
 def test_refusals(call, words):
     with pytest.raises(InputError, match=words):
         call()
+
+
+@pytest.mark.parametrize("method", ["ml", "quantile"])
+@pytest.mark.parametrize("values", [Stable(1.5).sample(200), np.linspace(0, 1, 200)])
+def test_a_fit_survives_pickle_and_shows_in_a_notebook(values, method):
+    fit = fit_stable(values, method)
+    fresh, summary = pickle.dumps(fit), fit.summary()
+    for saved in (fresh, pickle.dumps(fit)):
+        assert pickle.loads(saved).summary() == summary
+    assert "alpha</" in fit._repr_html_()

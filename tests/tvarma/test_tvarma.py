@@ -1,6 +1,7 @@
 """tvARMA models against regressions, a plain loop, closed forms and simulation."""
 
 import os
+import pickle
 
 import numpy as np
 import pandas as pd
@@ -215,3 +216,20 @@ def test_a_huge_shock_does_not_pin_the_ma_term_to_zero(date, method):
     shocks[date] = 30_000
     x = shocks[1:] + (0.35 - 0.6 * np.arange(1, 1001) / 1000) * shocks[:-1]
     assert_allclose(design.model.fit(x, method, paths=20).params[:2], [0.35, -0.6], atol=0.08)
+
+
+@pytest.mark.parametrize("method", ["ml", "indirect", "whittle"])
+def test_a_fit_survives_pickle(method):
+    values = np.random.default_rng(0).standard_t(4, 200)
+    fit = tvarma.TvArma(innovations="t").fit(values, method, paths=20)
+    fresh, summary = pickle.dumps(fit), fit.summary()
+    for copy in map(pickle.loads, (fresh, pickle.dumps(fit))):
+        assert copy.summary() == summary
+        assert copy.forecast(3, paths=50).equals(fit.forecast(3, paths=50))
+
+
+def test_a_selection_survives_pickle_and_shows_in_a_notebook():
+    selection = tvarma.select(np.random.default_rng(0).normal(size=200), [(1, 0), (0, 1)], "normal")
+    copy = pickle.loads(pickle.dumps(selection))
+    assert f"the best is {selection.best.model.label}" in copy._repr_html_()
+    assert "lag 1, at the start" in copy.best._repr_html_()

@@ -1,7 +1,9 @@
 """The variance equations, one a file. A new one adds a line to `VARIANTS` and one to `news`."""
 
+import math
+
 from ..._kernel import inline_kernel
-from ._aparch import Aparch, aparch_news
+from ._aparch import APARCH, Aparch, aparch_news
 from ._base import News, Variant
 from ._egarch import EGARCH, Egarch, egarch_news
 from ._garch import GARCH, Ewma, Integrated, Standard, garch_news
@@ -31,4 +33,7 @@ def news(
         return egarch_news(e, sigma, alpha, gamma, power, observed)
     if code == QGARCH:
         return qgarch_news(e, sigma, alpha, gamma, power, observed)
-    return aparch_news(e, sigma, alpha, gamma, power, observed)
+    if code == APARCH:
+        return aparch_news(e, sigma, alpha, gamma, power, observed)
+    # A fit and a filter both refuse NaN, and it keeps exception handling out of the inner loops.
+    return math.nan, math.nan, math.nan, math.nan, math.nan, math.nan
