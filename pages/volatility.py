@@ -2,20 +2,41 @@
 
 import streamlit as st
 
-from core.report import sections
+from core.present import volatility
 from pages.runtime import navigation, state, workspace
-from pages.views import volatility as volatility_views
+from pages.views import volatility as views
 from pages.widgets import blocks, explanations, model, position, truth
+
+VIEWS = {
+    "history": "History",
+    "forecast": "Forecast",
+    "news_impact": "News impact",
+    "parameters": "Parameters",
+    "checks": "Checks",
+    "compare_models": "Compare models",
+}
 
 with navigation.page("volatility"):
     with st.sidebar:
         series = model.pick_series()
         garch = model.pick_model()
-    fit = model.fitted(series, garch)
+    fit, color = model.fitted(series, garch), blocks.color(series.names[0])
 
-    volatility_views.answer(fit, series)
+    blocks.draw(volatility.answer(fit, series._notices(), workspace.request()._length))
     truth.show(series.names, fit)
-    volatility_views.VIEWS[blocks.tabs("volatility", list(volatility_views.VIEWS))](fit)
+    match blocks.tabs("volatility", VIEWS):
+        case "history":
+            blocks.draw(volatility.history(fit, color))
+        case "forecast":
+            views.forecast(fit, color)
+        case "news_impact":
+            blocks.draw(volatility.news_impact(fit, color))
+        case "parameters":
+            blocks.draw(volatility.parameters(fit))
+        case "checks":
+            views.checks(fit)
+        case "compare_models":
+            views.ranking(fit)
     if st.button(
         "Measure risk with this model",
         icon=":material/arrow_forward:",
@@ -24,7 +45,6 @@ with navigation.page("volatility"):
         position.adopt(series.names[0])
         navigation.go("value_at_risk")
     blocks.how_it_works(explanations.garch(garch))
-    workspace.add_report_section(
-        section := sections.Volatility(series.names[0], garch, state.value("forecast_horizon", 30))
-    )
+    section = volatility.Volatility(series.names[0], garch, state.value("forecast_horizon", 30))
+    workspace.add_report_section(section)
     workspace.code(section._code(state.dataset()))

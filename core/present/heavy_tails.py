@@ -1,126 +1,192 @@
-"""The sections that stand for the two halves of the Heavy tails page."""
+"""How heavy are the tails? Three laws fitted to one series, and Hill's index."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 
-from .. import charts, diagnostics, tvarma
+from .. import charts, diagnostics
+from .._calendar import frequency
 from .._errors import InputError
-from .._format import number, p_value, percent
+from .._format import count, number, percent
+from .._notices import Notice, of_fit
 from .._types import Progress
+from ..charts._theme import BLUE
 from ..data import Dataset
-from ..tvarma._fit import METHODS
-from ..tvarma._futures import BEYOND
-from ..tvarma._model import INNOVATIONS
+from ..diagnostics import HeavyTails
+from ..laws import StableFit
 from . import tables
-from .blocks import Block, Chart, Table, tabulate, warning_blocks
+from .blocks import Block, Caption, Chart, Metric, Metrics, Row, table_of, warning_blocks
+from .display import summary
 from .one_series import OnSeries, modelled, modelled_code
 from .position_risk import PositionRisk
 from .request import MAX_WINDOW
-from .specs import source
 
 FORMS = {"returns": "Return", "values": "Value", "changes": "Change", "logarithms": "Logarithm"}
-ORDERS = ((1, 0), (2, 0), (3, 0), (4, 0), (0, 1), (1, 1))
 NO_VARIANCE = (
     "If there is no variance, the usual tools do not apply to the raw values: standard deviations, "
     "the Sharpe ratio, the square root of time, MSE and RMSE, the bands of a correlogram, "
     "Ljung-Box, ARCH-LM and Jarque-Bera, and normal forecast bands. Quantiles, the likelihood "
     "and tests on normal scores still do."
 )
+Columns: TypeAlias = dict[str, tuple[str, Callable[[Any], str]]]
+score = "{:,.1f}".format
+
+
+def forms_of(series: Dataset) -> list[str]:
+    """The forms in which this series can be studied, the usual one first."""
+    levels = ["values", "changes"]
+    if series.values.min().iloc[0] > 0:
+        levels.append("logarithms")
+    return {"levels": levels, "prices": ["returns", *levels], "returns": ["returns"]}[series.kind]
 
 
 def values_in(series: Dataset, form: str) -> pd.Series:
     values = modelled(series, "returns" if form == "returns" else "levels").iloc[-MAX_WINDOW:]
-    if form == "logarithms" and values.min() <= 0:
+    if form != "logarithms":
+        return values.diff() if form == "changes" else values
+    if values.min() <= 0:
         raise InputError("Logarithms need values that are all positive.")
-    return (
-        values.diff()
-        if form == "changes"
-        else pd.Series(np.log(values))
-        if form == "logarithms"
-        else values
-    )
+    return pd.Series(np.log(values))
 
 
-def rare_table(study: diagnostics.HeavyTails, in_percent: bool) -> Table:
-    table, write = study.rare(), percent if in_percent else number
-    return tabulate(
-        "1 in 1,000, by",
-        {
-            "Low": (table["low"], write),
-            "Seen below it": (table["below"], tables.whole),
-            "High": (table["high"], write),
-            "Seen above it": (table["above"], tables.whole),
-            "Expected": (table["expected"], "{:.1f}".format),
-        },
-    )
-
-
-def laws_table(study: diagnostics.HeavyTails) -> Table:
-    table, score = study.table, "{:,.1f}".format
-    return tabulate(
-        "Law",
-        {
-            "Tail index": (table["index"], partial(number, digits=3)),
-            "Scale": (table["scale"], number),
-            "Location": (table["loc"], number),
-            "Log-likelihood": (table["loglik"], score),
-            "BIC": (table["bic"], score),
-        },
-    )
-
-
-def drift_table(fit: tvarma.TvArmaFit) -> Table:
-    table = fit.table
-
-    def meaning(name: str) -> str:
-        head, _, power = name.partition("_")
-        what = {
-            "mu": "Mean",
-            "scale": "Scale",
-            "alpha": "Tail index",
-            "beta": "Skew",
-            "nu": "Degrees of freedom",
-        }.get(head, f"{head[:2].upper()} lag {head[2:]}")
-        moves = f"{head}_1" in table.index
-        return what + {"": "", "0": ", at the start" * moves}.get(
-            power, f", term in u{f'^{power}' * (power != '1')}"
+def answer(
+    study: HeavyTails, form: str = "values", notices: Sequence[Notice] = ()
+) -> Iterator[Block]:
+    index, error = study.tail_index.to_numpy()[-1, :2]
+    rare, alpha_error = study.rare(), study.stable.std_errors["alpha"]
+    side = "low" if form in ("returns", "changes") else "high"
+    write = percent if form == "returns" else number
+    metrics = [
+        Metric(
+            "Tail index",
+            number(index, 3),
+            f"standard error {number(error, 2)}",
+            "Hill's estimate, from the largest moves. Below 2 there is no variance.",
+        ),
+        Metric(
+            "Stable alpha",
+            f"{study.stable.law.alpha:.2f}",
+            "on its bound"
+            if math.isnan(alpha_error)
+            else f"standard error {number(alpha_error, 2)}",
+            "2 is the normal law. It is fitted to all the values, not to the tails alone.",
+        ),
+    ]
+    metrics += [
+        Metric(
+            f"1-in-1,000 {frequency(study.values.index).unit}",
+            write(rare[side][law]),
+            {"Observed": "as observed", "Student": "by the Student law"}.get(
+                law, f"by the {law.lower()} law"
+            ),
+            f"The {side} value that is passed once in 1,000 periods.",
         )
+        for law in dict.fromkeys(["Observed" if study.misfit else study.best, "Normal"])
+        if law in rare.index
+    ]
+    warnings = study.warnings if study.finite_variance else (*study.warnings, NO_VARIANCE)
+    yield f"{study.values.name or 'The series'}, in {form}. {study.verdict}"
+    yield Metrics(metrics, [*notices, *of_fit(warnings)])
 
-    return tabulate(
-        "Parameter",
-        {
-            "Meaning": table.index.to_series().map(meaning),
-            "Estimate": (table["estimate"], number),
-            "Standard error": (table["std_error"], number),
-            "p-value": (table["p_value"], p_value),
-        },
+
+def fitted_laws(study: HeavyTails, form: str, color: str = BLUE) -> Iterator[Block]:
+    figure = charts.fitted_laws(study, FORMS[form], color, percent=form == "returns")
+    yield Chart("Three laws on the histogram", figure)
+    yield from _laws_table(study)
+
+
+def _laws_table(study: HeavyTails) -> Iterator[Block]:
+    columns: Columns = {
+        "index": ("Tail index", partial(number, digits=3)),
+        "scale": ("Scale", number),
+        "loc": ("Location", number),
+        "loglik": ("Log-likelihood", score),
+        "bic": ("BIC", score),
+    }
+    yield table_of(study.table, "Fitted laws", "Law", columns)
+    yield Caption(
+        "The tail index is the Student law's degrees of freedom, or the stable law's alpha. That "
+        f"law is in S0, with beta {number(study.stable.params['beta'], 2)} (standard error "
+        f"{number(study.stable.std_errors['beta'], 2)})."
     )
 
 
-def automatic(
-    values: pd.Series,
-    base: tvarma.TvArma,
-    order: tuple[int, int] | None,
-    law: str | None,
-    progress: Progress,
-) -> tvarma.TvArma:
-    """By BIC: the order under the Student law, which is quick and robust, and then the law."""
-    if order is None:
-        order = tvarma.select(
-            values, ORDERS, law or "t", base=base, progress=progress
-        ).best.model.order
-    return tvarma.select(
-        values, [order], law or list(INNOVATIONS), base=base, progress=progress
-    ).best.model
+def log_log(study: HeavyTails, form: str, color: str) -> Iterator[Block]:
+    draw = partial(charts.log_tail, study, color=color, percent=form == "returns")
+    sides = ("lower", "upper")
+    yield Row([[Chart(f"The {side} tail", draw(side), study.survival(side))] for side in sides])
+    yield Caption(
+        "On these axes a power law is a straight line, and the tail index is how steeply it "
+        "falls. Moments exist only below that index."
+    )
+    columns: Columns = {
+        "index": ("Hill's index", partial(number, digits=3)),
+        "std_error": ("Standard error", partial(number, digits=2)),
+        "points": ("Values used", tables.whole),
+    }
+    table = study.tail_index
+    yield table_of(table.rename(index=str.capitalize), "Tail index", "Tail", columns, source=table)
+
+
+def quantiles(study: HeavyTails, form: str, color: str) -> Iterator[Block]:
+    draw = partial(charts.law_qq, study, color=color, percent=form == "returns")
+    yield Row([[Chart(f"Quantiles against the {name} law", draw(name))] for name in study.laws])
+    yield Caption(
+        "Ends steeper than the line mean that the law's tails are too light, and flatter ones "
+        "that they are too heavy."
+    )
+
+
+def running_variance(study: HeavyTails, among: Sequence[str]) -> Iterator[Block]:
+    """`among` names all the series, which fixes the colour of this one."""
+    frame = study.running_variance.to_frame(study.values.name)
+    figure = charts.lines(frame, "Variance of the values so far", among=among)
+    yield Chart("Running variance", figure, frame)
+    yield Caption(
+        "A finite variance settles. An infinite one jumps at each new extreme, then sinks until "
+        "the next. A crisis gives a jump too."
+    )
+
+
+def rare_values(study: HeavyTails, form: str) -> Iterator[Block]:
+    write = percent if form == "returns" else number
+    columns: Columns = {
+        "low": ("Low", write),
+        "below": ("Seen below it", tables.whole),
+        "high": ("High", write),
+        "above": ("Seen above it", tables.whole),
+        "expected": ("Expected", "{:.1f}".format),
+    }
+    yield table_of(study.rare(), "Rare values", "1 in 1,000, by", columns)
+    yield Caption(
+        "The values that each law expects to be passed once in 1,000 periods, and how often they "
+        "were. A right law has about the expected count."
+    )
+
+
+@summary.register
+def _summary(study: HeavyTails) -> Iterator[Block]:
+    yield from answer(study)
+    yield from _laws_table(study)
+    yield from rare_values(study, "values")
+
+
+@summary.register
+def _stable_summary(fit: StableFit) -> Iterator[Block]:
+    method = "maximum likelihood" if fit.method == "ml" else "quantiles"
+    yield f"A stable law in S0, fitted by {method} to {count(fit.nobs, 'observation')}."
+    yield tables.parameter_table(pd.concat([fit.params, fit.std_errors], axis=1))
+    yield from warning_blocks(fit.warnings)
 
 
 @dataclass(frozen=True)
-class _InForm(OnSeries):
-    """`form` is "returns" (the default, if there are any), "values", "changes" or "logarithms"."""
+class InForm(OnSeries):
+    """A section on the returns, values, changes or logarithms of one series."""
 
     form: str | None = None
 
@@ -128,92 +194,40 @@ class _InForm(OnSeries):
         return self.form or ("values" if dataset.kind == "levels" else "returns")
 
     def _values_code(self, dataset: Dataset) -> str:
-        form = self._form(dataset)
-        after = {"changes": "\ny = y.diff()", "logarithms": "\ny = y.transform('log')"}.get(
-            form, ""
-        )
-        return (
-            modelled_code(
-                dataset,
-                self.series or dataset.names[0],
-                "returns" if form == "returns" else "levels",
-            )
-            + after
-        )
+        form, name = self._form(dataset), self.series or dataset.names[0]
+        after = {"changes": "\ny = y.diff()", "logarithms": "\ny = y.transform('log')"}
+        kind = "returns" if form == "returns" else "levels"
+        return modelled_code(dataset, name, kind) + after.get(form, "")
 
 
 @dataclass(frozen=True)
-class Tails(_InForm):
+class Tails(InForm):
+    """A report section on the tails of one series: three fitted laws, and its rarest values.
+
+    Parameters
+    ----------
+    series : str, optional
+        The series to study. By default, the first one held.
+    form : {"returns", "values", "changes", "logarithms"}, optional
+        What is studied. By default its returns, or its values if it has none.
+    """
+
     key, title = "tails", "Heavy tails"
 
     def _code(self, dataset: Dataset) -> str:
-        percents = "\nprint(tails.rare(1000)[['low', 'high']].map('{:.2%}'.format))"
-        percents *= self._form(dataset) == "returns"
-        return f"""{self._values_code(dataset)}
+        code = f"""{self._values_code(dataset)}
 tails = diagnostics.heavy_tails(y)
 print(tails.verdict)
 print(tails.stable.summary())
 for table in (tails.table, tails.tail_index, tails.rare(1000)):
-    print(table.to_string()){percents}"""
+    print(table.to_string())"""
+        if self._form(dataset) == "returns":
+            code += "\nprint(tails.rare(1000)[['low', 'high']].map('{:.2%}'.format))"
+        return code
 
     def _blocks(self, report: PositionRisk, progress: Progress) -> Iterator[Block]:
         form = self._form(data := self._data(report))
         study = diagnostics.heavy_tails(values_in(data, form))
-        yield f"{data.names[0]}, in {form}. {study.verdict}"
-        yield Chart("laws", charts.fitted_laws(study, FORMS[form], percent=form == "returns"))
-        yield laws_table(study)
-        yield rare_table(study, form == "returns")
-        yield from warning_blocks(
-            [*study.warnings, *[NO_VARIANCE] * (study.finite_variance is False)]
-        )
-
-
-@dataclass(frozen=True)
-class Drift(_InForm):
-    """A tvARMA `model`, or with none the automatic choice, fitted by `method`."""
-
-    key, title = "drift", "Drifting coefficients"
-    model: tvarma.TvArma | None = None
-    method: str = "ml"
-    horizon: int = 20
-    beyond: str = "hold"
-
-    def _code(self, dataset: Dataset) -> str:
-        back = ".transform('exp')" * (self.form == "logarithms")
-        return f"""{self._values_code(dataset)}
-fit = {source(self.model)}.fit(y, {self.method!r})
-print(fit.summary())
-print(fit.stationary and fit.invertible, fit.coefficients.iloc[[0, -1]].to_string())
-if fit.model.degree and any(fit.model.order):
-    print(fit.constancy_test())
-print(fit.forecast({self.horizon}, beyond={self.beyond!r}){back}.to_string())"""
-
-    def _forecast(self, fit: tvarma.TvArmaFit) -> tuple[pd.Series, pd.DataFrame]:
-        """The past and its forecast. Quantiles of logarithms are logarithms of quantiles."""
-        past, table = fit.data, fit.forecast(self.horizon, beyond=self.beyond)
-        if self.form != "logarithms":
-            return past, table
-        with np.errstate(over="ignore"):
-            return pd.Series(np.exp(past)), pd.DataFrame(np.exp(table))
-
-    def _blocks(self, report: PositionRisk, progress: Progress) -> Iterator[Block]:
-        form = self._form(data := self._data(report))
-        values, in_percent = values_in(data, form), form == "returns"
-        base = tvarma.TvArma(mean="constant" if form in ("returns", "changes") else "varying")
-        fit = (self.model or automatic(values, base, None, None, progress)).fit(values, self.method)
-        moving = bool(fit.model.degree and any(fit.model.order))
-        yield (
-            f"{data.names[0]}, in {form}, under {fit.model.label}, by {METHODS[self.method]}. "
-            f"{fit.constancy_test().verdict if moving else ''}"
-        ).strip()
-        name = next(str(name) for name in fit.coefficients if name != "mu")
-        yield Chart("drift", charts.coefficient_path(fit, name, fit.local(), percent=in_percent))
-        yield drift_table(fit)
-        yield BEYOND[self.beyond]
-        yield Chart(
-            "drift-forecast",
-            charts.fan(
-                *self._forecast(fit), FORMS[form].replace("Logarithm", "Value"), percent=in_percent
-            ),
-        )
-        yield from warning_blocks(fit.warnings)
+        yield from answer(study, form)
+        yield from fitted_laws(study, form)
+        yield from rare_values(study, form)

@@ -12,7 +12,8 @@ from .contributions import Contributions
 from .copulas import Copulas
 from .dependence import Dependence
 from .diagnostics import Diagnostics
-from .heavy_tails import Drift, Tails
+from .drift import Drift
+from .heavy_tails import Tails
 from .leaderboard import Leaderboard
 from .section import Section
 from .stress import Stress

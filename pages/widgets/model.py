@@ -2,27 +2,23 @@
 
 import streamlit as st
 
-from core._types import Progress
 from core.data import Dataset
 from core.garch import Garch, GarchFit
 from core.garch._model import IN_MEAN_LABELS
 from core.garch._variants import VARIANTS
 from core.laws._innovations import LAWS
-from core.risk.methods._base import moving
+from core.present import volatility
 from core.risk.methods._garch_base import DEFAULT_MODEL
 from pages.runtime import jobs, state
 
 _MOST_LAGS = 5
 
 
-def _lags(
-    labels: tuple[str, str], helps: tuple[str, str], lowest: int, default: int
-) -> tuple[int, int]:
+def _lags(labels: dict[str, str], helps: tuple[str, str], lowest: int) -> tuple[int, int]:
+    """Two orders, from the label of each setting. Both start at `lowest`, the first one's least."""
     first, second = (
-        column.number_input(
-            label, low, _MOST_LAGS, default, **state.kept(f"model_{label}"), help=text
-        )
-        for column, label, text, low in zip(st.columns(2), labels, helps, (lowest, 0), strict=True)
+        column.number_input(labels[key], low, _MOST_LAGS, lowest, **state.kept(key), help=text)
+        for column, key, text, low in zip(st.columns(2), labels, helps, (lowest, 0), strict=True)
     )
     return first, second
 
@@ -41,13 +37,7 @@ def pick_series() -> Dataset:
 
 def fitted(series: Dataset, model: Garch) -> GarchFit:
     name = ("fit", state.dataset(), series.names[0], model)
-
-    def fit(_: Progress) -> GarchFit:
-        returns = series.returns().iloc[:, 0]
-        moving(returns, model.min_observations)  # refuses a price that stands still
-        return model.fit(returns)
-
-    return jobs.result(name, "Fitting the model", fit)
+    return jobs.result(name, "Fitting the model", lambda _: volatility.fitted(series, model))
 
 
 def adopt(model: Garch) -> None:
@@ -96,16 +86,16 @@ def pick_model() -> Garch:
                 "p: how many past shocks enter the variance.",
                 "q: how many past variances. With 0, GARCH is ARCH.",
             )
-            order = _lags(("Shock lags", "Variance lags"), helps, 1, 1)
+            labels = {"model_shock_lags": "Shock lags", "model_variance_lags": "Variance lags"}
+            order = _lags(labels, helps, 1)
         constant = st.toggle(
             "Estimate the mean",
             True,
             **state.kept("model_constant"),
             help="When off, the mean return is zero.",
         )
-        arma = _lags(
-            ("AR lags", "MA lags"), ("Past returns in the mean.", "Past shocks in the mean."), 0, 0
-        )
+        labels = {"model_ar_lags": "AR lags", "model_ma_lags": "MA lags"}
+        arma = _lags(labels, ("Past returns in the mean.", "Past shocks in the mean."), 0)
         in_mean = st.selectbox(
             "Risk premium in the mean",
             ["none", *IN_MEAN_LABELS],
