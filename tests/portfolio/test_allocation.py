@@ -39,12 +39,12 @@ def test_with_normal_returns_salmi_is_the_best_sharpe_ratio():
 @pytest.mark.parametrize("quantile", QUANTILES)
 def test_after_borrowing_the_var_is_the_limit(quantile, limit, europe):
     rate = 1e-4
-    found = allocate(europe, "salmi", Mandate(limit, quantile=quantile, rate=rate))
-    risky = risk.estimate(europe, QUANTILES[quantile], weights=found.holdings).var
-    assert risky + found.borrowed * rate == pytest.approx(limit, rel=1e-6)
-    assert found.final_var == pytest.approx(limit)
-    assert (found.borrowed > 0) == (limit > found.var)
-    assert found.holdings.sum() == pytest.approx(1 + found.borrowed)
+    allocation = allocate(europe, "salmi", Mandate(limit, quantile=quantile, rate=rate))
+    risky = risk.estimate(europe, QUANTILES[quantile], weights=allocation.holdings).var
+    assert risky + allocation.borrowed * rate == pytest.approx(limit, rel=1e-6)
+    assert allocation.final_var == pytest.approx(limit)
+    assert (allocation.borrowed > 0) == (limit > allocation.var)
+    assert allocation.holdings.sum() == pytest.approx(1 + allocation.borrowed)
 
 
 def test_salmi_is_as_good_as_a_fine_grid(europe):
@@ -70,11 +70,11 @@ def test_minimum_es_against_a_direct_search(level, europe):
         direct = minimize(
             es, direct, method="Nelder-Mead", options={"xatol": 1e-9, "fatol": 1e-13}
         ).x
-    found = allocate(europe, "min-es", Mandate(level=level, bounds=(-5, 5)))
-    assert found.es == pytest.approx(es(direct), rel=1e-6)
-    assert found.weights.to_numpy()[:3] == pytest.approx(direct, abs=2e-3)
+    allocation = allocate(europe, "min-es", Mandate(level=level, bounds=(-5, 5)))
+    assert allocation.es == pytest.approx(es(direct), rel=1e-6)
+    assert allocation.weights.to_numpy()[:3] == pytest.approx(direct, abs=2e-3)
     long = allocate(europe, "min-es", Mandate(level=level)).es
-    assert found.es <= long <= min(es(w[:3]) for w in grid(4, 12))
+    assert allocation.es <= long <= min(es(w[:3]) for w in grid(4, 12))
 
 
 @pytest.mark.parametrize("scale", [1, 1e-3])
@@ -90,14 +90,18 @@ def test_minimum_variance_and_equal_risk(scale, europe):
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
 def test_bounds_hold(objective, europe):
-    found = allocate(europe, objective, Mandate(bounds={"SMI": (0, 0.1), "CAC": (0.3, 0.3)}))
-    assert found.weights.sum() == pytest.approx(1)
-    assert (found.weights["CAC"], found.weights.min() >= 0, found.weights["SMI"] <= 0.1) == (
+    allocation = allocate(europe, objective, Mandate(bounds={"SMI": (0, 0.1), "CAC": (0.3, 0.3)}))
+    assert allocation.weights.sum() == pytest.approx(1)
+    assert (
+        allocation.weights["CAC"],
+        allocation.weights.min() >= 0,
+        allocation.weights["SMI"] <= 0.1,
+    ) == (
         0.3,
         True,
         True,
     )
-    assert ("bounds do not allow" in " ".join(found.warnings)) == objective.startswith("equal")
+    assert ("bounds do not allow" in " ".join(allocation.warnings)) == objective.startswith("equal")
 
 
 def test_when_nothing_pays_or_the_limit_cannot_be_met(europe):

@@ -41,9 +41,9 @@ def read(text, **options):
     ],
 )
 def test_layouts(text, expected):
-    found = read(text)
-    assert (found.kind, found.currency) == (expected.kind, expected.currency)
-    assert found.sizes == pytest.approx(expected.sizes)
+    result = read(text)
+    assert (result.kind, result.currency) == (expected.kind, expected.currency)
+    assert result.sizes == pytest.approx(expected.sizes)
 
 
 def test_a_workbook_a_frame_and_a_named_kind():

@@ -16,10 +16,12 @@ METHODS = usual(4)
 @pytest.mark.parametrize("name", METHODS)
 def test_contributions_add_up(name, europe):
     for horizon in (1, 4):
-        found = risk.estimate(europe[-600:], METHODS[name], 0.975, horizon, weights=W, paths=4000)
-        parts = portfolio.contributions(found)
+        estimate = risk.estimate(
+            europe[-600:], METHODS[name], 0.975, horizon, weights=W, paths=4000
+        )
+        parts = portfolio.contributions(estimate)
         assert parts.table[["var_component", "es_component"]].sum().tolist() == pytest.approx(
-            [found.var, found.es], rel=1e-12
+            [estimate.var, estimate.es], rel=1e-12
         )
         assert (np.sign(parts.table["es_component"]) == np.sign(W)).all()
         assert parts.diversification["es"] > 0
@@ -48,8 +50,8 @@ def test_marginal_incremental_and_alone_are_what_they_say(name, europe):
 def test_var_components_from_scenarios_match_the_normal_formula():
     matrix = 1e-4 * np.array([[1, 0.5, -0.3], [0.5, 4, 0], [-0.3, 0, 2]])
     x, w = np.random.default_rng(0).multivariate_normal(np.zeros(3), matrix, 400_000), W[[0, 1, 3]]
-    found = portfolio.contributions(risk.estimate(x, risk.Historical(), weights=w)).table
-    assert found["var_component"].to_numpy() == pytest.approx(
+    result = portfolio.contributions(risk.estimate(x, risk.Historical(), weights=w)).table
+    assert result["var_component"].to_numpy() == pytest.approx(
         stats.norm.ppf(0.99) * w * (matrix @ w) / np.sqrt(w @ matrix @ w), abs=3e-4
     )
 
@@ -76,18 +78,18 @@ def test_a_burst_of_volatility_is_blamed_on_its_own_position(name, horizon):
 def test_cash_and_a_single_position(europe):
     table = portfolio.contributions(risk.estimate(europe.assign(CAC=0.0), weights=W)).table
     assert table.loc["CAC"].drop("weight").tolist() == pytest.approx([0] * 8, abs=1e-12)
-    one = portfolio.contributions(found := risk.estimate(europe["DAX"]))
-    assert one.table.iloc[0, 1:5].tolist() == [found.var] * 4
+    one = portfolio.contributions(result := risk.estimate(europe["DAX"]))
+    assert one.table.iloc[0, 1:5].tolist() == [result.var] * 4
     assert not one.diversification.any()
 
 
 def test_worst_windows_against_prices(europe):
     growth = (1 + europe).cumprod()
     gains = (growth / growth.shift(10) - 1) @ W
-    found = portfolio.worst_windows(europe, W, 10, 8)
-    assert (found[0].loss, found[0].end) == (pytest.approx(-gains.min()), gains.idxmin())
-    assert [one.loss for one in found] == pytest.approx([-gains[one.end] for one in found])
-    assert np.diff(sorted(one.start for one in found)).min() >= 10
+    windows = portfolio.worst_windows(europe, W, 10, 8)
+    assert (windows[0].loss, windows[0].end) == (pytest.approx(-gains.min()), gains.idxmin())
+    assert [one.loss for one in windows] == pytest.approx([-gains[one.end] for one in windows])
+    assert np.diff(sorted(one.start for one in windows)).min() >= 10
     assert len(portfolio.worst_windows(europe[:12], W, 10)) == 1
 
 
@@ -110,10 +112,10 @@ def test_following_through_a_gaussian_copula_is_a_regression(europe):
         * pd.concat([fit.std_residuals for fit in fits], axis=1).corr("kendall").to_numpy()[0]
     )
     method = risk.CopulaMonteCarlo(model, "gaussian")
-    found = portfolio.follow(europe, W, "DAX", -0.05, method).table
+    result = portfolio.follow(europe, W, "DAX", -0.05, method).table
     centre = mean + sigma * rho * (-0.05 - mean[0]) / sigma[0]
-    assert found["move"].to_numpy() == pytest.approx(centre, abs=1e-6)
-    assert found["low"].to_numpy() == pytest.approx(
+    assert result["move"].to_numpy() == pytest.approx(centre, abs=1e-6)
+    assert result["low"].to_numpy() == pytest.approx(
         centre - 1.645 * sigma * np.sqrt(1 - rho**2), abs=4e-4
     )
     with pytest.raises(InputError, match="impossible"):
@@ -121,8 +123,8 @@ def test_following_through_a_gaussian_copula_is_a_regression(europe):
 
 
 def test_following_through_a_student_copula_matches_its_draws(europe):
-    found = risk.estimate(europe, risk.CopulaMonteCarlo(), weights=W, paths=1_000_000)
-    draws = found._spec.joint_paths(found._outlook.joint)
+    estimate = risk.estimate(europe, risk.CopulaMonteCarlo(), weights=W, paths=1_000_000)
+    draws = estimate._spec.joint_paths(estimate._outlook.joint)
     near = draws[np.abs(draws[:, 0] + 0.04) < 0.002]
     led = portfolio.follow(europe, W, "DAX", -0.04)
     assert led.table["move"].to_numpy() == pytest.approx(near.mean(axis=0), abs=8e-4)

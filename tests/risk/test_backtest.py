@@ -28,9 +28,9 @@ def test_each_forecast_is_the_estimate_of_its_day(method, expanding, sp500):
     table = risk.backtest(sp500, method, 0.975, expanding=expanding, days=300).forecasts
     for back in (300, 177, 51, 1):
         end = len(sp500) - back
-        found = risk.estimate(sp500[0 if expanding else end - 1000 : end], method, 0.975)
+        estimate = risk.estimate(sp500[0 if expanding else end - 1000 : end], method, 0.975)
         assert tuple(table.iloc[-back][["var", "es"]]) == pytest.approx(
-            (found.var, found.es), rel=5e-4
+            (estimate.var, estimate.es), rel=5e-4
         )
     assert table["realized"].equals(sp500[-300:])
     assert table["breach"].equals(-table["realized"] > table["var"])

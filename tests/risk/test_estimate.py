@@ -18,8 +18,8 @@ each_method = pytest.mark.parametrize("method", METHODS.values(), ids=METHODS)
 def test_historical_equals_r(series, percent):
     r = RISK[f"{series}.historical"]
     for level, var, es in zip(r["level"], r["var"], r["es"], strict=True):
-        found = risk.estimate(percent[series], risk.Historical(), level)
-        assert (found.var, found.es) == pytest.approx((var, es), rel=1e-10)
+        estimate = risk.estimate(percent[series], risk.Historical(), level)
+        assert (estimate.var, estimate.es) == pytest.approx((var, es), rel=1e-10)
 
 
 def test_historical_on_the_dax_in_fractions(europe):
@@ -34,32 +34,36 @@ def test_historical_on_the_dax_in_fractions(europe):
 
 
 def test_normal_equals_the_closed_form(sp500):
-    found, z = risk.estimate(sp500, risk.Normal(), 0.975, value=2e6), stats.norm.ppf(0.975)
-    assert found.var == pytest.approx(z * sp500.std() - sp500.mean())
-    assert found.es == pytest.approx(stats.norm.pdf(z) / 0.025 * sp500.std() - sp500.mean())
-    assert (found.var_amount, found.es_amount) == (2e6 * found.var, 2e6 * found.es)
-    assert found.date == found.end_date == pd.Timestamp("2019-01-02")
+    estimate, z = risk.estimate(sp500, risk.Normal(), 0.975, value=2e6), stats.norm.ppf(0.975)
+    assert estimate.var == pytest.approx(z * sp500.std() - sp500.mean())
+    assert estimate.es == pytest.approx(stats.norm.pdf(z) / 0.025 * sp500.std() - sp500.mean())
+    assert (estimate.var_amount, estimate.es_amount) == (2e6 * estimate.var, 2e6 * estimate.es)
+    assert estimate.date == estimate.end_date == pd.Timestamp("2019-01-02")
 
 
 def test_parametric_equals_rugarch(percent):
     model = garch.Garch("gjr", "skew-t", start="sample")
-    found = risk.estimate(percent["DAX"], risk.Parametric(model))
-    assert found.var == pytest.approx(-GARCH["DAX.gjrGARCH.const.sstd"]["var99"], rel=1e-3)
-    assert found.es == pytest.approx(found.losses[found.losses > found.var].mean(), rel=3e-3)
+    estimate = risk.estimate(percent["DAX"], risk.Parametric(model))
+    assert estimate.var == pytest.approx(-GARCH["DAX.gjrGARCH.const.sstd"]["var99"], rel=1e-3)
+    assert estimate.es == pytest.approx(
+        estimate.losses[estimate.losses > estimate.var].mean(), rel=3e-3
+    )
 
 
 def test_the_default_equals_filtered_simulation_on_archs_fit(sp500):
     other = arch_model(100 * sp500, o=1, dist="skewt").fit(disp="off")
     sigma = other.forecast().variance.iloc[-1, 0] ** 0.5
     losses = -(other.params["mu"] + sigma * other.std_resid) / 100
-    found, var = risk.estimate(sp500), np.quantile(losses, 0.99, method="weibull")
-    assert (found.var, found.es) == pytest.approx((var, losses[losses > var].mean()), rel=1e-4)
+    estimate, var = risk.estimate(sp500), np.quantile(losses, 0.99, method="weibull")
+    assert (estimate.var, estimate.es) == pytest.approx(
+        (var, losses[losses > var].mean()), rel=1e-4
+    )
 
 
 @pytest.mark.parametrize("method", [risk.Parametric, risk.FilteredHistorical])
 def test_ten_days_match_a_plain_simulation(method, sp500):
-    found = risk.estimate(sp500, method(garch.Garch("gjr", "t")), horizon=10)
-    fit, rng = found.fit, np.random.default_rng(1)
+    estimate = risk.estimate(sp500, method(garch.Garch("gjr", "t")), horizon=10)
+    fit, rng = estimate.fit, np.random.default_rng(1)
     mu, omega, alpha, gamma, beta, nu = fit.params
     e, h, wealth = fit.residuals.iloc[-1], fit.volatility.iloc[-1] ** 2, np.ones(400_000)
     for _ in range(10):
@@ -70,9 +74,9 @@ def test_ten_days_match_a_plain_simulation(method, sp500):
         )
         wealth *= 1 + mu + e
     var = np.quantile(1 - wealth, 0.99)
-    assert abs(found.var - var) < 4 * found.simulation_error
-    assert found.es == pytest.approx(np.mean(1 - wealth[1 - wealth > var]), rel=0.03)
-    assert found.end_date == pd.Timestamp("2019-01-15")
+    assert abs(estimate.var - var) < 4 * estimate.simulation_error
+    assert estimate.es == pytest.approx(np.mean(1 - wealth[1 - wealth > var]), rel=0.03)
+    assert estimate.end_date == pd.Timestamp("2019-01-15")
 
 
 def test_two_days_compound_exactly():
@@ -127,9 +131,9 @@ def test_a_portfolio_is_the_variance_covariance_formula(europe):
         stats.norm.ppf(0.99) * np.sqrt(weights @ held.cov() @ weights) - weights @ held.mean()
     )
     for given_weights in (weights, weights.to_dict(), [0.8, -0.5, 0.7, 0]):
-        found = risk.estimate(europe, risk.Normal(), weights=given_weights)
-        assert found.var == pytest.approx(expected)
-        assert not found.warnings
+        estimate = risk.estimate(europe, risk.Normal(), weights=given_weights)
+        assert estimate.var == pytest.approx(expected)
+        assert not estimate.warnings
 
 
 def test_doubts_are_spoken(sp500, europe):
@@ -187,9 +191,9 @@ def test_stale_prices_do_not_blow_up_the_tail(method, rows, sp500):
     x = sp500[-1000:].copy()
     without = risk.estimate(x.drop(x.index[rows]), method)
     x.iloc[rows] = 0.0
-    found = risk.estimate(x, method)
-    assert (found.var, found.es) == pytest.approx((without.var, without.es), rel=0.1)
-    assert "takes for stale prices" in " ".join(found.warnings)
+    estimate = risk.estimate(x, method)
+    assert (estimate.var, estimate.es) == pytest.approx((without.var, without.es), rel=0.1)
+    assert "takes for stale prices" in " ".join(estimate.warnings)
 
 
 def test_figures_that_cannot_be_trusted_say_so(sp500):
@@ -205,9 +209,9 @@ def test_figures_that_cannot_be_trusted_say_so(sp500):
 
 
 def test_a_window_keeps_the_whole_calendar(sp500):
-    found = risk.estimate(sp500[:"2018-07-03"], risk.Historical(), window=200)
-    assert found.var == risk.estimate(sp500[:"2018-07-03"][-200:], risk.Historical()).var
-    assert found.date == pd.Timestamp("2018-07-05")
+    estimate = risk.estimate(sp500[:"2018-07-03"], risk.Historical(), window=200)
+    assert estimate.var == risk.estimate(sp500[:"2018-07-03"][-200:], risk.Historical()).var
+    assert estimate.date == pd.Timestamp("2018-07-05")
 
 
 def test_percentages_are_not_compounded(sp500):

@@ -41,12 +41,12 @@ def test_a_gaussian_copula_with_normal_margins_has_the_closed_form(europe):
     (mean, sigma), z = ahead(fits), pd.concat([fit.std_residuals for fit in fits], axis=1)
     correlation = np.sin(np.pi / 2 * z.corr("kendall").to_numpy())
     scale, q = np.sqrt((W * sigma) @ correlation @ (W * sigma)), stats.norm.ppf(0.99)
-    found = risk.estimate(
+    estimate = risk.estimate(
         europe, risk.CopulaMonteCarlo(NORMAL, "gaussian"), weights=W, paths=1_000_000
     )
-    assert found.var == pytest.approx(q * scale - W @ mean, abs=3 * found.simulation_error)
-    assert found.es == pytest.approx(100 * stats.norm.pdf(q) * scale - W @ mean, rel=0.005)
-    assert found.simulation_error == pytest.approx(
+    assert estimate.var == pytest.approx(q * scale - W @ mean, abs=3 * estimate.simulation_error)
+    assert estimate.es == pytest.approx(100 * stats.norm.pdf(q) * scale - W @ mean, rel=0.005)
+    assert estimate.simulation_error == pytest.approx(
         scale * np.sqrt(0.99 * 0.01 / 1e6) / stats.norm.pdf(q), rel=0.3
     )
 
@@ -61,8 +61,8 @@ def test_variance_covariance_is_the_matrix_formula(europe):
         (risk.DynamicCovariance(), W[1:], dcc.mean.iloc[0], dcc.covariance[0]),
     ]
     for method, w, mean, matrix in cases:
-        found = risk.estimate(europe.iloc[:, -w.size :], method, weights=w)
-        assert found.var == pytest.approx(q * np.sqrt(w @ matrix @ w) - w @ mean, rel=1e-6)
+        estimate = risk.estimate(europe.iloc[:, -w.size :], method, weights=w)
+        assert estimate.var == pytest.approx(q * np.sqrt(w @ matrix @ w) - w @ mean, rel=1e-6)
 
 
 def test_joint_days_keep_their_shocks_together(europe):
@@ -79,10 +79,10 @@ def test_paths_agree_with_the_linked_models(family, europe):
     model, three = garch.Garch("gjr", "skew-t"), europe.iloc[-700:, 1:]
     paths = copula.Linked(model, family, transform="laws").fit(three).simulate(3, 20_000, seed=1)
     gains = sum(w * ((1 + paths[name]).prod() - 1) for w, name in zip(W[1:], three, strict=True))
-    found = risk.estimate(
+    estimate = risk.estimate(
         three, risk.CopulaMonteCarlo(model, family), 0.95, 3, weights=W[1:], paths=20_000
     )
-    assert found.var == pytest.approx(-gains.quantile(0.05), abs=5 * found.simulation_error)
+    assert estimate.var == pytest.approx(-gains.quantile(0.05), abs=5 * estimate.simulation_error)
 
 
 @pytest.mark.parametrize("nu", [np.inf, 3.0])
@@ -147,11 +147,11 @@ def test_positions_are_left_alone_over_several_periods(europe):
 def test_stale_days_are_left_out_of_the_dependence(europe):
     x = europe.copy()
     x.iloc[:600, 1] = 0
-    found, late = (
+    result, late = (
         risk.estimate(r, risk.JointFiltered(), weights=W) for r in (x, europe.iloc[600:])
     )
-    assert found.var == pytest.approx(late.var, rel=0.15)
-    assert any(text.startswith("SMI: The model skips 596") for text in found.warnings)
+    assert result.var == pytest.approx(late.var, rel=0.15)
+    assert any(text.startswith("SMI: The model skips 596") for text in result.warnings)
     assert not risk.backtest(
         x, risk.CopulaMonteCarlo(dynamic=True), window=1000, days=5, weights=W
     ).fallbacks

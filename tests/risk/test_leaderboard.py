@@ -26,9 +26,9 @@ def test_several_days_do_not_overlap_or_look_ahead(method, weights, sp500):
         run.forecasts["realized"],
         weights * ((1 + x[500:]).to_numpy().reshape(6, 10).prod(axis=1) - 1),
     )
-    found = risk.estimate(x[30:530], method, 0.95, 10, weights=weights, paths=10_000)
+    estimate = risk.estimate(x[30:530], method, 0.95, 10, weights=weights, paths=10_000)
     assert_allclose(
-        run.forecasts.iloc[3][["var", "es"]].to_numpy(float), (found.var, found.es), rtol=2e-3
+        run.forecasts.iloc[3][["var", "es"]].to_numpy(float), (estimate.var, estimate.es), rtol=2e-3
     )
     changed = risk.backtest(
         x.mask(x.index >= x.index[530], -0.05), method, 0.95, 500, horizon=10, weights=weights

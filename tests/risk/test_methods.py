@@ -18,8 +18,8 @@ from tests.simulate import garch, near
 
 
 def figures(*arguments, **options):
-    found = risk.estimate(*arguments, **options)
-    return found.var, found.es
+    estimate = risk.estimate(*arguments, **options)
+    return estimate.var, estimate.es
 
 
 def by_quadrature(loss_quantile, level):
@@ -66,20 +66,22 @@ def test_the_pareto_tail_equals_evd(series, percent):
 
 
 def test_below_the_threshold_the_data_take_over(sp500):
-    found = risk.estimate(sp500, risk.PeaksOverThreshold(), 0.8)
-    assert (found.var, found.es) == pytest.approx(figures(sp500, risk.Historical(), 0.8), rel=2e-3)
-    assert "below the threshold" in found.warnings[0]
+    estimate = risk.estimate(sp500, risk.PeaksOverThreshold(), 0.8)
+    assert (estimate.var, estimate.es) == pytest.approx(
+        figures(sp500, risk.Historical(), 0.8), rel=2e-3
+    )
+    assert "below the threshold" in estimate.warnings[0]
 
 
 def test_mcneil_frey_is_the_pareto_tail_of_the_shocks(sp500):
-    found = risk.estimate(sp500, risk.FilteredExtreme())
-    losses, ahead = np.sort(-found.fit.std_residuals), found.fit.forecast(1).iloc[0]
+    estimate = risk.estimate(sp500, risk.FilteredExtreme())
+    losses, ahead = np.sort(-estimate.fit.std_residuals), estimate.fit.forecast(1).iloc[0]
     law = stats.genpareto(*stats.genpareto.fit(losses[-503:], floc=losses[-504]))
     expected = (
         ahead["volatility"] * np.array(by_quadrature(lambda c: law.isf((1 - c) / 0.1), 0.99))
         - ahead["mean"]
     )
-    assert_allclose((found.var, found.es), expected, rtol=1e-4)
+    assert_allclose((estimate.var, estimate.es), expected, rtol=1e-4)
 
 
 def test_block_maxima_and_student(sp500):
@@ -103,9 +105,9 @@ def test_cornish_fisher_and_its_domain(europe, sp500):
             z + (z**2 - 1) * s / 6 + (z**3 - 3 * z) * k / 24 - (2 * z**3 - 5 * z) * s**2 / 36
         )
 
-    found = risk.estimate(x, risk.CornishFisher())
-    assert_allclose((found.var, found.es), by_quadrature(loss, 0.99), rtol=1e-6)
-    assert not found.warnings
+    estimate = risk.estimate(x, risk.CornishFisher())
+    assert_allclose((estimate.var, estimate.es), by_quadrature(loss, 0.99), rtol=1e-6)
+    assert not estimate.warnings
     assert "outside its domain" in risk.estimate(sp500, risk.CornishFisher()).warnings[0]
     assert (
         "outside its domain"
@@ -115,11 +117,11 @@ def test_cornish_fisher_and_its_domain(europe, sp500):
 
 def test_riskmetrics_and_the_square_root_of_time(sp500):
     sigma = np.sqrt((sp500**2).ewm(alpha=0.06).mean().iloc[-1])
-    found = risk.estimate(sp500, risk.RiskMetrics(), horizon=10)
+    estimate = risk.estimate(sp500, risk.RiskMetrics(), horizon=10)
     assert_allclose(
-        (found.var, found.es), sigma * 10**0.5 * np.array(by_quadrature(stats.norm.ppf, 0.99))
+        (estimate.var, estimate.es), sigma * 10**0.5 * np.array(by_quadrature(stats.norm.ppf, 0.99))
     )
-    assert "square root of 10" in found.warnings[0]
+    assert "square root of 10" in estimate.warnings[0]
     assert (
         "square root of 5"
         in risk.backtest(sp500, risk.BlockMaxima(), horizon=5, days=50).warnings[0]
@@ -197,11 +199,11 @@ def test_an_infinite_es_is_reported(method, horizon):
     long = risk.estimate(x, method, horizon=horizon)
     assert long.es == 1
     assert long.warnings[0].startswith("Do not use")
-    found = risk.estimate(-x, method, horizon=horizon, weights=-1)
-    assert found.es == np.inf
-    assert "ES is infinite" in " ".join(found.warnings)
-    assert found.interval(replications=20).es[1] == np.inf
-    assert "ES infinite" in charts.loss_distribution(found).to_json()
+    estimate = risk.estimate(-x, method, horizon=horizon, weights=-1)
+    assert estimate.es == np.inf
+    assert "ES is infinite" in " ".join(estimate.warnings)
+    assert estimate.interval(replications=20).es[1] == np.inf
+    assert "ES infinite" in charts.loss_distribution(estimate).to_json()
     run = risk.backtest(-x, method, days=100, horizon=horizon, weights=-1)
     assert (run.fallbacks, run.losses["fz0"].max()) == (0, np.inf)
 
@@ -248,9 +250,9 @@ def test_intervals_cover_the_true_var(method):
 
 def test_an_interval_that_runs_away_is_not_given(sp500):
     """Some refitted EGARCH filters explode on these days, for an upper limit of 35,000."""
-    found = risk.estimate(sp500[1000:1500], risk.Parametric(Garch("egarch", "t")))
+    estimate = risk.estimate(sp500[1000:1500], risk.Parametric(Garch("egarch", "t")))
     with pytest.raises(InputError, match="no confidence interval"):
-        found.interval()
+        estimate.interval()
 
 
 @pytest.mark.parametrize("model", [Garch("gjr", "skew-t"), Garch(arma=(1, 0))])
@@ -280,11 +282,11 @@ def test_compare_is_each_estimate_with_its_interval(horizon, europe, monkeypatch
     assert len(table) == 16
     assert (table["var_low"] < table["var_high"]).all()
     assert table["var"].between(table["var_low"], table["var_high"]).sum() >= 14
-    found = risk.estimate(x, risk.FilteredExtreme(), horizon=horizon)
-    span = found.interval(replications=30)
+    estimate = risk.estimate(x, risk.FilteredExtreme(), horizon=horizon)
+    span = estimate.interval(replications=30)
     assert tuple(table.loc["GARCH with Pareto tail"].drop("simulation_error")[:6]) == (
-        found.var,
-        found.es,
+        estimate.var,
+        estimate.es,
         *span.var,
         *span.es,
     )

@@ -47,9 +47,9 @@ def test_a_file_of_several_desks_needs_one_named(tmp_path, capsys):
 
 @pytest.mark.parametrize("seed", range(4))
 def test_an_interval_surrounds_its_estimate_under_heavy_tails(seed):
-    found = risk.estimate(0.01 * np.random.default_rng(seed).standard_t(2.5, 1500))
-    low, high = found.interval(replications=60).var
-    assert low < found.var < high
+    estimate = risk.estimate(0.01 * np.random.default_rng(seed).standard_t(2.5, 1500))
+    low, high = estimate.interval(replications=60).var
+    assert low < estimate.var < high
 
 
 def test_a_formula_that_is_invalid_today_is_not_offered():
