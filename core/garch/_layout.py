@@ -21,6 +21,7 @@ from ..laws._scores import GED
 from . import _recursion as slots
 from ._likelihood import Sample, new_sample
 from ._recursion import Form
+from ._variants import checked_code
 from ._variants._base import Bound, Terms, Variant, between, lags
 
 PREMIUMS = {
@@ -55,12 +56,13 @@ class Layout:
         self.variant, self.law_type = variant, law
         self.ars, self.mas = lags("ar", arma[0]), lags("ma", arma[1])
         self.law_names = [field.name for field in fields(law)]
-        self.mean_names = ["mu"] * constant + self.ars + self.mas + ["in_mean"] * bool(in_mean)
+        level, premium = ["mu"] if constant else [], ["in_mean"] if in_mean else []
+        self.mean_names = level + self.ars + self.mas + premium
         self.names = self.mean_names + variant.names() + self.law_names
         self.index = pd.Index(self.names)
         flags = int(variant.power is None), int(constant), int(backcast)
         sizes = *arma, variant.p, variant.q
-        self.form = Form(variant.code, law._shape.code, PREMIUMS[in_mean], *sizes, *flags)
+        self.form = Form(checked_code(variant), law._shape.code, PREMIUMS[in_mean], *sizes, *flags)
         self.depth = max(sizes)
         # |e|, in the equation or in the law, puts a kink in the likelihood at every observation.
         self.kinked = variant.power != 2.0 or law._shape.code == GED

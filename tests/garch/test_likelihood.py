@@ -96,7 +96,7 @@ def test_a_variant_with_an_unknown_code_is_refused(sp500, monkeypatch):
 
     params = garch.Garch("aparch").fit(sp500[:500]).params
     monkeypatch.setitem(VARIANTS, "unknown", Unknown)
-    with pytest.raises(QuantailError, match="not finite"):
+    with pytest.raises(QuantailError, match="code 99"):
         garch.Garch("unknown").fit(sp500[:500])
-    with pytest.raises(QuantailError):
+    with pytest.raises(QuantailError, match="code 99"):
         garch.Garch("unknown").filter(sp500[:500], params)

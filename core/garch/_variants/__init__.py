@@ -1,7 +1,6 @@
-"""The variance equations, one a file. A new one adds a line to `VARIANTS` and one to `news`."""
+"""The variance equations, one a file. A new one joins `VARIANTS`, `news` and `checked_code`."""
 
-import math
-
+from ..._errors import QuantailError
 from ..._kernel import inline_kernel
 from ._aparch import APARCH, Aparch, aparch_news
 from ._base import News, Variant
@@ -33,7 +32,11 @@ def news(
         return egarch_news(e, sigma, alpha, gamma, power, observed)
     if code == QGARCH:
         return qgarch_news(e, sigma, alpha, gamma, power, observed)
-    if code == APARCH:
-        return aparch_news(e, sigma, alpha, gamma, power, observed)
-    # A fit and a filter both refuse NaN, and it keeps exception handling out of the inner loops.
-    return math.nan, math.nan, math.nan, math.nan, math.nan, math.nan
+    return aparch_news(e, sigma, alpha, gamma, power, observed)
+
+
+def checked_code(variant: Variant) -> int:
+    """Refuse a code that `news` would take for APARCH. A test in the kernel costs 4% of a fit."""
+    if variant.code not in (GARCH, GJR, EGARCH, QGARCH, APARCH):
+        raise QuantailError(f"No variance equation is compiled for the code {variant.code}.")
+    return variant.code
