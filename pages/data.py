@@ -1,16 +1,19 @@
 """Bring data in, see how they were read, and look at them."""
 
+import streamlit as st
+
+from core.present import datasets
 from pages.runtime import jobs, navigation
-from pages.views.data import explore as data_views
-from pages.views.data import sources
-from pages.views.data import status as data_status
+from pages.views.data import explore, sources, status
 from pages.widgets import blocks, explanations
 
 with navigation.page("data"):
-    dataset, log = data_status.settings()
-    data_status.answer(dataset)
+    dataset, log = status.settings()
+    with st.spinner("Checking the values"):
+        answer = list(datasets.answer(dataset))
+    blocks.draw(answer)
     sources.loader()
-    data_status.notes(dataset)
-    data_views.views(dataset, log)
+    status.notes(dataset)
+    explore.views(dataset, log)
     blocks.how_it_works(explanations.DATA)
     jobs.warm_up()

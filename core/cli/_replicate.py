@@ -15,16 +15,16 @@ def _chosen(names: list[str], with_oil: bool) -> list[tuple[str, str]]:
     from .._checks import check_choice
     from ..lab import PUBLISHED
 
-    found = []
+    chosen = []
     for name in names or [source for source in PUBLISHED if with_oil or source != "charpentier"]:
         source, _, table = name.lower().partition(":")
         check_choice("The source", source, PUBLISHED)
-        for one in [table] if table else PUBLISHED[source]:
-            check_choice(f"A table of {source}", one, PUBLISHED[source])
-            found.append((source, one))
+        for number in [table] if table else PUBLISHED[source]:
+            check_choice(f"A table of {source}", number, PUBLISHED[source])
+            chosen.append((source, number))
         if source == "charpentier" and not with_oil:
             raise InputError("Charpentier's tables need his oil returns: add --oil FILE.")
-    return list(dict.fromkeys(found))
+    return list(dict.fromkeys(chosen))
 
 
 def replicate(
@@ -58,48 +58,46 @@ def replicate(
     import pandas as pd
 
     from .. import cluster, data, lab
-    from ..present.classroom import replication_table, summary
+    from ..present.replications import as_markdown, comparison_table
     from ..present.tables import csv_bytes
 
     if out:
         check_writable(out, (".md", ".csv"))
-    chosen, found = _chosen(tables or [], oil is not None), {}
+    chosen, results = _chosen(tables or [], oil is not None), {}
     returns = data.read(oil, kind="levels").values if oil else None
-    if returns is not None:
-        lab.replicate(
-            "charpentier", "1", oil=returns
-        )  # so that a wrong file fails before the long tables
+    if returns is not None:  # so that a wrong file fails before the long tables
+        lab.replicate("charpentier", "1", oil=returns)
     with cluster(scheduler):
         for source, table in chosen:
             with progress_bar(f"{source}:{table}") as progress:
-                found[source, table] = one = lab.replicate(
+                results[source, table] = result = lab.replicate(
                     source, table, replications, seed, oil=returns, progress=progress
                 )
             if not as_json:
-                print(one.title, one.method, sep="\n")
-                print_table(replication_table(one).shown)
-                print(one.verdict, end="\n\n", flush=True)
+                print(result.title, result.method, sep="\n")
+                print_table(comparison_table(result).shown)
+                print(result.verdict, end="\n\n", flush=True)
     if out:
         figures = pd.concat(
-            {key: one.table for key, one in found.items()}, names=["source", "table"]
+            {key: result.table for key, result in results.items()}, names=["source", "table"]
         )
         write(
             out,
-            summary(list(found.values()))
+            as_markdown(list(results.values()))
             if out.suffix.lower() == ".md"
             else csv_bytes(figures.reset_index(["table", "figure"])),
         )
     if as_json:
-        results = [
+        records = [
             {
                 "source": source,
                 "table": table,
-                "replications": one.replications,
-                "verdict": one.verdict,
+                "replications": result.replications,
+                "verdict": result.verdict,
                 "figures": json.loads(
-                    one.table.reset_index().to_json(orient="records", double_precision=15)
+                    result.table.reset_index().to_json(orient="records", double_precision=15)
                 ),
             }
-            for (source, table), one in found.items()
+            for (source, table), result in results.items()
         ]
-        print(json.dumps(results, indent=2))
+        print(json.dumps(records, indent=2))

@@ -65,3 +65,20 @@ def lagged_correlations(earlier: Array, later: Array, most: int | None = None) -
     lags = np.arange(1, (most or min(30, max(a.size // 4, 1))) + 1)
     scale = math.sqrt((a @ a) * (b @ b)) or math.nan
     return pd.Series([a[:-lag] @ b[lag:] / scale for lag in lags], pd.Index(lags, name="lag"))
+
+
+def extents(dataset: Dataset) -> pd.DataFrame:
+    """A row for each series: how many values it has, its first and last, and its extremes."""
+    rows = {}
+    for name, column in dataset.values.items():
+        known = column.dropna()
+        rows[name] = {
+            "n": len(known),
+            "first_date": known.index[0],
+            "last_date": known.index[-1],
+            "first_value": known.iloc[0],
+            "last_value": known.iloc[-1],
+            "min": known.min(),
+            "max": known.max(),
+        }
+    return pd.DataFrame.from_dict(rows, "index")

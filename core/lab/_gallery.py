@@ -58,20 +58,55 @@ def _var_es(joint: Copula, law: Law, level: float) -> tuple[float, float]:
 
 @dataclass(frozen=True, eq=False)
 class Gallery(Displayed):
-    """`table` has each family's var and es of equal parts in the two assets, and `together`.
+    """Six copulas at one tau, from `gallery`.
 
-    That is the chance that one has one of its worst 1 - level of days, given that the other has.
-    `returns` and `ranks` are samples from the same random numbers.
+    Attributes
+    ----------
+    table : DataFrame
+        By family: the `var` and the `es` of equal parts in the two assets, as positive fractions,
+        and `together`. That is the chance that one has one of its worst 1 - level of days, given
+        that the other has.
+    returns, ranks : list
+        For each family, a scatter for `charts.panel`: of the returns, and of the copula alone. All
+        are drawn from the same random numbers.
     """
 
     table: pd.DataFrame
     returns: list[Panel] = field(repr=False)
     ranks: list[Panel] = field(repr=False)
+    _level: float = field(default=LEVEL.default, repr=False, kw_only=True)
 
 
 def gallery(
     tau: float = 0.5, margins: str = "normal", level: float = 0.99, seed: int = 0
 ) -> Gallery:
+    """The risk of two assets under six copulas with the same tau and the same margins.
+
+    Parameters
+    ----------
+    tau : float, default 0.5
+        Kendall's tau, from 0.05 to 0.9.
+    margins : {"normal", "t", "skew-t"}, default "normal"
+        The law of each return, whose volatility is 1%. The Student laws have 4 degrees of freedom.
+    level : float, default 0.99
+        The confidence of the VaR and the ES, from 0.9 to 0.999.
+    seed : int, default 0
+        Of the scatters only: the figures are exact, by quadrature.
+
+    Returns
+    -------
+    Gallery
+
+    Raises
+    ------
+    InputError
+        If an argument is outside its limits.
+
+    Examples
+    --------
+    >>> lab.gallery(tau=0.5).table["var"].idxmax()
+    'Clayton'
+    """
     law, p = _LAWS[MARGINS.check(margins)], 1 - LEVEL.check(level)
     rows, returns, ranks = {}, [], []
     for family in _SHOWN:
@@ -95,4 +130,5 @@ def gallery(
         ),
         returns,
         ranks,
+        _level=level,
     )

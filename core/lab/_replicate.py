@@ -25,9 +25,21 @@ PUBLISHED = {source: tuple(tables) for source, (_, _, tables) in SOURCES.items()
 
 @dataclass(frozen=True, eq=False)
 class Replication(Displayed):
-    """`table` has, for each figure: published, ours, the gap `allowed`, `matches`, and `why` not.
+    """A published table beside ours, from `replicate`.
 
-    `replications` is 0 where nothing is simulated.
+    Attributes
+    ----------
+    title : str
+        The author, and the table's number and subject.
+    citation : str
+        The source, in full.
+    method : str
+        How our figures are computed.
+    replications : int
+        How many are behind ours: 0 where nothing is simulated.
+    table : DataFrame
+        For each figure: `published`, `ours`, the gap `allowed`, whether it `matches`, and `why`
+        not, where that is known.
     """
 
     title: str
@@ -35,14 +47,26 @@ class Replication(Displayed):
     method: str
     replications: int
     table: pd.DataFrame = field(repr=False)
-    _caveat: str = field(repr=False)
+    _published_replications: int = field(repr=False)
+    _known_gap: str = field(repr=False)
 
     @property
     def unexplained(self) -> int:
+        """How many figures differ for no known reason."""
         return int((~self.table["matches"] & (self.table["why"] == "")).sum())
 
     @property
+    def _caveat(self) -> str:
+        if self.replications >= self._published_replications:
+            return ""
+        return (
+            f" With {self.replications:,} replications of {self._published_replications:,}, only a "
+            f"large gap can show. {self._known_gap}"
+        ).rstrip()
+
+    @property
     def verdict(self) -> str:
+        """How many figures match, and why the others do not, in sentences."""
         total, differing = len(self.table), self.table[~self.table["matches"]]
         if differing.empty:
             return f"All {total} figures match within error.{self._caveat}"
@@ -65,9 +89,39 @@ def replicate(
     oil: pd.DataFrame | None = None,
     progress: Progress | None = None,
 ) -> Replication:
-    """One of `PUBLISHED`, by default with as many replications as the source.
+    """Compute a published table again.
 
-    Charpentier's tables need `oil`: weekly percent log returns of Brent, Dubai and Maya.
+    Parameters
+    ----------
+    source : {"girard", "salmi", "fahfouhi", "liou", "charpentier"}
+        A key of `PUBLISHED`.
+    table : str
+        Its number in the source, such as "6.4": one of ``PUBLISHED[source]``.
+    replications : int, optional
+        From 20 to 100,000. By default, as many as in the source. A table with no simulation
+        ignores it.
+    seed : int, default 0
+        The same seed gives the same random numbers.
+    oil : DataFrame, optional
+        Weekly percent log returns in columns named Brent, Dubai and Maya. Charpentier's tables
+        need it.
+    progress : callable, optional
+        Called with the number of steps done and the number in all.
+
+    Returns
+    -------
+    Replication
+
+    Raises
+    ------
+    InputError
+        If the source or the table is unknown, `replications` is outside its limits, or `oil` is
+        needed and missing.
+
+    Examples
+    --------
+    >>> lab.replicate("salmi", "3.1").unexplained
+    0
     """
     check_choice("The source", source, SOURCES)
     author, citation, tables = SOURCES[source]
@@ -81,15 +135,12 @@ def replicate(
     )
     rows.insert(3, "matches", (rows["ours"] - rows["published"]).abs() <= rows["allowed"])
     rows.loc[rows["matches"], "why"] = ""
-    caveat = (
-        f" With {size:,} replications of {published.full:,}, only a large gap can show. "
-        f"{published.known}"
-    ).rstrip() * (size < published.full)
     return Replication(
         f"{author}, Table {table}: {published.title}",
         citation,
         published.method,
         size,
         rows,
-        caveat,
+        published.full,
+        published.known,
     )

@@ -5,13 +5,12 @@ from typing import Any
 
 from core import lab
 from core._calendar import frequency
-from core._format import number
 from core.arima import Arima
 from core.garch import Garch
 from core.lab._simulation import Truth
 from core.laws import Stable
 from core.multivariate import Dcc
-from core.present.blocks import tabulate
+from core.present import simulator
 from core.tvarma import TvArma
 from pages.runtime import navigation, state
 from pages.views.box_jenkins import settings
@@ -32,11 +31,11 @@ def _adopt(truth: Truth) -> str:
             state.preset({"model_free_decay": True})
             return "volatility"
         case Stable():
-            state.preset({"tails_question": "How heavy are the tails?"})
+            state.preset({"tails_question": "how_heavy_are_the_tails"})
         case TvArma():
             state.preset(
                 {
-                    "tails_question": "Do the dynamics drift?",
+                    "tails_question": "do_the_dynamics_drift",
                     "drift_order": "{},{}".format(*true.order),
                     "drift_law": true.innovations,
                     "drift_degree": 1,
@@ -44,7 +43,7 @@ def _adopt(truth: Truth) -> str:
                 }
             )
         case Dcc():
-            state.preset({"copula_Joint law": "normal"})
+            state.preset({"copula_joint_law": "normal"})
             return "dynamic_dependence"
         case _:
             return "copulas"
@@ -68,31 +67,6 @@ def show(names: Sequence[str], fit: Any, rivals: Iterable[Any] = ()) -> None:
         return
     process, n, seed = simulated
     truths = state.remember(("truths", simulated), lambda: process.simulate(n, seed).truths)
-    truth = next((one for one in truths if set(one.series) == set(names)), None)
-    if truth is None or len(state.dataset().values) != n:
-        blocks.caption(f"These data come from a simulation of {process.label}.")
-        return
-    fit = next((one for one in rivals if one.model.label == truth.model.label), fit)
-    table, fitted = (
-        truth.beside(fit),
-        next(getattr(fit, name) for name in ("model", "copula", "law") if hasattr(fit, name)),
-    )
-    if table["estimate"].notna().any():
-        columns = {"True": "true", "Estimate": "estimate", "Standard error": "std_error"}
-        blocks.table(
-            tabulate(
-                "Parameter", {title: (table[name], number) for title, name in columns.items()}
-            ),
-            "truth",
-        )
-    which = truth.caution or "The estimates are those of the true model."
-    if fitted.label != truth.model.label:
-        which = (
-            f"The model here, {fitted.label}, is not the true one: a parameter of the same name "
-            "may mean something else."
-        )
-    scale = " Its settings are for returns in percent, and the table is in fractions."
-    blocks.caption(
-        f"These data were simulated from {process.label}.{scale * ('omega' in process.settings)} "
-        f"{which}"
-    )
+    truth = next((truth for truth in truths if set(truth.series) == set(names)), None)
+    is_whole = len(state.dataset().values) == n
+    blocks.draw(simulator.beside_truth(process, truth if is_whole else None, fit, rivals))

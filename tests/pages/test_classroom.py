@@ -48,7 +48,9 @@ def test_a_simulated_series_is_analysed_beside_its_truth(name):
     drawn = lab.Process(name).simulate()
     truth = drawn.truths[0]
     table = visitor.app.table[0].value.map(lambda cell: cell.replace("\\", ""))
-    assert table["True"].tolist() == [number(value) for value in truth.params.values()]
+    assert table["True"].astype(float).tolist() == [
+        float(number(value)) for value in truth.params.values()
+    ]
     if name != "copula":  # whose page fits each series first
         expected = truth.beside(truth.fit(drawn.values[list(truth.series)]))["estimate"]
         assert table["Estimate"].astype(float).tolist() == pytest.approx(

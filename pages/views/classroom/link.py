@@ -82,14 +82,14 @@ class Link:
 
     def controls(self, knobs: Sequence[Knob], scope: str) -> dict[str, Any]:
         """Two abreast if there are many, so that all fit on a projector."""
-        found: dict[str, Any] = {}
+        settings: dict[str, Any] = {}
         abreast, row = 2 if len(knobs) > 3 else 1, list[Any]()
         for knob in knobs:
-            if not knob.when or knob.when in found.items():
+            if not knob.when or knob.when in settings.items():
                 row = row or list(st.columns(abreast))
                 with row.pop(0):
-                    found[knob.name] = self.control(knob, scope)
-        return found
+                    settings[knob.name] = self.control(knob, scope)
+        return settings
 
     def seed(self, button: str = "Draw again") -> int:
         left, right = st.columns([0.47, 0.53], gap="xsmall", vertical_alignment="bottom")

@@ -1,13 +1,11 @@
 """A published table beside ours."""
 
-import pandas as pd
 import streamlit as st
 
-from core import charts, data, lab
+from core import data, lab
 from core.lab._knobs import Knob
 from core.lab._replicate import MIN_REPLICATIONS, SOURCES
-from core.present.blocks import Metric
-from core.present.classroom import replication_table
+from core.present import replications
 from pages.runtime import jobs, navigation, state
 from pages.views.classroom.link import Link
 from pages.widgets import blocks
@@ -24,8 +22,8 @@ def _oil() -> data.Dataset:
         st.session_state["oil"] = state.remember(
             ("oil", file.file_id), lambda: data.read(file, kind="levels")
         )
-    found: data.Dataset = st.session_state.get("oil", state.dataset())
-    if "oil" not in st.session_state and "brent" not in map(str.lower, found.names):
+    oil: data.Dataset = st.session_state.get("oil", state.dataset())
+    if "oil" not in st.session_state and "brent" not in map(str.lower, oil.names):
         st.info(
             (
                 "Charpentier's oil data have no open licence, so Quantail cannot ship them. "
@@ -35,14 +33,14 @@ def _oil() -> data.Dataset:
             icon=":material/upload:",
         )
         raise navigation.Waiting
-    return found
+    return oil
 
 
 def show(link: Link) -> str:
     source = link.buttons(_SOURCE)
     _, citation, tables = SOURCES[source]
     with st.sidebar:
-        titles = {number: f"{number} {one.title}" for number, one in tables.items()}
+        titles = {number: f"{number} {table.title}" for number, table in tables.items()}
         number = link.control(
             Knob.among("table", "Table", titles, "Numbered as in the source."), source
         )
@@ -61,7 +59,7 @@ def show(link: Link) -> str:
     link.publish()
     blocks.caption(citation)
     oil = _oil() if source == "charpentier" else None
-    found = jobs.run(
+    replication = jobs.run(
         ("replication", source, number, size, seed, oil),
         "Computing the table",
         lambda progress: lab.replicate(
@@ -71,53 +69,8 @@ def show(link: Link) -> str:
         at_once=(size or 0) <= published.quick,
         kernels=jobs.warm_the_rest,
     )
-    if found is None:
+    if replication is None:
         raise navigation.Waiting
-    table: pd.DataFrame = found.table
-    blocks.outcome(
-        "passed" if table["matches"].all() and not published.known else None,
-        f"{found.title}. {found.verdict}",
-    )
-    blocks.figures(
-        [
-            Metric(
-                "Figures that match",
-                f"{table['matches'].sum()}",
-                f"of {len(table)}",
-                (
-                    "Within three standard errors of the gap, or within rounding where nothing "
-                    "is simulated."
-                ),
-            ),
-            Metric(
-                "Unexplained",
-                f"{found.unexplained}",
-                "gaps with no known reason",
-                "A few in a thousand arise by chance.",
-            ),
-            *[
-                Metric(
-                    "Replications",
-                    f"{size or 0:,}",
-                    f"published: {published.full:,}",
-                    "With few, only a large gap can show.",
-                )
-            ]
-            * bool(size),
-        ]
-    )
-    blocks.chart(charts.gaps(table), "The gap of each figure")
-    blocks.caption(found.method)
-    blocks.table(replication_table(found), "replication", table, wrap=True)
-    given = (
-        'oil=data.read("oil.csv", kind="levels").values'
-        if oil
-        else f"{size}, seed={seed}"
-        if size
-        else ""
-    )
-    return (
-        f"found = lab.replicate({source!r}, "
-        f"{number!r}{', ' * bool(given)}{given})\nprint(found.verdict, found.unexplained, "
-        "found.replications)\nprint(found.table.to_string())"
-    )
+    blocks.draw(replications.answer(replication))
+    blocks.draw(replications.details(replication))
+    return replications.script(source, number, size, seed)

@@ -65,14 +65,14 @@ def _yahoo() -> None:
                 None,
                 date(1900, 1, 1),
                 date.today(),
-                **state.kept(f"yahoo_{label}"),
+                **state.kept(key),
                 format="YYYY-MM-DD",
                 help=text,
                 width=150,
             )
-            for label, text in (
-                ("From", "If empty, ten years back."),
-                ("To", "Included. If empty, today."),
+            for key, label, text in (
+                ("yahoo_from", "From", "If empty, ten years back."),
+                ("yahoo_to", "To", "Included. If empty, today."),
             )
         )
         interval = st.selectbox(
@@ -83,8 +83,8 @@ def _yahoo() -> None:
             help="Hourly prices go back two years.",
             width=130,
         )
-        asked = st.form_submit_button("Download", type="primary", help="Needs the internet.")
-    if asked:
+        submitted = st.form_submit_button("Download", type="primary", help="Needs the internet.")
+    if submitted:
         controls = st.empty()
         with controls.container():
             bar = st.progress(0.0, "Asking Yahoo")
@@ -111,11 +111,12 @@ def _samples() -> None:
                 st.rerun()
 
 
-_SOURCES = {"Upload": _files, "Paste": _paste, "Yahoo": _yahoo, "Samples": _samples}
+_LABELS = {"upload": "Upload", "paste": "Paste", "yahoo": "Yahoo", "samples": "Samples"}
+_SOURCES = {"upload": _files, "paste": _paste, "yahoo": _yahoo, "samples": _samples}
 
 
 def loader() -> None:
     with st.container(border=True):
-        _SOURCES[blocks.tabs("source", list(_SOURCES))]()
+        _SOURCES[blocks.tabs("source", _LABELS)]()
         uploads.outcome()
         uploads.overrides()

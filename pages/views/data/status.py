@@ -6,7 +6,7 @@ import streamlit as st
 
 from core import data
 from core._format import count
-from core.present.blocks import Metric
+from core.present import datasets
 from pages.runtime import navigation, state
 from pages.views.data import uploads
 from pages.widgets import blocks
@@ -17,13 +17,13 @@ _COARSER = {"intraday": 0, "daily": 1, "irregular": 1, "weekly": 2, "monthly": 3
 _FREQUENCIES = ["daily", "weekly", "monthly", "quarterly", "yearly"]
 
 
-def _edge(name: str, source: data.Dataset, position: int) -> date | int | None:
+def _edge(name: str, label: str, source: data.Dataset, position: int) -> date | int | None:
     index, key = source.values.index, state.key(name, *source.values.index[[0, -1]])
     help_text = "Included. Every page uses only this range."
     if source.dated:
         first, last = index[0].date(), index[-1].date()
         return st.date_input(
-            name,
+            label,
             date.fromordinal(index[position].toordinal()),
             first,
             last,
@@ -32,12 +32,21 @@ def _edge(name: str, source: data.Dataset, position: int) -> date | int | None:
             help=help_text,
         )
     return st.number_input(
-        f"{name} observation",
+        f"{label} observation",
         int(index[0]),
         int(index[-1]),
         int(index[position]),
         **state.kept(key),
         help=help_text,
+    )
+
+
+def _compounding() -> str:
+    return blocks.choice(
+        "Returns",
+        {"simple": "Simple", "log": "Log"},
+        "log",
+        "For this page and its downloads. Risk always uses simple returns, so that money is exact.",
     )
 
 
@@ -52,7 +61,7 @@ def settings() -> tuple[data.Dataset, bool]:
             **state.kept(state.key("kept")),
             help="The series that the other pages offer.",
         )
-        start, end = _edge("From", source, 0), _edge("To", source, -1)
+        start, end = _edge("from", "From", source, 0), _edge("to", "To", source, -1)
         rhythm = None
         if source.frequency in _COARSER:
             rhythm = st.selectbox(
@@ -67,21 +76,7 @@ def settings() -> tuple[data.Dataset, bool]:
                     "averaged."
                 ),
             )
-        log = (
-            source.kind != "levels"
-            and st.segmented_control(
-                "Returns",
-                ["Simple", "Log"],
-                default="Simple",
-                required=True,
-                **state.kept("log"),
-                help=(
-                    "For this page and its downloads. Risk always uses simple returns, so that "
-                    "money is exact."
-                ),
-            )
-            == "Log"
-        )
+        log = source.kind != "levels" and _compounding() == "log"
 
     def narrowed() -> data.Dataset:
         view = source.select(names or None, start, end)
@@ -94,40 +89,8 @@ def settings() -> tuple[data.Dataset, bool]:
     return state.dataset(), log
 
 
-def answer(dataset: data.Dataset) -> None:
-    index, periods = dataset.values.index, dataset.periods_per_year
-    with st.spinner("Checking the values"):
-        doubts = len(dataset.findings)
-    blocks.sentence(f"In use: {dataset.name}. {dataset.description}.")
-    blocks.figures(
-        [
-            Metric(
-                "Series", f"{len(dataset.names):,}", dataset.kind, "What the values were read as."
-            ),
-            Metric(
-                "Rows",
-                f"{len(index):,}",
-                f"{len(dataset.values.dropna()):,} with every series",
-                "Dates on which at least one series has a value.",
-            ),
-            Metric(
-                "Frequency",
-                dataset.frequency.capitalize(),
-                f"{periods:,g} a year" if periods else "not annualised",
-                "Read from the dates. It sets how volatility is annualised.",
-            ),
-            Metric(
-                "Checks",
-                count(doubts, "doubt") if doubts else "Clean",
-                "gaps, stale runs, jumps",
-                "Problems suspected in the values. Each has a remedy below.",
-            ),
-        ]
-    )
-
-
-def _remedies(found: list[data.Finding]) -> None:
-    for i, finding in enumerate(found[:_FINDINGS]):
+def _remedies(findings: list[data.Finding]) -> None:
+    for i, finding in enumerate(findings[:_FINDINGS]):
         left, right = st.columns([5, 2], vertical_alignment="center")
         left.warning(plain(finding.message))
         if right.button(
@@ -139,24 +102,26 @@ def _remedies(found: list[data.Finding]) -> None:
             with navigation.explained():
                 state.revise(state.source().repair(finding))
                 st.rerun()
-    if len(found) > _FINDINGS:
-        blocks.caption(f"There are {len(found) - _FINDINGS:,} more: pick fewer series to see them.")
+    if len(findings) > _FINDINGS:
+        blocks.caption(
+            f"There are {len(findings) - _FINDINGS:,} more: pick fewer series to see them."
+        )
 
 
 def notes(dataset: data.Dataset) -> None:
     if uploads.is_pending():
         blocks.heading(f"Still in use: {dataset.name}")
-    if dataset._assumptions:
-        st.info(blocks.bullets(dataset._assumptions[:30]))
+    if assumptions := datasets.assumptions(dataset):
+        st.info(blocks.bullets(assumptions))
     # Remedies change the data as loaded, so they are offered for findings on those.
     source = state.source()
-    if found := [finding for finding in source.findings if finding.series in dataset.names]:
+    if findings := [finding for finding in source.findings if finding.series in dataset.names]:
         with st.expander(
-            f"{count(len(found), 'doubt')} about the values",
+            f"{count(len(findings), 'doubt')} about the values",
             expanded=True,
             icon=":material/troubleshoot:",
         ):
-            _remedies(found)
+            _remedies(findings)
     if source is not state.original():
         st.button(
             "Undo the repairs",

@@ -9,11 +9,9 @@ from typing import Any, cast
 
 import streamlit as st
 
-from core import AmbiguousInputError, InputError, charts, data
-from core.arima._sample import MIN_OBSERVATIONS as ARIMA_OBSERVATIONS
-from core.data._preview import preview
+from core import AmbiguousInputError, InputError, data
 from core.data._reader._context import CHOICES
-from core.garch._model import MIN_OBSERVATIONS
+from core.present import datasets
 from core.report._workspace import is_workspace, open_workspace
 from pages.runtime import opening, state
 from pages.widgets import blocks
@@ -61,11 +59,6 @@ def _accept(upload: Upload, dataset: data.Dataset) -> None:
     st.session_state["upload"] = replace(upload, error=None, short=None, loaded=dataset)
 
 
-def _needed(dataset: data.Dataset) -> int:
-    """Plain levels have no risk to measure, and Box-Jenkins models need few of them."""
-    return ARIMA_OBSERVATIONS + 2 if dataset.kind == "levels" else MIN_OBSERVATIONS
-
-
 def _attempt(upload: Upload) -> None:
     try:
         with st.spinner("Reading"):
@@ -73,8 +66,7 @@ def _attempt(upload: Upload) -> None:
     except InputError as error:
         st.session_state["upload"] = replace(upload, error=error.with_traceback(None), short=None)
         return
-    usable = dataset.values.count().max() - (dataset.kind == "prices")
-    if usable < _needed(dataset) and upload.loaded is None and not upload.options:
+    if datasets.shortfall(dataset) and upload.loaded is None and not upload.options:
         st.session_state["upload"] = replace(upload, error=None, short=dataset)
     else:
         _accept(upload, dataset)
@@ -112,8 +104,7 @@ def _sketch(upload: Upload, choice: str) -> None:
         dataset = data.read(upload.open(), **upload.options)
     except InputError:
         return
-    figure = charts.lines(dataset.values.iloc[:, :4], "Value").update_layout(height=200)
-    blocks.chart(figure, f"The data if the answer is {choice}")
+    blocks.draw(datasets.sketch(dataset, choice))
 
 
 def _ask(upload: Upload, error: AmbiguousInputError) -> None:
@@ -143,15 +134,7 @@ def outcome() -> None:
     if (upload := _current()) is None:
         return
     if upload.short is not None:
-        rows = int(upload.short.values.count().max())
-        needed = _needed(upload.short) + (upload.short.kind == "prices")
-        st.error(
-            plain(
-                f"{upload.short.name} has only {rows} rows of data, and the models need at "
-                f"least {needed}. {kept}"
-            ),
-            icon=":material/error:",
-        )
+        st.error(plain(f"{datasets.shortfall(upload.short)} {kept}"), icon=":material/error:")
         st.button(
             "Load it anyway",
             on_click=_accept,
@@ -164,7 +147,7 @@ def outcome() -> None:
         st.error(plain(f"{upload.error} {kept}"), icon=":material/error:")
     if upload.error:
         at_fault = next((s for s in upload.open() if f"{s.name}: " in str(upload.error)), None)
-        if at_fault and (text := preview(at_fault)):
+        if at_fault and (text := datasets.preview(at_fault)):
             blocks.caption(f"{at_fault.name} begins:")
             st.code(text, language=None)
 
