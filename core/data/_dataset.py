@@ -37,9 +37,18 @@ def _on_common_dates(returns: pd.DataFrame) -> pd.DataFrame:
 
 @dataclass(frozen=True)
 class Reading:
-    """How one file was read: `facts` about the file, and the column behind each series.
+    """How one file, or one download, was read.
 
-    `headers` and `sheets` list what else could have been chosen.
+    Attributes
+    ----------
+    file : str
+        Its name.
+    facts : mapping of str to str
+        What was settled about it, such as its separator or the order of its dates.
+    columns : mapping of str to str
+        For each series, the header of the column that it comes from.
+    headers, sheets : tuple of str
+        The columns and the sheets that could have been chosen.
     """
 
     file: str
@@ -51,9 +60,35 @@ class Reading:
 
 @dataclass(frozen=True, eq=False)
 class Dataset(Displayed):
-    """`values` are as written: oldest first, NaN where missing. Every change returns a new dataset.
+    """Series on one time axis. Every change returns a new dataset.
 
-    For returns, `unit` is "percent", "fraction" or "bp", and `compounding` is "simple" or "log".
+    `read`, `download` and `sample` make one.
+
+    Parameters
+    ----------
+    values : DataFrame
+        A column for each series, as written: oldest first, NaN where missing. The index holds dates
+        or observation numbers.
+    kind : {"prices", "returns", "levels"}
+        Levels are values that cannot be held, such as sales. They have no returns.
+    unit : {"percent", "fraction", "bp"}, optional
+        Of returns. By default, fractions.
+    compounding : {"simple", "log"}, optional
+        Of returns. By default, simple.
+    name : str, default ""
+        The title that pages and reports show.
+    credit : str, default ""
+        Where the data come from.
+    readings : tuple of Reading, default ()
+        How each file was read.
+    history : tuple of str, default ()
+        What was assumed or changed so far, in sentences.
+
+    Examples
+    --------
+    >>> dataset = data.Dataset(pd.DataFrame({"Alpha": [100.0, 110.0, 99.0]}), "prices")
+    >>> dataset.returns()["Alpha"].round(2).tolist()
+    [0.1, -0.1]
     """
 
     values: pd.DataFrame = field(repr=False)
@@ -74,10 +109,12 @@ class Dataset(Displayed):
 
     @property
     def names(self) -> list[str]:
+        """The names of the series, in the order of the columns."""
         return list(self.values.columns)
 
     @property
     def dated(self) -> bool:
+        """Whether the rows have dates, and not just observation numbers."""
         return isinstance(self.values.index, pd.DatetimeIndex)
 
     @cached_property
@@ -97,6 +134,7 @@ class Dataset(Displayed):
 
     @property
     def periods_per_year(self) -> float | None:
+        """The number that annualises, such as 252. None if the dates do not give one."""
         return self._frequency.periods_per_year
 
     @property
@@ -123,19 +161,37 @@ class Dataset(Displayed):
         return digest.hexdigest()
 
     def future_dates(self, steps: int) -> pd.Index:
-        """The next dates on the series' own calendar, without the holidays that it always keeps."""
+        """The next dates on the series' own calendar, without the holidays that it always keeps.
+
+        Parameters
+        ----------
+        steps : int
+            How many periods ahead, at least 1.
+
+        Returns
+        -------
+        Index
+            Dates, or the next observation numbers if the data are undated.
+
+        Raises
+        ------
+        InputError
+            If `steps` is not a whole number within the limit on horizons.
+        """
         return future_index(self._calendar, check_count("steps", steps, 1, MAX_HORIZON))
 
     @cached_property
     def findings(self) -> tuple[Finding, ...]:
         """What looks wrong in the values. Nothing is changed unless `repair` is called."""
         moves = self._fractions if self.kind == "returns" else self.values
-        return tuple(found for name in moves for found in examine(moves[name].dropna(), self.kind))
+        return tuple(
+            finding for name in moves for finding in examine(moves[name].dropna(), self.kind)
+        )
 
     @property
     def notes(self) -> list[str]:
         """What was assumed, dropped or suspected, in sentences."""
-        return [*self._assumptions, *(found.message for found in self.findings)]
+        return [*self._assumptions, *(finding.message for finding in self.findings)]
 
     @property
     def _guesses(self) -> list[str]:
@@ -159,15 +215,15 @@ class Dataset(Displayed):
         return [*self.history, *self._rhythms(), *self._alignment()]
 
     def _rhythms(self) -> list[str]:
-        found: dict[str, list[str]] = {}
+        by_rhythm: dict[str, list[str]] = {}
         for name in self.names if self.values.isna().any(axis=None) else []:
             own = frequency(self.values[name].dropna().index)
             if own.periods_per_year and own.name != "irregular":
                 yearly = f", {own.periods_per_year:g} a year" if own.name == "daily" else ""
-                found.setdefault(own.name + yearly, []).append(name)
-        if len(found) < 2:
+                by_rhythm.setdefault(own.name + yearly, []).append(name)
+        if len(by_rhythm) < 2:
             return []
-        parts = "; ".join(f"{listing(names, 3)}: {rhythm}" for rhythm, names in found.items())
+        parts = "; ".join(f"{listing(names, 3)}: {rhythm}" for rhythm, names in by_rhythm.items())
         return [
             f"The frequencies differ ({parts}). Together, the series are only as frequent as the "
             "slowest."
@@ -185,8 +241,11 @@ class Dataset(Displayed):
             len(known) - len(common),
         )
         unit = "date" if self.dated else "row"
-        parts = [f"{count(skipped, unit)} on which one has no value"] * bool(skipped)
-        parts += [f"{count(outside - skipped, unit)} outside that range"] * (outside > skipped)
+        parts = []
+        if skipped:
+            parts.append(f"{count(skipped, unit)} on which one has no value")
+        if outside > skipped:
+            parts.append(f"{count(outside - skipped, unit)} outside that range")
         return [
             f"Used together, the series run from {label(common[0])} to {label(common[-1])}, "
             f"leaving out {listing(parts)}. Each one alone keeps its full history."
@@ -230,6 +289,22 @@ class Dataset(Displayed):
         """Returns as fractions, between the dates on which every series has a value.
 
         A move across another market's holiday is kept whole, and no zero return is invented.
+
+        Parameters
+        ----------
+        log : bool, default False
+            Give log returns instead of simple ones.
+
+        Returns
+        -------
+        DataFrame
+            A column for each series, with no missing values. Each return is dated by its end.
+
+        Raises
+        ------
+        InputError
+            If the values are levels, a price is not positive, a loss is over 100% (or, with `log`,
+            exactly 100%), or the series have too few dates in common.
         """
         simple = self._simple_returns(self.values.dropna())
         simple = simple.iloc[1:] if self.kind == "prices" else _on_common_dates(simple)
@@ -240,7 +315,30 @@ class Dataset(Displayed):
     def select(
         self, series: str | Sequence[str] | None = None, start: Any = None, end: Any = None
     ) -> "Dataset":
-        """Some of the series, between two dates (both included). Each keeps its own dates."""
+        """Some of the series, between two dates. Each keeps its own dates.
+
+        Parameters
+        ----------
+        series : str or sequence of str, optional
+            Their names. By default, all of them.
+        start, end : date, str or int, optional
+            Both are included: dates such as "2024-01-31", or observation numbers if the data are
+            undated. By default, the first and the last.
+
+        Returns
+        -------
+        Dataset
+
+        Raises
+        ------
+        InputError
+            If a name is unknown, an edge cannot be read, or a series has no value in the range.
+
+        Examples
+        --------
+        >>> data.sample("airline").select(start="1960-01-01").values.shape
+        (12, 1)
+        """
         names = (
             self.names if series is None else [series] if isinstance(series, str) else list(series)
         )
@@ -266,9 +364,26 @@ class Dataset(Displayed):
         return replace(self, values=values)
 
     def resample(self, to: str) -> "Dataset":
-        """To daily, weekly, monthly, quarterly or yearly, dated by each period's last date.
+        """The data at a lower frequency, dated by each period's last date.
 
-        Prices keep their last value, returns are compounded, and levels are averaged.
+        Prices keep their last value, returns are compounded, and levels are averaged. A last
+        period that the data do not finish is left out.
+
+        Parameters
+        ----------
+        to : {"daily", "weekly", "monthly", "quarterly", "yearly"}
+            The new frequency.
+
+        Returns
+        -------
+        Dataset
+            This same one, if it already has that frequency.
+
+        Raises
+        ------
+        InputError
+            If the data have no dates, are less frequent than `to`, or would be left with fewer than
+            two periods of some series.
         """
         check_choice("The frequency", to, _PERIODS)
         index = self.values.index
@@ -300,7 +415,23 @@ class Dataset(Displayed):
         return replace(self, values=values.dropna(how="all"), history=(*self.history, note))
 
     def repair(self, finding: Finding) -> "Dataset":
-        """Apply the remedy that a finding offers."""
+        """Apply the remedy that a finding offers.
+
+        Parameters
+        ----------
+        finding : Finding
+            One of `findings`.
+
+        Returns
+        -------
+        Dataset
+            With the change recorded in its `history`.
+
+        Raises
+        ------
+        InputError
+            If the finding is not this dataset's, or its remedy would leave fewer than two values.
+        """
         if finding not in self.findings:
             raise InputError("That finding is not one of this dataset's.")
         values = self.values.copy()

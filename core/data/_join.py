@@ -13,7 +13,7 @@ from .._format import label, listing
 from ._dataset import Dataset, Reading
 from ._reader._context import MAX_SERIES, check_size
 from ._reader._file import FileContent
-from ._reader._kind import Found
+from ._reader._kind import RawSeries
 from ._reader._units import as_fractions
 
 
@@ -51,25 +51,25 @@ def _on_one_clock(files: list[FileContent], notes: list[str]) -> list[FileConten
         return files
     notes.append("The files give their time zones, and were joined in UTC.")
 
-    def in_utc(found: Found, offset: pd.Series | float | None) -> Found:
-        index = found.values.index
+    def in_utc(raw: RawSeries, offset: pd.Series | float | None) -> RawSeries:
+        index = raw.values.index
         ahead = (
             offset[~offset.index.duplicated()].reindex(index)
             if isinstance(offset, pd.Series)
             else offset
         )
         return replace(
-            found, values=found.values.set_axis(index - np.asarray(ahead, float).astype("m8[s]"))
+            raw, values=raw.values.set_axis(index - np.asarray(ahead, float).astype("m8[s]"))
         )
 
     return [
-        replace(file, series=[in_utc(found, file.context.offsets) for found in file.series])
+        replace(file, series=[in_utc(raw, file.context.offsets) for raw in file.series])
         for file in files
     ]
 
 
-def _in_one_unit(found: Found) -> Found:
-    return replace(found, values=as_fractions(found.values, found.unit, found.compounding))
+def _in_one_unit(raw: RawSeries) -> RawSeries:
+    return replace(raw, values=as_fractions(raw.values, raw.unit, raw.compounding))
 
 
 def _merged(parts: list[pd.Series]) -> pd.Series | None:
@@ -93,26 +93,24 @@ def join(files: list[FileContent]) -> Dataset:
             "The returns were written in different ways: all are now simple, as fractions."
         )
 
-    by_name: dict[str, list[tuple[int, Found]]] = defaultdict(list)
+    by_name: dict[str, list[tuple[int, RawSeries]]] = defaultdict(list)
     for i, file in enumerate(files):
-        for found in file.series:
-            by_name[found.name].append((i, _in_one_unit(found) if other_forms else found))
+        for raw in file.series:
+            by_name[raw.name].append((i, _in_one_unit(raw) if other_forms else raw))
     columns: dict[str, pd.Series] = {}
     origins: list[dict[str, str]] = [{} for _ in files]
     for name, parts in by_name.items():
-        whole = (
-            _merged([found.values for _, found in parts]) if len(parts) > 1 else parts[0][1].values
-        )
+        whole = _merged([raw.values for _, raw in parts]) if len(parts) > 1 else parts[0][1].values
         if whole is not None and len(parts) > 1:
             notes.append(
                 f"{name} is in {len(parts)} files, which were put end to end as one series."
             )
-        for place, (i, found) in enumerate(parts, 1):
+        for place, (i, raw) in enumerate(parts, 1):
             stem = PurePath(files[i].name).stem
             own = name if whole is not None else f"{name} ({stem})"
             if whole is None and (stem == name or own in columns):
                 own = f"{name} ({place})"
-            columns[own], origins[i][own] = found.values if whole is None else whole, found.label
+            columns[own], origins[i][own] = raw.values if whole is None else whole, raw.label
     if len(columns) > MAX_SERIES:
         raise InputError(f"There are {len(columns):,} series, and the limit is {MAX_SERIES:,}.")
 

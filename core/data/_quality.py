@@ -21,7 +21,19 @@ _MOST = 5  # splits reported for one series
 
 @dataclass(frozen=True)
 class Finding:
-    """`check` is gap, stale, negative, unit, scale, split or outlier."""
+    """Something that looks wrong in a series. `Dataset.repair` applies its remedy.
+
+    Attributes
+    ----------
+    check : {"gap", "stale", "negative", "unit", "scale", "split", "outlier"}
+        The check that raised it.
+    series : str
+        The name of the series.
+    message : str
+        What was seen, and when.
+    remedy : str
+        What a repair would do, in words.
+    """
 
     check: str
     series: str

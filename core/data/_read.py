@@ -69,27 +69,70 @@ def read(
     row_order: str | None = None,
     keep_constant: bool = False,
 ) -> Dataset:
-    """Read a path, an open file or a DataFrame, or a list of them joined on their dates.
+    """Read series from files as their source gave them, or from a DataFrame.
 
-    Every option overrides a guess, for all the files:
+    Every option overrides a guess, for all the files. By default the reader decides, and says what
+    it assumed in the dataset's `notes`.
 
-    series       names, headers or column numbers (from 1) of the series to load
-    kind         "prices", "returns" or "levels"
-    sheet        of a workbook
-    date_column  a header, a column number, or "none"
-    date_order   "dmy", "mdy" or "ymd"
-    unit         of returns: "percent", "fraction" or "bp"
-    compounding  of returns: "simple" or "log"
-    decimal      "." or ","
-    separator    ",", ";", "|", "tab", "space" or "none"
-    encoding     such as "cp1252"
-    duplicates   which of two values for one date to keep: "first" or "last"
-    negative     prices: "drop", "keep", or "levels" to read the series as plain levels
-    rows         the lines of the table with its header, as "5-120" or "5-"
-    layout       "columns" or "rows": where each series lies
-    ticker_column  of a long table: a header, a column number, or "none"
-    row_order    of undated rows: "oldest" or "newest" first
-    keep_constant  True to keep a series that never changes
+    Parameters
+    ----------
+    source : path, open file or DataFrame, or a list of them
+        CSV or other text, Excel, OpenDocument or Parquet. Several are joined on their dates.
+    series : str or sequence of str, optional
+        Names, headers or column numbers (from 1) of the series to load. By default, each
+        instrument's adjusted close or close.
+    kind : {"prices", "returns", "levels"}, optional
+        What the values are.
+    sheet : str, optional
+        The sheet of a workbook.
+    date_column : str, optional
+        A header, a column number, or "none".
+    date_order : {"dmy", "mdy", "ymd"}, optional
+        For dates such as 01/02/2024.
+    unit : {"percent", "fraction", "bp"}, optional
+        Of returns.
+    compounding : {"simple", "log"}, optional
+        Of returns.
+    decimal : {".", ","}, optional
+        The decimal mark.
+    separator : {",", ";", "|", "tab", "space", "none"}, optional
+        Between the cells of a text file.
+    encoding : str, optional
+        Of a text file, such as "cp1252".
+    duplicates : {"first", "last"}, optional
+        Which of two values for one date to keep.
+    negative : {"drop", "keep", "levels"}, optional
+        Treat negative prices as missing, keep them, or read the series as plain levels.
+    rows : str, optional
+        The lines of the table with its header, as "5-120" or "5-".
+    layout : {"columns", "rows"}, optional
+        Where each series lies.
+    ticker_column : str, optional
+        Of a long table: a header, a column number, or "none".
+    row_order : {"oldest", "newest"}, optional
+        Which of undated rows comes first.
+    keep_constant : bool, default False
+        Keep a series that never changes.
+
+    Returns
+    -------
+    Dataset
+        The values as written, oldest first.
+
+    Raises
+    ------
+    AmbiguousInputError
+        If a file has several readings. It names the option that settles it.
+    InputError
+        If a file cannot be read or is too large, or the files cannot be joined.
+
+    Examples
+    --------
+    >>> import io
+    >>> lines = ["Date;Close", "29/01/2024;101,5", "30/01/2024;102,25", "31/01/2024;101,75"]
+    >>> dataset = data.read(io.StringIO("\\n".join(lines)))
+    >>> dataset.kind, dataset.values.iloc[:, 0].tolist()
+    ('prices', [101.5, 102.25, 101.75])
     """
     wanted = (
         None
@@ -118,7 +161,7 @@ def read(
     sources = list(map(as_pandas, source if isinstance(source, list | tuple) else [source]))
     if not sources:
         raise InputError("No file was given.")
-    files = [_read_one(one, options, len(sources) == 1) for one in sources]  # type: ignore[arg-type]
+    files = [_read_one(given, options, len(sources) == 1) for given in sources]
     matched = {name for file in files for name in file.matched}
     if missing := [name for name in wanted or () if name not in matched]:
         columns = "; ".join(

@@ -43,7 +43,29 @@ def _from_arch(name: str, column: str) -> pd.Series:
 
 
 def sample(name: str = "markets") -> Dataset:
-    """One of `SAMPLES`."""
+    """A built-in data set, which needs no network.
+
+    Parameters
+    ----------
+    name : {"markets", "eustockmarkets", "dem2gbp", "airline"}, default "markets"
+        A key of `SAMPLES`. The first two hold daily prices, "dem2gbp" daily log returns in percent,
+        and "airline" monthly levels.
+
+    Returns
+    -------
+    Dataset
+        Its `credit` names the source.
+
+    Raises
+    ------
+    InputError
+        If there is no such sample.
+
+    Examples
+    --------
+    >>> data.sample().names
+    ['S&P 500', 'NASDAQ', 'WTI oil']
+    """
     check_choice("The sample", name, SAMPLES)
     title, credit = SAMPLES[name], _CREDITS[name]
     if name == "markets":

@@ -164,10 +164,10 @@ def _day(value: date | str | None, default: date) -> date:
         raise InputError(f"Write dates as 2024-01-31, not {value}.") from None
 
 
-def _notes(found: dict[str, _Quotes], interval: str) -> list[str]:
+def _notes(by_ticker: dict[str, _Quotes], interval: str) -> list[str]:
     notes = ["The prices are closes, adjusted for splits and dividends."]
     by_currency = defaultdict(list)
-    for name, quotes in found.items():
+    for name, quotes in by_ticker.items():
         by_currency[quotes.currency or "an unknown currency"].append(name)
     if len(by_currency) > 1:
         parts = "; ".join(
@@ -177,7 +177,7 @@ def _notes(found: dict[str, _Quotes], interval: str) -> list[str]:
             f"The currencies differ ({parts}). Nothing is converted, so a portfolio's risk leaves "
             "out exchange rates."
         )
-    if running := [name for name, quotes in found.items() if quotes.unfinished]:
+    if running := [name for name, quotes in by_ticker.items() if quotes.unfinished]:
         notes.append(
             f"The last price of {listing(running)} is from a period that may not have closed yet."
         )
@@ -198,10 +198,33 @@ def download(
     *,
     progress: Progress | None = None,
 ) -> Dataset:
-    """Prices from `start` to `end`, both included: by default, the last ten years.
+    """Adjusted closing prices from Yahoo Finance. It needs the internet.
 
-    `interval` is "1d", "1wk", "1mo" or "1h". A ticker that fails is named in the notes; if all of
-    them fail, `DownloadError` says why.
+    Parameters
+    ----------
+    tickers : str or sequence of str
+        As Yahoo spells them, such as "AAPL, MC.PA". Commas, semicolons or spaces separate them.
+    start : date or str, optional
+        The first date, such as "2024-01-31". By default, ten years before `end`, or as far back as
+        hourly prices go, which is two years.
+    end : date or str, optional
+        The last date, which is included. By default, the latest.
+    interval : {"1d", "1wk", "1mo", "1h"}, default "1d"
+        Daily, weekly, monthly or hourly prices.
+    progress : callable, optional
+        Called with the number of tickers done and the number in all.
+
+    Returns
+    -------
+    Dataset
+        Prices, each in its own currency. A ticker that fails is left out, and named in the `notes`.
+
+    Raises
+    ------
+    InputError
+        If no ticker is given, or the dates or the interval cannot be used.
+    DownloadError
+        If every ticker fails. It says why.
     """
     names, today = ticker_list(tickers), date.today()
     check_choice("The interval", interval, INTERVALS)
@@ -215,7 +238,7 @@ def download(
     if interval == "1h" and first < earliest:
         raise InputError(f"Yahoo keeps hourly prices for two years: start on {earliest} or later.")
 
-    found: dict[str, _Quotes] = {}
+    by_ticker: dict[str, _Quotes] = {}
     failed: dict[str, list[str]] = defaultdict(list)
     outage = None  # once retries have failed, asking for the other tickers would only wait
     for i, name in enumerate(names):
@@ -223,31 +246,33 @@ def download(
         if re.fullmatch(r"\^?[A-Z0-9][A-Z0-9.=&_^-]{0,24}", name):
             answer = _fetch(_Request(name, first, last, interval), online=outage is None) or outage
         if isinstance(answer, _Quotes):
-            found[name] = answer
+            by_ticker[name] = answer
         elif answer:
             failed[answer].append(name[:40])
-            down = answer == "service" and len(failed[answer]) > 1 and not found
+            down = answer == "service" and len(failed[answer]) > 1 and not by_ticker
             outage = answer if answer in ("rate-limit", "network") or down else outage
         if progress:
             progress(i + 1, len(names))
     problems = [_MESSAGES[reason].format(listing(which, 20)) for reason, which in failed.items()]
-    if not found:
+    if not by_ticker:
         raise DownloadError(" ".join(problems), outage or next(iter(failed)))
 
-    values = pd.concat({name: quotes.close for name, quotes in found.items()}, axis=1, sort=True)
+    values = pd.concat(
+        {name: quotes.close for name, quotes in by_ticker.items()}, axis=1, sort=True
+    )
     currencies = listing(
-        list(dict.fromkeys(quotes.currency or "unknown" for quotes in found.values()))
+        list(dict.fromkeys(quotes.currency or "unknown" for quotes in by_ticker.values()))
     )
     reading = Reading(
         "Yahoo Finance",
         {"interval": INTERVALS[interval], "currency": currencies},
-        dict.fromkeys(found, "Close"),
+        dict.fromkeys(by_ticker, "Close"),
     )
     return Dataset(
         values,
         "prices",
-        name=listing(list(found), 4),
+        name=listing(list(by_ticker), 4),
         credit=f"Yahoo Finance, downloaded on {today}.",
         readings=(reading,),
-        history=(*problems, *_notes(found, interval)),
+        history=(*problems, *_notes(by_ticker, interval)),
     )

@@ -84,15 +84,15 @@ def _bounded(oil: pd.DataFrame) -> pd.DataFrame:
     residuals = np.transpose(
         [model.fit(oil[name]).residuals for name, model in zip(_TABLE_4, _MARGINS, strict=True)]
     )
-    x, found = (residuals - residuals.mean(axis=0)) / residuals.std(axis=0, ddof=1), {}
+    x, estimates = (residuals - residuals.mean(axis=0)) / residuals.std(axis=0, ddof=1), {}
     for (name, (most, _)), window in zip(_TABLE_3.items(), (0, 4), strict=True):
         problem = estimate(lambda _: x, name.lower(), True, window=window)[1].problem
-        found[name] = (
+        estimates[name] = (
             replace(problem, bounds=[*problem.bounds, Bound({1: -1}, -most, "")])
             .solve([[0.02, 0.9, 0.14]])
             .free[1::-1]
         )
-    return pd.DataFrame(found, ["b", "a"])
+    return pd.DataFrame(estimates, ["b", "a"])
 
 
 def _table_3(run: Run) -> Iterator[Row]:
@@ -111,7 +111,7 @@ def _table_3(run: Run) -> Iterator[Row]:
             _TABLE_3[name][1],
             bounded[name]["a"],
             0.002,
-            _CENTRED * (name != "Engle"),
+            "" if name == "Engle" else _CENTRED,
         )
 
 

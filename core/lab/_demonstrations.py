@@ -25,7 +25,21 @@ _Seen = tuple[bool, list[tuple[str, str, str]], list[Panel]]
 
 @dataclass(frozen=True, eq=False)
 class Demonstration(Displayed):
-    """`figures` are a label, a value and a detail. `shown` is whether this draw makes the point."""
+    """A short experiment, from `demonstrate`.
+
+    Attributes
+    ----------
+    title : str
+        Its name, in words.
+    point : str
+        What it teaches, in two sentences.
+    shown : bool
+        Whether this draw makes the point.
+    figures : sequence of tuple of str
+        A label, a value and a detail for each, as text.
+    panels : sequence
+        What to draw, with `charts.panel`.
+    """
 
     title: str
     point: str
@@ -254,8 +268,8 @@ def _over_differenced(seed: int) -> _Seen:
 def _false_root(seed: int) -> _Seen:
     broken, steady = (Process("break", {"jump": jump}) for jump in (8.0, 0.0))
     kept = [
-        1 - study_tests(one, 200, 60, seed, tests=["adf"]).table["rate"].iloc[0]
-        for one in (broken, steady)
+        1 - study_tests(process, 200, 60, seed, tests=["adf"]).table["rate"].iloc[0]
+        for process in (broken, steady)
     ]
     drawn = broken.simulate(200, seed)
     acfs = pd.DataFrame(
@@ -358,7 +372,29 @@ DEMONSTRATIONS = {name: title for name, (title, _, _) in _ALL.items()}
 
 
 def demonstrate(name: str, seed: int = 0) -> Demonstration:
-    """One of `DEMONSTRATIONS`. That of 2008 is on real data, and ignores the seed."""
+    """Run a short experiment that makes one point.
+
+    Parameters
+    ----------
+    name : str
+        A key of `DEMONSTRATIONS`.
+    seed : int, default 0
+        The same seed gives the same draw. The demonstration "2008" is on real data, and ignores it.
+
+    Returns
+    -------
+    Demonstration
+
+    Raises
+    ------
+    InputError
+        If there is no such demonstration.
+
+    Examples
+    --------
+    >>> lab.demonstrate("spurious").shown
+    True
+    """
     check_choice("The demonstration", name, _ALL)
     title, point, run = _ALL[name]
     shown, figures, panels = run(check_seed(seed))

@@ -44,12 +44,12 @@ def repeat(
     size = replications // 200 + 1 if _cluster.in_use() else 1
     blocks = [numbers[first : first + size] for first in numbers[::size]]
     if _cluster.in_use():
-        found = {}
+        by_block = {}
         for block, outcomes in _cluster.completed(run, blocks, _lost):
-            found[block] = outcomes
+            by_block[block] = outcomes
             if progress:
-                progress(len(found), len(blocks))
-        done = [found[block] for block in blocks]
+                progress(len(by_block), len(blocks))
+        done = [by_block[block] for block in blocks]
     else:
         done = parallel_map(run, blocks, progress)
     rows = [row for block in done for row in block]

@@ -147,7 +147,8 @@ def _table_6_9(run: Run) -> Iterator[Row]:
             )
             name = f"{FAMILIES[case[0]].title} at tau {case[1]}, tested as {FAMILIES[family].title}"
             why = _FRANK if case[0] == "frank" else _UNSTATED
-            yield run.rate(name, published, rows, beyond_critical, why * (family != case[0]))
+            reason = "" if family == case[0] else why
+            yield run.rate(name, published, rows, beyond_critical, reason)
 
 
 def residual_ranks() -> pd.DataFrame:

@@ -58,7 +58,8 @@ def _arma(
     params = {f"{side}{j + 1}": term for side, some in terms.items() for j, term in enumerate(some)}
     caution = (
         "The fit is kept stationary and invertible, so it cannot reach these parameters."
-        * bool(theory.notes)
+        if theory.notes
+        else ""
     )
     params = {"mu": 0.0, **params} if theory.stationary else params
     model = Arima((p, 0, q), (sp, 0, sq, period) if sp + sq else None)
@@ -119,7 +120,7 @@ def _break(n: int, rng: np.random.Generator, jump: float, at: float, ar1: float)
         ),
         "Less the true mean": View(values[_X] - level, theory),
     }
-    caution = "The model is fitted without the break, which biases it." * bool(jump)
+    caution = "The model is fitted without the break, which biases it." if jump else ""
     return Simulation(
         values,
         [truth(_X, Arima((1, 0, 0)), {"ar1": ar1, "sigma": 1.0}, caution)],
@@ -133,7 +134,8 @@ def _stable(n: int, rng: np.random.Generator, alpha: float, beta: float) -> Simu
     values = numbered({_X: law.sample(n, rng)})
     remark = (
         "With no variance, the band does not apply, and the sample ACF is nearly all inside it."
-        * (alpha < 2)
+        if alpha < 2
+        else ""
     )
     running = Panel(
         "Running variance",
@@ -156,7 +158,7 @@ def _drifting(n: int, rng: np.random.Generator, alpha: float, **ends: float) -> 
     sides = [side for side in ("ar", "ma") if ends[f"{side}_start"] or ends[f"{side}_end"]]
     params = {"mu_0": 0.0}
     for side in [*sides, "scale"]:
-        name, start = side + "1" * (side != "scale"), ends[f"{side}_start"]
+        name, start = side if side == "scale" else f"{side}1", ends[f"{side}_start"]
         params |= {f"{name}_0": start, f"{name}_1": ends[f"{side}_end"] - start}
     params |= {"alpha": alpha, "beta": 0.0} if alpha < 2 else {}
     model = TvArma((int("ar" in sides), int("ma" in sides)), "stable" if alpha < 2 else "normal")

@@ -1,6 +1,7 @@
 """Processes of two returns: joined by a copula, or by DCC."""
 
 import math
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -52,18 +53,17 @@ def at_tau(family: str, tau: float, nu: float = 4.0, turned: bool = False) -> co
     return FAMILIES[family].from_tau(tau, rotation=rotation)  # type: ignore[attr-defined]
 
 
+def _fit_copula(family: str, rotation: int, pair: pd.DataFrame) -> copula.CopulaFit:
+    return copula.fit(copula.pseudo_observations(pair), family, rotation=rotation)
+
+
 def _joined(
     n: int, rng: np.random.Generator, family: str, tau: float, tails: str, nu: float
 ) -> Simulation:
     joint = at_tau(family, tau, nu, tails == "swapped")
     u = joint.sample(n, rng)
     values = numbered(dict(zip(_PAIR, 0.01 * ndtri(u).T, strict=True)))
-
-    def fit(pair: pd.DataFrame) -> copula.CopulaFit:
-        return copula.fit(
-            copula.pseudo_observations(pair), family, rotation=getattr(joint, "rotation", 0)
-        )
-
+    fit = partial(_fit_copula, family, getattr(joint, "rotation", 0))
     panels = [
         cloud("Returns", values, True),
         cloud("The copula alone", pd.DataFrame(u, columns=[f"{name}, uniform" for name in _PAIR])),

@@ -23,4 +23,4 @@ class Panel:
 
 def cloud(title: str, pair: pd.DataFrame, percent: bool = False) -> Panel:
     x, y = map(str, pair)
-    return Panel(title, x, y, dots=pair.set_index(x), percent="xy" * percent)
+    return Panel(title, x, y, dots=pair.set_index(x), percent="xy" if percent else "")

@@ -18,7 +18,28 @@ PROCESSES = {name: kind.title for name, kind in KINDS.items()}
 
 @dataclass(frozen=True)
 class Process:
-    """One of `PROCESSES`. Its `settings` are completed with their defaults."""
+    """A process to simulate. It holds no data.
+
+    Parameters
+    ----------
+    name : str, default "ar"
+        A key of `PROCESSES`.
+    settings : mapping of str to number or str, optional
+        Its parameters, such as ``{"ar1": 0.5}``. The others take their defaults, so
+        ``Process(name).settings`` lists them all. Those of the GARCH processes are for returns in
+        percent.
+
+    Raises
+    ------
+    InputError
+        If the name or a setting is unknown, or a value is outside its limits.
+
+    Examples
+    --------
+    >>> drawn = lab.Process("ar", {"ar1": 0.5}).simulate(200)
+    >>> drawn.values.shape, drawn.truths[0].params["ar1"]
+    ((200, 1), 0.5)
+    """
 
     name: str = "ar"
     settings: Mapping[str, Any] = field(default_factory=dict)
@@ -40,6 +61,7 @@ class Process:
 
     @property
     def label(self) -> str:
+        """Its title, with the settings that act on it."""
         acting = [
             knob.name
             for knob in KINDS[self.name].knobs
@@ -51,8 +73,25 @@ class Process:
         )
 
     def simulate(self, n: int = 500, seed: int | np.random.Generator = 0) -> Simulation:
+        """Draw one path.
+
+        Parameters
+        ----------
+        n : int, default 500
+            The number of values, from 30 to 100,000.
+        seed : int or Generator, default 0
+            The same seed gives the same path.
+
+        Returns
+        -------
+        Simulation
+
+        Raises
+        ------
+        InputError
+            If `n` is outside its limits, or these settings give no path, as when it explodes.
+        """
         check_count("The length", n, MIN_LENGTH, MAX_LENGTH)
         drawn = KINDS[self.name].draw(n, generator(seed), **self.settings)
-        return replace(
-            drawn, name=f"Simulated: {self.label}" + f", seed {seed}" * isinstance(seed, int)
-        )
+        name = f"Simulated: {self.label}"
+        return replace(drawn, name=f"{name}, seed {seed}" if isinstance(seed, int) else name)

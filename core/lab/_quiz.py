@@ -91,7 +91,17 @@ _COPULAS = {
 
 @dataclass(frozen=True, eq=False)
 class Question(Displayed):
-    """The `clue` comes from the `answer`, one of the `options`."""
+    """A hidden model to guess, from `question`.
+
+    Attributes
+    ----------
+    clue
+        A series, whose `values` give the correlogram; or a scatter for `charts.panel`.
+    options : tuple of str
+        The models to choose from.
+    answer : str
+        The option that the clue comes from.
+    """
 
     clue: View | Panel = field(repr=False)
     options: tuple[str, ...]
@@ -100,6 +110,23 @@ class Question(Displayed):
     _signs: dict[str, str] = field(repr=False)
 
     def explain(self, guess: str) -> str:
+        """Say whether a guess is right, and what gives the answer away.
+
+        Parameters
+        ----------
+        guess : str
+            One of `options`.
+
+        Returns
+        -------
+        str
+            Sentences that begin with "Right." or "No."
+
+        Raises
+        ------
+        InputError
+            If the guess is not among the options.
+        """
         check_choice("The guess", guess, self.options)
         reason = f"It is {self.answer}{self._truth}. {self._signs[self.answer]}"
         if guess == self.answer:
@@ -120,8 +147,8 @@ def _correlogram(rng: np.random.Generator) -> Question:
         clue,
         tuple(_SERIES),
         answer,
-        f", with {given}" * bool(given),
-        {one: row[2] for one, row in _SERIES.items()},
+        f", with {given}" if given else "",
+        {option: row[2] for option, row in _SERIES.items()},
     )
 
 
@@ -140,7 +167,7 @@ def _scatter(rng: np.random.Generator) -> Question:
         tuple(_COPULAS),
         answer,
         f", with a tau of {tau}",
-        {one: row[1] for one, row in _COPULAS.items()},
+        {option: row[1] for option, row in _COPULAS.items()},
     )
 
 
@@ -151,6 +178,29 @@ CLUES: dict[str, Callable[[np.random.Generator], Question]] = {
 
 
 def question(clue: str = "correlogram", seed: int = 0) -> Question:
-    """From a "correlogram" or from a "copula" scatter."""
+    """Draw a model at random, and a clue from which to guess it.
+
+    Parameters
+    ----------
+    clue : {"correlogram", "copula"}, default "correlogram"
+        Guess a time-series model from its correlogram, or a copula from its scatter.
+    seed : int, default 0
+        The same seed gives the same question.
+
+    Returns
+    -------
+    Question
+
+    Raises
+    ------
+    InputError
+        If the clue is of neither kind.
+
+    Examples
+    --------
+    >>> question = lab.question("copula")
+    >>> question.explain(question.answer).startswith("Right.")
+    True
+    """
     check_choice("The clue", clue, CLUES)
     return CLUES[clue](generator(seed))

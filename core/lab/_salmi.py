@@ -69,9 +69,9 @@ def _table_3_1(run: Run) -> Iterator[Row]:
         (z**3).mean(),
         (z**4).mean() - 3,
     ]
-    for (what, published), found in zip(_TABLE_3_1.items(), ours, strict=True):
+    for (what, published), by_series in zip(_TABLE_3_1.items(), ours, strict=True):
         for name, value in zip(_NAMES, published, strict=False):
-            yield Row(f"{name}: {what}", value, found[name], 2e-4 * abs(value))
+            yield Row(f"{name}: {what}", value, by_series[name], 2e-4 * abs(value))
 
 
 def _table_3_2(run: Run) -> Iterator[Row]:
@@ -99,7 +99,7 @@ def _tails(measure: str, run: Run) -> Iterator[Row]:
                     value,
                     ours,
                     1e-8,
-                    _WRONG_TAIL * (side == "losses"),
+                    _WRONG_TAIL if side == "losses" else "",
                 )
 
 

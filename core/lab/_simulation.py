@@ -27,9 +27,9 @@ def nulls_of(theory: Theory, normal: bool = True) -> frozenset[str]:
     """Of an ARMA process with independent shocks."""
     if lasting := theory._lasting:
         walks = any(abs(root - 1) < 1e-6 for root in lasting) and max(map(abs, lasting)) < 1 + 1e-6
-        return frozenset([UNIT_ROOT] * bool(walks))
-    found = {STATIONARY, NORMAL} if normal else {STATIONARY}
-    return frozenset(found | NOISE if theory._flat else found)
+        return frozenset([UNIT_ROOT] if walks else [])
+    nulls = {STATIONARY, NORMAL} if normal else {STATIONARY}
+    return frozenset(nulls | NOISE if theory._flat else nulls)
 
 
 class View(NamedTuple):
@@ -75,9 +75,25 @@ def truth(name: str, model: Any, params: Mapping[str, float], caution: str = "")
 
 @dataclass(frozen=True, eq=False)
 class Simulation(Displayed):
-    """`values` are simple returns as fractions if `returns` is set, and otherwise plain levels.
+    """A path from `Process.simulate`, with everything that is true of it.
 
-    `notes` say where the parameters are outside the valid region.
+    Attributes
+    ----------
+    values : DataFrame
+        A column for each series, by observation number from 1.
+    truths : sequence
+        The true models. Each has the names of its `series`, its `model`, the true `params`, a `fit`
+        function of those columns, and ``beside(fit)``, a table of the truth and the estimates.
+    views : mapping of str to tuple
+        What is worth a correlogram, by name: its `values`, their `theory` (or None) and a `remark`.
+    notes : sequence of str
+        Where the parameters are outside the valid region.
+    panels : sequence
+        What else to draw, with `charts.panel`.
+    returns : bool
+        Whether the values are simple returns as fractions. Otherwise they are plain levels.
+    name : str
+        The process and the seed, in words.
     """
 
     values: pd.DataFrame = field(repr=False)
@@ -91,6 +107,7 @@ class Simulation(Displayed):
 
     @property
     def dataset(self) -> Dataset:
+        """The values as a `Dataset`. Raises `InputError` if a return is a loss of 100% or more."""
         if not self.returns:
             return Dataset(self.values, "levels", name=self.name)
         if self.values.to_numpy().min() <= -1:

@@ -39,9 +39,15 @@ TESTS: dict[str, tuple[str, str, Callable[[pd.Series, str], TestResult]]] = {
 
 @dataclass(frozen=True, eq=False)
 class Study(Displayed):
-    """`table` sums up the `draws`, which have a row for each replication and NaN where it failed.
+    """A Monte Carlo study, from `study_estimator` or `study_tests`.
 
-    A column that ends in `_error` is a Monte Carlo standard error.
+    Attributes
+    ----------
+    table : DataFrame
+        A row for each parameter or test, which sums up the draws. A column that ends in `_error`
+        is a Monte Carlo standard error.
+    draws : DataFrame
+        The estimates or p-values: a row for each replication, with NaN where it failed.
     """
 
     table: pd.DataFrame
@@ -49,6 +55,7 @@ class Study(Displayed):
 
     @property
     def failures(self) -> int:
+        """How many replications gave no result, in whole or in part."""
         return int(self.draws.isna().any(axis=1).sum())
 
 
@@ -64,24 +71,49 @@ def study_estimator(
     *,
     progress: Progress | None = None,
 ) -> Study:
-    """By parameter of the true model, fitted by likelihood: true, mean, bias, spread and mse."""
+    """The bias and the mean squared error of the true model's estimates, fitted by likelihood.
+
+    Parameters
+    ----------
+    process : Process
+        What to simulate.
+    n : int, default 500
+        The length of each series, from 30 to 100,000.
+    replications : int, default 1000
+        The number of series, from 2 to 100,000.
+    seed : int, default 0
+        The same seed gives the same study, on any number of threads.
+    progress : callable, optional
+        Called with the number of steps done and the number in all.
+
+    Returns
+    -------
+    Study
+        By parameter, its table has `true`, `mean`, `bias`, `bias_error`, `spread` (the standard
+        deviation), `mse` and `mse_error`. A fit that does not converge counts as a failure.
+
+    Raises
+    ------
+    InputError
+        If an argument is outside its limits, or every replication fails.
+    """
     truths = process.simulate(n, seed).truths
     truths = truths[:1] if len(truths[0].series) > 1 else truths
     true = pd.Series(
         {
-            _named(name, one.series, len(truths) > 1): value
-            for one in truths
-            for name, value in one.params.items()
+            _named(name, truth.series, len(truths) > 1): value
+            for truth in truths
+            for name, value in truth.params.items()
         }
     )
 
     def trial(rng: np.random.Generator) -> dict[str, float]:
         values, row = process.simulate(n, rng).values, dict[str, float]()
-        for one in truths:
-            if not (fit := one.fit(values[list(one.series)])).converged:
+        for truth in truths:
+            if not (fit := truth.fit(values[list(truth.series)])).converged:
                 raise QuantailError("The fit did not converge.")
             row |= {
-                _named(str(name), one.series, len(truths) > 1): value
+                _named(str(name), truth.series, len(truths) > 1): value
                 for name, value in estimates_of(fit).items()
             }
         return row
@@ -109,10 +141,41 @@ def study_tests(
     tests: Sequence[str] = tuple(TESTS),
     progress: Progress | None = None,
 ) -> Study:
-    """By test: its null, whether that `holds`, and the `rate` of rejection at 5% with its limits.
+    """How often each test rejects at 5%: its size if its null holds, and otherwise its power.
 
-    The rate is the test's size if the null holds, and otherwise its power. `holds` is NA where it
-    is unknown. The draws are p-values.
+    Parameters
+    ----------
+    process : Process
+        What to simulate.
+    n : int, default 500
+        The length of each series, from 30 to 100,000.
+    replications : int, default 1000
+        The number of series, from 2 to 100,000.
+    seed : int, default 0
+        The same seed gives the same study, on any number of threads.
+    tests : sequence of str, optional
+        Some of "ljung-box", "frz", "wavelet", "arch-lm", "jarque-bera", "adf" and "kpss". By
+        default, all of them.
+    progress : callable, optional
+        Called with the number of steps done and the number in all.
+
+    Returns
+    -------
+    Study
+        By test, its table has the `null`, whether that `holds` (NA where it is unknown), the `rate`
+        of rejection as a fraction, its `rate_error`, and its 95% limits `low` and `high`. The draws
+        are p-values.
+
+    Raises
+    ------
+    InputError
+        If no test or an unknown one is named, or an argument is outside its limits.
+
+    Examples
+    --------
+    >>> study = lab.study_tests(lab.Process("ar", {"ar1": 0.8}), 200, 20, tests=["ljung-box"])
+    >>> study.table["rate"].tolist()
+    [1.0]
     """
     if not tests:
         raise InputError("Name at least one test.")

@@ -27,7 +27,7 @@ class Theory:
     @cached_property
     def _factors(self) -> list[Array]:
         """In the order of `_roots.PARTS`, each in powers of B."""
-        found = []
+        factors = []
         for terms, sign, step in (
             (self.ar, -1, 1),
             (self.ma, 1, 1),
@@ -36,8 +36,8 @@ class Theory:
         ):
             factor = np.zeros(step * len(terms) + 1)
             factor[::step] = [1, *(sign * term for term in terms)]
-            found.append(np.trim_zeros(factor, "b"))
-        return found
+            factors.append(np.trim_zeros(factor, "b"))
+        return factors
 
     @property
     def _sides(self) -> tuple[Array, Array]:
@@ -74,7 +74,7 @@ class Theory:
     @property
     def notes(self) -> list[str]:
         """Where it stands outside the valid region."""
-        ar, ma, found = self._largest("AR"), self._largest("MA"), []
+        ar, ma, notes = self._largest("AR"), self._largest("MA"), []
         if ar >= _UNIT and not self._lasting:
             return [
                 (
@@ -84,24 +84,22 @@ class Theory:
             ]
         if ar >= _UNIT:
             what = "shocks grow, and the series explodes" if ar > 2 - _UNIT else "shocks never fade"
-            found.append(
-                (
-                    f"Not stationary: an inverse AR root has modulus {ar:.3g}, so {what}. There "
-                    "is no theoretical ACF or spectrum until every root is inside the circle."
-                )
-                + " With two lags that takes ar1 + ar2 < 1, ar2 - ar1 < 1 and |ar2| < 1."
-                * (len(self._factors[0]) == 3)
+            note = (
+                f"Not stationary: an inverse AR root has modulus {ar:.3g}, so {what}. There "
+                "is no theoretical ACF or spectrum until every root is inside the circle."
             )
+            if len(self._factors[0]) == 3:
+                note += " With two lags that takes ar1 + ar2 < 1, ar2 - ar1 < 1 and |ar2| < 1."
+            notes.append(note)
         if ma >= _UNIT:
-            found.append(
-                (
-                    f"Not invertible: an inverse MA root has modulus {ma:.3g}, so the past values "
-                    "do not give back the shocks."
-                )
-                + " An invertible model has the same ACF, and a fit finds that one."
-                * (ma > 2 - _UNIT)
+            note = (
+                f"Not invertible: an inverse MA root has modulus {ma:.3g}, so the past values "
+                "do not give back the shocks."
             )
-        return found
+            if ma > 2 - _UNIT:
+                note += " An invertible model has the same ACF, and a fit finds that one."
+            notes.append(note)
+        return notes
 
     def _stationary_sides(self) -> tuple[Array, Array]:
         if not self.stationary:

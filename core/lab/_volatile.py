@@ -54,15 +54,16 @@ def _garch(
     )
     settled, notes = math.isfinite(process.half_life), []
     if not settled:
-        notes.append(
-            (
-                f"The persistence is {process.persistence:.3g}, not below 1: a shock to the "
-                "volatility never fades, and there is no long-run variance. The path starts from "
-                "a volatility of 1%."
-            )
-            + " With no constant, it drifts towards zero." * (variance == "ewma")
-            + " It may explode." * (process.persistence > 1.001)
+        note = (
+            f"The persistence is {process.persistence:.3g}, not below 1: a shock to the "
+            "volatility never fades, and there is no long-run variance. The path starts from "
+            "a volatility of 1%."
         )
+        if variance == "ewma":
+            note += " With no constant, it drifts towards zero."
+        if process.persistence > 1.001:
+            note += " It may explode."
+        notes.append(note)
     path = sample_path(process, n, 500 * settled, rng) / 100
     if not 1e-12 < path["volatility"].min() <= path["volatility"].max() < 1e12:
         raise InputError(

@@ -1,3 +1,5 @@
+import pickle
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -144,3 +146,18 @@ def test_series_of_different_frequencies_are_as_slow_as_the_slowest():
     mixed = prices(A=CLEAN, B=CLEAN.resample("BME").last()[:-1])
     assert mixed.frequency == "monthly"
     assert "A: daily, 252 a year; B: monthly" in mixed.notes[0]
+
+
+def test_a_dataset_survives_pickle_with_its_findings():
+    dataset = prices(A=CLEAN.mask(DAYS[150] > DAYS, 2 * CLEAN), B=CLEAN.iloc[10:])
+    shown, fingerprint = dataset._repr_html_(), dataset.fingerprint
+    copy = pickle.loads(pickle.dumps(dataset))
+    assert (copy._repr_html_(), copy.fingerprint) == (shown, fingerprint)
+    assert_allclose(copy.repair(copy.findings[0]).values["A"], CLEAN)
+
+
+def test_a_notebook_shows_the_statistics_or_why_there_are_none():
+    shown = prices(**{"<b>A": CLEAN})._repr_html_()
+    assert "Worst drawdown" in shown
+    assert "&lt;b&gt;A" in shown
+    assert "not positive" in prices(A=CLEAN.mask(DAYS[5] == DAYS, -1.0))._repr_html_()

@@ -93,8 +93,8 @@ class _Finder:
             stamps = read_dates(column.cells, self.table.lines, self.context)
         elif column.role == NUMBER:
             x = self.numbers.values(column)
-            if found := from_numbers(x, named):
-                stamps, how = found
+            if reading := from_numbers(x, named):
+                stamps, how = reading
                 self.context.note(f"The numbers in {column.name} were read as dates: {how}.")
                 self.context.offsets = 0.0 if "UTC" in how else None
             elif named and not np.all(np.diff(x) == 1):
@@ -165,11 +165,8 @@ class _Finder:
         if written := self.candidates():
             return self.of_blocks(written)
         numeric = [column for column in self.table.columns if column.role == NUMBER]
-        for column in [
-            *filter(_named_date, numeric),
-            *numeric[:2],
-            *filter(_is_epoch_name, numeric),
-        ] * (len(numeric) > 1):
+        likely = [*filter(_named_date, numeric), *numeric[:2], *filter(_is_epoch_name, numeric)]
+        for column in likely if len(numeric) > 1 else []:
             named = _named_date(column) or _is_epoch_name(column)
             if not field_of(column.title) and (stamps := self.stamps(column, named)) is not None:
                 twins = [c for c in numeric if column.title and c.title == column.title]
@@ -197,8 +194,8 @@ class _Finder:
             for a, b in itertools.pairwise(edges)
         ]
         kept = [c for c, has in zip(columns, priced, strict=True) if has or not priced[0]]
-        found = [(column, self.stamps(column, True)) for column in kept]
-        return [(column, stamps) for column, stamps in found if stamps is not None]
+        readings = [(column, self.stamps(column, True)) for column in kept]
+        return [(column, stamps) for column, stamps in readings if stamps is not None]
 
 
 def _variety(column: TableColumn) -> int:

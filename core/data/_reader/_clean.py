@@ -8,7 +8,7 @@ import pandas as pd
 from ..._errors import AmbiguousInputError, InputError
 from ..._format import label, labels, listing, number
 from ._context import CHOICES, Context
-from ._kind import Found
+from ._kind import RawSeries
 
 _CODES = [-99.99, -999.0, -999.9, -999.99, -9999.0, -99999.0]
 
@@ -53,22 +53,22 @@ def in_order(series: pd.Series, context: Context) -> pd.Series:
     return series.sort_index()
 
 
-def without_codes(found: Found, context: Context) -> Found:
+def without_codes(raw: RawSeries, context: Context) -> RawSeries:
     """Statistical offices write -99.99 or -999 for a missing value."""
-    if not (found.values < -99).any():
-        return found
-    codes = found.values.isin(_CODES)
-    if not codes.any() or found.values[~codes].min() < -90:
-        return found
-    example = found.values[codes].iloc[0]
-    context.note(f"In {found.name}, {example:g} was read as a code for a missing value.")
-    return replace(found, values=found.values.mask(codes))
+    if not (raw.values < -99).any():
+        return raw
+    codes = raw.values.isin(_CODES)
+    if not codes.any() or raw.values[~codes].min() < -90:
+        return raw
+    example = raw.values[codes].iloc[0]
+    context.note(f"In {raw.name}, {example:g} was read as a code for a missing value.")
+    return replace(raw, values=raw.values.mask(codes))
 
 
-def usable(series: list[Found], context: Context) -> list[Found]:
+def usable(series: list[RawSeries], context: Context) -> list[RawSeries]:
     faults = {
-        "no values": [found.name for found in series if not found.known.size],
-        "a single value": [found.name for found in series if found.known.size == 1],
+        "no values": [raw.name for raw in series if not raw.known.size],
+        "a single value": [raw.name for raw in series if raw.known.size == 1],
         "a constant value": [f.name for f in series if f.known.size > 1 and np.ptp(f.known) == 0],
     }
     if context.options.keep_constant:
@@ -87,14 +87,14 @@ def usable(series: list[Found], context: Context) -> list[Found]:
     for fault, names in faults.items():
         if names:
             context.note(f"Left out for having {fault}: {listing(names, 20)}.")
-    return [found for found in series if found.name not in left_out]
+    return [raw for raw in series if raw.name not in left_out]
 
 
-def as_prices(found: Found, context: Context) -> Found:
+def as_prices(raw: RawSeries, context: Context) -> RawSeries:
     """A zero price is a day without a quote. A negative one may be real, so the user decides."""
-    values, choice = found.values, context.options.negative
+    values, choice = raw.values, context.options.negative
     if (negative := values < 0).any():
-        fact = f"{found.name} has a negative price on {labels(values.index[negative])}"
+        fact = f"{raw.name} has a negative price on {labels(values.index[negative])}"
         if choice is None:
             cause = f"{fact}, where a return is undefined."
             raise AmbiguousInputError(cause, "negative", CHOICES["negative"])
@@ -103,5 +103,5 @@ def as_prices(found: Found, context: Context) -> Found:
             values = values.mask(negative)
     if (zero := values == 0).any():
         days = labels(values.index[zero])
-        context.note(f"{found.name} has a price of zero on {days}: treated as missing.")
-    return replace(found, values=values.mask(zero))
+        context.note(f"{raw.name} has a price of zero on {days}: treated as missing.")
+    return replace(raw, values=values.mask(zero))

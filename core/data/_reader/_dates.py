@@ -41,10 +41,10 @@ def _seconds(parts: pa.StructArray) -> Array:
 
 def _offsets(parts: pa.StructArray) -> Array:
     """Seconds ahead of UTC."""
-    found = pc.dictionary_encode(pc.fill_null(pc.struct_field(parts, "offset"), ""))
-    texts = [text.replace(":", "").ljust(5, "0") for text in found.dictionary.to_pylist()]
+    offsets = pc.dictionary_encode(pc.fill_null(pc.struct_field(parts, "offset"), ""))
+    texts = [text.replace(":", "").ljust(5, "0") for text in offsets.dictionary.to_pylist()]
     seconds = [3600 * int(text[:3]) + 60 * int(text[0] + text[3:]) for text in texts]
-    return np.asarray(np.take(seconds, found.indices.to_numpy()), float)
+    return np.asarray(np.take(seconds, offsets.indices.to_numpy()), float)
 
 
 def _span(stamps: Stamps) -> str:
@@ -58,7 +58,7 @@ def _choose_order(texts: list[str], days: list[Day], lines: IntArray, context: C
         order: np.array([day.readings.get("") or day.readings.get(order) for day in days], "M8[us]")
         for order in ([wanted] if wanted else words)
     }
-    valid = {order: found for order, found in readings.items() if not np.isnat(found).any()}
+    valid = {order: stamps for order, stamps in readings.items() if not np.isnat(stamps).any()}
     if not valid:
         order = min(readings, key=lambda name: np.isnat(readings[name]).sum())
         bad = int(np.isnat(readings[order]).argmax())
@@ -67,13 +67,13 @@ def _choose_order(texts: list[str], days: list[Day], lines: IntArray, context: C
     if any(day.short_year for day in days):
         context.note("Two-digit years were read as the nearest such year up to ten years ahead.")
     first = next(iter(valid.values()))
-    if all(np.array_equal(first, found) for found in valid.values()):
+    if all(np.array_equal(first, stamps) for stamps in valid.values()):
         if len(valid) == 1 and any("" not in day.readings for day in days):
             context.facts["date order"] = words[next(iter(valid))]
         return first
 
     # Dates in a file nearly always run one way, and days seldom jump by years.
-    disorder = {order: _disorder(found) for order, found in valid.items()}
+    disorder = {order: _disorder(stamps) for order, stamps in valid.items()}
     likely = [order for order in valid if disorder[order] <= 2 * min(disorder.values())]
     if "ymd" in likely and len(likely) > 1:
         spans = {order: np.ptp(valid[order]) for order in likely}
@@ -218,11 +218,11 @@ def from_numbers(x: Array, named: bool) -> tuple[Stamps, str] | None:
     if not (named or (ordered and step)):
         return None
     if (
-        found := _from_digits(x, years=named or step == 1)
+        reading := _from_digits(x, years=named or step == 1)
         if whole
         else _from_decimal_years(x, step)
     ):
-        return found
+        return reading
     if not (named or whole):
         return None
     regular = named or np.mean(np.abs(steps) % step == 0) > 0.5

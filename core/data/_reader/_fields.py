@@ -57,7 +57,7 @@ def _from_headers(block: Block, columns: list[TableColumn]) -> list[Meaning]:
     splits = [_split(column.title) for column in columns]
     owners = Counter(split[0] for split in splits if split)
     fields = Counter(field_of(split[1]) for split in splits if split)
-    found = []
+    described = []
     for column, parts, split in zip(columns, _headers(block, columns), splits, strict=True):
         if split:
             field = field_of(split[1])
@@ -72,10 +72,10 @@ def _from_headers(block: Block, columns: list[TableColumn]) -> list[Meaning]:
             for i, part in enumerate(parts)
             if i != parts.index(label) and key(part) not in VALUE_WORDS
         ]
-        found.append(
+        described.append(
             Meaning(others[-1] if others else "", label, field_of(label) if named else None)
         )
-    return found
+    return described
 
 
 def _inside(x: Array, low: Array, high: Array) -> bool:
@@ -101,30 +101,30 @@ def _unnamed_bars(values: list[Array]) -> dict[int, Field]:
     return {}
 
 
-def _are_tickers(found: list[Meaning]) -> bool:
+def _are_tickers(described: list[Meaning]) -> bool:
     """Whether headers such as LOW, OPEN or BAS stand among other tickers, with no close."""
-    plain = [m for m in found if m.field is None]
+    plain = [m for m in described if m.field is None]
     capitals = all(
-        re.fullmatch(r"[A-Z0-9.^=-]{1,8}", m.label) for m in found if m.field != "volume"
+        re.fullmatch(r"[A-Z0-9.^=-]{1,8}", m.label) for m in described if m.field != "volume"
     )
-    return len(plain) >= 2 and capitals and not any(m.field in PRICE_FIELDS[:2] for m in found)
+    return len(plain) >= 2 and capitals and not any(m.field in PRICE_FIELDS[:2] for m in described)
 
 
 def meanings(
     block: Block, columns: list[TableColumn], numbers: NumberReader, context: Context
 ) -> list[Meaning]:
     """From the headers, and from the values where the headers say too little."""
-    found = _from_headers(block, columns)
-    if any(m.owner for m in found):
-        return found
-    place = {m.field: i for i, m in reversed(list(enumerate(found)))}
-    if {m.label.lower() for m in found} >= set("ohlc"):
-        return [m._replace(field=_LETTERS.get(m.label.lower())) for m in found]
+    described = _from_headers(block, columns)
+    if any(m.owner for m in described):
+        return described
+    place = {m.field: i for i, m in reversed(list(enumerate(described)))}
+    if {m.label.lower() for m in described} >= set("ohlc"):
+        return [m._replace(field=_LETTERS.get(m.label.lower())) for m in described]
 
     def values(i: int) -> Array:
         return numbers.values(columns[i])[:5000]
 
-    if not any(m.label for m in found):
+    if not any(m.label for m in described):
         bars = (
             _unnamed_bars([values(i) for i in range(min(len(columns), 6))])
             if len(columns) > 3
@@ -139,16 +139,16 @@ def meanings(
                 f"There is no header. Columns {first} to {first + 3} behave as open, high, low and "
                 f"close, and column {close} was taken as the close."
             )
-        return [m._replace(field=bars.get(i)) for i, m in enumerate(found)]
+        return [m._replace(field=bars.get(i)) for i, m in enumerate(described)]
     if "high" in place and "low" in place and not any(field in place for field in PRICE_FIELDS):
         low, high = values(place["low"]), values(place["high"])
-        for i, meaning in enumerate(found[:20]):
+        for i, meaning in enumerate(described[:20]):
             if meaning.field is None and _inside(values(i), low, high):
                 context.note(
                     f"{meaning.label} lies between the low and the high, and was taken as the "
                     "close."
                 )
-                return [*found[:i], meaning._replace(field="close"), *found[i + 1 :]]
-    if _are_tickers(found):
-        return [m if m.field == "volume" else m._replace(field=None) for m in found]
-    return found
+                return [*described[:i], meaning._replace(field="close"), *described[i + 1 :]]
+    if _are_tickers(described):
+        return [m if m.field == "volume" else m._replace(field=None) for m in described]
+    return described

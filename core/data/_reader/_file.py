@@ -15,7 +15,7 @@ from ._axes import find_blocks
 from ._cells import NUMBER, Grid
 from ._clean import as_prices, in_order, usable, without_codes
 from ._context import Context, Options
-from ._kind import Found, Kind, decide_kind, guess_kind
+from ._kind import Kind, RawSeries, decide_kind, guess_kind
 from ._numbers import NumberReader, in_percent
 from ._series import Candidate, pick_series, wordy_columns
 from ._sheets import grid_of, read_parquet, read_workbook
@@ -30,7 +30,7 @@ class FileContent:
     """`matched` holds the names in the `series` option that this file has."""
 
     name: str
-    series: list[Found]
+    series: list[RawSeries]
     kind: Kind
     matched: set[str]
     context: Context
@@ -80,7 +80,7 @@ def _table(source: Source, context: Context) -> Table:
     )
 
 
-def _found(candidate: Candidate, numbers: NumberReader, context: Context) -> Found:
+def _raw_series(candidate: Candidate, numbers: NumberReader, context: Context) -> RawSeries:
     values, stamps = numbers.checked(candidate.column)[candidate.rows], candidate.block.stamps
     if stamps is None:
         index = pd.RangeIndex(1, values.size + 1, name="observation")
@@ -91,7 +91,7 @@ def _found(candidate: Candidate, numbers: NumberReader, context: Context) -> Fou
         dates = pd.DatetimeIndex(stamps[candidate.rows][dated], name="date")
         series = in_order(pd.Series(values[dated], dates, name=candidate.name), context)
     column = candidate.column
-    return Found(series, candidate.label or column.name, candidate.field, in_percent(column))
+    return RawSeries(series, candidate.label or column.name, candidate.field, in_percent(column))
 
 
 def _file_units(table: Table, candidates: list[Candidate], context: Context) -> Units:
@@ -102,9 +102,9 @@ def _file_units(table: Table, candidates: list[Candidate], context: Context) -> 
     numbers, returns = NumberReader(table, aside), []
     for candidate in candidates:
         with suppress(InputError):
-            (found,) = usable([without_codes(_found(candidate, numbers, aside), aside)], aside)
-            if guess_kind(found) == "returns":
-                returns.append(found)
+            (raw,) = usable([without_codes(_raw_series(candidate, numbers, aside), aside)], aside)
+            if guess_kind(raw) == "returns":
+                returns.append(raw)
     return units_of(returns)
 
 
@@ -160,13 +160,13 @@ def _content(
 ) -> FileContent:
     options = context.options
     series = [
-        without_codes(_found(candidate, numbers, context), context) for candidate in candidates
+        without_codes(_raw_series(candidate, numbers, context), context) for candidate in candidates
     ]
     kind, series = decide_kind(usable(series, context), context)
     if kind == "prices" and options.negative == "levels" and any(f.known.min() < 0 for f in series):
         kind = "levels"
     if kind == "prices":
-        series = usable([as_prices(found, context) for found in series], context)
+        series = usable([as_prices(raw, context) for raw in series], context)
     if kind == "returns":
         series = with_units(series, file_units, context)
     dated = isinstance(series[0].values.index, pd.DatetimeIndex)

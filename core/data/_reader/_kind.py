@@ -18,7 +18,7 @@ GUESSED_KIND = "The values were read as"  # how a dataset's history marks a gues
 
 
 @dataclass(frozen=True, eq=False)
-class Found:
+class RawSeries:
     """A series as read, with what its column said about it."""
 
     values: pd.Series
@@ -45,9 +45,9 @@ def _memory(x: Array) -> float:
     return float(ranks[1:] @ ranks[:-1] / (ranks @ ranks or 1.0))
 
 
-def _is_seasonal(found: Found) -> bool:
+def _is_seasonal(raw: RawSeries) -> bool:
     """Whether the month explains most of each change, which it does for no traded price."""
-    dates = found.values.index
+    dates = raw.values.index
     if (
         not isinstance(dates, pd.DatetimeIndex)
         or not 25 < (dates[-1] - dates[0]).days / len(dates) < 95
@@ -55,7 +55,7 @@ def _is_seasonal(found: Found) -> bool:
         return False
     from scipy.special import fdtrc
 
-    steps = found.values.pct_change().dropna().rank()
+    steps = raw.values.pct_change().dropna().rank()
     months = steps.groupby(pd.DatetimeIndex(steps.index).month)
     between, within = months.ngroups - 1, len(steps) - months.ngroups
     if min(between, within) < 3 or not steps.var():
@@ -65,12 +65,12 @@ def _is_seasonal(found: Found) -> bool:
     return share > 0.5 and p_value < 1e-4
 
 
-def guess_kind(found: Found) -> Kind:
-    x = found.known
+def guess_kind(raw: RawSeries) -> Kind:
+    x = raw.known
     moving = x[x != 0]
     negative, memory = float(np.mean(moving < 0)), _memory(x)
-    named = found.percent_sign or found.field == "change" or says_return(found.label)
-    if says_level(found.label) and not says_return(found.label):
+    named = raw.percent_sign or raw.field == "change" or says_return(raw.label)
+    if says_level(raw.label) and not says_return(raw.label):
         return "levels"
     if negative > 0.1:
         typical = float(np.median(np.abs(moving)))
@@ -79,9 +79,9 @@ def guess_kind(found: Found) -> Kind:
             if negative < 0.8 and memory < 0.6 + 0.2 * named and (named or typical < 25)
             else "levels"
         )
-    if found.field in PRICE_FIELDS:
+    if raw.field in PRICE_FIELDS:
         return "prices"
-    if unit_in(found.label) or found.percent_sign or (named and np.median(moving) < 0.5):
+    if unit_in(raw.label) or raw.percent_sign or (named and np.median(moving) < 0.5):
         return "levels" if memory > 0.6 else "returns"
     positive = moving[moving > 0]
     steps = np.abs(np.diff(np.log(positive)))
@@ -91,17 +91,17 @@ def guess_kind(found: Found) -> Kind:
         if jumpy
         or (x.size >= 40 and memory < 0.4)
         or moving.size < 0.7 * x.size
-        or _is_seasonal(found)
+        or _is_seasonal(raw)
         else "prices"
     )
 
 
-def decide_kind(series: list[Found], context: Context) -> tuple[Kind, list[Found]]:
+def decide_kind(series: list[RawSeries], context: Context) -> tuple[Kind, list[RawSeries]]:
     """One kind for all, and the series that are of it."""
     chosen = cast(Kind | None, context.options.kind)
     if chosen and context.options.series:
         return chosen, series
-    guesses = [guess_kind(found) for found in series]
+    guesses = [guess_kind(raw) for raw in series]
     votes = Counter(guesses)
     kind: Kind = "prices" if votes["prices"] > votes["levels"] else "levels"
     if votes["returns"] > len(series) / 2 or (
@@ -116,13 +116,13 @@ def decide_kind(series: list[Found], context: Context) -> tuple[Kind, list[Found
         default=0.0,
     )
 
-    def belongs(found: Found, guess: Kind) -> bool:
+    def belongs(raw: RawSeries, guess: Kind) -> bool:
         if kind == "returns":  # a risk-free rate never falls below zero, yet is a return
-            return guess == kind or float(np.median(np.abs(found.known))) < min(float(largest), 1.0)
-        return kind == "levels" or (guess != "returns" and float(np.mean(found.known < 0)) <= 0.1)
+            return guess == kind or float(np.median(np.abs(raw.known))) < min(float(largest), 1.0)
+        return kind == "levels" or (guess != "returns" and float(np.mean(raw.known < 0)) <= 0.1)
 
-    kept = [found for found, guess in zip(series, guesses, strict=True) if belongs(found, guess)]
-    if dropped := [found.name for found in series if found not in kept]:
+    kept = [raw for raw, guess in zip(series, guesses, strict=True) if belongs(raw, guess)]
+    if dropped := [raw.name for raw in series if raw not in kept]:
         context.note(
             f"Left out, as they do not look like {kind} as the others do: {listing(dropped)}."
         )

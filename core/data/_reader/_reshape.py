@@ -19,13 +19,13 @@ def _is_year(text: str) -> bool:
 
 def _cropped(grid: Grid, rows: str) -> tuple[Grid, int]:
     """Those lines alone, and how many were cut from the top."""
-    found = re.fullmatch(r"\s*(\d{1,9})\s*(?:-\s*(\d{1,9})?)?\s*", rows)
+    match = re.fullmatch(r"\s*(\d{1,9})\s*(?:-\s*(\d{1,9})?)?\s*", rows)
     length = len(grid[0])
-    if not found or not 1 <= int(found[1]) <= min(int(found[2] or length), length):
+    if not match or not 1 <= int(match[1]) <= min(int(match[2] or length), length):
         raise InputError(
             f"rows must be lines such as 5-120 or 5-, within its {length:,}; not {rows}."
         )
-    kept = np.arange(int(found[1]) - 1, min(int(found[2] or length), length))
+    kept = np.arange(int(match[1]) - 1, min(int(match[2] or length), length))
     return [column.take(kept) for column in grid], int(kept[0])
 
 

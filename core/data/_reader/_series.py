@@ -106,7 +106,7 @@ def _candidates(
     columns = [c for c in block.columns if c.role in (NUMBER, EMPTY) and c not in ids]
     if not columns:
         return []
-    groups, found = _groups(keys, context), []
+    groups, candidates = _groups(keys, context), []
     if len(groups) * len(columns) > 2 * MAX_COLUMNS:
         raise InputError(_TOO_MANY)
     described = meanings(block, columns, numbers, context)
@@ -118,8 +118,8 @@ def _candidates(
                 owner, label, field = names[names[0] == fields[0]], fields[0], field_of(fields[0])
             elif names:
                 owner = " ".join(names)
-            found.append(Candidate(block, column, owner, label, field, rows))
-    return found
+            candidates.append(Candidate(block, column, owner, label, field, rows))
+    return candidates
 
 
 def _instrument(table: Table, block: Block, stem: str) -> str:
@@ -169,18 +169,18 @@ def _name(chosen: list[Candidate], table: Table, stem: str) -> list[Candidate]:
     return named
 
 
-def _asked_for(found: list[Candidate], default: list[Candidate], name: str) -> list[Candidate]:
+def _asked_for(candidates: list[Candidate], default: list[Candidate], name: str) -> list[Candidate]:
     """By the name of a series, a header, an instrument and a header, or a column's number."""
     wanted = name.strip().casefold()
     return (
         [c for c in default if c.name.casefold() == wanted]
         or [
             c
-            for c in found
+            for c in candidates
             if wanted
             in (c.label.casefold(), f"{c.owner} {c.label}".casefold(), c.column.name.casefold())
         ]
-        or [c for c in found if wanted == str(c.column.position + 1)]
+        or [c for c in candidates if wanted == str(c.column.position + 1)]
     )
 
 
@@ -188,24 +188,24 @@ def pick_series(
     table: Table, blocks: list[Block], numbers: NumberReader, stem: str, context: Context
 ) -> tuple[list[Candidate], set[str], list[Candidate]]:
     """The series to load, which of the names asked for were found, and the series by default."""
-    found = [c for block in blocks for c in _candidates(table, block, numbers, context)]
+    candidates = [c for block in blocks for c in _candidates(table, block, numbers, context)]
     groups: dict[tuple[int, str], list[Candidate]] = defaultdict(list)
-    for candidate in found:
+    for candidate in candidates:
         groups[id(candidate.block), candidate.owner].append(candidate)
     chosen = [c for group in groups.values() for c in _choose(group)]
     chosen = [c for c in chosen if c.field not in ("volume", "other")] or chosen
     default = _name(chosen, table, stem)
     if context.options.series is not None:
-        asked = {name: _asked_for(found, default, name) for name in context.options.series}
-        picked = {(c.column.position, c.owner): c for group in asked.values() for c in group}
+        requested = {name: _asked_for(candidates, default, name) for name in context.options.series}
+        picked = {(c.column.position, c.owner): c for group in requested.values() for c in group}
         renamed = _name(list(picked.values()), table, stem)
         kept = [old if old.name else new for old, new in zip(picked.values(), renamed, strict=True)]
-        return kept, {name for name, group in asked.items() if group}, default
+        return kept, {name for name, group in requested.items() if group}, default
     if len(default) > MAX_SERIES:
         raise InputError(_TOO_MANY)
     used = list(dict.fromkeys(c.label or c.column.name for c in chosen))
     if unused := [
-        n for n in dict.fromkeys(c.label or c.column.name for c in found) if n not in used
+        n for n in dict.fromkeys(c.label or c.column.name for c in candidates) if n not in used
     ]:
         context.note(f"The values come from {listing(used)}, not from {listing(unused)}.")
     return default, set(), default

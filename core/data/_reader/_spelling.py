@@ -72,11 +72,11 @@ def _date(year: str, month: int | str, day: int | str) -> date | None:
 
 def _period(text: str) -> date | None:
     """The first day of a quarter, month or ISO week such as 2024Q1, T1 2024, 2024M01, 2024-W05."""
-    if found := re.fullmatch(r"([qt])(\d)\W?(\d{4})", text):
-        text = found.expand(r"\3\1\2")
-    if not (found := re.fullmatch(r"(\d{4})\W?([qtmw])(\d\d?)", text)):
+    if match := re.fullmatch(r"([qt])(\d)\W?(\d{4})", text):
+        text = match.expand(r"\3\1\2")
+    if not (match := re.fullmatch(r"(\d{4})\W?([qtmw])(\d\d?)", text)):
         return None
-    year, unit, n = found[1], found[2], int(found[3])
+    year, unit, n = match[1], match[2], int(match[3])
     if unit != "w":
         return _date(year, n if unit == "m" else 3 * n - 2, 1)
     try:

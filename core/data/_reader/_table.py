@@ -136,9 +136,8 @@ def find_table(grid: Grid, context: Context) -> Table:
     loose[records], loose[: body[0]] = False, False
     loose[body[-1] + 1 + np.argmin(np.append(loose[body[-1] + 1 :], False)) :] = False
     if (skipped := np.flatnonzero(loose) + first).size:
-        where = (
-            f"line{'s' * (skipped.size > 1)} {listing([f'{line:,}' for line in skipped[:50]], 3)}"
-        )
+        noun = "lines" if skipped.size > 1 else "line"
+        where = f"{noun} {listing([f'{line:,}' for line in skipped[:50]], 3)}"
         if skipped.size > 3 + 0.05 * body.size:
             raise InputError(
                 f"{skipped.size:,} rows have numbers but no readable date: {where}. If they are "

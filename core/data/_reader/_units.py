@@ -11,7 +11,7 @@ from ..._calendar import frequency
 from ..._errors import AmbiguousInputError
 from ..._format import listing, number
 from ._context import CHOICES, Context
-from ._kind import Found
+from ._kind import RawSeries
 from ._words import says_log, unit_in
 
 Values = TypeVar("Values", pd.Series, pd.DataFrame)
@@ -33,11 +33,11 @@ def yearly(spread: float, index: pd.Index) -> float:
     return float(spread * (frequency(index).periods_per_year or 252) ** 0.5)
 
 
-def _spread(series: list[Found]) -> float:
-    return float(np.median([found.known.std() for found in series]))
+def _spread(series: list[RawSeries]) -> float:
+    return float(np.median([raw.known.std() for raw in series]))
 
 
-def _by_size(series: list[Found], stated: str | None) -> str | None:
+def _by_size(series: list[RawSeries], stated: str | None) -> str | None:
     """A header's word counts, but spreadsheets also store 1.5% as 0.015 under a header with '%'."""
     spread = _spread(series)
     volatility = yearly(spread, series[0].values.index)  # if these are fractions
@@ -52,22 +52,22 @@ def _by_size(series: list[Found], stated: str | None) -> str | None:
     return "fraction" if small else None
 
 
-def _by_header(series: list[Found]) -> dict[str | None, list[Found]]:
+def _by_header(series: list[RawSeries]) -> dict[str | None, list[RawSeries]]:
     """Those with no percent sign, by the unit that their header names."""
-    groups: dict[str | None, list[Found]] = {}
-    for found in series:
-        if not found.percent_sign:
-            groups.setdefault(unit_in(found.label), []).append(found)
+    groups: dict[str | None, list[RawSeries]] = {}
+    for raw in series:
+        if not raw.percent_sign:
+            groups.setdefault(unit_in(raw.label), []).append(raw)
     return groups
 
 
-def units_of(series: list[Found]) -> Units:
+def units_of(series: list[RawSeries]) -> Units:
     return {stated: _by_size(group, stated) for stated, group in _by_header(series).items()}
 
 
-def _unit(series: list[Found], stated: str | None, of_file: Units, context: Context) -> str:
+def _unit(series: list[RawSeries], stated: str | None, of_file: Units, context: Context) -> str:
     """A quiet column of percent looks like fractions, so the columns left out have a say."""
-    own, names = _by_size(series, stated), listing([found.name for found in series], 3)
+    own, names = _by_size(series, stated), listing([raw.name for raw in series], 3)
     unit = of_file.get(stated, own)
     if unit and own in (unit, None):
         whose = "their size" if own else "the size of the file's other returns"
@@ -92,26 +92,27 @@ def _unit(series: list[Found], stated: str | None, of_file: Units, context: Cont
     )
 
 
-def with_units(series: list[Found], of_file: Callable[[], Units], context: Context) -> list[Found]:
+def with_units(
+    series: list[RawSeries], of_file: Callable[[], Units], context: Context
+) -> list[RawSeries]:
     """Each series with its unit and compounding. Those that say nothing are judged together."""
     options = context.options
     groups = {} if options.unit else _by_header(series)
     units = {stated: _unit(group, stated, of_file(), context) for stated, group in groups.items()}
-    spreads = [float(found.known.std()) for found in groups.get(None, ())]
+    spreads = [float(raw.known.std()) for raw in groups.get(None, ())]
     if spreads and max(spreads) > 30 * min(spreads):
         context.note("The returns differ greatly in size: check that they are all in one unit.")
-    logs = [found.name for found in series if says_log(found.label)]
+    logs = [raw.name for raw in series if says_log(raw.label)]
     if logs and not options.compounding:
         context.note(f"The header says that {listing(logs, 3)} holds log returns.")
     if len(logs) < len(series) and not options.compounding:
-        context.note(
-            f"The {'other ' * bool(logs)}returns were taken as simple returns, not log returns."
-        )
+        subject = "The other returns" if logs else "The returns"
+        context.note(f"{subject} were taken as simple returns, not log returns.")
     return [
         replace(
-            found,
-            unit=options.unit or ("percent" if found.percent_sign else units[unit_in(found.label)]),
-            compounding=options.compounding or ("log" if says_log(found.label) else "simple"),
+            raw,
+            unit=options.unit or ("percent" if raw.percent_sign else units[unit_in(raw.label)]),
+            compounding=options.compounding or ("log" if says_log(raw.label) else "simple"),
         )
-        for found in series
+        for raw in series
     ]
