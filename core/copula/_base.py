@@ -25,7 +25,18 @@ _EDGE = 2.0**-53
 
 @dataclass(frozen=True)
 class Copula(ABC):
-    """A family works on a row for each coordinate, and on the copula before any rotation."""
+    """The base of every family: a joint law of `dim` uniform numbers, frozen and hashable.
+
+    Points are rows: an array of shape (n, dim), or one point of shape (dim,). Inside, a family
+    works on a row for each coordinate, and on the copula before any rotation.
+
+    Attributes
+    ----------
+    name : str
+        The family, as `fit` takes it.
+    title : str
+        The family in words.
+    """
 
     name: ClassVar[str]
     title: ClassVar[str]
@@ -36,7 +47,8 @@ class Copula(ABC):
 
     @property
     @abstractmethod
-    def params(self) -> pd.Series: ...
+    def params(self) -> pd.Series:
+        """The parameters, by name."""
 
     @abstractmethod
     def _cdf(self, u: Unit) -> Array: ...
@@ -71,7 +83,23 @@ class Copula(ABC):
 
     @abstractmethod
     def pair(self, first: int, second: int) -> "Copula":
-        """The copula of two of the coordinates, in that order."""
+        """The copula of two of the coordinates, in that order.
+
+        Parameters
+        ----------
+        first, second : int
+            Two different coordinates, counted from 0.
+
+        Returns
+        -------
+        Copula
+            Of the same family, in two dimensions.
+
+        Raises
+        ------
+        InputError
+            If the coordinates are equal or out of range.
+        """
 
     @property
     def _flips(self) -> tuple[bool, ...]:
@@ -80,6 +108,7 @@ class Copula(ABC):
 
     @property
     def label(self) -> str:
+        """The family in words, with any rotation."""
         return self.title
 
     def _points(self, u: ArrayLike, purpose: str = "") -> Array:
@@ -105,9 +134,43 @@ class Copula(ABC):
         return Unit(np.where(flips, u.q, u.p), np.where(flips, u.p, u.q)) if flips.any() else u
 
     def logpdf(self, u: ArrayLike) -> Array:
+        """The logarithm of the density.
+
+        Parameters
+        ----------
+        u : array of shape (n, dim) or (dim,)
+            Points as rows, or one point, with coordinates from 0 to 1.
+
+        Returns
+        -------
+        array or float
+            A value for each point, which is -inf where the copula has no mass.
+
+        Raises
+        ------
+        InputError
+            If the points have another shape, or lie outside the unit cube.
+        """
         return self._logpdf(self._turned(self._points(u))).reshape(np.shape(u)[:-1])[()]
 
     def pdf(self, u: ArrayLike) -> Array:
+        """The density.
+
+        Parameters
+        ----------
+        u : array of shape (n, dim) or (dim,)
+            Points as rows, or one point, with coordinates from 0 to 1.
+
+        Returns
+        -------
+        array or float
+            A value for each point.
+
+        Raises
+        ------
+        InputError
+            If the points have another shape, or lie outside the unit cube.
+        """
         return np.exp(self.logpdf(u))
 
     def _turned_cdf(self, rows: Array) -> Array:
@@ -125,6 +188,28 @@ class Copula(ABC):
         return total
 
     def cdf(self, u: ArrayLike) -> Array:
+        """The chance that every coordinate is at or below that of the point.
+
+        Parameters
+        ----------
+        u : array of shape (n, dim) or (dim,)
+            Points as rows, or one point, with coordinates from 0 to 1.
+
+        Returns
+        -------
+        array or float
+            A probability for each point.
+
+        Raises
+        ------
+        InputError
+            If the points have another shape, or lie outside the unit cube.
+
+        Examples
+        --------
+        >>> round(float(copula.Clayton(2).cdf([0.5, 0.5])), 3)
+        0.378
+        """
         rows = self._points(u)
         upper = rows.min(axis=0)
         lower = np.maximum(upper - (1 - np.sort(rows, axis=0)[1:]).sum(axis=0), 0)
@@ -135,18 +220,54 @@ class Copula(ABC):
         if check_count("given", given, 0, 1):
             return self.pair(1, 0)._conditional(np.flip(np.asarray(u), -1), 0, inverse)
         turned = self._turned(rows)
-        found = (self._hinv if inverse else self._h)(turned.row(0), turned.row(1))
-        found = np.clip(1 - found if self._flips[1] else found, 0, 1)
-        return np.where((rows[1] == 0) | (rows[1] == 1), rows[1], found).reshape(np.shape(u)[:-1])[
+        values = (self._hinv if inverse else self._h)(turned.row(0), turned.row(1))
+        values = np.clip(1 - values if self._flips[1] else values, 0, 1)
+        return np.where((rows[1] == 0) | (rows[1] == 1), rows[1], values).reshape(np.shape(u)[:-1])[
             ()
         ]
 
     def hfunc(self, u: ArrayLike, given: int = 0) -> Array:
-        """P(V <= v | U = u) at the points (u, v); with `given=1`, P(U <= u | V = v)."""
+        """The law of one coordinate of a pair, given the other.
+
+        Parameters
+        ----------
+        u : array of shape (n, 2) or (2,)
+            Points (u, v), from 0 to 1.
+        given : {0, 1}, default 0
+            The coordinate that is known.
+
+        Returns
+        -------
+        array or float
+            P(V <= v | U = u) at each point; with `given=1`, P(U <= u | V = v).
+
+        Raises
+        ------
+        InputError
+            If the points are not valid, or the copula has more than two coordinates.
+        """
         return self._conditional(u, given, False)
 
     def hinv(self, u: ArrayLike, given: int = 0) -> Array:
-        """The inverse of `hfunc` in the coordinate that is not given."""
+        """The inverse of `hfunc` in the coordinate that is not given.
+
+        Parameters
+        ----------
+        u : array of shape (n, 2) or (2,)
+            Rows of the known value and a probability; with `given=1`, in the other order.
+        given : {0, 1}, default 0
+            The coordinate that is known.
+
+        Returns
+        -------
+        array or float
+            For each row, that quantile of the other coordinate.
+
+        Raises
+        ------
+        InputError
+            If the points are not valid, or the copula has more than two coordinates.
+        """
         return self._conditional(u, given, True)
 
     @property
@@ -163,6 +284,25 @@ class Copula(ABC):
         return np.clip(np.where(np.array(self._flips)[:, None], 1 - rows, rows), _EDGE, 1 - _EDGE)
 
     def sample(self, size: int, seed: int | np.random.Generator = 0) -> Array:
+        """Independent draws.
+
+        Parameters
+        ----------
+        size : int
+            The number of points.
+        seed : int or Generator, default 0
+            The same seed gives the same draws.
+
+        Returns
+        -------
+        array of shape (size, dim)
+            Numbers strictly between 0 and 1.
+
+        Raises
+        ------
+        InputError
+            If the size is below 1, or needs over 50 million numbers.
+        """
         check_count("The size", size, 1, MAX_DRAWS // self.dim)
         return self._from_uniform(
             np.maximum(generator(seed).random((self._uniforms, size)), _EDGE)
@@ -174,15 +314,12 @@ class Copula(ABC):
 
     @property
     def tau(self) -> float:
-        """Kendall's tau.
-
-        In more than two dimensions, this and the next two are means over the pairs.
-        """
+        """Kendall's tau. In more than two dimensions, its mean over the pairs."""
         return self._sign * self._tau()
 
     @cached_property
     def rho(self) -> float:
-        """Spearman's rho."""
+        """Spearman's rho. In more than two dimensions, its mean over the pairs."""
         if self.dim == 2:
             return self._sign * self._rho()
         pairs = [self.pair(i, j) for j in range(self.dim) for i in range(j)]
@@ -191,7 +328,10 @@ class Copula(ABC):
 
     @property
     def tail_dependence(self) -> tuple[float, float]:
-        """The limits of P(V < t | U < t) as t falls to 0, and of P(V > t | U > t) towards 1."""
+        """The limits of P(V < t | U < t) as t falls to 0, and of P(V > t | U > t) towards 1.
+
+        In more than two dimensions, their means over the pairs.
+        """
         lower, upper = self._tails()
         return (
             (0.0, 0.0) if self._sign < 0 else (upper, lower) if self._flips[0] else (lower, upper)

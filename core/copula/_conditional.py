@@ -22,9 +22,18 @@ _SCORES = np.linspace(-6.5, 6.5, 521)
 
 @dataclass(frozen=True, eq=False)
 class Conditional(Displayed):
-    """The law of `target` in the next period, given the value of `given` in that same period.
+    """The law of one series in the next period, given another's value in that same period.
 
-    `copula` joins (given, target), and `gaussian` is the Gaussian copula fitted to the same data.
+    `LinkedFit.conditional` makes it. Values are in the units of the data.
+
+    Attributes
+    ----------
+    target, given : str
+        The series that is forecast, and the one that is taken as known.
+    copula : Copula
+        It joins (given, target).
+    gaussian : Copula
+        The Gaussian copula fitted to the same data.
     """
 
     target: str
@@ -44,7 +53,23 @@ class Conditional(Displayed):
         return self._value(self._target, v).reshape(u.size, p.size)
 
     def moves(self, probabilities: ArrayLike) -> Array:
-        """The quantiles of the next value of `given`."""
+        """The quantiles of the next value of `given`.
+
+        Parameters
+        ----------
+        probabilities : float or array
+            Each strictly between 0 and 1.
+
+        Returns
+        -------
+        array
+            A value for each probability, in the units of the data.
+
+        Raises
+        ------
+        InputError
+            If a probability is out of range.
+        """
         return self._value(
             self._given,
             np.array(
@@ -59,9 +84,27 @@ class Conditional(Displayed):
         *,
         gaussian: bool = False,
     ) -> pd.DataFrame:
-        """For each move of `given`: the mean, the median, and bands such as lower_95 and upper_95.
+        """The forecast of `target` for each move of `given`.
 
-        By default the moves run from its 0.1% quantile to its 99.9% one.
+        Parameters
+        ----------
+        moves : float or array, optional
+            In the units of the data. By default, 81 from its 0.1% quantile to its 99.9% one.
+        levels : sequence of float, default (0.8, 0.95)
+            The coverage of each band, as a fraction.
+        gaussian : bool, default False
+            Use the Gaussian copula in place of the fitted one.
+
+        Returns
+        -------
+        DataFrame
+            A row for each move: the `mean`, the `median`, and bands such as `lower_95` and
+            `upper_95`.
+
+        Raises
+        ------
+        InputError
+            If a move is not finite or is beyond what its model allows, or a level is out of range.
         """
         try:
             x = (
@@ -97,7 +140,18 @@ class Conditional(Displayed):
         return table
 
     def cautions(self, level: float = 0.99) -> tuple[str, ...]:
-        """Sentences to show with `stress`."""
+        """Sentences to show with `stress`.
+
+        Parameters
+        ----------
+        level : float, default 0.99
+            The confidence of the VaR.
+
+        Returns
+        -------
+        tuple of str
+            Empty, unless a CoVaR needs a worse shock than any in the data.
+        """
         (mean, volatility), worst = self._target.ahead, self._target.shocks.min()
         if (
             loss := self.stress(level).loc[:, ["covar", "covar_beyond"]].iloc[0].max()
@@ -112,8 +166,22 @@ class Conditional(Displayed):
     def stress(self, level: float = 0.99) -> pd.DataFrame:
         """Losses of `target` under the fitted copula, the Gaussian one and independence.
 
-        `covar` is its VaR when `given` is at its own VaR, and `covar_beyond` when `given` is at or
-        beyond that. `joint` is the chance that both breach their VaR.
+        Parameters
+        ----------
+        level : float, default 0.99
+            The confidence of both series' VaR, strictly between 0.5 and 1.
+
+        Returns
+        -------
+        DataFrame
+            A row for each copula, with losses positive. `var` is the VaR of `target` alone, `covar`
+            its VaR when `given` is at its own VaR, and `covar_beyond` when `given` is at or beyond
+            that. `joint` is the chance that both breach their VaR.
+
+        Raises
+        ------
+        InputError
+            If the level is out of range.
         """
         p = 1 - check_level(level)
 

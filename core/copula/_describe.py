@@ -34,6 +34,8 @@ def describe(copula: Copula) -> str:
         return f"Kendall's tau runs from {min(taus):.2f} to {max(taus):.2f} over the pairs."
     tau, (falls, rises) = copula.tau, joint_extremes(copula)
     strength = _STRENGTHS[int(np.digitize(abs(tau), [0.05, 0.2, 0.4, 0.7]))]
+    if tau < 0:
+        strength += " and negative"
     if abs(falls - rises) < 0.02:
         shape = "alike in both tails"
     elif tau < 0:
@@ -41,7 +43,7 @@ def describe(copula: Copula) -> str:
     else:
         shape = f"strongest in the {'lower' if falls > rises else 'upper'} tail"
     return (
-        f"The dependence is {strength}{' and negative' * (tau < 0)} (Kendall's tau {tau:.2f}), "
+        f"The dependence is {strength} (Kendall's tau {tau:.2f}), "
         f"and {shape}. When the first series has one of its worst 1% of moves, the second has one "
         f"of its {'best' if tau < 0 else 'worst'} 1% with a chance of {percent(falls, 0)}."
     )

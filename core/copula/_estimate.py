@@ -38,14 +38,14 @@ def peak(
     def fall(x: float) -> float:
         return -max(function(x), -1e12 * (1 + high - x))  # no mass: slope towards the upper end
 
-    found = minimize_scalar(
+    optimum = minimize_scalar(
         fall, bounds=(low, high), method="bounded", options={"xatol": tolerance}
     )
-    edge = low if found.x - low < high - found.x else high
+    edge = low if optimum.x - low < high - optimum.x else high
     return (
         edge
-        if abs(found.x - edge) < 0.01 * (high - low) and fall(edge) <= found.fun
-        else float(found.x)
+        if abs(optimum.x - edge) < 0.01 * (high - low) and fall(edge) <= optimum.fun
+        else float(optimum.x)
     )
 
 
@@ -96,7 +96,7 @@ def _fit_matrix(start: Elliptical, x: Array) -> Estimate:
 
     first, reach = (start._root / start._root.diagonal()[:, None])[below], _LEAST_EIGENVALUE**-0.5
     options = {"ftol": 1e-14, "gtol": 1e-7, "maxiter": 2000}
-    found = minimize(
+    optimum = minimize(
         objective,
         first,
         jac=True,
@@ -104,10 +104,10 @@ def _fit_matrix(start: Elliptical, x: Array) -> Estimate:
         bounds=[(-reach, reach)] * first.size,
         options=options,
     )  # type: ignore[call-overload]
-    root = root_of(found.x)[0]
+    root = root_of(optimum.x)[0]
     matrix, changed = repaired(root @ root.T)
     return Estimate(
-        replace(start, correlation=matrix), changed or np.abs(found.jac).max() < 1e-4, changed
+        replace(start, correlation=matrix), changed or np.abs(optimum.jac).max() < 1e-4, changed
     )
 
 
@@ -188,11 +188,11 @@ class Estimator:
             if tail not in tried:
                 start = Student(matrix, 1 / tail)
                 x = start._scores(z)
-                found = (
+                estimate = (
                     _fit_matrix(start, x) if self.method == "ml" else Estimate(start, True, changed)
                 )
-                assert isinstance(found.copula, Student)
-                tried[tail] = found, float(found.copula._log_density(x).sum())
+                assert isinstance(estimate.copula, Student)
+                tried[tail] = estimate, float(estimate.copula._log_density(x).sum())
             return tried[tail][1]
 
         tail, ends = 1 / (self.nu or 1), (1 / NU_LIMITS[1], 1 / NU_LIMITS[0])

@@ -52,6 +52,16 @@ def out_of_reach(copula: Copula, ranks: Ranks) -> str:
 
 @dataclass(frozen=True, eq=False)
 class CopulaFit(Displayed, Scored):
+    """A family fitted to pseudo-observations, as `fit` returns it.
+
+    Attributes
+    ----------
+    copula : Copula
+        The family at its estimates.
+    converged : bool
+        Whether the search reached an optimum.
+    """
+
     copula: Copula
     converged: bool
     _estimator: Estimator = field(repr=False)
@@ -62,10 +72,12 @@ class CopulaFit(Displayed, Scored):
 
     @property
     def method(self) -> str:
+        """How it was estimated: "ml", "tau" or "rho"."""
         return self._estimator.method
 
     @property
     def nobs(self) -> int:
+        """The number of observations."""
         return len(self._u)
 
     @property
@@ -74,6 +86,7 @@ class CopulaFit(Displayed, Scored):
 
     @property
     def params(self) -> pd.Series:
+        """The estimates, by name."""
         params, names = self.copula.params.rename("estimate"), self._u.columns
         return params.rename(
             {
@@ -84,10 +97,12 @@ class CopulaFit(Displayed, Scored):
 
     @property
     def n_params(self) -> int:
+        """The number of estimated parameters, which leaves out a fixed `nu`."""
         return len(self.params) - (self._estimator.nu is not None)
 
     @cached_property
     def loglik(self) -> float:
+        """The log-likelihood of the copula alone, without the margins."""
         return float(self.copula.logpdf(self._u).sum())
 
     @cached_property
@@ -98,6 +113,7 @@ class CopulaFit(Displayed, Scored):
 
     @property
     def on_bound(self) -> bool:
+        """Whether any estimate lies on a bound of its range."""
         return bool(self._bound.any())
 
     @cached_property
@@ -117,8 +133,8 @@ class CopulaFit(Displayed, Scored):
                     copula, self._rows, self._ranks, free, self._margins
                 )
             if self.method != "ml":
-                found = _precision.by_inversion(copula, self._estimator, self._ranks)
-                errors[:, : found.size] = found
+                inverted = _precision.by_inversion(copula, self._estimator, self._ranks)
+                errors[:, : inverted.size] = inverted
         return errors
 
     @property
@@ -133,32 +149,33 @@ class CopulaFit(Displayed, Scored):
 
     @property
     def table(self) -> pd.DataFrame:
+        """A row for each parameter: `estimate`, `std_error` and `robust_std_error`."""
         return pd.concat([self.params, self.std_errors, self.robust_std_errors], axis=1)
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         """Sentences to show wherever this fit is shown."""
         copula, ranks, names = self.copula, self._ranks, self._u.columns
-        found = [] if self.converged else [NOT_CONVERGED]
+        texts = [] if self.converged else [NOT_CONVERGED]
         twins = [
             f"{names[i]} and {names[j]}"
             for (i, j), tau in zip(ranks.pairs, ranks.taus, strict=True)
             if abs(tau) > MAX_TAU
         ]
         if twins:
-            found.append(
+            texts.append(
                 f"{twins[0]} have the same or opposite ranks, or nearly. No copula with a density "
                 "fits that, so the estimate is at or near its bound."
             )
         elif reason := out_of_reach(copula, ranks):
-            found.append(reason)
+            texts.append(reason)
         elif isinstance(copula, OneParameter) and self.on_bound:
-            found.append(f"theta is on its bound ({copula.theta:g}).")
+            texts.append(f"theta is on its bound ({copula.theta:g}).")
         elif (
             copula.name not in ("independence", "vine")
             and abs(copula.tau - ranks.taus.mean()) > 0.2
         ):
-            found.append(
+            texts.append(
                 f"The fitted tau is {copula.tau:.2f} and the sample's {ranks.taus.mean():.2f}: "
                 "this fit does not describe the data."
             )
@@ -168,14 +185,14 @@ class CopulaFit(Displayed, Scored):
                 if copula.nu > 10
                 else "the tails may be heavier still"
             )
-            found.append(f"The degrees of freedom are on their bound ({copula.nu:.0f}): {meaning}.")
+            texts.append(f"The degrees of freedom are on their bound ({copula.nu:.0f}): {meaning}.")
         if self._repaired and not twins:
-            found.append(
+            texts.append(
                 "The correlations did not form a positive definite matrix, and were moved to one "
                 "that does."
             )
         if self.loglik == -math.inf:
-            found.append(
+            texts.append(
                 "Some observations lie where this copula has no mass, so it cannot be the true one."
             )
         tied = (ranks.high > ranks.low).mean(axis=1)
@@ -184,18 +201,19 @@ class CopulaFit(Displayed, Scored):
             for name, share in zip(names, tied, strict=True)
             if share > 0.2
         ]:
-            found.append(
+            texts.append(
                 f"Many values are tied ({listing(heavy)}). A copula is not unique for such data, "
                 "and its estimates are biased."
             )
         if self.nobs < 100:
-            found.append(
+            texts.append(
                 f"With only {self.nobs} observations the estimates are rough, and families are "
                 "hard to tell apart."
             )
-        return tuple(found)
+        return tuple(texts)
 
     def summary(self) -> str:
+        """The estimates, the criteria and any warnings, as text to print."""
         shown = self.table.map(number).set_axis(["Estimate", "Std. error", "Robust s.e."], axis=1)
         lines = [
             f"{self.copula.label} copula, by {METHOD_LABELS[self.method]}",
@@ -216,9 +234,39 @@ def fitted(u: pd.DataFrame, estimator: Estimator, ranks: Ranks | None = None) ->
 def fit(
     u: FrameLike, family: str, method: str = "ml", *, rotation: int = 0, nu: float | None = None
 ) -> CopulaFit:
-    """Fit a family to pseudo-observations, by "ml" or by inverting "tau" or "rho".
+    """Fit one family to pseudo-observations.
 
-    `nu` fixes the Student copula's degrees of freedom, which otherwise come from the likelihood. A
-    family that cannot reach the sample's tau stops on its bound, and says so in `warnings`.
+    A family that cannot reach the sample's tau stops on its bound, and says so in `warnings`.
+
+    Parameters
+    ----------
+    u : DataFrame or array
+        Pseudo-observations, strictly between 0 and 1: at least 10 rows, and a column for each of 2
+        to 50 series.
+    family : str
+        "independence", "gaussian", "student", "clayton", "gumbel", "frank", "joe", "amh" or "fgm";
+        or "vine", which needs pyvinecopulib.
+    method : {"ml", "tau", "rho"}, default "ml"
+        By likelihood, or by inverting Kendall's tau or Spearman's rho.
+    rotation : {0, 90, 180, 270}, default 0
+        In degrees, for a family with one parameter.
+    nu : float, optional
+        Fixes the Student copula's degrees of freedom, which otherwise come from the likelihood.
+
+    Returns
+    -------
+    CopulaFit
+        The copula, with its standard errors and warnings.
+
+    Raises
+    ------
+    InputError
+        If `u` is not as described, or an option does not suit the family.
+
+    Examples
+    --------
+    >>> u = copula.Clayton(2).sample(1000)
+    >>> round(copula.fit(u, "clayton").copula.theta)
+    2
     """
     return fitted(as_uniform(u), Estimator(family, method, rotation, nu))

@@ -23,7 +23,23 @@ _BLOCK = 25
 
 @dataclass(frozen=True)
 class GoodnessOfFit(TestResult):
-    """`copula` is the one that was tested, and `critical_value` the statistic's 5% point."""
+    """The result of `goodness_of_fit`.
+
+    Attributes
+    ----------
+    name, null, verdict : str
+        The test, its null hypothesis and its outcome, in words.
+    statistic : float
+        The distance between the data and the copula.
+    p_value : float
+        The bootstrap's chance of a distance at least as large.
+    critical_value : float
+        The statistic's 5% point.
+    replications : int
+        The number of simulated samples.
+    copula : Copula
+        The one that was tested.
+    """
 
     critical_value: float
     replications: int
@@ -98,11 +114,11 @@ def bootstrap(
     observed = measure(ranks, copula, np.random.default_rng([seed, 0]))
 
     def block(first: int) -> list[float]:
-        rng, found = np.random.default_rng([seed, 1, first]), []
+        rng, distances = np.random.default_rng([seed, 1, first]), []
         for _ in range(min(_BLOCK, replications - first)):
             sample = ranks.imposed_on(copula.sample(ranks.n, rng).T)
-            found.append(measure(sample, estimator(sample.u, sample, rough=True).copula, rng))
-        return found
+            distances.append(measure(sample, estimator(sample.u, sample, rough=True).copula, rng))
+        return distances
 
     null = np.concatenate(parallel_map(block, range(0, replications, _BLOCK), progress))
     p = (1 + float(np.sum(null >= observed * (1 - 1e-9)))) / (1 + replications)
@@ -136,8 +152,46 @@ def goodness_of_fit(
 ) -> GoodnessOfFit:
     """Test a family on the ranks of `u`. Each replication has the same ties, and is refitted.
 
-    "wt" sets the data against evenly spread points of the fitted copula, so the statistic does not
-    depend on the seed. `simulated=2500` draws that many at random instead, as Girard did.
+    Parameters
+    ----------
+    u : DataFrame or array
+        Pseudo-observations, strictly between 0 and 1: at least 10 rows, and a column for each of 2
+        to 50 series.
+    family : str
+        As for `fit`, except "vine".
+    statistic : {"wt", "sn"}, default "wt"
+        Girard's W_T, or the Cramer-von Mises S_n. "wt" sets the data against evenly spread points
+        of the fitted copula, so the statistic does not depend on the seed.
+    replications : int, default 1000
+        Simulated samples, at least 20.
+    seed : int, default 0
+        The same seed gives the same answer, on any number of threads.
+    method : {"tau", "ml", "rho"}, default "tau"
+        How each sample is fitted.
+    rotation : {0, 90, 180, 270}, default 0
+        In degrees, for a family with one parameter.
+    nu : float, optional
+        Fixes the Student copula's degrees of freedom.
+    simulated : int, optional
+        For "wt", draw this many points at random instead. Girard drew 2,500.
+    progress : callable, optional
+        Called with the steps done and their total.
+
+    Returns
+    -------
+    GoodnessOfFit
+        A small p-value rejects the family.
+
+    Raises
+    ------
+    InputError
+        If `u` is not as described, or an option does not suit the family or the statistic.
+
+    Examples
+    --------
+    >>> u = copula.Clayton(3).sample(200)
+    >>> copula.goodness_of_fit(u, "gumbel", replications=50).rejected
+    True
     """
     ranks = Ranks.of(as_uniform(u).to_numpy().T)
     return bootstrap(

@@ -45,7 +45,15 @@ def _margin_effect(
 
 @dataclass(frozen=True, eq=False)
 class LinkedFit(Displayed):
-    """`u` are the shocks on the uniform scale, and `dependence` is the copula's fit to them."""
+    """A fitted model for each series, and the copula that joins their shocks.
+
+    Attributes
+    ----------
+    model : Linked
+        The specification.
+    dependence : CopulaFit
+        The copula's fit to `u`, the shocks on the uniform scale.
+    """
 
     model: "Linked"
     dependence: CopulaFit
@@ -53,18 +61,22 @@ class LinkedFit(Displayed):
 
     @property
     def margins(self) -> dict[str, ArimaFit | GarchFit]:
+        """Each series' own fit, by name."""
         return {name: margin.fit for name, margin in self._margins.items()}
 
     @property
     def copula(self) -> Copula:
+        """The fitted copula."""
         return self.dependence.copula
 
     @property
     def u(self) -> pd.DataFrame:
+        """The shocks on the uniform scale, a column for each series."""
         return self.dependence._u.copy()
 
     @property
     def std_residuals(self) -> pd.DataFrame:
+        """Each series' residuals over their volatility."""
         return pd.DataFrame(
             {name: margin.shocks for name, margin in self._margins.items()},
             self.dependence._u.index,
@@ -80,18 +92,59 @@ class LinkedFit(Displayed):
 
     @property
     def warnings(self) -> tuple[str, ...]:
+        """Sentences to show wherever this fit is shown: the copula's, then the margins'."""
         own = (f"{name}: {text}" for name, fit in self.margins.items() for text in fit.warnings)
         return (*self.dependence.warnings, *own)
 
     def with_copula(self, family: str, rotation: int = 0) -> "LinkedFit":
-        """The same margins under another family."""
+        """The same margins under another family.
+
+        Parameters
+        ----------
+        family : str
+            As for `copula.fit`.
+        rotation : {0, 90, 180, 270}, default 0
+            In degrees, for a family with one parameter.
+
+        Returns
+        -------
+        LinkedFit
+            In which only the copula is fitted again.
+
+        Raises
+        ------
+        InputError
+            If the family is unknown, or does not take this rotation or so many series.
+        """
         model = replace(self.model, family=family, rotation=rotation)
         return model._joined(self._margins, self.dependence._u, None)
 
     def simulate(
         self, horizon: int, paths: int = 1000, *, seed: int | np.random.Generator = 0
     ) -> dict[str, pd.DataFrame]:
-        """For each series, a row for each period ahead and a column for each joint path."""
+        """Joint paths of the series, from the end of the data.
+
+        Parameters
+        ----------
+        horizon : int
+            Periods ahead, from 1 to 1,000.
+        paths : int, default 1000
+            The number of joint paths.
+        seed : int or Generator, default 0
+            The same seed gives the same draws.
+
+        Returns
+        -------
+        dict of DataFrame
+            For each series, a row for each period ahead and a column for each joint path, in the
+            units of the data.
+
+        Raises
+        ------
+        InputError
+            If the horizon or the number of paths is out of range, or they need over 50 million
+            draws.
+        """
         check_simulation(horizon, paths, self.copula.dim)
         return self._paths(
             self.copula.sample(horizon * paths, generator(seed)).reshape(paths, horizon, -1)
@@ -108,6 +161,23 @@ class LinkedFit(Displayed):
         }
 
     def conditional(self, target: str, given: str) -> Conditional:
+        """The law of one series in the next period, given another's value in that period.
+
+        Parameters
+        ----------
+        target, given : str
+            The series to forecast, and the one that is taken as known.
+
+        Returns
+        -------
+        Conditional
+            It gives forecasts and CoVaR.
+
+        Raises
+        ------
+        InputError
+            If a name is unknown, the two are the same, or the copula is a vine.
+        """
         names = list(self._margins)
         for name in (target, given):
             check_choice("The series", name, names)
@@ -120,6 +190,7 @@ class LinkedFit(Displayed):
         )
 
     def summary(self) -> str:
+        """Each series' model, the copula's estimates and any warnings, as text to print."""
         margins = [f"{name}: {fit.model.label}" for name, fit in self.margins.items()]
         notes = [f"Note: {text}" for text in self.warnings[len(self.dependence.warnings) :]]
         return "\n".join([*margins, self.dependence.summary(), *notes])
@@ -127,11 +198,35 @@ class LinkedFit(Displayed):
 
 @dataclass(frozen=True)
 class Linked:
-    """`margin` is one model for every series, or one for each in column order. None chooses it.
+    """A model for each series, and a copula that joins their shocks.
 
-    With no `family`, BIC chooses one. `transform` takes the standardised residuals to uniforms by
-    their "ranks" or by the fitted "laws"; with "ml", these are the pseudo-likelihood and the
-    two-step likelihood.
+    Parameters
+    ----------
+    margin : Garch, Arima or a tuple of them, optional
+        One model for every series, or one for each in column order. None chooses a small ARMA model
+        by BIC or, if there are ARCH effects, an ARMA-GARCH model.
+    family : str, optional
+        As for `copula.fit`. By default, BIC chooses one.
+    rotation : {0, 90, 180, 270}, default 0
+        In degrees. It needs a family with one parameter.
+    transform : {"ranks", "laws"}, default "ranks"
+        Takes the standardised residuals to uniforms by their ranks or by the fitted laws. With
+        "ml", these are the pseudo-likelihood and the two-step likelihood.
+    method : {"ml", "tau", "rho"}, default "ml"
+        How the copula is estimated. "ml" gives way to "tau" if over 30% of a series' shocks are
+        equal.
+
+    Raises
+    ------
+    InputError
+        If an option is unknown, or an ARMA margin has a difference or a transformation.
+
+    Examples
+    --------
+    >>> returns = data.sample("eustockmarkets").returns()[["DAX", "CAC"]][:500]
+    >>> fit = copula.Linked(garch.Garch(), "student").fit(returns)
+    >>> round(fit.copula.tau, 1)
+    0.4
     """
 
     margin: Model | tuple[Model, ...] = None
@@ -155,18 +250,39 @@ class Linked:
         self, margins: Mapping[str, Margin], u: pd.DataFrame, progress: Progress | None
     ) -> LinkedFit:
         if self.family is None:
-            found = select(u, method=self.method, progress=progress).best
+            dependence = select(u, method=self.method, progress=progress).best
         else:
             ranks = Ranks.of(u.to_numpy().T)
             method = self.method if self.family == "vine" else suited(self.method, ranks)
-            found = fitted(u, Estimator(self.family, method, self.rotation), ranks)
+            dependence = fitted(u, Estimator(self.family, method, self.rotation), ranks)
         if self.transform == "laws":
-            found = replace(
-                found, _margins=partial(_margin_effect, list(margins.values()), found._rows)
+            dependence = replace(
+                dependence,
+                _margins=partial(_margin_effect, list(margins.values()), dependence._rows),
             )
-        return LinkedFit(self, found, margins)
+        return LinkedFit(self, dependence, margins)
 
     def fit(self, returns: FrameLike, *, progress: Progress | None = None) -> LinkedFit:
+        """Fit each series' model, and then the copula.
+
+        Parameters
+        ----------
+        returns : DataFrame or array
+            A column for each of 2 to 50 series, oldest first, in any unit. It needs at least 20
+            rows, or 100 for a GARCH margin. Missing values are an error.
+        progress : callable, optional
+            Called with the steps done and their total.
+
+        Returns
+        -------
+        LinkedFit
+            In the units of `returns`.
+
+        Raises
+        ------
+        InputError
+            If the data are not as described, or the margins are not one for each series.
+        """
         frame = as_frame(returns, _MIN_OBSERVATIONS, "A linked model", MAX_DIM)
         names = list(frame.columns)
         models = self.margin if isinstance(self.margin, tuple) else (self.margin,) * len(names)

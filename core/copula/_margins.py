@@ -55,7 +55,7 @@ class _Observed:
     @cached_property
     def _tails(self) -> list[tuple[float, float, GeneralizedPareto]]:
         """The sign that makes a tail an upper one, its probability, and its law."""
-        n, found = self.ordered.size, []
+        n, tails = self.ordered.size, []
         for sign, values in ((-1.0, -self.ordered), (1.0, self.ordered[::-1])):
             threshold = float(values[round(_TAIL * n)])
             if (above := values[values > threshold]).size >= 10:
@@ -63,8 +63,8 @@ class _Observed:
                     law = fit_pareto(above, threshold)
                     if law.xi < 0:  # a sample does not show that larger moves are impossible
                         law = replace(law, xi=0.0, scale=float(above.mean()) - threshold)
-                    found.append((sign, (above.size + 1) / (n + 1), law))
-        return found
+                    tails.append((sign, (above.size + 1) / (n + 1), law))
+        return tails
 
     @property
     def _positions(self) -> Array:

@@ -15,9 +15,28 @@ _GRID = np.linspace(-3.2, 3.2, 65)
 
 
 def dependence(data: FrameLike, confidence: float = 0.95) -> pd.DataFrame:
-    """For each pair and each of pearson, spearman and kendall (tau-b): estimate, low and high.
+    """Pearson's, Spearman's and Kendall's (tau-b) measures for each pair, with intervals.
 
     The intervals assume no law, but they take the rows as independent: use residuals.
+
+    Parameters
+    ----------
+    data : DataFrame or array
+        At least 10 rows, and a column for each of 2 to 100 series, in any unit.
+    confidence : float, default 0.95
+        The coverage of the intervals.
+
+    Returns
+    -------
+    DataFrame
+        `estimate`, `low` and `high`, indexed by `first`, `second` and `measure`, which is
+        "pearson", "spearman" or "kendall".
+
+    Raises
+    ------
+    InputError
+        If the data are too short, constant or have missing values, or `confidence` is not a
+        fraction.
     """
     frame = as_frame(data, MIN_OBSERVATIONS, "A measure of dependence", 100)
     quantile = ndtri((1 + check_between("The confidence", confidence, 0, 1)) / 2)
@@ -60,7 +79,23 @@ def _tail_ratio(below: Array, t: Array) -> Array:
 def tail_function(u: FrameLike, *copulas: Copula) -> pd.DataFrame:
     """lambda(t): P(V <= t | U <= t) up to one half, and P(V > t | U > t) above.
 
-    It has the `empirical` one with its 95% limits, `low` and `high`, then a column for each copula.
+    Parameters
+    ----------
+    u : DataFrame or array
+        Pseudo-observations of two series, strictly between 0 and 1, in at least 10 rows.
+    *copulas : Copula
+        Any to set beside the data.
+
+    Returns
+    -------
+    DataFrame
+        By t, the `empirical` function with its 95% limits, `low` and `high`, then a column for each
+        copula under its label.
+
+    Raises
+    ------
+    InputError
+        If `u` is not as described.
     """
     rows = _pair(u, "The tail function")
     edge = min(max(10 / rows.shape[1], 0.005), 0.25)
@@ -92,6 +127,21 @@ def kernel_density(u: FrameLike) -> pd.DataFrame:
 
     Over the two normal densities it is the copula's density, with no bias at the edges of the
     square.
+
+    Parameters
+    ----------
+    u : DataFrame or array
+        Pseudo-observations of two series, strictly between 0 and 1, in at least 10 rows.
+
+    Returns
+    -------
+    DataFrame
+        The density at 65 scores from -3.2 to 3.2, with the first series down the rows.
+
+    Raises
+    ------
+    InputError
+        If `u` is not as described.
     """
     z = ndtri(_pair(u, "The kernel estimate"))
     smoothing = z.shape[1] ** (-1 / 3)  # Scott's rule, as a share of the covariance

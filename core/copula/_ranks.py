@@ -20,7 +20,23 @@ MIN_OBSERVATIONS = 10
 
 
 def pseudo_observations(data: FrameLike) -> pd.DataFrame:
-    """Each column's ranks over n + 1. Ties share their mean rank."""
+    """Each column's ranks over n + 1. Ties share their mean rank.
+
+    Parameters
+    ----------
+    data : DataFrame or array
+        At least 10 rows, and a column for each of two or more series, in any unit.
+
+    Returns
+    -------
+    DataFrame
+        Numbers strictly between 0 and 1, with the rows and columns of `data`.
+
+    Raises
+    ------
+    InputError
+        If the data are too short, or a series is constant or has missing values.
+    """
     frame = as_frame(data, MIN_OBSERVATIONS, "A copula")
     return frame.rank() / (len(frame) + 1)
 

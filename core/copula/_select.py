@@ -28,10 +28,19 @@ _FOLDS = 5
 
 @dataclass(frozen=True, eq=False)
 class Selection(Displayed):
-    """`table` ranks the families by the criterion, and then lists those set aside with the reason.
+    """Copula families ranked on the same data, as `select` returns them.
 
-    `best` is the first that the test does not reject, or the first of all. `cv` is the
-    log-likelihood of held-out fifths of the data, so higher is better.
+    Attributes
+    ----------
+    best : CopulaFit
+        The first that the test does not reject, or the first of all.
+    criterion : str
+        What they are ranked by: "bic", "aic" or "cv".
+    fits : mapping of str to CopulaFit
+        By label, every family that was fitted.
+    table : DataFrame
+        It ranks the families by the criterion, and then lists those set aside with the reason. `cv`
+        is the log-likelihood of held-out fifths of the data, so higher is better.
     """
 
     best: CopulaFit
@@ -42,6 +51,7 @@ class Selection(Displayed):
 
     @property
     def all_rejected(self) -> bool:
+        """Whether the families were tested, and each was rejected at 5%."""
         tests = self.table["p_value"].dropna()
         return bool(len(tests) and (tests < 0.05).all())
 
@@ -52,6 +62,7 @@ class Selection(Displayed):
 
     @property
     def verdict(self) -> str:
+        """Which family is best, what any test says of it, and what it means, in words."""
         table, best, by = self.table, self.best.copula.label, CRITERIA[self.criterion]
         meaning = describe(self.best.copula)
         if self._ties:
@@ -83,13 +94,13 @@ class Selection(Displayed):
 def _candidates(
     families: Sequence[str], method: str, rotations: bool, ranks: Ranks
 ) -> list[Estimator]:
-    found, negative = [], len(ranks.order) == 2 and ranks.taus[0] < 0
+    estimators, negative = [], len(ranks.order) == 2 and ranks.taus[0] < 0
     for family in dict.fromkeys([families] if isinstance(families, str) else families):
         plain = Estimator(family, "ml" if family == "vine" else method)
         lopsided = family in ("clayton", "gumbel", "joe")
         angles = (0,) if not (rotations and lopsided) else (90, 270) if negative else (0, 180)
-        found += [replace(plain, rotation=angle) for angle in angles]
-    return found
+        estimators += [replace(plain, rotation=angle) for angle in angles]
+    return estimators
 
 
 def _held_out(u: pd.DataFrame, estimator: Estimator) -> float:
@@ -119,9 +130,46 @@ def select(
     seed: int = 0,
     progress: Progress | None = None,
 ) -> Selection:
-    """Fit and rank `families`, with the rotations that suit the sign of the dependence.
+    """Fit and rank copula families, and on request test each.
 
-    With `replications`, each is also tested for goodness of fit, at the parameters that match tau.
+    Parameters
+    ----------
+    u : DataFrame or array
+        Pseudo-observations, strictly between 0 and 1: at least 10 rows, and a column for each of 2
+        to 50 series.
+    families : sequence of str, optional
+        As for `fit`. By default, all but "vine".
+    criterion : {"bic", "aic", "cv"}, default "bic"
+        What to rank by. "cv" is the five-fold cross-validated likelihood.
+    method : {"ml", "tau", "rho"}, default "ml"
+        How to estimate. "ml" gives way to "tau" if over 30% of a series' values are equal.
+    rotations : bool, default True
+        Try the rotations of Clayton, Gumbel and Joe that suit the sign of the dependence.
+    replications : int, default 0
+        With 20 or more, each family is also tested for goodness of fit on that many simulated
+        samples, at the parameters that match tau.
+    statistic : {"wt", "sn"}, default "wt"
+        As for `goodness_of_fit`.
+    seed : int, default 0
+        The same seed gives the same answer, on any number of threads.
+    progress : callable, optional
+        Called with the steps done and their total.
+
+    Returns
+    -------
+    Selection
+        The ranking, with the best fit and a verdict.
+
+    Raises
+    ------
+    InputError
+        If `u` is not as described, an option is unknown, or no family can be fitted.
+
+    Examples
+    --------
+    >>> u = copula.Clayton(3).sample(300)
+    >>> copula.select(u, ["gaussian", "clayton", "frank"]).best.copula.label
+    'Clayton'
     """
     check_seed(seed)
     check_choice("criterion", criterion, CRITERIA)

@@ -116,12 +116,25 @@ class _Layout:
 class Bekk(CovarianceModel):
     """H[t+1] = C C' + A' e e' A + B' H[t] B, on returns less their mean.
 
-    form        "scalar" (A and B are the roots of a and b), "diagonal", or "full"
-    asymmetric  adds G' n n' G, with n = min(e, 0)
-    targeting   for the scalar form, sets C from the sample covariance
-    composite   with targeting, estimate on neighbouring pairs; by default, above 20 series
-
     The full form takes up to 5 series and the others 10, or 100 with targeting.
+
+    Parameters
+    ----------
+    form : {"diagonal", "scalar", "full"}, default "diagonal"
+        The shape of A and B. In the scalar form they are the roots of a and b.
+    asymmetric : bool, default False
+        Add G' n n' G, with n = min(e, 0).
+    targeting : bool, default False
+        For the scalar form, set C from the sample covariance.
+    composite : bool, optional
+        With targeting, estimate on neighbouring pairs. By default, above 20 series.
+    law : {"normal", "t"}, default "normal"
+        The law of the joint shocks.
+
+    Raises
+    ------
+    InputError
+        If an option is unknown, or does not suit the form.
     """
 
     form: str = "diagonal"

@@ -13,9 +13,23 @@ from ._scales import Scales
 
 @dataclass(frozen=True)
 class PrincipalComponents(WithMargins):
-    """GARCH on the first `components` of the correlation matrix, by default all.
+    """GARCH on the first principal components of the correlation matrix.
 
     The others keep their sample variance, so that every matrix has full rank.
+
+    Parameters
+    ----------
+    margin : Garch or tuple of Garch, default Garch()
+        One model for every component, or one for each, the largest first.
+    components : int, optional
+        How many have a GARCH model. By default, all.
+    law : {"normal", "t"}, default "normal"
+        The law of the joint shocks.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of its range.
     """
 
     _: KW_ONLY
@@ -49,9 +63,23 @@ class PrincipalComponents(WithMargins):
 
 @dataclass(frozen=True)
 class Factor(WithMargins):
-    """Each series is a regression on `factors` (by default the first series) plus its own GARCH.
+    """Each series is a regression on some of the others, plus its own GARCH.
 
-    What the factors leave is taken to be uncorrelated. Each factor is net of those before it.
+    What the factors leave is taken to be uncorrelated.
+
+    Parameters
+    ----------
+    margin : Garch or tuple of Garch, default Garch()
+        One model for every series, or one for each in column order.
+    factors : str or tuple of str, optional
+        The series that are factors, each net of those before it. By default, the first series.
+    law : {"normal", "t"}, default "normal"
+        The law of the joint shocks.
+
+    Raises
+    ------
+    InputError
+        If a factor is named twice.
     """
 
     _: KW_ONLY

@@ -65,7 +65,13 @@ class _Decaying:
 
 @dataclass(frozen=True)
 class CovarianceModel(ABC):
-    """`law` is that of the joint shocks: "normal" or "t"."""
+    """The base of the models of a covariance matrix through time, which are frozen and hashable.
+
+    Parameters
+    ----------
+    law : {"normal", "t"}, default "normal"
+        The law of the joint shocks.
+    """
 
     _: KW_ONLY
     law: str = "normal"
@@ -75,7 +81,8 @@ class CovarianceModel(ABC):
 
     @property
     @abstractmethod
-    def title(self) -> str: ...
+    def title(self) -> str:
+        """The model's short name."""
 
     @abstractmethod
     def _parts(self, frame: pd.DataFrame) -> Parts: ...
@@ -86,6 +93,7 @@ class CovarianceModel(ABC):
 
     @property
     def label(self) -> str:
+        """The model's name, with its law."""
         return f"{self.title}, {'Student' if self._student else 'normal'} law"
 
     def _constant(self, scales: Scales, matrix: Array, moments: int) -> Parts:
@@ -94,7 +102,25 @@ class CovarianceModel(ABC):
         return scales, model.dynamics, problem.solve([tail_start(self._student)]), moments
 
     def fit(self, returns: FrameLike) -> CovarianceFit:
-        """The series are columns, on the same dates, in any unit."""
+        """Estimate the model by likelihood, after any margins.
+
+        Parameters
+        ----------
+        returns : DataFrame or array
+            A column for each of 2 to 100 series, on the same dates, oldest first, in any unit. It
+            needs at least 100 rows. Missing values are an error.
+
+        Returns
+        -------
+        CovarianceFit
+            In the units of `returns`.
+
+        Raises
+        ------
+        InputError
+            If the data are not as described, the series are collinear, or they are too many for the
+            model.
+        """
         frame = as_returns(returns, MIN_OBSERVATIONS, "A covariance model")
         scales, dynamics, optimum, moments = self._parts(frame)
         return CovarianceFit(
@@ -112,7 +138,17 @@ class CovarianceModel(ABC):
 class Ewma(CovarianceModel):
     """H[t+1] = (1 - decay) e e' + decay H[t], from the sample covariance.
 
-    None estimates the decay.
+    Parameters
+    ----------
+    decay : float or None, default 0.94
+        Strictly between 0.5 and 1. None estimates it.
+    law : {"normal", "t"}, default "normal"
+        The law of the joint shocks.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of its range.
     """
 
     decay: float | None = 0.94
@@ -172,7 +208,15 @@ class WithMargins(CovarianceModel):
 
 @dataclass(frozen=True)
 class Ccc(WithMargins):
-    """Bollerslev's constant correlation: that of the standardised residuals."""
+    """Bollerslev's constant correlation: that of the standardised residuals.
+
+    Parameters
+    ----------
+    margin : Garch or tuple of Garch, default Garch()
+        One model for every series, or one for each in column order.
+    law : {"normal", "t"}, default "normal"
+        The law of the joint shocks.
+    """
 
     title = "CCC"
 
@@ -185,8 +229,28 @@ class Ccc(WithMargins):
 class Dcc(WithMargins):
     """Q[t+1] = (1 - a - b) cov(z) + a z z' + b Q[t], scaled to a correlation (Engle 2002).
 
-    form       "engle", "corrected" (Aielli), or "asymmetric", where joint falls add g
-    composite  estimate on neighbouring pairs; by default, above 20 series
+    Parameters
+    ----------
+    margin : Garch or tuple of Garch, default Garch()
+        One model for every series, or one for each in column order.
+    form : {"engle", "corrected", "asymmetric"}, default "engle"
+        "corrected" is Aielli's. In "asymmetric", joint falls add g.
+    composite : bool, optional
+        Estimate on neighbouring pairs, which is quicker. By default, above 20 series.
+    law : {"normal", "t"}, default "normal"
+        The law of the joint shocks.
+
+    Raises
+    ------
+    InputError
+        If an option is unknown, or a margin is not a GARCH model.
+
+    Examples
+    --------
+    >>> returns = data.sample("eustockmarkets").returns()[["DAX", "CAC"]][:500]
+    >>> fit = multivariate.Dcc().fit(returns)
+    >>> round(float(fit.path.pair("DAX", "CAC").mean()), 1)
+    0.7
     """
 
     _: KW_ONLY
@@ -217,7 +281,21 @@ class Dcc(WithMargins):
 class TseTsui(WithMargins):
     """R[t+1] = (1 - a - b) cor(z) + a (correlation of the last `window` z) + b R[t].
 
-    By default the window is one more than the number of series.
+    Parameters
+    ----------
+    margin : Garch or tuple of Garch, default Garch()
+        One model for every series, or one for each in column order.
+    window : int, optional
+        In periods, from 2 to half the data. By default, one more than the number of series.
+    composite : bool, optional
+        Estimate on neighbouring pairs, which is quicker. By default, above 20 series.
+    law : {"normal", "t"}, default "normal"
+        The law of the joint shocks.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of its range.
     """
 
     _: KW_ONLY

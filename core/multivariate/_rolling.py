@@ -45,10 +45,39 @@ def rolling(
     seed: int | np.random.Generator = 0,
     progress: Progress | None = None,
 ) -> pd.DataFrame:
-    """The "pearson", "spearman" or "kendall" `estimate`, `low` and `high`, every `step` periods.
+    """The dependence of two series in a moving window, with a bootstrap band.
 
-    A row is dated by its window's last period. A `centred` one uses later data: it describes the
-    past, and must not feed a forecast. By default the step gives about 200 rows.
+    Parameters
+    ----------
+    pair : DataFrame or array
+        Two columns of at least 20 rows, oldest first, in any unit.
+    window : int, default 250
+        In periods, from 10 to 2,000 and no longer than the data.
+    measure : {"pearson", "spearman", "kendall"}, default "pearson"
+        The measure of dependence.
+    centred : bool, default False
+        Date a row by its window's middle, not its last period. It then uses later data: it
+        describes the past, and must not feed a forecast.
+    step : int, optional
+        Periods between rows. By default, what gives about 200 rows.
+    confidence : float, default 0.9
+        The coverage of the band.
+    replications : int, default 200
+        Resamples of each window, from 20 to 5,000.
+    seed : int or Generator, default 0
+        The same seed gives the same draws.
+    progress : callable, optional
+        Called with the steps done and their total.
+
+    Returns
+    -------
+    DataFrame
+        The `estimate`, `low` and `high` of each window.
+
+    Raises
+    ------
+    InputError
+        If the data are not two complete series, or an argument is out of its range.
     """
     frame = as_frame(pair, 20, "A rolling correlation")
     if frame.shape[1] > 2:

@@ -87,8 +87,8 @@ class Scales:
                 else None
             )
 
-        fits = _jointly_likeliest(parts, parallel_map(fit, range(len(parts))))
-        named = {name: found for name, found in zip(names, fits, strict=True) if found}
+        fits = _best_joint_peaks(parts, parallel_map(fit, range(len(parts))))
+        named = {name: margin for name, margin in zip(names, fits, strict=True) if margin}
         return cls(
             frame.columns, frame.index, centre, mixing, named, fits, *_standardised(parts, fits)
         )
@@ -151,7 +151,7 @@ class Scales:
         return {name: pd.DataFrame(values[:, :, j].T, index) for j, name in enumerate(self.names)}
 
 
-def _jointly_likeliest(parts: Array, fits: list[GarchFit | None]) -> tuple[GarchFit | None, ...]:
+def _best_joint_peaks(parts: Array, fits: list[GarchFit | None]) -> tuple[GarchFit | None, ...]:
     """Where a series' own likelihood cannot choose between two peaks, the other series can."""
 
     def joint(j: int, candidate: GarchFit) -> float:

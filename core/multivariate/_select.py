@@ -21,7 +21,19 @@ from ._scales import as_returns
 
 @dataclass(frozen=True, eq=False)
 class Selection(Displayed):
-    """`table` ranks the models, and ends with those that could not be fitted."""
+    """Covariance models ranked on the same data, as `select` returns them.
+
+    Attributes
+    ----------
+    best : CovarianceFit
+        The first in the ranking, in which fits that converged come first.
+    criterion : str
+        What they are ranked by: "bic" or "aic".
+    fits : mapping of str to CovarianceFit
+        Every model that was fitted, under its name in the table.
+    table : DataFrame
+        It ranks the models, and ends with those that could not be fitted.
+    """
 
     best: CovarianceFit
     criterion: str
@@ -36,7 +48,7 @@ def usual_models(series: int, margin: Garch, law: str) -> list[CovarianceModel]:
         *(Dcc(margin, law=law, form=form) for form in ("engle", "corrected", "asymmetric")),
         TseTsui(margin, law=law, window=max(series + 1, 20)),
         Bekk("scalar", targeting=True, law=law),
-        *[Bekk(law=law)] * (series <= MOST_SERIES["full"]),
+        *([Bekk(law=law)] if series <= MOST_SERIES["full"] else []),
         PrincipalComponents(margin, law=law),
         Factor(margin, law=law),
     ]
@@ -49,7 +61,29 @@ def select(
     criterion: str = "bic",
     progress: Progress | None = None,
 ) -> Selection:
-    """By "bic" or "aic". By default the models are the quick ones, with Student shocks."""
+    """Fit and rank covariance models.
+
+    Parameters
+    ----------
+    returns : DataFrame or array
+        As for `CovarianceModel.fit`.
+    models : sequence of CovarianceModel, optional
+        By default the quick ones, with Student shocks.
+    criterion : {"bic", "aic"}, default "bic"
+        What to rank by.
+    progress : callable, optional
+        Called with the steps done and their total.
+
+    Returns
+    -------
+    Selection
+        A model that fails is a row of its table, with the reason.
+
+    Raises
+    ------
+    InputError
+        If the data or an option cannot be used, or no model can be fitted.
+    """
     check_choice("criterion", criterion, ["aic", "bic"])
     frame = as_returns(returns, MIN_OBSERVATIONS, "A covariance model")
     if models is not None and not (

@@ -57,15 +57,34 @@ def _checked_lags(lags: int, frame: pd.DataFrame) -> int:
 
 
 def arch_test(returns: FrameLike, lags: int = 10) -> TestResult:
-    """Ling and Li's: Ljung-Box on the squared distances e' inverse(covariance) e."""
+    """Ling and Li's test: Ljung-Box on the squared distances e' inverse(covariance) e.
+
+    Parameters
+    ----------
+    returns : DataFrame or array
+        Oldest first, in any unit: at least 50 rows, and a column for each series.
+    lags : int, default 10
+        Periods of the past, up to 100 and a fifth of the rows.
+
+    Returns
+    -------
+    TestResult
+        Its null is a constant covariance matrix, so moving volatility also rejects it.
+
+    Raises
+    ------
+    InputError
+        If the data are too short, have missing values or collinear series, or an argument is out of
+        its range.
+    """
     frame = as_returns(returns, _LEAST, "The multivariate ARCH test")
-    found = ljung_box(np.sum(_whitened(frame) ** 2, axis=1), _checked_lags(lags, frame))
+    test = ljung_box(np.sum(_whitened(frame) ** 2, axis=1), _checked_lags(lags, frame))
     kept = f"No sign that the covariance moves, within {count(lags, 'lag')}."
     return make_test_result(
         "Ling-Li",
         "The covariance matrix is constant",
-        found.statistic,
-        found.p_value,
+        test.statistic,
+        test.p_value,
         kept,
         "Volatilities or correlations move with the past.",
     )
@@ -75,6 +94,24 @@ def constant_correlation_test(residuals: FrameLike, lags: int = 5) -> TestResult
     """Engle and Sheppard's: one autoregression for the cross products of the whitened residuals.
 
     Whitening makes its intercept zero, so the test has `lags` degrees of freedom, not one more.
+
+    Parameters
+    ----------
+    residuals : DataFrame or array
+        Standardised residuals, oldest first: at least 50 rows, and a column for each series.
+    lags : int, default 5
+        Periods of the past, up to 100 and a fifth of the rows.
+
+    Returns
+    -------
+    TestResult
+        Its null is a constant correlation.
+
+    Raises
+    ------
+    InputError
+        If the data are too short, have missing values or collinear series, or an argument is out of
+        its range.
     """
     frame = as_returns(residuals, _LEAST, "The constant correlation test")
     z, pairs = _whitened(frame).T, list(zip(*np.triu_indices(frame.shape[1], 1), strict=True))
@@ -113,10 +150,8 @@ def _resampled(
             for _ in range(min(_BLOCK, replications - first))
         ]
 
-    observed, null = (
-        statistic(y),
-        np.concatenate(parallel_map(block, range(0, replications, _BLOCK))),
-    )
+    observed = statistic(y)
+    null = np.concatenate(parallel_map(block, range(0, replications, _BLOCK)))
     return observed, (1 + float(np.sum(null >= observed))) / (1 + replications)
 
 
@@ -138,7 +173,21 @@ def _running_correlation(rows: Array) -> Array:
 
 @dataclass(frozen=True)
 class BreakTest(TestResult):
-    """`date` is the likeliest first period of a new regime, with Spearman's rho on each side."""
+    """The result of `break_test`.
+
+    Attributes
+    ----------
+    name, null, verdict : str
+        The test, its null hypothesis and its outcome, in words.
+    statistic : float
+        The largest gap between the rank correlations on the two sides of a date.
+    p_value : float
+        The bootstrap's chance of a gap at least as large.
+    date : Timestamp or int
+        The likeliest first period of a new regime.
+    before, after : float
+        Spearman's rho on each side of it.
+    """
 
     date: Hashable
     before: float
@@ -148,17 +197,38 @@ class BreakTest(TestResult):
 def break_test(
     residuals: FrameLike, replications: int = 999, seed: int = 0, *, trim: float = 0.15
 ) -> BreakTest:
-    """The largest gap between the rank correlations before and after a date, by bootstrap."""
+    """The largest gap between the rank correlations before and after a date, by bootstrap.
+
+    Parameters
+    ----------
+    residuals : DataFrame or array
+        Standardised residuals, oldest first: at least 50 rows, and a column for each series.
+    replications : int, default 999
+        Bootstrap samples, at least 20.
+    seed : int, default 0
+        The same seed gives the same answer, on any number of threads.
+    trim : float, default 0.15
+        The share of the rows at each end in which the statistic seeks no break, below 0.5.
+
+    Returns
+    -------
+    BreakTest
+        With the likeliest date, whether or not the test rejects.
+
+    Raises
+    ------
+    InputError
+        If the data are too short, have missing values or collinear series, or an argument is out of
+        its range.
+    """
     frame = as_returns(residuals, _LEAST, "The break test")
     u, n = Ranks.of(frame.to_numpy().T).u - 0.5, len(frame)
     edge = min(max(round(check_between("trim", trim, 0, 0.5) * n), 5), n // 2)
     sizes = np.arange(edge, n - edge + 1)
 
     def gaps(rows: Array, sizes: IntArray = sizes) -> Array:
-        return np.abs(
-            _running_correlation(rows)[sizes - 1]
-            - _running_correlation(rows[:, ::-1])[n - sizes - 1]
-        )
+        later = _running_correlation(rows[:, ::-1])[n - sizes - 1]
+        return np.abs(_running_correlation(rows)[sizes - 1] - later)
 
     statistic, p = _resampled(lambda values: float(gaps(values).max()), u, replications, seed)
     # The date is by least squares: the largest gap itself is drawn towards the ends.
@@ -189,16 +259,40 @@ def break_test(
 def autoregression_test(
     residuals: FrameLike, lags: int = 5, replications: int = 999, seed: int = 0
 ) -> TestResult:
-    """Whether the product of the ranks depends on its own past, by bootstrap."""
+    """Whether the product of the ranks depends on its own past, by bootstrap.
+
+    Parameters
+    ----------
+    residuals : DataFrame or array
+        Standardised residuals, oldest first: at least 50 rows, and a column for each series.
+    lags : int, default 5
+        Periods of the past, up to 100 and a fifth of the rows.
+    replications : int, default 999
+        Bootstrap samples, at least 20.
+    seed : int, default 0
+        The same seed gives the same answer, on any number of threads.
+
+    Returns
+    -------
+    TestResult
+        Its null is a constant correlation.
+
+    Raises
+    ------
+    InputError
+        If the data are too short, have missing values or collinear series, or an argument is out of
+        its range.
+    """
     frame = as_returns(residuals, _LEAST, "The autoregression test")
     rows = len(frame) - _checked_lags(lags, frame)
-    found = _resampled(
+    statistic, p = _resampled(
         lambda y: _wald(_gram(y, lags), rows), _rank_products(frame), replications, seed
     )
     return make_test_result(
         "Autoregression of rank products",
         _CONSTANT,
-        *found,
+        statistic,
+        p,
         "No sign that the dependence follows its past.",
         "The dependence follows its own past.",
     )
@@ -206,7 +300,17 @@ def autoregression_test(
 
 @dataclass(frozen=True)
 class Stability(Displayed):
-    """Three tests, judged together at 5%: one of them must have a p-value below a third of that."""
+    """Three tests, judged together at 5%: one of them must have a p-value below a third of that.
+
+    Attributes
+    ----------
+    engle_sheppard : TestResult
+        From `constant_correlation_test`.
+    rank_break : BreakTest
+        From `break_test`.
+    autoregression : TestResult
+        From `autoregression_test`.
+    """
 
     engle_sheppard: TestResult
     rank_break: BreakTest
@@ -214,24 +318,30 @@ class Stability(Displayed):
 
     @property
     def tests(self) -> tuple[TestResult, ...]:
+        """The three tests."""
         return self.engle_sheppard, self.rank_break, self.autoregression
 
     @property
     def moves(self) -> bool:
+        """Whether any test has a p-value below a third of 5%."""
         return min(test.p_value for test in self.tests) < SIGNIFICANCE / 3
 
     @property
     def break_date(self) -> Hashable | None:
+        """The first period of a new regime, or None unless the break test rejects at 5% / 3."""
         return self.rank_break.date if self.rank_break.p_value < SIGNIFICANCE / 3 else None
 
     @property
     def verdict(self) -> str:
+        """Whether the dependence moves, and where it breaks, in words."""
         rejections = sum(test.rejected for test in self.tests)
-        if not self.moves:
-            doubt = f", although {rejections} of the 3 tests would narrowly say otherwise" * bool(
-                rejections
+        if not self.moves and rejections:
+            return (
+                f"There is no clear sign that the dependence moves, although {rejections} of the "
+                "3 tests would narrowly say otherwise."
             )
-            return f"There is no clear sign that the dependence moves{doubt}."
+        if not self.moves:
+            return "There is no clear sign that the dependence moves."
         where = (
             f"{self.rank_break.verdict} A slow drift would look much the same."
             if self.break_date is not None
@@ -243,6 +353,39 @@ class Stability(Displayed):
 def stability(
     residuals: FrameLike, lags: int = 5, replications: int = 999, seed: int = 0
 ) -> Stability:
+    """Whether the dependence moves at all, by three tests judged together.
+
+    On returns they would mistake a change in volatility for one in correlation.
+
+    Parameters
+    ----------
+    residuals : DataFrame or array
+        Standardised residuals, oldest first: at least 50 rows, and a column for each series.
+    lags : int, default 5
+        Periods of the past, up to 100 and a fifth of the rows.
+    replications : int, default 999
+        Bootstrap samples, at least 99.
+    seed : int, default 0
+        The same seed gives the same answer, on any number of threads.
+
+    Returns
+    -------
+    Stability
+        The tests, with a verdict and the date of any break.
+
+    Raises
+    ------
+    InputError
+        If the data are too short, have missing values or collinear series, or look like prices, or
+        an argument is out of its range.
+
+    Examples
+    --------
+    >>> x, noise = np.random.default_rng(0).normal(size=(2, 400))
+    >>> y = np.repeat([0, 2], 200) * x + noise
+    >>> multivariate.stability(np.c_[x, y], replications=99).moves
+    True
+    """
     check_count("The number of replications", replications, 99, 100_000)
     if levels := level_columns(as_returns(residuals, _LEAST, "A test of stability")):
         raise InputError(

@@ -24,7 +24,18 @@ _CRITERIA = {"aic": "aic", "bic": "bic", "hq": "hqic", "fpe": "fpe"}
 
 @dataclass(frozen=True, eq=False)
 class VarFit(Displayed, Scored):
-    """`params` has a column for each equation. `criteria` compares orders on the same rows."""
+    """A fitted vector autoregression, in the units of the data.
+
+    Attributes
+    ----------
+    model : Var
+        The specification.
+    order : int
+        The number of lags in each equation.
+    criteria : DataFrame
+        The `aic`, `bic`, `hq` and `fpe` of each order from 0, on the same rows of the standardised
+        data.
+    """
 
     model: "Var"
     order: int
@@ -40,10 +51,12 @@ class VarFit(Displayed, Scored):
 
     @property
     def params(self) -> pd.DataFrame:
+        """The coefficients: a row for each regressor and a column for each equation."""
         return self._by_regressor(self._result.params)
 
     @property
     def std_errors(self) -> pd.DataFrame:
+        """Those of least squares, which assume a constant volatility. Laid out as `params`."""
         return self._by_regressor(self._result.stderr)
 
     @property
@@ -62,14 +75,17 @@ class VarFit(Displayed, Scored):
 
     @property
     def residuals(self) -> pd.DataFrame:
+        """The one-step errors, from the first period that has all its lags."""
         return pd.DataFrame(self._result.resid, self._data.index[self.order :], self._data.columns)
 
     @property
     def covariance(self) -> pd.DataFrame:
+        """The covariance matrix of the residuals."""
         return pd.DataFrame(self._result.sigma_u, self._data.columns, self._data.columns)
 
     @property
     def nobs(self) -> int:
+        """The number of periods, less the order."""
         return len(self._data) - self.order
 
     @property
@@ -80,24 +96,27 @@ class VarFit(Displayed, Scored):
 
     @property
     def loglik(self) -> float:
+        """The log-likelihood under normal shocks."""
         return float(self._result.llf)
 
     @property
     def warnings(self) -> tuple[str, ...]:
+        """Sentences to show wherever this fit is shown."""
         with np.errstate(divide="ignore"):
             largest = float(np.max(1 / np.abs(self._result.roots)))
-        near = [
-            f"The largest root has a modulus of {largest:.3f}. If these are prices or trending "
-            "levels, model their changes instead."
-        ]
-        none = ["By BIC, no lag is worth keeping: the past says little about the means."]
-        return (*near * (largest > 0.98), *none * bool(self.criteria["bic"].idxmin() == 0))
+        texts = []
+        if largest > 0.98:
+            texts.append(
+                f"The largest root has a modulus of {largest:.3f}. If these are prices or "
+                "trending levels, model their changes instead."
+            )
+        if self.criteria["bic"].idxmin() == 0:
+            texts.append("By BIC, no lag is worth keeping: the past says little about the means.")
+        return tuple(texts)
 
     def _positions(self, names: str | Sequence[str]) -> list[int]:
-        known, wanted = (
-            list(self._data.columns),
-            [names] if isinstance(names, str) else list(dict.fromkeys(names)),
-        )
+        known = list(self._data.columns)
+        wanted = [names] if isinstance(names, str) else list(dict.fromkeys(names))
         for name in wanted:
             check_choice("The series", name, known)
         return [known.index(name) for name in wanted]
@@ -109,10 +128,27 @@ class VarFit(Displayed, Scored):
         *,
         robust: bool = True,
     ) -> TestResult:
-        """Whether the past of `cause` helps to predict `effect`, by default all the other series.
+        """Whether the past of some series helps to predict others.
 
-        The robust Wald test holds when volatility clusters. The usual F test then rejects too
-        often.
+        Parameters
+        ----------
+        cause : str or sequence of str
+            The series whose past is tested.
+        effect : str or sequence of str, optional
+            Those that are predicted. By default, all the others.
+        robust : bool, default True
+            Use a Wald test that holds when volatility clusters. The usual F test then rejects too
+            often.
+
+        Returns
+        -------
+        TestResult
+            Its null is that the past does not help.
+
+        Raises
+        ------
+        InputError
+            If a name is unknown or on both sides, or the data are too short for the robust test.
         """
         names, causes = self._data.columns, self._positions(cause)
         effects = (
@@ -137,12 +173,10 @@ class VarFit(Displayed, Scored):
             statistic = tested @ np.linalg.solve((pushes / size).T @ (pushes / size), tested)
             p = chdtrc(tested.size, statistic)
         else:
-            found = self._result.test_causality(effects, causes)
-            statistic, p = found.test_statistic, found.pvalue
-        past, future = (
-            f"past of {listing(list(names[causes]))}",
-            f"to predict {listing(list(names[effects]))}",
-        )
+            test = self._result.test_causality(effects, causes)
+            statistic, p = test.test_statistic, test.pvalue
+        past = f"past of {listing(list(names[causes]))}"
+        future = f"to predict {listing(list(names[effects]))}"
         return make_test_result(
             "Granger causality",
             f"The {past} does not help {future}",
@@ -153,16 +187,34 @@ class VarFit(Displayed, Scored):
         )
 
     def portmanteau(self, lags: int = 12) -> TestResult:
-        """Of the residuals together. It rejects too often when volatility clusters."""
-        found = self._result.test_whiteness(
+        """Test the residuals together for autocorrelation.
+
+        It rejects too often when volatility clusters.
+
+        Parameters
+        ----------
+        lags : int, default 12
+            Periods of the past, more than the order.
+
+        Returns
+        -------
+        TestResult
+            Its null is that no autocorrelation is left.
+
+        Raises
+        ------
+        InputError
+            If `lags` is out of range.
+        """
+        test = self._result.test_whiteness(
             check_count("The number of lags", lags, self.order + 1, self._result.nobs - 1)
         )
         within = f"within {count(lags, 'lag')}"
         return make_test_result(
             "Multivariate portmanteau",
             "The residuals are not autocorrelated",
-            found.test_statistic,
-            found.pvalue,
+            test.test_statistic,
+            test.pvalue,
             f"No autocorrelation is left {within}.",
             f"Autocorrelation or volatility clustering is left {within}.",
         )
@@ -170,43 +222,88 @@ class VarFit(Displayed, Scored):
     def impulse_responses(
         self, shock: str, horizon: int = 10, *, orthogonal: bool = True
     ) -> pd.DataFrame:
-        """To a shock of one standard deviation (Cholesky, in column order), or of one unit."""
+        """How every series responds to a shock in one.
+
+        Parameters
+        ----------
+        shock : str
+            The series that is shocked.
+        horizon : int, default 10
+            Periods ahead, from 1 to 1,000.
+        orthogonal : bool, default True
+            A shock of one standard deviation (Cholesky, in column order). If False, of one unit.
+
+        Returns
+        -------
+        DataFrame
+            A row for each step from 0, and a column for each series.
+
+        Raises
+        ------
+        InputError
+            If the name is unknown, or the horizon out of range.
+        """
         check_count("The horizon", horizon, 1, MAX_HORIZON)
         weights = self._result.orth_ma_rep(horizon) if orthogonal else self._result.ma_rep(horizon)
-        return pd.DataFrame(
-            weights[:, :, self._positions(shock)[0]],
-            pd.RangeIndex(horizon + 1, name="step"),
-            self._data.columns,
-        )
+        steps = pd.RangeIndex(horizon + 1, name="step")
+        return pd.DataFrame(weights[:, :, self._positions(shock)[0]], steps, self._data.columns)
 
     def _means(self, horizon: int) -> Array:
-        return np.asarray(
-            self._result.forecast(
-                self._data.to_numpy()[-self.order :],
-                check_count("The horizon", horizon, 1, MAX_HORIZON),
-            )
-        )
+        steps = check_count("The horizon", horizon, 1, MAX_HORIZON)
+        return np.asarray(self._result.forecast(self._data.to_numpy()[-self.order :], steps))
 
     def forecast(self, horizon: int = 10) -> dict[str, pd.DataFrame]:
-        """For each series: the mean, and normal 80% and 95% bands at the average volatility."""
-        means, found = self._means(horizon), {}
-        spreads, index = (
-            np.sqrt(np.diagonal(self._result.mse(horizon), axis1=1, axis2=2)),
-            future_index(self._data.index, horizon),
-        )
+        """The forecast of each series, with normal bands at the average volatility.
+
+        Parameters
+        ----------
+        horizon : int, default 10
+            Periods ahead, from 1 to 1,000.
+
+        Returns
+        -------
+        dict of DataFrame
+            For each series, by period: `mean`, `median`, `volatility`, `lower_80`, `upper_80`,
+            `lower_95` and `upper_95`.
+
+        Raises
+        ------
+        InputError
+            If the horizon is out of range.
+        """
+        means, tables = self._means(horizon), {}
+        spreads = np.sqrt(np.diagonal(self._result.mse(horizon), axis1=1, axis2=2))
+        index = future_index(self._data.index, horizon)
         for name, mean, spread in zip(self._data.columns, means.T, spreads.T, strict=True):
             bands = {
                 f"{side}_{level}": mean + sign * ndtri(0.5 + level / 200) * spread
                 for level in (80, 95)
                 for side, sign in (("lower", -1), ("upper", 1))
             }
-            found[name] = pd.DataFrame(
+            tables[name] = pd.DataFrame(
                 {"mean": mean, "median": mean, "volatility": spread} | bands, index
             )
-        return found
+        return tables
 
     def propagate(self, shocks: Mapping[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
-        """Paths of the series, from those that a model of the residuals has simulated."""
+        """Paths of the series, from those that a model of the residuals has simulated.
+
+        Parameters
+        ----------
+        shocks : mapping of str to DataFrame
+            For each series, simulated residuals with a row for each period ahead and a column for
+            each path, as from `CovarianceFit.simulate`.
+
+        Returns
+        -------
+        dict of DataFrame
+            The paths of the series, in the same form.
+
+        Raises
+        ------
+        InputError
+            If the names are not those of the fitted series.
+        """
         names = list(self._data.columns)
         if set(shocks) != set(names):
             raise InputError(f"The simulated residuals must be those of {listing(names)}.")
@@ -223,7 +320,25 @@ class VarFit(Displayed, Scored):
 class Var:
     """y[t] = constant + A1 y[t-1] + ... + e[t], by least squares.
 
-    With no `order`, the "bic", "aic", "hq" or "fpe" chooses one from 1 to `max_order`.
+    Parameters
+    ----------
+    order : int, optional
+        The number of lags, from 1 to 24. By default, the criterion chooses it.
+    max_order : int, default 8
+        The highest order that is compared, up to 24.
+    criterion : {"bic", "aic", "hq", "fpe"}, default "bic"
+        What chooses an order from 1 to `max_order`.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of its range.
+
+    Examples
+    --------
+    >>> returns = data.sample("eustockmarkets").returns()[["DAX", "CAC"]][:500]
+    >>> multivariate.Var(2).fit(returns).params.shape
+    (5, 2)
     """
 
     order: int | None = None
@@ -237,6 +352,25 @@ class Var:
         check_choice("criterion", self.criterion, _CRITERIA)
 
     def fit(self, data: FrameLike) -> VarFit:
+        """Estimate every equation, after choosing the order if none was given.
+
+        Parameters
+        ----------
+        data : DataFrame or array
+            A column for each of 2 to 30 stationary series, oldest first, in any unit. Missing
+            values are an error.
+
+        Returns
+        -------
+        VarFit
+            In the units of `data`.
+
+        Raises
+        ------
+        InputError
+            If the rows are too few for the order, the series are collinear, or one is an exact
+            function of past values.
+        """
         from statsmodels.tsa.vector_ar.var_model import VAR
 
         frame = as_returns(data, 20, "A VAR", _MOST_SERIES)
@@ -247,7 +381,7 @@ class Var:
                 f"periods, and there are {n}."
             )
         try:
-            found = (
+            scores = (
                 VAR(((frame - frame.mean()) / frame.std()).to_numpy())
                 .select_order(min(max(self.max_order, least), room))
                 .ics
@@ -258,7 +392,7 @@ class Var:
                 "Leave it out."
             ) from None
         criteria = pd.DataFrame(
-            {ours: found[theirs] for ours, theirs in _CRITERIA.items()}
+            {ours: scores[theirs] for ours, theirs in _CRITERIA.items()}
         ).rename_axis("order")
         order = self.order or 1 + int(criteria[self.criterion].iloc[1:].argmin())
         return VarFit(self, order, criteria, frame, VAR(frame.to_numpy()).fit(order))

@@ -41,6 +41,7 @@ def test_a_fit_survives_before_and_after_use(model, returns):
     fresh, text, _ = copied(fit), fit.summary(), fit.path
     for twin in (fresh, copied(fit)):
         assert twin.summary() == text
+        assert twin._repr_html_() == fit._repr_html_()
         assert_frame_equal(twin.table, fit.table)
         assert_frame_equal(twin.simulate(3, 20)["Series 1"], fit.simulate(3, 20)["Series 1"])
 

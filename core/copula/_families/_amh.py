@@ -10,7 +10,22 @@ from ._one_parameter import OneParameter
 
 @dataclass(frozen=True)
 class AliMikhailHaq(OneParameter):
-    """C = u v / (1 - theta (1 - u)(1 - v)). Its tau lies between -0.18 and 1/3."""
+    """C = u v / (1 - theta (1 - u)(1 - v)). Its tau lies between -0.18 and 1/3.
+
+    Parameters
+    ----------
+    theta : float
+        From -1 to 1. Zero is independence.
+    dim : int, default 2
+        The number of coordinates, which can only be 2.
+    rotation : {0, 90, 180, 270}, default 0
+        In degrees: 180 turns both coordinates from u into 1 - u, 90 the first and 270 the second.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of its range.
+    """
 
     name, title = "amh", "Ali-Mikhail-Haq"
     _limits = _search = (-1.0, 1.0)

@@ -13,6 +13,25 @@ class Clayton(OneParameter):
     """C = (u^-theta + v^-theta - 1)^(-1/theta), dependent in the lower tail.
 
     With theta below 0 it has no mass near (0, 0).
+
+    Parameters
+    ----------
+    theta : float
+        From -0.999 (0 above two dimensions) to 10,000. Zero is independence.
+    dim : int, default 2
+        The number of coordinates, up to 50. Above 2, the rotation can only be 0 or 180.
+    rotation : {0, 90, 180, 270}, default 0
+        In degrees: 180 turns both coordinates from u into 1 - u, 90 the first and 270 the second.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of its range.
+
+    Examples
+    --------
+    >>> copula.Clayton(2).tau
+    0.5
     """
 
     name, title = "clayton", "Clayton"

@@ -59,11 +59,13 @@ class Elliptical(Copula):
 
     @property
     def matrix(self) -> Array:
+        """The correlation matrix, of shape (dim, dim)."""
         given = np.array(self.correlation)
         return given if given.ndim else np.array([[1, given], [given, 1]])
 
     @property
     def dim(self) -> int:
+        """The number of coordinates."""
         return 2 if isinstance(self.correlation, float) else len(self.correlation)
 
     @property
@@ -111,15 +113,18 @@ class Elliptical(Copula):
         x, y, *_ = scores = self._scores(u.normal)
         if self.dim > 2:
             return self._cdf_of_many(scores.T)
-        span, found = math.acos(-self.correlation), np.maximum(u.p.min(axis=0) - u.q.min(axis=0), 0)
+        span, chances = (
+            math.acos(-self.correlation),
+            np.maximum(u.p.min(axis=0) - u.q.min(axis=0), 0),
+        )
         sharp = np.abs(x + y) < 0.1  # the integrand then rises in a thin layer
         for step, among in ((1 / 14, np.flatnonzero(~sharp)), (1 / 56, np.flatnonzero(sharp))):
             nodes, weights = quadrature(step)
             half = span * nodes.p[:, None] / 2
             for part in np.array_split(among, among.size // _CHUNK + 1):
                 squares = ((x + y)[part] / np.sin(half)) ** 2 + ((x - y)[part] / np.cos(half)) ** 2
-                found[part] += span * (weights @ self._beyond(squares / 4)) / (2 * np.pi)
-        return found
+                chances[part] += span * (weights @ self._beyond(squares / 4)) / (2 * np.pi)
+        return chances
 
     @abstractmethod
     def _cdf_of_many(self, points: Array) -> Array:
@@ -131,12 +136,41 @@ class Elliptical(Copula):
 
 @dataclass(frozen=True)
 class Gaussian(Elliptical):
-    """The dependence of a multivariate normal law. It vanishes in the tails."""
+    """The dependence of a multivariate normal law. It vanishes in the tails.
+
+    Parameters
+    ----------
+    correlation : float or array
+        A number strictly between -1 and 1 for two coordinates, or a positive definite correlation
+        matrix for up to 50.
+
+    Raises
+    ------
+    InputError
+        If `correlation` is neither.
+    """
 
     name, title = "gaussian", "Gaussian"
 
     @classmethod
     def from_tau(cls, tau: float) -> "Gaussian":
+        """The Gaussian copula of a pair that has a given Kendall's tau.
+
+        Parameters
+        ----------
+        tau : float
+            Strictly between -1 and 1.
+
+        Returns
+        -------
+        Gaussian
+            With a correlation of sin(pi tau / 2).
+
+        Raises
+        ------
+        InputError
+            If an argument is out of its range.
+        """
         return cls(math.sin(math.pi / 2 * check_between("tau", tau, -1, 1)))
 
     def _scores(self, z: Array) -> Array:
@@ -175,7 +209,21 @@ class Gaussian(Elliptical):
 
 @dataclass(frozen=True)
 class Student(Elliptical):
-    """The dependence of a Student law with `nu` degrees of freedom, alike in both tails."""
+    """The dependence of a Student law with `nu` degrees of freedom, alike in both tails.
+
+    Parameters
+    ----------
+    correlation : float or array
+        A number strictly between -1 and 1 for two coordinates, or a positive definite correlation
+        matrix for up to 50.
+    nu : float, default 4.0
+        Degrees of freedom, from 1 to under a million. Fewer give more tail dependence.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of its range.
+    """
 
     name, title = "student", "Student"
     nu: float = 4.0
@@ -188,6 +236,25 @@ class Student(Elliptical):
 
     @classmethod
     def from_tau(cls, tau: float, nu: float = 4.0) -> "Student":
+        """The Student copula of a pair that has a given Kendall's tau.
+
+        Parameters
+        ----------
+        tau : float
+            Strictly between -1 and 1.
+        nu : float, default 4.0
+            Degrees of freedom.
+
+        Returns
+        -------
+        Student
+            With a correlation of sin(pi tau / 2).
+
+        Raises
+        ------
+        InputError
+            If an argument is out of its range.
+        """
         return cls(Gaussian.from_tau(tau).correlation, nu)
 
     @property

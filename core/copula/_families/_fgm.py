@@ -9,7 +9,22 @@ from ._one_parameter import OneParameter
 
 @dataclass(frozen=True)
 class FarlieGumbelMorgenstern(OneParameter):
-    """C = u v (1 + theta (1 - u)(1 - v)). Its tau stays within 2/9 of zero."""
+    """C = u v (1 + theta (1 - u)(1 - v)). Its tau stays within 2/9 of zero.
+
+    Parameters
+    ----------
+    theta : float
+        From -1 to 1. Zero is independence.
+    dim : int, default 2
+        The number of coordinates, which can only be 2.
+    rotation : {0, 90, 180, 270}, default 0
+        In degrees: 180 turns both coordinates from u into 1 - u, 90 the first and 270 the second.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of its range.
+    """
 
     name, title = "fgm", "Farlie-Gumbel-Morgenstern"
     _limits = _search = (-1.0, 1.0)

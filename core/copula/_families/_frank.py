@@ -23,6 +23,20 @@ class Frank(OneParameter):
     """C = -log(1 + (e^(-theta u) - 1)(e^(-theta v) - 1) / (e^-theta - 1)) / theta.
 
     It has no tail dependence. A negative theta is the positive one with u turned.
+
+    Parameters
+    ----------
+    theta : float
+        From -10,000 (0 above two dimensions) to 10,000. Zero is independence.
+    dim : int, default 2
+        The number of coordinates, up to 50. Above 2, the rotation can only be 0 or 180.
+    rotation : {0, 90, 180, 270}, default 0
+        In degrees: 180 turns both coordinates from u into 1 - u, 90 the first and 270 the second.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of its range.
     """
 
     name, title = "frank", "Frank"

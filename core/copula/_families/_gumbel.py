@@ -9,7 +9,22 @@ from ._one_parameter import OneParameter
 
 @dataclass(frozen=True)
 class Gumbel(OneParameter):
-    """C = exp(-((-log u)^theta + (-log v)^theta)^(1/theta)), dependent in the upper tail."""
+    """C = exp(-((-log u)^theta + (-log v)^theta)^(1/theta)), dependent in the upper tail.
+
+    Parameters
+    ----------
+    theta : float
+        From 1, which is independence, to 10,000.
+    dim : int, default 2
+        The number of coordinates, up to 50. Above 2, the rotation can only be 0 or 180.
+    rotation : {0, 90, 180, 270}, default 0
+        In degrees: 180 turns both coordinates from u into 1 - u, 90 the first and 270 the second.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of its range.
+    """
 
     name, title = "gumbel", "Gumbel"
     _limits, _search, _independent = (1.0, 1e4), (1.0, 200.0), 1.0

@@ -11,7 +11,13 @@ from .._numerics import Unit
 
 @dataclass(frozen=True)
 class Independence(Copula):
-    """C = u v."""
+    """C = u v: no coordinate says anything of another.
+
+    Parameters
+    ----------
+    dim : int, default 2
+        The number of coordinates, up to 50.
+    """
 
     name, title = "independence", "Independence"
     dim: int = 2

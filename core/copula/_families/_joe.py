@@ -20,7 +20,22 @@ from ._one_parameter import OneParameter
 
 @dataclass(frozen=True)
 class Joe(OneParameter):
-    """1 - C = (1 - (1 - (1 - u)^theta)(1 - (1 - v)^theta))^(1/theta), with a strong upper tail."""
+    """1 - C = (1 - (1 - (1 - u)^theta)(1 - (1 - v)^theta))^(1/theta), with a strong upper tail.
+
+    Parameters
+    ----------
+    theta : float
+        From 1, which is independence, to 10,000.
+    dim : int, default 2
+        The number of coordinates, up to 50. Above 2, the rotation can only be 0 or 180.
+    rotation : {0, 90, 180, 270}, default 0
+        In degrees: 180 turns both coordinates from u into 1 - u, 90 the first and 270 the second.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of its range.
+    """
 
     name, title = "joe", "Joe"
     _limits, _search, _independent = (1.0, 1e4), (1.0, 398.7), 1.0

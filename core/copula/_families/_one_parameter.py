@@ -46,7 +46,7 @@ class OneParameter(Copula):
         theta = check_between("theta", self.theta, -1e300, 1e300)
         low, high = self._limits[0] if self.dim == 2 else self._independent, self._limits[1]
         if not low <= theta <= high:
-            where = f" in {self.dim} dimensions" * (self.dim > 2)
+            where = f" in {self.dim} dimensions" if self.dim > 2 else ""
             raise InputError(
                 f"theta of the {self.title} copula{where} must be from {low:g} to {high:g}, not "
                 f"{theta:g}."
@@ -61,7 +61,7 @@ class OneParameter(Copula):
     def label(self) -> str:
         if self.rotation == 180:
             return f"Survival {self.title}"
-        return self.title + f", rotated {self.rotation}°" * bool(self.rotation)
+        return f"{self.title}, rotated {self.rotation}°" if self.rotation else self.title
 
     @property
     def _flips(self) -> tuple[bool, ...]:
@@ -80,13 +80,35 @@ class OneParameter(Copula):
 
     @classmethod
     def from_tau(cls, tau: float, *, dim: int = 2, rotation: int = 0) -> Self:
+        """The member of this family that has a given Kendall's tau.
+
+        Parameters
+        ----------
+        tau : float
+            Strictly between -1 and 1, after the rotation.
+        dim : int, default 2
+            The number of coordinates.
+        rotation : {0, 90, 180, 270}, default 0
+            In degrees: 180 turns both coordinates from u into 1 - u, 90 the first and 270 the
+            second.
+
+        Returns
+        -------
+        Copula
+            Of this family.
+
+        Raises
+        ------
+        InputError
+            If the family cannot reach that tau.
+        """
         sign = cls(cls._independent, dim=dim, rotation=rotation)._sign
-        found = cls(
+        copula = cls(
             cls._theta_of(sign * check_between("tau", tau, -1, 1)), dim=dim, rotation=rotation
         )
-        if abs(found.tau - tau) > 1e-8:
+        if abs(copula.tau - tau) > 1e-8:
             raise InputError(
-                f"The {found.label} copula cannot reach a tau of {tau:g}: it stops at "
-                f"{found.tau:.3g}."
+                f"The {copula.label} copula cannot reach a tau of {tau:g}: it stops at "
+                f"{copula.tau:.3g}."
             )
-        return found
+        return copula

@@ -46,7 +46,18 @@ class _Future:
 
 @dataclass(frozen=True)
 class DccCopula(DynamicCopula):
-    """Q[t+1] = (1 - a - b) cov(x) + a x x' + b Q[t], on the family's scores with unit variance."""
+    """Q[t+1] = (1 - a - b) cov(x) + a x x' + b Q[t], on the family's scores with unit variance.
+
+    Parameters
+    ----------
+    family : {"gaussian", "student"}, default "gaussian"
+        Either takes 2 to 50 series.
+
+    Raises
+    ------
+    InputError
+        For any other family.
+    """
 
     title = "DCC"
 

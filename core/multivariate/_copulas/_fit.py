@@ -47,7 +47,15 @@ class Motion(NamedTuple):
 
 @dataclass(frozen=True)
 class CopulaPath(Displayed):
-    """The copula's parameter (theta or the correlation) and Kendall's tau, a column a pair."""
+    """A copula through time, with a row for each period and a column for each pair.
+
+    Attributes
+    ----------
+    parameter : DataFrame
+        Theta, or the correlation.
+    tau : DataFrame
+        Kendall's tau.
+    """
 
     parameter: pd.DataFrame
     tau: pd.DataFrame
@@ -55,7 +63,17 @@ class CopulaPath(Displayed):
 
 @dataclass(frozen=True, eq=False)
 class DynamicCopulaFit(Displayed, Estimated):
-    """`static` is the same family with a constant parameter. `loglik` is the copula's alone."""
+    """A fitted copula whose parameter moves.
+
+    Attributes
+    ----------
+    model : DynamicCopula
+        The specification.
+    static : CopulaFit
+        The same family with a constant parameter.
+    loglik : float
+        The log-likelihood of the copula alone, without the margins.
+    """
 
     model: "DynamicCopula"
     static: CopulaFit
@@ -65,10 +83,12 @@ class DynamicCopulaFit(Displayed, Estimated):
 
     @property
     def label(self) -> str:
+        """The family and its dynamics, in words."""
         return f"{self.static.copula.label}, {self.model.title}"
 
     @property
     def nobs(self) -> int:
+        """The number of periods."""
         return self.static.nobs
 
     @property
@@ -97,6 +117,7 @@ class DynamicCopulaFit(Displayed, Estimated):
 
     @property
     def verdict(self) -> str:
+        """Whether it beats the static form, in words."""
         gain = (
             f"Letting the {self.static.copula.label} copula move changes the log-likelihood by "
             f"{self.loglik - self.static.loglik:+,.1f}"
@@ -107,6 +128,7 @@ class DynamicCopulaFit(Displayed, Estimated):
 
     @property
     def warnings(self) -> tuple[str, ...]:
+        """Sentences to show wherever this fit is shown."""
         worse = []
         if math.isfinite(self.bic) and self.loglik < self.static.loglik - 5:
             worse.append(
@@ -129,13 +151,51 @@ class DynamicCopulaFit(Displayed, Estimated):
         return self._motion.future
 
     def forecast(self, horizon: int = 10) -> CopulaPath:
+        """The expected parameter and tau after the end of the data.
+
+        Parameters
+        ----------
+        horizon : int, default 10
+            Periods ahead, from 1 to 1,000.
+
+        Returns
+        -------
+        CopulaPath
+            Dated by the period that each row is for.
+
+        Raises
+        ------
+        InputError
+            If the horizon is out of range, or the fit is a local likelihood.
+        """
         ahead = self._future.ahead(check_count("The horizon", horizon, 1, MAX_HORIZON))
         return self._labelled(*ahead, future_index(self.static._u.index, horizon))
 
     def simulate(
         self, horizon: int, paths: int = 1000, *, seed: int | np.random.Generator = 0
     ) -> dict[str, pd.DataFrame]:
-        """Joint paths, along which the copula moves: of a linked model's series, or uniform."""
+        """Joint paths, along which the copula moves.
+
+        Parameters
+        ----------
+        horizon : int
+            Periods ahead, from 1 to 1,000.
+        paths : int, default 1000
+            The number of joint paths.
+        seed : int or Generator, default 0
+            The same seed gives the same draws.
+
+        Returns
+        -------
+        dict of DataFrame
+            For each series, a row for each period ahead and a column for each path: of a linked
+            model's series, or else uniform.
+
+        Raises
+        ------
+        InputError
+            If the horizon or the number of paths is out of range, or the fit is a local likelihood.
+        """
         future = self._future
         check_simulation(horizon, paths, self.static.copula.dim)
         u, data = future.draw(horizon, paths, generator(seed)), self.static._u
@@ -147,16 +207,26 @@ class DynamicCopulaFit(Displayed, Estimated):
         }
 
     def summary(self) -> str:
+        """The verdict, the estimates and any warnings, as text to print."""
         return self._summary(f"{self.label}\n{self.verdict}", self.nobs, self.loglik, self.warnings)
 
 
 @dataclass(frozen=True)
 class DynamicCopula(ABC):
+    """The base of the copulas whose parameter moves, which are frozen and hashable.
+
+    Parameters
+    ----------
+    family : str, default "gaussian"
+        The shape of the dependence, as for `copula.fit`.
+    """
+
     family: str = "gaussian"
 
     @property
     @abstractmethod
-    def title(self) -> str: ...
+    def title(self) -> str:
+        """The name of the dynamics."""
 
     @property
     def _estimator(self) -> Estimator:
@@ -166,7 +236,26 @@ class DynamicCopula(ABC):
     def _move(self, static: CopulaFit) -> Motion: ...
 
     def fit(self, data: LinkedFit | FrameLike) -> DynamicCopulaFit:
-        """To the shocks of a linked model, whose margins then serve to simulate, or to uniforms."""
+        """Estimate the dynamics, and the static form to compare them with.
+
+        Parameters
+        ----------
+        data : LinkedFit, DataFrame or array
+            A linked model, whose shocks are used and whose margins then serve to simulate; or
+            numbers strictly between 0 and 1, a column for each series. It needs at least 100 rows,
+            oldest first.
+
+        Returns
+        -------
+        DynamicCopulaFit
+            With the path of the parameter and of tau.
+
+        Raises
+        ------
+        InputError
+            If the data are not as described, the series are too many for these dynamics, or two
+            have nearly the same or opposite ranks.
+        """
         linked = data if isinstance(data, LinkedFit) else None
         u = as_uniform(
             as_frame(

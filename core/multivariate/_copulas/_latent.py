@@ -107,7 +107,20 @@ class _Future:
 
 @dataclass(frozen=True)
 class LatentCopula(PairCopula):
-    """s[t] = omega + beta s[t-1] + sigma noise, which is never observed; tau is logistic in s."""
+    """s[t] = omega + beta s[t-1] + sigma noise, which is never observed; tau is logistic in s.
+
+    Parameters
+    ----------
+    family : str, default "gaussian"
+        "gaussian", "student", "clayton", "gumbel", "frank", "joe", "amh" or "fgm".
+    rotation : {0, 90, 180, 270}, default 0
+        In degrees. The Gaussian and Student copulas take none.
+
+    Raises
+    ------
+    InputError
+        If the family is unknown, or takes no rotation.
+    """
 
     title = "latent AR(1)"
 

@@ -39,11 +39,25 @@ class _HeldOut:
 
 @dataclass(frozen=True)
 class LocalCopula(PairCopula):
-    """At each date, the likeliest parameter under Epanechnikov weights.
+    """At each date, the likeliest parameter of a pair under Epanechnikov weights.
 
-    `bandwidth` is how many periods the weights reach on each side. None takes the one with the best
-    likelihood when each period is left out of its own estimate, and that is the `loglik` reported.
-    The Student copula keeps the degrees of freedom of its static fit.
+    It uses later data, so it cannot forecast. Its `loglik` leaves each period out of its own
+    estimate. The Student copula keeps the degrees of freedom of its static fit.
+
+    Parameters
+    ----------
+    family : str, default "gaussian"
+        "gaussian", "student", "clayton", "gumbel", "frank", "joe", "amh" or "fgm".
+    rotation : {0, 90, 180, 270}, default 0
+        In degrees. The Gaussian and Student copulas take none.
+    bandwidth : float, optional
+        How many periods the weights reach on each side, above 4. By default, the one with the best
+        `loglik`.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of its range.
     """
 
     _: KW_ONLY

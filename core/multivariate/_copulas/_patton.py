@@ -84,6 +84,20 @@ class PattonCopula(PairCopula):
 
     The source feeds back the parameter itself. Feeding back the state keeps the recursion stable
     for every family whenever beta is below 1.
+
+    Parameters
+    ----------
+    family : str, default "gaussian"
+        "gaussian", "student", "clayton", "gumbel", "frank", "joe", "amh" or "fgm".
+    rotation : {0, 90, 180, 270}, default 0
+        In degrees. The Gaussian and Student copulas take none.
+    lags : int, default 10
+        Periods in the mean gap, from 1 to 50.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of its range.
     """
 
     _: KW_ONLY
