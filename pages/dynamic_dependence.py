@@ -11,7 +11,8 @@ with navigation.page("dynamic_dependence"):
     with st.sidebar:
         settings = study.pick()
     models = study.show(settings)
-    truth.show(settings.names, models.fit, models.selection.fits.values())
+    fit, selection = models.fit, models.selection
+    truth.show(settings.names, fit, selection.fits.values())
     labels = {
         "correlation": "Correlation",
         "matrix": "Matrix",
@@ -29,13 +30,9 @@ with navigation.page("dynamic_dependence"):
             case "matrix":
                 views.matrix(models)
             case "volatility":
-                blocks.draw(
-                    dependence.volatility(models.fit, state.source().names, settings.percent)
-                )
+                blocks.draw(dependence.volatility(fit, state.source().names, settings.percent))
             case "ranking":
-                blocks.draw(
-                    [*dependence.ranking(models.selection), *dependence.estimates(models.fit)]
-                )
+                blocks.draw([*dependence.ranking(selection), *dependence.estimates(fit)])
             case "tests":
                 blocks.draw(dependence.tests(models.stability, models.data[list(settings.pair)]))
             case "copulas":

@@ -12,7 +12,7 @@ from .several_series import one_decimal, or_blank
 
 
 def causality(fit: VarFit) -> Iterator[Block]:
-    names = list(fit.params)
+    names = list(fit.params.columns)
     rows = [[None if a == b else fit.granger(a, b).p_value for b in names] for a in names]
     table = pd.DataFrame(rows, pd.Index(names, name="Past of"), names, float)
     limit = 0.05 / (len(names) * (len(names) - 1))
@@ -49,7 +49,7 @@ def outlook(fit: VarFit, name: str, horizon: int, color: str, in_percent: bool) 
 
 
 def coefficients(fit: VarFit) -> Iterator[Block]:
-    columns = {name: (name, number) for name in list(fit.params)}
+    columns = {name: (name, number) for name in list(fit.params.columns)}
     yield table_of(fit.params, "VAR coefficients", "Regressor", columns)
     yield table_of(fit.robust_std_errors, "Their robust standard errors", "Regressor", columns)
 

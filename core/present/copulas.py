@@ -19,6 +19,7 @@ from ..copula._measures import normal_density
 from ..copula._select import CRITERIA
 from ..copula._vine import Vine
 from ..data import Dataset
+from . import several_series
 from .blocks import (
     Block,
     Box,
@@ -35,26 +36,24 @@ from .blocks import (
 from .display import summary
 from .position_risk import PositionRisk
 from .section import Section
-from .several_series import (
-    SCORE_COLUMNS,
-    changes,
-    changes_code,
-    default_pair,
-    one_decimal,
-    or_blank,
-    parameters,
-)
+from .several_series import SCORE_COLUMNS, changes, default_pair, one_decimal, or_blank, parameters
 from .specs import source
 
 REPLICATIONS = 499
 
 
 def rank(
-    linked: copula.LinkedFit, criterion: str, progress: Progress, *, test: bool = False
+    linked: copula.LinkedFit,
+    criterion: str,
+    progress: Progress,
+    families: Sequence[str] = tuple(FAMILIES),
+    *,
+    test: bool = False,
 ) -> copula.Selection:
-    """Every family on the shocks of these margins, and with `test` its goodness of fit."""
+    """The families on the shocks of these margins, and with `test` their goodness of fit."""
     return copula.select(
         linked.u,
+        families,
         criterion=criterion,
         method=linked.model.method,
         replications=REPLICATIONS if test else 0,
@@ -68,18 +67,10 @@ def with_family_of(linked: copula.LinkedFit, fit: copula.CopulaFit) -> copula.Li
 
 def _metrics(fit: copula.CopulaFit) -> Iterator[Metric]:
     model = fit.copula
-    yield Metric(
-        "Copula",
-        model.label,
-        count(fit.nobs, "observation"),
-        "The family that the views below use.",
-    )
-    yield Metric(
-        "Kendall's tau",
-        f"{model.tau:.2f}",
-        "of this copula",
-        "From -1 to 1: how much more often the two move the same way than opposite ways.",
-    )
+    meaning = "The family that the views below use."
+    yield Metric("Copula", model.label, count(fit.nobs, "observation"), meaning)
+    meaning = "From -1 to 1: how much more often the two move the same way than opposite ways."
+    yield Metric("Kendall's tau", f"{model.tau:.2f}", "of this copula", meaning)
     if model.dim > 2 or isinstance(model, Vine):
         return
     negative = model.tau < 0
@@ -122,18 +113,17 @@ def _measures_table(measures: pd.DataFrame, title: str) -> Iterator[Block]:
     yield Caption("Of the standardised residuals, with 95% intervals.")
 
 
+def _scatter(points: pd.DataFrame, scale: str) -> Chart:
+    return Chart(f"Scatter of the pair, by {scale}", charts.scatter(points, scale), points)
+
+
 def dependence(linked: copula.LinkedFit) -> Iterator[Block]:
     scales = {
         "residual": linked.std_residuals,
         "rank" if linked.model.transform == "ranks" else "probability": linked.u,
         "normal score": linked.u.apply(ndtri),
     }
-    yield Row(
-        [
-            [Chart(f"Scatter of the pair, by {scale}", charts.scatter(points, scale), points)]
-            for scale, points in scales.items()
-        ]
-    )
+    yield Row([[_scatter(points, scale)] for scale, points in scales.items()])
     yield Caption(
         "The middle chart is the copula itself. On normal scores a Gaussian copula is an "
         "ellipse, and a pointed end is tail dependence."
@@ -187,10 +177,8 @@ def against_the_data(
     u, model, fits = linked.u, linked.copula, selection.fits
     simulated = pd.DataFrame(model.sample(len(u)), columns=u.columns)
     yield Heading(f"Observed, and simulated from the {model.label} copula")
-    yield Chart(
-        "Observed and simulated points",
-        charts.observed_and_simulated(u.apply(ndtri), simulated.apply(ndtri), "normal score"),
-    )
+    points = charts.observed_and_simulated(u.apply(ndtri), simulated.apply(ndtri), "normal score")
+    yield Chart("Observed and simulated points", points)
     contours = charts.density_contours(kernel, normal_density(model), list(u.columns), model.label)
     density: list[Block] = [
         Heading("Density"),
@@ -342,7 +330,7 @@ class Copulas(Section):
         check_choice("criterion", self.criterion, CRITERIA)
 
     def _code(self, dataset: Dataset) -> str:
-        return f"""{changes_code(dataset, self.pair or dataset.names[:2])}
+        return f"""{several_series.changes_code(dataset, self.pair or dataset.names[:2])}
 fit = {source(self.model)}.fit(x)
 print(fit.summary())
 joint = fit.copula

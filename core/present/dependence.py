@@ -15,20 +15,12 @@ from .._types import Progress
 from ..charts._theme import color_of, yearly
 from ..data import Dataset
 from ..garch import Garch
-from . import autoregression, dynamic_copulas
+from . import autoregression, dynamic_copulas, several_series
 from .blocks import Block, Caption, Chart, Metric, Metrics, Row, table_of, warning_blocks
 from .display import summary
 from .position_risk import PositionRisk
 from .section import Section
-from .several_series import (
-    SCORE_COLUMNS,
-    changes,
-    changes_code,
-    default_pair,
-    or_blank,
-    parameters,
-    tests_table,
-)
+from .several_series import SCORE_COLUMNS, changes, changes_code, default_pair, or_blank
 from .specs import source
 
 STABILITY_REPLICATIONS = 499
@@ -37,17 +29,11 @@ _BANDS = {"median": 0.5, "lower_80": 0.1, "upper_80": 0.9, "lower_95": 0.025, "u
 
 def _correlation_metrics(fit: mv.FilteredCovariance, pair: Sequence[str]) -> Iterator[Metric]:
     ahead, path = fit.forecast(1).pair(*pair), fit.path.pair(*pair)
+    meaning = "The model's forecast for the pair."
+    yield Metric("Next correlation", f"{ahead.iloc[0]:.2f}", label(ahead.index[0]), meaning)
+    span = f"from {path.min():.2f} to {path.max():.2f}"
     yield Metric(
-        "Next correlation",
-        f"{ahead.iloc[0]:.2f}",
-        label(ahead.index[0]),
-        "The model's forecast for the pair.",
-    )
-    yield Metric(
-        "On average",
-        f"{path.mean():.2f}",
-        f"from {path.min():.2f} to {path.max():.2f}",
-        "The model's correlation over the sample.",
+        "On average", f"{path.mean():.2f}", span, "The model's correlation over the sample."
     )
 
 
@@ -87,11 +73,9 @@ def correlation(
 ) -> Iterator[Block]:
     """The path under each fit, over any `rolling` estimate of that `measure`."""
     paths = pd.DataFrame({fit.model.title: fit.path.pair(*pair) for fit in fits}, dates)
-    yield Chart(
-        "Correlation through time",
-        charts.moving_dependence(paths, "Correlation", rolling, stability.break_date),
-        paths if rolling is None else paths.join(rolling.add_prefix("rolling ")),
-    )
+    figure = charts.moving_dependence(paths, "Correlation", rolling, stability.break_date)
+    table = paths if rolling is None else paths.join(rolling.add_prefix("rolling "))
+    yield Chart("Correlation through time", figure, table)
     if rolling is not None:
         text = "The rolling estimate has a 90% band, and lags by about half its window."
         if measure == "kendall":
@@ -120,11 +104,13 @@ def ranking(selection: mv.Selection) -> Iterator[Block]:
 
 
 def estimates(fit: mv.CovarianceFit) -> Iterator[Block]:
-    yield from parameters(fit.table, f"Parameters of {fit.model.label}")
+    yield from several_series.parameters(fit.table, f"Parameters of {fit.model.label}")
 
 
 def tests(stability: mv.Stability, returns: pd.DataFrame) -> Iterator[Block]:
-    yield tests_table([mv.arch_test(returns), *stability.tests], "Tests of stability")
+    yield several_series.tests_table(
+        [mv.arch_test(returns), *stability.tests], "Tests of stability"
+    )
     yield Caption(
         "Ling-Li is on the returns, and also reacts to moving volatility. The other three are on "
         "the standardised residuals. The verdict above needs one of those to have a p-value "
@@ -179,7 +165,7 @@ def joint_paths(
 
 @summary.register
 def _covariance_summary(fit: mv.FilteredCovariance) -> Iterator[Block]:
-    pair = list(fit.path.mean)[:2]
+    pair = list(fit.path.mean.columns)[:2]
     yield f"{listing(pair)}, over {count(fit.nobs, 'period')}, under {fit.model.label}."
     yield Metrics(list(_correlation_metrics(fit, pair)), of_fit(getattr(fit, "warnings", ())))
     if isinstance(fit, mv.CovarianceFit):
@@ -188,7 +174,7 @@ def _covariance_summary(fit: mv.FilteredCovariance) -> Iterator[Block]:
 
 @summary.register
 def _moments_summary(moments: mv.Moments) -> Iterator[Block]:
-    dates, names = moments.mean.index, list(moments.mean)
+    dates, names = moments.mean.index, list(moments.mean.columns)
     yield f"The moments of {count(len(dates), 'period')}, from {label(dates[0])}."
     last = {"mean": moments.mean.iloc[-1], "volatility": moments.volatility.iloc[-1]}
     columns = {name: (name.capitalize(), number) for name in last}
@@ -207,20 +193,20 @@ def _selection_summary(selection: mv.Selection) -> Iterator[Block]:
 @summary.register
 def _stability_summary(stability: mv.Stability) -> Iterator[Block]:
     yield stability.verdict
-    yield tests_table(stability.tests, "Tests of stability")
+    yield several_series.tests_table(stability.tests, "Tests of stability")
 
 
 @summary.register
 def _dynamic_copula_summary(fit: mv.DynamicCopulaFit) -> Iterator[Block]:
     yield fit.verdict
     yield from dynamic_copulas.against_static([fit])
-    yield from parameters(fit.table, f"Parameters of {fit.label}")
+    yield from several_series.parameters(fit.table, f"Parameters of {fit.label}")
     yield from warning_blocks(fit.warnings)
 
 
 @summary.register
 def _var_summary(fit: mv.VarFit) -> Iterator[Block]:
-    yield f"VAR({fit.order}) of {listing(list(fit.params))}, over {count(fit.nobs, 'period')}."
+    yield f"VAR({fit.order}), over {count(fit.nobs, 'period')}. Each column is an equation."
     yield from autoregression.coefficients(fit)
     yield from warning_blocks(fit.warnings)
 
@@ -278,4 +264,4 @@ print(multivariate.stability(shocks, replications={STABILITY_REPLICATIONS}).verd
         yield from answer(fit, pair, stability)
         yield from correlation([fit], pair, fit.path.mean.index, stability)
         yield from estimates(fit)
-        yield tests_table(stability.tests, "Tests of stability")
+        yield several_series.tests_table(stability.tests, "Tests of stability")

@@ -47,12 +47,9 @@ def against_static(fits: Sequence[DynamicCopulaFit]) -> Iterator[Block]:
     rows = {"Static": (fits[0].static.loglik, fits[0].static.bic, "")} | {
         _name(fit): (fit.loglik, fit.bic, "Yes" if fit.beats_static else "No") for fit in fits
     }
-    yield table_of(
-        pd.DataFrame.from_dict(rows, "index", columns=["loglik", "bic", "beats_static"]),
-        "Dynamics compared",
-        "Dynamics",
-        SCORE_COLUMNS | {"beats_static": ("Beats the static form", str)},
-    )
+    table = pd.DataFrame.from_dict(rows, "index", columns=["loglik", "bic", "beats_static"])
+    columns = SCORE_COLUMNS | {"beats_static": ("Beats the static form", str)}
+    yield table_of(table, "Dynamics compared", "Dynamics", columns)
 
 
 def comparison(fits: Sequence[DynamicCopulaFit], local: DynamicCopulaFit) -> Iterator[Block]:

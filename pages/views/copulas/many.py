@@ -68,13 +68,7 @@ def show(study: Study) -> None:
         selection = jobs.run(
             name,
             "Fitting every family",
-            lambda progress: copula.select(
-                linked.u,
-                families,
-                criterion=settings.criterion,
-                method=settings.model.method,
-                progress=progress,
-            ),
+            lambda progress: copulas.rank(linked, settings.criterion, progress, families),
             button="Fit and rank the families",
         )
         if selection:

@@ -103,34 +103,19 @@ def pick() -> Settings:
             disabled=len(names) > MOST_SERIES["full"],
             help=f"For up to {MOST_SERIES['full']} series. They take several seconds.",
         )
-    return Settings(
-        dataset,
-        tuple(names),
-        pair,
-        margins[margin][1],
-        law,
-        var_mean,
-        full and len(names) <= MOST_SERIES["full"],
-    )
+    full = full and len(names) <= MOST_SERIES["full"]
+    return Settings(dataset, tuple(names), pair, margins[margin][1], law, var_mean, full)
 
 
 def _ranked(settings: Settings, data: pd.DataFrame) -> mv.Selection:
-    models, text = (
-        usual_models(len(settings.names), settings.margin, settings.law),
-        "Fitting the covariance models",
-    )
+    models = usual_models(len(settings.names), settings.margin, settings.law)
+    text = "Fitting the covariance models"
     if settings.full_bekk:
-        more = [
-            *models,
-            *(
-                mv.Bekk("full", asymmetric=asymmetric, law=settings.law)
-                for asymmetric in (False, True)
-            ),
-        ]
+        full = [mv.Bekk("full", asymmetric=flag, law=settings.law) for flag in (False, True)]
         if selection := jobs.run(
             ("full covariances", settings.key),
             text,
-            lambda progress: mv.select(data, more, progress=progress),
+            lambda progress: mv.select(data, [*models, *full], progress=progress),
             button="Fit the full BEKK models",
             kernels=jobs.warm_the_rest,
         ):
@@ -149,11 +134,9 @@ def show(settings: Settings) -> Study:
             "Dynamic dependence needs at least two series. Pick them in the sidebar, or load more."
         )
     returns, top = changes(settings.dataset, settings.names), st.container()
-    var = (
-        state.remember(("var mean", settings.key), lambda: mv.Var().fit(returns))
-        if settings.var_mean
-        else None
-    )
+    var = None
+    if settings.var_mean:
+        var = state.remember(("var mean", settings.key), lambda: mv.Var().fit(returns))
     data = var.residuals if var else returns
     selection = _ranked(settings, data)
     with st.sidebar:
