@@ -22,6 +22,7 @@ from .position_risk import PositionRisk
 from .section import Section
 from .several_series import SCORE_COLUMNS, changes, changes_code, default_pair, or_blank
 from .specs import source
+from .tables import table_of_tests
 
 STABILITY_REPLICATIONS = 499
 _BANDS = {"median": 0.5, "lower_80": 0.1, "upper_80": 0.9, "lower_95": 0.025, "upper_95": 0.975}
@@ -108,9 +109,7 @@ def estimates(fit: mv.CovarianceFit) -> Iterator[Block]:
 
 
 def tests(stability: mv.Stability, returns: pd.DataFrame) -> Iterator[Block]:
-    yield several_series.tests_table(
-        [mv.arch_test(returns), *stability.tests], "Tests of stability"
-    )
+    yield table_of_tests([mv.arch_test(returns), *stability.tests], "Tests of stability")
     yield Caption(
         "Ling-Li is on the returns, and also reacts to moving volatility. The other three are on "
         "the standardised residuals. The verdict above needs one of those to have a p-value "
@@ -193,7 +192,7 @@ def _selection_summary(selection: mv.Selection) -> Iterator[Block]:
 @summary.register
 def _stability_summary(stability: mv.Stability) -> Iterator[Block]:
     yield stability.verdict
-    yield several_series.tests_table(stability.tests, "Tests of stability")
+    yield table_of_tests(stability.tests, "Tests of stability")
 
 
 @summary.register
@@ -264,4 +263,4 @@ print(multivariate.stability(shocks, replications={STABILITY_REPLICATIONS}).verd
         yield from answer(fit, pair, stability)
         yield from correlation([fit], pair, fit.path.mean.index, stability)
         yield from estimates(fit)
-        yield several_series.tests_table(stability.tests, "Tests of stability")
+        yield table_of_tests(stability.tests, "Tests of stability")

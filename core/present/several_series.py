@@ -2,18 +2,17 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import asdict, replace
+from dataclasses import replace
 
 import pandas as pd
 
 from .._errors import InputError
 from .._notices import Notice
-from .._results import TestResult
 from ..data import Dataset
 from .blocks import Table
 from .position_risk import PositionRisk
 from .specs import source
-from .tables import parameter_table, table_of_tests
+from .tables import parameter_table
 
 _PARAMETER_NAMES = {
     "theta": "Theta",
@@ -72,8 +71,3 @@ def parameters(estimates: pd.DataFrame, title: str) -> Iterator[Table]:
         shown = shown.rename(columns={"std_error": "robust_std_error"})
     if len(shown):
         yield replace(parameter_table(shown, title), source=estimates)
-
-
-def tests_table(tests: Sequence[TestResult], title: str) -> Table:
-    every_field = pd.DataFrame(map(asdict, tests)).set_index("name")
-    return replace(table_of_tests(tests, title), source=every_field)

@@ -8,7 +8,7 @@ import streamlit as st
 from core import copula
 from core.copula._families import FAMILIES
 from core.present import copulas
-from core.present.several_series import tests_table
+from core.present.tables import table_of_tests
 from pages.runtime import jobs, navigation, state
 from pages.views.copulas.choice import Study
 from pages.widgets import blocks
@@ -31,7 +31,7 @@ def _test(selection: copula.Selection, linked: copula.LinkedFit, name: Hashable)
         button=f"Test the {best.label} copula on all these series",
     )
     if test:
-        blocks.draw([tests_table([test], "Goodness of fit on all the series")])
+        blocks.draw([table_of_tests([test], "Goodness of fit on all the series")])
 
 
 def show(study: Study) -> None:
