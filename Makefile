@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint bench studies check-install
+.PHONY: run test lint docs bench studies check-install
 
 run: .venv/.app
 	$(BIN)/quantail $(ARGS)
@@ -16,6 +16,9 @@ lint: .venv/.lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: .venv/.docs
+	$(BIN)/mkdocs build --quiet
 
 bench: .venv/.test .venv/peers/.ready
 	$(BIN)/python -m benchmarks $(ARGS)
@@ -41,6 +44,10 @@ $(BIN)/python:
 .venv/.lint: requirements.txt pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[test,lint]'
 	@touch $@ .venv/.test .venv/.app
+
+.venv/.docs: requirements.txt pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[docs]'
+	@touch $@ .venv/.app
 
 # Some libraries that the benchmarks race against need older versions of our own dependencies.
 .venv/peers/.ready: benchmarks/peers.txt | $(BIN)/python

@@ -14,7 +14,7 @@ from ._copula import (
 from ._data import correlations, correlogram, histogram, lines, qq
 from ._diagnostics import pit_histogram, spectrum
 from ._extremes import hill, mean_excess, return_levels, tail_qq, tail_stability
-from ._lab import estimates, gaps, panel, rejection_rates, true_spectrum, with_theory
+from ._lab import estimates, gaps, panel, rejection_rates, true_spectrum
 from ._multivariate import dependence_forecast, impulse_responses, moving_dependence
 from ._portfolio import contributions, frontier, scenarios
 from ._risk import backtest, loss_distribution, method_comparison, pairs, traffic_lights
@@ -80,5 +80,4 @@ __all__ = [
     "variogram",
     "volatility_forecast",
     "volatility_history",
-    "with_theory",
 ]

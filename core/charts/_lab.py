@@ -62,7 +62,7 @@ def panel(shown: Panel, height: int = 320) -> go.Figure:
     return chart
 
 
-def with_theory(chart: go.Figure, theory: pd.Series) -> go.Figure:
+def draw_theory(chart: go.Figure, theory: pd.Series) -> go.Figure:
     """Add to a correlogram the values that it tends to in a long series.
 
     Parameters

@@ -31,11 +31,12 @@ from .blocks import (
     warning_blocks,
 )
 from .box_jenkins_study import CRITERIA, Study, Target
-from .diagnostics import checkup_blocks, correlograms, tests_table
+from .diagnostics import checkup_blocks, correlograms
 from .display import summary
 from .one_series import OnSeries, modelled_code
 from .position_risk import PositionRisk
 from .specs import source
+from .tables import table_of_tests
 
 
 def _validation(checkup: Checkup) -> Metric:
@@ -63,7 +64,7 @@ def answer(
             "outcomes.",
         )
 
-    whose = "your model"
+    whose = "the model"
     if study.automatic:
         whose = f"the automatic choice by {CRITERIA[study.criterion]}"
     yield f"For {target.name}, {whose} is {fit.model.label}. {fit.explain_forecast(len(forecast))}"
@@ -126,7 +127,7 @@ def validation(study: Study, checkup: Checkup) -> Iterator[Block]:
     yield from verdict(study.fit, checkup)
     yield Caption(checkup.trust)
     yield from correlograms(study.fit, None, study.target.color, "residuals")
-    yield tests_table(checkup.tests.values(), "Tests of the residuals")
+    yield table_of_tests(checkup.tests.values(), "Tests of the residuals")
 
 
 def fan(study: Study, forecast: pd.DataFrame, checkup: Checkup) -> Iterator[Block]:

@@ -11,8 +11,9 @@ from .._types import Progress
 from ..diagnostics import Stationarity
 from .blocks import Block, Box, Caption, Chart, Column, Heading, Row, table_of, tabulate
 from .box_jenkins_study import CRITERIA, Study, Target
-from .diagnostics import correlograms, tests_table
+from .diagnostics import correlograms
 from .display import summary
+from .tables import table_of_tests
 
 STAGES = {"before_differencing": "Before differencing", "after_differencing": "After differencing"}
 _DIFFERENCES = {0: "None", 1: "One", 2: "Two"}
@@ -96,7 +97,7 @@ def season_multiplies(target: Target, tests: Sequence[TestResult]) -> bool:
 
 
 def trend_and_season(target: Target, tests: Sequence[TestResult]) -> Iterator[Block]:
-    yield tests_table(tests, "Tests for a trend and a season")
+    yield table_of_tests(tests, "Tests for a trend and a season")
     if target.period == 1:
         yield Caption("Give the length of a season in the sidebar to test it and to split it off.")
 
@@ -141,7 +142,7 @@ def unit_root_tests(result: Stationarity) -> Iterator[Block]:
         "ADF, Phillips-Perron and Zivot-Andrews assume a unit root until shown otherwise; KPSS "
         "assumes stationarity. A p-value below 0.05 rejects the assumption."
     )
-    yield tests_table(result.tests, "Unit-root tests")
+    yield table_of_tests(result.tests, "Unit-root tests")
 
 
 def autocorrelations(study: Study) -> Iterator[Block]:

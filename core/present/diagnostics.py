@@ -1,14 +1,13 @@
 """What is left in a model's residuals, or what a raw series holds."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import asdict, dataclass, field, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
 
 import pandas as pd
 
 from .. import charts, diagnostics
 from .._format import p_value
 from .._notices import Notice, of_fit
-from .._results import TestResult
 from .._types import Progress
 from ..arima import Arima, ArimaFit
 from ..charts._theme import color_of
@@ -21,7 +20,7 @@ from ..diagnostics._wavelet import MAX_RESOLUTION, needs
 from ..garch import Garch, GarchFit
 from ..risk.methods._garch_base import DEFAULT_MODEL
 from ..tvarma import TvArmaFit
-from .blocks import Block, Box, Bullets, Caption, Chart, Heading, Metric, Metrics, Row, Table
+from .blocks import Block, Box, Bullets, Caption, Chart, Heading, Metric, Metrics, Row
 from .box_jenkins_study import Target
 from .display import summary
 from .one_series import TITLES, OnSeries, modelled_code
@@ -74,13 +73,6 @@ class Subject:
         usual, n = residuals.lags(None), residuals.values.size
         finest = max(j for j in range(1, MAX_RESOLUTION + 1) if j == 1 or needs(j) <= n)
         return usual, max(min(120, n // 4), usual), finest
-
-
-def tests_table(tests: Iterable[TestResult], title: str) -> Table:
-    """Its download has the null hypotheses too."""
-    tests = list(tests)
-    whole = pd.DataFrame(map(asdict, tests)).set_index("name")
-    return replace(table_of_tests(tests, title), source=whole)
 
 
 def checkup_blocks(checkup: Checkup, advice: Sequence[str] = ()) -> Iterator[Block]:
@@ -153,7 +145,7 @@ def history(subject: Subject, checkup: Checkup) -> Iterator[Block]:
 def distribution(subject: Subject, checkup: Checkup) -> Iterator[Block]:
     color, z, law = subject.color, subject.standardised.dropna(), subject.tested._checked.law
     tests = [checkup.tests["jarque_bera"], checkup.tests["shapiro_wilk"]]
-    yield tests_table(tests, "Tests of the law")
+    yield table_of_tests(tests, "Tests of the law")
     histogram = charts.histogram(z, "In standard deviations", color, law=law)
     yield Row(
         [
@@ -168,7 +160,7 @@ def distribution(subject: Subject, checkup: Checkup) -> Iterator[Block]:
 
 def all_tests(subject: Subject, checkup: Checkup) -> Iterator[Block]:
     yield from checkup_blocks(checkup)
-    yield tests_table(checkup.tests.values(), "All tests")
+    yield table_of_tests(checkup.tests.values(), "All tests")
 
 
 @summary.register
@@ -176,7 +168,7 @@ def _checkup(checkup: Checkup) -> Iterator[Block]:
     yield Metrics(list(_p_values(checkup)))
     yield checkup.trust
     yield from checkup_blocks(checkup)
-    yield tests_table(checkup.tests.values(), "All tests")
+    yield table_of_tests(checkup.tests.values(), "All tests")
 
 
 @dataclass(frozen=True)

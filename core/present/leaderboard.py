@@ -33,9 +33,9 @@ from .request import Request
 from .scripts import call
 from .section import Section
 from .specs import source
-from .tables import noted, whole
+from .tables import noted, upper_first, whole
 
-LOSS_TITLES = {name: title[0].upper() + title[1:] for name, title in LOSSES.items()}
+LOSS_TITLES = {name: upper_first(title) for name, title in LOSSES.items()}
 
 
 def leader(board: risk.Leaderboard) -> str:

@@ -6,6 +6,7 @@ from typing import Any
 
 from .. import charts, diagnostics
 from .._format import count, number, percent
+from ..charts._lab import draw_theory
 from ..lab import Process, Simulation, Study
 from ..lab._panel import Panel
 from ..lab._process import KINDS
@@ -49,7 +50,7 @@ def correlograms(view: View, with_theory: bool = True) -> Iterator[Block]:
     for name, title in _CORRELOGRAMS.items():
         figure = charts.correlogram(table[name], len(view.values), title)
         if f"{name}_theory" in table:
-            figure = charts.with_theory(figure, table[f"{name}_theory"])
+            figure = draw_theory(figure, table[f"{name}_theory"])
         download = table.filter(regex=f"^{name}") if with_theory else None
         columns.append([Chart(title, figure, download)])
     yield Row(columns)

@@ -3,17 +3,20 @@
 import math
 import re
 from collections.abc import Callable, Iterable
-from dataclasses import replace
+from dataclasses import asdict, replace
 from functools import partial
-from typing import Any
 
 import pandas as pd
 
 from .._format import MISSING, grouped, number, p_value, percent
 from .._results import TestResult
-from .blocks import Table, table_of, tabulate
+from .blocks import Formats, Table, table_of, tabulate
 
 share = partial(percent, decimals=1)
+
+
+def upper_first(text: str) -> str:
+    return text[:1].upper() + text[1:]
 
 
 def whole(value: float) -> str:
@@ -46,20 +49,15 @@ def _statistic(x: float) -> str:
 
 
 def table_of_tests(tests: Iterable[TestResult], title: str = "Tests") -> Table:
-    rows = {
-        test.name: (
-            test.statistic,
-            test.p_value if pd.notna(test.statistic) else math.nan,
-            test.verdict,
-        )
-        for test in tests
+    """Its download has the null hypotheses too."""
+    frame = pd.DataFrame(map(asdict, tests)).set_index("name")
+    columns: Formats = {
+        "statistic": ("Statistic", _statistic),
+        "p_value": ("p-value", p_value),
+        "verdict": ("Verdict", str),
     }
-    table = pd.DataFrame.from_dict(rows, "index")
-    return tabulate(
-        "Test",
-        {"Statistic": (table[0], _statistic), "p-value": (table[1], p_value), "Verdict": table[2]},
-        title,
-    )
+    shown = frame.assign(p_value=frame["p_value"].where(frame["statistic"].notna()))
+    return table_of(shown, title, "Test", columns, source=frame)
 
 
 def parameter_table(
@@ -68,9 +66,9 @@ def parameter_table(
     """The `table` of any fit, with whichever errors and p-values it has."""
     if meaning:
         estimates = estimates.assign(
-            meaning=[meaning(name).capitalize() for name in estimates.index]
+            meaning=[upper_first(meaning(name)) for name in estimates.index]
         )
-    columns: dict[str, tuple[str, Callable[[Any], str]]] = {
+    columns: Formats = {
         "meaning": ("Meaning", str),
         "estimate": ("Estimate", number),
         "std_error": ("Standard error", number),

@@ -164,7 +164,10 @@ ahead = result.fit.forecast(1)['volatility'].iloc[0]
 print(f'Volatility {ahead:.2%}, annualised {yearly * ahead:.1%}')
 """
     if report.backtest:
-        code += "print('Backtest:', result.backtest.status, result.backtest.breaches, 'breaches')\n"
+        code += """run = result.backtest
+print(f'Backtest: {run.status}, {run.breaches} breaches, p-value {run.kupiec.p_value:.3f}')
+print('Basel light:', run.traffic_light.zone)
+"""
     return code
 
 

@@ -62,6 +62,17 @@ _HOLDING_A_LABEL = (
     "p_values",
     "side",
     "tail_of_",
+    "arima_bands",
+    "arima_method",
+    "arima_scale",
+    "arima_scheme",
+    "arima_search",
+    "arima_stage",
+    "criterion",
+    "diagnosed",
+    "drift_beyond",
+    "log",
+    "tails_question",
 )
 _RULES = {
     "Return over VaR": "salmi",

@@ -24,7 +24,7 @@ def test_the_automatic_choice_says_why_prices_are_flat(visitor):
 def test_by_hand_starts_from_the_automatic_model_and_reaches_diagnostics(student, airline):
     assert student.figures == ["432.00", "450.42", "477.24", "Passed"]
     student.set("toggle", "Choose automatically", False)
-    assert "your model is SARIMA(0,1,1)(0,1,1)[12], on logarithms" in student.said()
+    assert "the model is SARIMA(0,1,1)(0,1,1)[12], on logarithms" in student.said()
     student.set("selectbox", "Q", 0).set("slider", "Months ahead", 24).view("Bootstrap")
     fit = arima.Arima((0, 1, 1), (0, 1, 0, 12), box_cox=0).fit(airline)
     assert student.figures[2] == f"{fit.forecast(24)['median'].iloc[-1]:.2f}"

@@ -170,3 +170,36 @@ def test_a_workspace_of_format_1_opens_whole(visitor):
     kinds = "section_|request|model$|table_rows|positions"
     waiting = [name for name in visitor.app.session_state["settings"] if not re.match(kinds, name)]
     assert len(waiting) == 16, waiting
+
+
+def test_a_workspace_of_format_1_with_every_control_changed(visitor):
+    """The figures are those that the release of format 1 showed."""
+    content = (FOLDER / "workspace-1-settings.zip").read_bytes()
+    saved = report.open_workspace(io.BytesIO(content)).settings
+    assert [name for name in saved if re.search(r"^[A-Z]| ", name)] == []
+    visitor.upload(("saved.zip", content))
+    expected = {
+        "overview": ["2.48%", "5.00%", "12.5%", "Failed"],
+        "data": ["3", "410", "Daily", "Clean"],
+        "box_jenkins": ["2,091.0", "2,092.8", "2,132.7", "Mixed"],
+        "volatility": ["12.4%", "Unclear", "0.4354", "Unclear"],
+        "heavy_tails": ["0.210", "1.00", "22.42", "1.01"],
+        "diagnostics": ["0.655", "0.563", "0.750", "0.004"],
+        "copulas": ["Clayton", "0.42", "62%", "2%"],
+        "dynamic_dependence": ["0.62", "0.68", "2021-05-21", "Scalar BEKK with targeting"],
+        "value_at_risk": ["2.48%", "5.00%", "12.5%", "Failed", "41", "0.424", "4.206", "7.466"],
+        "portfolio": ["2.48%", "5.00%", "0.32%", "Failed"],
+        "simulator": ["1.894", "0.79", "2.92"],
+    }
+    assert {page: visitor.go(page).figures for page in expected} == expected
+
+    def changed():
+        now = report.open_workspace(io.BytesIO(visitor.workspace())).settings
+        return {name for name, value in saved.items() if repr(now[name]) != repr(value)}
+
+    # A control drops a stored value that is not one of its options.
+    assert changed() == set()
+    visitor.go("backtest").click("Run the backtests").see_everything()
+    assert {
+        name for name in changed() if not re.match("view_|section_|tails_question", name)
+    } == set()

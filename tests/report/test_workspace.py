@@ -112,7 +112,7 @@ def changed(content, name, change):
     [
         (
             "workspace.json",
-            lambda old: old.replace(b'"version": 2', b'"version": 3'),
+            lambda old: old.replace(b'"version": 3', b'"version": 4'),
             "newer Quantail",
         ),
         ("workspace.json", lambda old: old.replace(b"0.975", b"0.97"), "settings are not those"),
