@@ -1,6 +1,6 @@
 """Processes with sliders, Monte Carlo studies, a copula gallery, demonstrations and a quiz."""
 
-from core.lab._knobs import Knob
+from core.present.choices import Knob
 from pages.runtime import navigation, workspace
 from pages.views.classroom import lessons, simulate
 from pages.views.classroom.link import Link

@@ -14,9 +14,7 @@ from scipy.special import ndtri
 from .._checks import check_count
 from .._display import Displayed
 from .._types import SeriesLike
-from ..diagnostics._correlation import autocorrelations
-from ..diagnostics._long_run import long_run_covariance
-from ..diagnostics._residuals import lagged, residuals_of
+from ..diagnostics.internal import autocorrelations, lagged, long_run_covariance, residuals_of
 
 
 @dataclass(frozen=True, eq=False)

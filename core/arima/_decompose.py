@@ -8,8 +8,7 @@ import pandas as pd
 from .._checks import check_choice, check_count
 from .._display import Displayed
 from .._types import Array, SeriesLike
-from ..diagnostics._residuals import without_ends
-from ..diagnostics._trend import MAX_PERIOD
+from ..diagnostics.internal import MAX_PERIOD, without_ends
 from ._sample import check_positive, filled, prepared
 
 

@@ -15,7 +15,7 @@ from .._errors import InputError, QuantailError
 from .._format import confidence, count, percent
 from .._results import TestResult, make_test_result
 from .._types import Array, Progress
-from ..diagnostics._long_run import mean_t_statistic
+from ..diagnostics.internal import mean_t_statistic
 from . import _forecast
 from ._fit import ArimaFit
 from ._sample import Sample

@@ -18,7 +18,7 @@ from .._errors import InputError
 from .._format import count, number, p_value
 from .._inference import Scored, numerical_precision
 from .._types import Array
-from ..diagnostics._residuals import Residuals, without_ends
+from ..diagnostics.internal import Residuals, without_ends
 from . import _forecast, _roots, _words
 from ._kalman import Innovations, Polynomials
 from ._sample import Sample

@@ -8,7 +8,7 @@ from dataclasses import KW_ONLY, dataclass
 from .._checks import check_between, check_choice, check_count
 from .._errors import InputError
 from .._types import Progress, SeriesLike
-from ..diagnostics._trend import MAX_PERIOD
+from ..diagnostics.internal import MAX_PERIOD
 from ._evaluate import Evaluation, evaluate
 from ._fit import ArimaFit
 from ._sample import MIN_OBSERVATIONS, Sample, differencing, prepared

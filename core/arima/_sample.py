@@ -112,7 +112,9 @@ class Sample:
     def of(cls, series: pd.Series, power: float | None, difference: Array, trend: str) -> "Sample":
         plain = Scale.of(series, power)
         values, integrated = plain.forward(series.to_numpy()), difference.size > 1
-        names = ("mu",) * (trend != "none" and not integrated) + ("drift",) * (trend == "drift")
+        names: tuple[str, ...] = ("mu",) if trend != "none" and not integrated else ()
+        if trend == "drift":
+            names += ("drift",)
         zero = -plain.origin / plain.unit
         centre = float(np.nanmean(values)) if integrated or names else zero
         changes = np.convolve(filled(values - centre), difference, "valid")

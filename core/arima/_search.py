@@ -15,7 +15,7 @@ import numpy as np
 from .._errors import InputError
 from .._optimize import minimize
 from .._types import Array, BoolArray
-from ..diagnostics._residuals import lagged
+from ..diagnostics.internal import lagged
 from . import _kalman
 from ._kalman import Innovations, Polynomials
 from ._likelihood import Problem, climb, expand

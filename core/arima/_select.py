@@ -13,7 +13,7 @@ from .._display import Displayed
 from .._errors import InputError, QuantailError
 from .._parallel import parallel_map
 from .._types import Progress, SeriesLike
-from ..diagnostics._trend import MAX_PERIOD
+from ..diagnostics.internal import MAX_PERIOD
 from . import _roots
 from ._fit import ArimaFit
 from ._model import MAX_ORDER, MAX_SEASONAL_ORDER, Arima

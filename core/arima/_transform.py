@@ -13,7 +13,7 @@ from .._errors import InputError
 from .._parallel import parallel_map
 from .._types import Array, SeriesLike
 from ..diagnostics import kpss, seasonality_test, stationarity
-from ..diagnostics._trend import MAX_PERIOD
+from ..diagnostics.internal import MAX_PERIOD
 from ._decompose import seasonal_strength
 from ._model import Arima
 from ._sample import MIN_OBSERVATIONS, Scale, differenced, filled, prepared

@@ -8,7 +8,7 @@ from .._errors import QuantailError, in_flags
 from .._format import label
 from ..data import Dataset
 from ..report import Request
-from ..report._build import answer
+from ..report.internal import answer
 
 Row = dict[str, Any]
 _WORDS = "string"
@@ -52,16 +52,16 @@ def failed(reason: object) -> Row:
 
 def _figures(task: Task) -> Row:
     report = answer(task.dataset, task.request, None)
-    found, run, periods = report.estimate, report.backtest, report.dataset.periods_per_year
-    average_volatility = found.volatility / float(found._spec.multiples[0])
+    estimate, run, periods = report.estimate, report.backtest, report.dataset.periods_per_year
+    average_volatility = estimate.volatility / float(estimate._spec.multiples[0])
     row = {
         "status": "ok",
-        "observations": found.nobs,
-        "last_date": label(found.returns.index[-1]) if task.dataset.dated else None,
-        "model": found.method.label,
-        "volatility": found.volatility,
+        "observations": estimate.nobs,
+        "last_date": label(estimate.returns.index[-1]) if task.dataset.dated else None,
+        "model": estimate.method.label,
+        "volatility": estimate.volatility,
         "annual_volatility": average_volatility * periods**0.5 if periods else None,
-        **{name: getattr(found, name) for name in ("level", "horizon", "var", "es")},
+        **{name: getattr(estimate, name) for name in ("level", "horizon", "var", "es")},
         "backtest": run.status if run else "none",
         "verdict": report.verdict,
         "warnings": " ".join(dict.fromkeys(report.warnings)),

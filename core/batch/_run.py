@@ -13,7 +13,7 @@ from .._errors import DownloadError, InputError, QuantailError
 from .._types import Progress
 from ..data import Dataset
 from ..report import Request
-from ..report._json import encode
+from ..report.internal import encode
 from ._row import Row, Task, failed, table_of
 from ._sources import Source
 from ._workers import measured

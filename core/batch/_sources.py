@@ -8,10 +8,7 @@ from typing import NamedTuple
 
 from .. import data
 from .._errors import DownloadError, InputError, QuantailError
-from ..data._preview import preview
-from ..data._read import read_each
-from ..data._reader._context import Options
-from ..data._yahoo import ticker_list
+from ..data.internal import Options, preview, read_each, ticker_list
 
 _SUFFIXES = {".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".parquet"}
 Named = tuple[str, data.Dataset | QuantailError]

@@ -6,7 +6,7 @@ import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
 from ..arima import ArimaFit, BoxCox, Decomposition, Evaluation
-from ..lab._theory import Theory
+from ..lab.internal import Theory
 from ._theme import (
     BLUE,
     GREY,

@@ -83,8 +83,7 @@ def density_contours(
     kernel : DataFrame
         The result of `copula.kernel_density`.
     fitted : DataFrame
-        A copula's density times the two normal densities, with the first series' scores as its
-        index and the second's as its columns.
+        The result of `copula.normal_density`.
     names : list of str
         The names of the two series.
     label : str

@@ -5,7 +5,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from ..lab import Study
-from ..lab._panel import Panel
+from ..lab.internal import Panel
 from ._theme import BLUE, GREY, ORANGE, PALETTE, RED, digits_of, faded, figure, line, mark, text
 
 

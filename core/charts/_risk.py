@@ -6,7 +6,7 @@ import plotly.graph_objects as go
 
 from .._format import confidence, percent
 from ..risk import Backtest, RiskEstimate
-from ..risk.backtesting._coverage import BASEL_DAYS, zone_starts
+from ..risk.internal import BASEL_DAYS, zone_starts
 from ._theme import (
     BLUE,
     ES,

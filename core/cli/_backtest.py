@@ -48,7 +48,7 @@ def _refuse_options(context: typer.Context, names: tuple[str, ...], why: str) ->
 
 def _show_record(run: "Backtest", notes: list[str], as_json: bool) -> None:
     from ..present.backtest import answer, results_table
-    from ..report._report import backtest_dict
+    from ..report.internal import backtest_dict
 
     if as_json:
         print(json.dumps({"level": run.level, **backtest_dict(run), "notes": notes}, indent=2))
@@ -58,7 +58,7 @@ def _show_record(run: "Backtest", notes: list[str], as_json: bool) -> None:
 
 def _board_dict(board: "Leaderboard", names: dict[str, str]) -> dict[str, Any]:
     """`names` has the short name of each title."""
-    from ..report._report import backtest_dict, plain
+    from ..report.internal import backtest_dict, plain
 
     first = next(iter(board.runs.values()))
     settings = "level", "horizon", "window", "expanding", "refit_every"
@@ -77,7 +77,7 @@ def _board_dict(board: "Leaderboard", names: dict[str, str]) -> dict[str, Any]:
 
 def _report_flags(context: typer.Context, method: str) -> str:
     """The options with which `quantail report` repeats this method's backtest."""
-    from ..risk.methods._catalog import ON_MODEL
+    from ..risk.internal import ON_MODEL
 
     names = ["level", "horizon", "quantile", "seed"]
     if method in ON_MODEL:
@@ -129,8 +129,7 @@ def backtest(
     from ..present import leaderboard
     from ..present.request import MAX_WINDOW, holding
     from ..report.sections import Leaderboard
-    from ..risk.backtesting._assess import one_record
-    from ..risk.methods._catalog import TITLES, titled
+    from ..risk.internal import TITLES, one_record, titled
 
     if out and out.suffix.lower() != ".csv":
         raise InputError(

@@ -18,12 +18,12 @@ from ._output import check_writable, progress_bar, write
 if TYPE_CHECKING:
     import pandas as pd
 
-    from ..batch._sources import Source
+    from ..batch.internal import Source
 
 
 def _sources(given: dict[str, Any], load: Load, out: Path) -> list["Source"]:
-    from ..batch import _sources as sources
-    from ..data._reader._context import Options
+    from ..batch.internal import sources
+    from ..data.internal import Options
 
     paths, tickers = list(map(Path, given["files"] or ())), given["tickers"]
     overrides = {
@@ -54,7 +54,7 @@ def _sources(given: dict[str, Any], load: Load, out: Path) -> list["Source"]:
 
 def _content(table: "pd.DataFrame", suffix: str) -> bytes:
     from ..present.tables import csv_bytes
-    from ..report._excel import workbook_of
+    from ..report.internal import workbook_of
 
     if suffix == ".parquet":
         table.to_parquet(file := io.BytesIO(), index=False)
@@ -87,9 +87,9 @@ def batch(
     from a file. Run a stopped batch again, and it carries on.
     """
     from .. import cluster
-    from ..batch._run import Batch
-    from ..report._report import plain
-    from ..risk.methods._joint_base import JointMethod
+    from ..batch.internal import Batch
+    from ..report.internal import plain
+    from ..risk.internal import JointMethod
 
     check_writable(out, (".csv", ".xlsx", ".parquet"))
     given = context.params
@@ -121,10 +121,9 @@ def batch(
         rows = table.astype(object).where(table.notna(), None).to_dict("records")
         print(json.dumps({"out": str(out), "resumed": job.resumed, "rows": plain(rows)}, indent=2))
         return
-    print(
-        f"Wrote {out}: {len(table) - len(errors):,} series measured and {len(errors):,} failed."
-        + f" {job.resumed:,} were kept from an earlier run." * bool(job.resumed)
-    )
+    print(f"Wrote {out}: {len(table) - len(errors):,} series measured and {len(errors):,} failed.")
+    if job.resumed:
+        print(f"{job.resumed:,} were kept from an earlier run.")
     for _, row in table.loc[errors.index[:5]].iterrows():
         print(f"Failed: {row['series'] or row['source']}: {row['error']}")
     if job.postponed:

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 def _describe(dataset: "Dataset") -> dict[str, Any]:
     from .._format import label
-    from ..data._facts import extents
+    from ..data.internal import extents
 
     columns = {
         name: column for reading in dataset.readings for name, column in reading.columns.items()

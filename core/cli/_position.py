@@ -96,13 +96,13 @@ def held(
     if file and weights:
         raise InputError("Give --positions or --weights, not both.")
     weights = weights or ("equal" if context.params["series"] else None)
-    found = (
+    chosen = (
         read_positions(file) if file else Positions(_weights(weights, names)) if weights else saved
     )
     if short:
-        found = found or Positions({names[0]: 1.0})
-        return replace(found, sizes={name: -size for name, size in found.sizes.items()})
-    return found
+        chosen = chosen or Positions({names[0]: 1.0})
+        return replace(chosen, sizes={name: -size for name, size in chosen.sizes.items()})
+    return chosen
 
 
 def shocks(texts: list[str]) -> dict[str, float]:
@@ -115,7 +115,7 @@ def shocks(texts: list[str]) -> dict[str, float]:
 def request(context: typer.Context, saved: "Request | None", window: int | None) -> "Request":
     """The question that the options ask, with any saved one for those that were not typed."""
     from ..report import Request
-    from ..risk.methods._base import with_quantile
+    from ..risk.internal import with_quantile
 
     options, asked = context.params, saved or Request(window="auto")
     changes = {name: options[name] for name in given(context, "level", "horizon", "seed")}
@@ -151,8 +151,7 @@ def methods(
 ) -> dict[str, "Method"]:
     """By short name: those asked for, or else the usual ones."""
     from .._checks import check_choice
-    from ..risk.methods._catalog import ON_MODEL, catalog, usual
-    from ..risk.methods._garch_base import DEFAULT_MODEL
+    from ..risk.internal import DEFAULT_MODEL, ON_MODEL, catalog, usual
 
     model = replace(DEFAULT_MODEL, variance=variance, law=law)
     offered = catalog(model, quantile)
@@ -162,9 +161,9 @@ def methods(
         raise InputError(
             f"--variance and --law set a GARCH model, which --method {names[0]} does not use."
         )
-    found = {name: offered[name] for name in names or usual(positions)}
-    copulas = [name for name in found if name.endswith("copula")]
+    chosen = {name: offered[name] for name in names or usual(positions)}
+    copulas = [name for name in chosen if name.endswith("copula")]
     if family != "student" and not copulas:
         raise InputError("--copula goes with --method copula or dynamic-copula.")
     changed: dict[str, Any] = {"family": family}
-    return found | {name: replace(found[name], **changed) for name in copulas}
+    return chosen | {name: replace(chosen[name], **changed) for name in copulas}

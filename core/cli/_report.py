@@ -95,7 +95,7 @@ def report(
     from ..present.blocks import warning_blocks
     from ..present.request import holding
     from ..report import Workspace
-    from ..report._build import stated
+    from ..report.internal import stated
 
     check_writable(out, list(_FORMS))
     if save_workspace and save_workspace.suffix.lower() != ".zip":

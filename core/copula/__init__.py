@@ -16,7 +16,7 @@ from ._families import (
 from ._fit import CopulaFit, fit
 from ._goodness import GoodnessOfFit, goodness_of_fit
 from ._linked import Linked, LinkedFit
-from ._measures import dependence, kernel_density, tail_function
+from ._measures import dependence, kernel_density, normal_density, tail_function
 from ._ranks import pseudo_observations
 from ._select import Selection, select
 
@@ -41,6 +41,7 @@ __all__ = [
     "fit",
     "goodness_of_fit",
     "kernel_density",
+    "normal_density",
     "pseudo_observations",
     "select",
     "tail_function",

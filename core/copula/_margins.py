@@ -11,11 +11,12 @@ from .. import arima, diagnostics
 from .._cached import cached_property
 from .._errors import InputError
 from .._types import Array
-from ..arima import Arima, ArimaFit, _forecast
-from ..arima._kalman import toeplitz
-from ..garch import Garch, GarchFit, _paths
+from ..arima import Arima, ArimaFit
+from ..arima.internal import forecasts, toeplitz
+from ..garch import Garch, GarchFit
+from ..garch.internal import paths
 from ..laws import GeneralizedPareto, Law, Normal
-from ..laws._fit import fit_pareto
+from ..laws.internal import fit_pareto
 
 _TAIL, _GARCH_NEEDS, _EDGE = 0.1, 250, 1e-12
 
@@ -119,8 +120,8 @@ class Margin:
         """The values that follow the sample, from shocks with a row for each path."""
         fit = self.fit
         if isinstance(fit, GarchFit):
-            return _paths.draw(fit._layout, fit._theta, fit._tape, z)[0]
-        view = _forecast.outlook(fit, z.shape[1])
+            return paths.draw(fit._layout, fit._theta, fit._tape, z)[0]
+        view = forecasts.outlook(fit, z.shape[1])
         return view.scale.back(view.centre + view.sigma * z @ toeplitz(view.psi).T)
 
     def effect(self, total: Callable[[Array], Array]) -> Array:

@@ -161,6 +161,17 @@ def kernel_density(u: FrameLike) -> pd.DataFrame:
 
 
 def normal_density(copula: Copula) -> pd.DataFrame:
-    """The copula joined to normal margins, on the same grid."""
+    """The density of a copula joined to normal margins, on the grid of `kernel_density`.
+
+    Parameters
+    ----------
+    copula : Copula
+        Of two series.
+
+    Returns
+    -------
+    DataFrame
+        With the first series' normal scores as its index, and the second's as its columns.
+    """
     z = _grid()
     return _on_grid(np.exp(copula.logpdf(ndtr(z).T) - np.sum(z**2, axis=0) / 2) / (2 * np.pi))

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import expit, ndtr, ndtri, stdtrit
 
 from .._types import Array
-from ..laws._plain import student_log_density
+from ..laws.internal import student_log_density
 
 TINY = 1e-100
 _REACH, _KNOTS = 8.0, 200

@@ -10,7 +10,7 @@ from .._errors import InputError
 from .._format import count
 from .._results import TestResult, make_test_result
 from .._types import Array
-from ..data._facts import lagged_correlations
+from ..data.internal import lagged_correlations
 from ._residuals import Residuals, Subject, residuals_of
 
 

@@ -15,8 +15,7 @@ from .._format import number
 from .._inference import criteria
 from .._types import Array, IntArray, SeriesLike
 from ..laws import Stable, StableFit, fit_stable
-from ..laws._fit import fit_student
-from ..laws._plain import PlainStudent
+from ..laws.internal import PlainStudent, fit_student
 from ._residuals import Subject, residuals_of
 
 MIN_OBSERVATIONS = 100

@@ -22,7 +22,7 @@ from .._checks import (
 from .._display import Displayed
 from .._errors import InputError
 from .._types import Array, SeriesLike
-from ..diagnostics._residuals import Residuals
+from ..diagnostics.internal import Residuals
 from . import _paths
 from . import _recursion as slots
 from ._process import Process

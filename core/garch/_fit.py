@@ -13,7 +13,7 @@ from .._format import count, label, number, p_value, percent
 from .._inference import Precision, Scored
 from .._notices import NOT_CONVERGED, Notice, Rank, by_rank, texts_of, with_rank
 from .._types import Array
-from ..diagnostics._time_of_day import TimeOfDay
+from ..diagnostics.internal import TimeOfDay
 from ._estimate import active_bounds
 from ._filtered import Filtered
 from ._inference import precision
@@ -21,7 +21,7 @@ from ._process import Process
 from ._variants._base import NOT_STATIONARY
 
 _SHORT_SAMPLE = 250
-_WILD_SHOCK = 20
+WILD_SHOCK = 20
 _IMPLAUSIBLE_SHOCK = 10
 
 
@@ -148,7 +148,7 @@ class GarchFit(Filtered, Scored):
                 "The fit is degenerate: its volatility falls to nothing between moves. Do not "
                 "rely on its figures."
             )
-        elif z.max() > _WILD_SHOCK:
+        elif z.max() > WILD_SHOCK:
             texts.append(
                 f"The value for {label(z.idxmax())} is {z.max():,.0f} times its volatility. A "
                 "wrong or stale price can do that, and it distorts the fit and any tail estimate."

@@ -17,7 +17,7 @@ from .._errors import InputError
 from .._format import listing
 from .._types import Array
 from ..laws import Law
-from ..laws._scores import GED
+from ..laws.internal import GED
 from . import _recursion as slots
 from ._likelihood import Sample, new_sample
 from ._recursion import Form

@@ -14,7 +14,7 @@ import numpy as np
 from .._kernel import NO, ZERO, kernel, template_kernel, vector_kernel
 from .._optimize import dot
 from .._types import Array
-from ..laws._scores import log_density, vector_log
+from ..laws.internal import log_density, vector_log
 from ._derivatives import backward, forward
 from ._recursion import LAGS, RESIDUAL, SIGMA, SKEW, START, TAIL, TAPE_ROWS, Form, recurse
 

@@ -10,7 +10,7 @@ import pandas as pd
 from .._checks import as_series, check_between, check_choice, check_count
 from .._errors import InputError, QuantailError
 from .._types import SeriesLike
-from ..laws._innovations import LAWS
+from ..laws.internal import LAWS
 from ._estimate import fit_windows, snap
 from ._filtered import Filtered
 from ._fit import GarchFit

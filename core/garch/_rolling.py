@@ -9,7 +9,7 @@ import numpy as np
 from .._cached import cached_property
 from .._types import Array, BoolArray, IntArray
 from ..laws import Law
-from ..laws._skewed import Skewed
+from ..laws.internal import Skewed
 from . import _paths
 from . import _recursion as slots
 from ._estimate import fit_windows

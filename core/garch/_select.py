@@ -10,7 +10,7 @@ from .._display import Displayed
 from .._errors import InputError, QuantailError
 from .._parallel import parallel_map
 from .._types import Progress, SeriesLike
-from ..laws._innovations import LAWS
+from ..laws.internal import LAWS
 from ._fit import GarchFit
 from ._model import Garch
 from ._variants import VARIANTS

@@ -12,7 +12,7 @@ from .._format import listing
 from .._maximum import Bound
 from ..garch import Garch
 from ..multivariate import Dcc, TseTsui, Var
-from ..multivariate._scalar import estimate
+from ..multivariate.internal import estimate
 from ._published import Published, Row, Run
 
 CITATION = "A. Charpentier (2015), Prévision avec des copules en finance. HAL, hal-01151233."

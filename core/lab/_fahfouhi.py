@@ -14,7 +14,7 @@ import pandas as pd
 
 from .._errors import QuantailError
 from ..tvarma import TvArma
-from ..tvarma._fit import METHODS
+from ..tvarma.internal import METHODS
 from ._engine import resampled_error
 from ._published import Published, Row, Run
 

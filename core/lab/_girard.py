@@ -11,10 +11,7 @@ from scipy.special import ndtr, ndtri
 from .. import copula, data
 from .._types import Array
 from ..arima import Arima
-from ..copula._estimate import Estimator
-from ..copula._families import FAMILIES
-from ..copula._goodness import distance
-from ..copula._ranks import Ranks
+from ..copula.internal import FAMILIES, Estimator, Ranks, distance
 from ._pairs import at_tau
 from ._published import Published, Row, Run, beyond_critical
 

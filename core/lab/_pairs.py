@@ -9,11 +9,11 @@ from scipy.special import ndtri
 
 from .. import copula
 from .._errors import InputError
-from ..copula._families import FAMILIES
-from ..garch import Garch, _paths
-from ..garch._model import layout_of
+from ..copula.internal import FAMILIES
+from ..garch import Garch
+from ..garch.internal import layout_of, paths
 from ..multivariate import Dcc
-from ..multivariate._scalar import Scalar
+from ..multivariate.internal import Scalar
 from ._knobs import Knob
 from ._panel import Panel, cloud
 from ._simulation import (
@@ -98,7 +98,7 @@ def _dcc(n: int, rng: np.random.Generator, a: float, b: float, correlation: floa
         target, np.zeros((1, 2)), math.inf, n, 1, rng
     )
     theta = layout.read({"mu": 0.0, **_MARGIN})
-    returns, _ = _paths.draw(layout, theta, _paths.calm_history(layout, 1.0, 2), shocks[0].T)
+    returns, _ = paths.draw(layout, theta, paths.calm_history(layout, 1.0, 2), shocks[0].T)
     values, model = numbered(dict(zip(_PAIR, returns / 100, strict=True))), Dcc()
     margin = {"mu": 0.0, **_MARGIN, "omega": _MARGIN["omega"] / 1e4}
     truths = [

@@ -9,7 +9,7 @@ from .._cached import cached_property
 from .._checks import check_count
 from .._errors import InputError
 from .._types import Array
-from ..arima import _roots
+from ..arima.internal import roots
 
 _BURN, _UNIT = 1000, 1 - 1e-6
 
@@ -26,7 +26,7 @@ class Theory:
 
     @cached_property
     def _factors(self) -> list[Array]:
-        """In the order of `_roots.PARTS`, each in powers of B."""
+        """In the order of `roots.PARTS`, each in powers of B."""
         factors = []
         for terms, sign, step in (
             (self.ar, -1, 1),
@@ -47,7 +47,7 @@ class Theory:
     @cached_property
     def roots(self) -> pd.DataFrame:
         """The inverse roots: part, root and modulus."""
-        return _roots.table(self._factors)
+        return roots.table(self._factors)
 
     def _largest(self, side: str) -> float:
         return max((size for part, _, size in self.roots.to_numpy() if side in part), default=0.0)

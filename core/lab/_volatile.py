@@ -7,9 +7,7 @@ import numpy as np
 
 from .._errors import InputError
 from ..garch import Garch
-from ..garch._model import layout_of
-from ..garch._process import Process, sample_path
-from ..garch._variants import VARIANTS
+from ..garch.internal import VARIANTS, Process, layout_of, sample_path
 from ._knobs import Knob
 from ._panel import Panel
 from ._simulation import (

@@ -11,7 +11,7 @@ import numpy as np
 
 from .._kernel import vector_kernel
 from .._types import Array
-from ..laws._plain import student_log_density
+from ..laws.internal import student_log_density
 
 _BLOCK_CELLS = 2_000_000
 

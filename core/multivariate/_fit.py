@@ -15,7 +15,7 @@ from .._format import label, listing
 from .._maximum import Estimated
 from .._types import Array, FrameLike
 from ..garch import GarchFit
-from ..garch._fit import _WILD_SHOCK
+from ..garch.internal import WILD_SHOCK
 from ._dynamics import Dynamics, Run, deviations, normalised
 from ._scales import Scales, level_columns
 
@@ -280,7 +280,7 @@ class CovarianceFit(FilteredCovariance, Estimated):
                 "meant for returns."
             )
         for name, sizes in self.std_residuals.abs().items():
-            if sizes.max() > _WILD_SHOCK:
+            if sizes.max() > WILD_SHOCK:
                 texts.append(
                     f"{name} moved by {sizes.max():,.0f} times its volatility on "
                     f"{label(sizes.idxmax())}. If that is a wrong price, mend it: it weakens the "

@@ -11,7 +11,7 @@ from .._errors import InputError
 from .._maximum import Bound, Optimum, Problem
 from .._types import Array, FrameLike
 from ..garch import Garch
-from ..garch._model import MIN_OBSERVATIONS
+from ..garch.internal import MIN_OBSERVATIONS
 from ._dynamics import Dynamics
 from ._fit import CovarianceFit
 from ._scalar import Scalar, estimate

@@ -10,7 +10,7 @@ from .._checks import as_frame, check_between, check_choice, check_count, genera
 from .._errors import InputError
 from .._parallel import parallel_map
 from .._types import Array, FrameLike, Progress
-from ..copula._measures import MEASURES
+from ..copula.internal import MEASURES
 
 MAX_WINDOW, _USUAL_DATES = 2000, 200
 

@@ -13,8 +13,8 @@ from .._errors import InputError
 from .._format import count, listing
 from .._parallel import parallel_map
 from .._types import Array, FrameLike
-from ..garch import Garch, GarchFit, _paths
-from ..garch._filtered import Filtered
+from ..garch import Filtered, Garch, GarchFit
+from ..garch.internal import paths
 
 MAX_SERIES = 100
 
@@ -141,7 +141,7 @@ class Scales:
     def unfold(self, x: Array) -> dict[str, pd.DataFrame]:
         """Paths of each series, from shocks of shape (paths, horizon, series)."""
         parts = [
-            _paths.draw(fit._layout, fit._theta, fit._tape, x[:, :, j])[0] if fit else x[:, :, j]
+            paths.draw(fit._layout, fit._theta, fit._tape, x[:, :, j])[0] if fit else x[:, :, j]
             for j, fit in enumerate(self.latest)
         ]
         values, index = (

@@ -11,7 +11,7 @@ from .._errors import InputError, QuantailError
 from .._parallel import parallel_map
 from .._types import FrameLike, Progress
 from ..garch import Garch
-from ..garch._model import MIN_OBSERVATIONS
+from ..garch.internal import MIN_OBSERVATIONS
 from ._bekk import MOST_SERIES, Bekk
 from ._factors import Factor, PrincipalComponents
 from ._fit import CovarianceFit

@@ -20,7 +20,7 @@ from .._format import count, label, listing
 from .._parallel import parallel_map
 from .._results import SIGNIFICANCE, TestResult, make_test_result
 from .._types import Array, FrameLike, IntArray
-from ..copula._ranks import Ranks
+from ..copula.internal import Ranks
 from ..diagnostics import ljung_box
 from ._scales import as_returns, level_columns
 

@@ -19,8 +19,7 @@ from .._format import confidence, percent
 from .._notices import texts_of
 from .._types import Array, FrameLike
 from ..risk import Historical, JointFiltered, Method, Normal, PeaksOverThreshold
-from ..risk._position import as_position
-from ..risk.methods._base import Shared, StaticMethod, quantile_rule
+from ..risk.internal import Shared, StaticMethod, as_position, quantile_rule
 from . import _solvers
 from ._positions import check_names
 from ._solvers import Box

@@ -12,12 +12,22 @@ from .._errors import InputError, QuantailError
 from .._parallel import parallel_map
 from .._types import Array, Progress
 from ..risk import MonteCarlo, Normal, RiskEstimate, RiskMetrics
-from ..risk._estimate import outlook_or_stand_in
-from ..risk.methods._base import Shared, live, quantile_rule
-from ..risk.methods._garch_base import DEFAULT_MODEL, ahead, sound_fit, within_reach
-from ..risk.methods._joint import Joint
-from ..risk.methods._links import Days, Spherical
-from ..risk.methods._shapes import STANDARD_NORMAL, empirical_var_es, tail_needs
+from ..risk.internal import (
+    DEFAULT_MODEL,
+    STANDARD_NORMAL,
+    Days,
+    Joint,
+    Shared,
+    Spherical,
+    ahead,
+    empirical_var_es,
+    live,
+    outlook_or_stand_in,
+    quantile_rule,
+    sound_fit,
+    tail_needs,
+    within_reach,
+)
 
 _MEASURES = ("var", "es")
 _MOST_CELLS = 5_000_000

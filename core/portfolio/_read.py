@@ -11,13 +11,27 @@ from .._checks import check_choice
 from .._errors import InputError
 from .._format import listing
 from .._types import Array, IntArray
-from ..data._reader._cells import NUMBER, TEXT, Column, Grid, matches
-from ..data._reader._context import MAX_SERIES, Context, Options
-from ..data._reader._numbers import NumberReader
-from ..data._reader._sheets import grid_of, read_parquet, read_workbook
-from ..data._reader._source import Source, format_of, load, name_of
-from ..data._reader._table import Table, TableColumn
-from ..data._reader._text import read_text
+from ..data.internal import (
+    MAX_SERIES,
+    NUMBER,
+    TEXT,
+    Column,
+    Context,
+    Grid,
+    NumberReader,
+    Options,
+    Source,
+    Table,
+    TableColumn,
+    format_of,
+    grid_of,
+    load,
+    matches,
+    name_of,
+    read_parquet,
+    read_text,
+    read_workbook,
+)
 from ._positions import KINDS, Positions, from_rows
 
 _HEADERS = {

@@ -15,11 +15,18 @@ from .._format import count, label, percent
 from .._notices import Rank, texts_of
 from .._types import SeriesLike
 from ..risk import CopulaMonteCarlo
-from ..risk._position import Position, Weights, as_position
-from ..risk.methods._base import Shared
-from ..risk.methods._copula import ELLIPTICAL, unit_scores
-from ..risk.methods._garch_base import ahead
-from ..risk.methods._links import EDGE, Spherical, root
+from ..risk.internal import (
+    EDGE,
+    ELLIPTICAL,
+    Position,
+    Shared,
+    Spherical,
+    Weights,
+    ahead,
+    as_position,
+    root,
+    unit_scores,
+)
 from ._positions import Positions, check_names
 
 _DRAWS = 20_000

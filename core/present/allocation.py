@@ -11,8 +11,7 @@ from .._errors import InputError
 from .._format import confidence, count, grouped, listing, number, percent
 from .._types import Progress
 from ..portfolio import Mandate
-from ..portfolio._allocate import OBJECTIVES, QUANTILE_TITLES, Market
-from ..portfolio._frontier import sample_point
+from ..portfolio.internal import OBJECTIVES, QUANTILE_TITLES, Market, sample_point
 from .blocks import Block, Chart, Column, Formats, Table, table_of, tabulate, warning_blocks
 from .position_risk import PositionRisk
 from .scripts import call
@@ -108,9 +107,10 @@ class Allocation(_OnMandate):
         return f"""{self._preamble(report)}
 returns = returns.iloc[-{report._request._length}:]
 for objective in {source(list(OBJECTIVES))}:
-    found = portfolio.allocate(returns, objective, mandate)
-    print(objective, found.weights.round(3).to_dict())
-    print(f'VaR {{found.var:.2%}}; with a loan of {{found.borrowed:.1%}}, {{found.final_var:.2%}}')
+    allocation = portfolio.allocate(returns, objective, mandate)
+    print(objective, allocation.weights.round(3).to_dict())
+    print(f'VaR {{allocation.var:.2%}}; with a loan of {{allocation.borrowed:.1%}},', end=' ')
+    print(f'{{allocation.final_var:.2%}}')
 print(portfolio.frontier(returns, {self.risk!r}, mandate).round(3).to_string())"""
 
     def _sentence(self, report: PositionRisk, best: portfolio.Allocation) -> str:

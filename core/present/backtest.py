@@ -10,7 +10,7 @@ from .. import charts, risk
 from .._format import count, label, p_value, percent
 from .._notices import Rank, with_rank
 from .._types import Progress
-from ..risk.methods._joint_base import RELINK, JointMethod
+from ..risk.internal import RELINK, JointMethod
 from .blocks import Block, Box, Chart, Heading, Metric, Metrics, Table, table_of
 from .display import summary
 from .position_risk import PositionRisk

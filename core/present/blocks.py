@@ -163,7 +163,7 @@ def _with_equal_decimals(values: pd.Series, texts: list[str]) -> list[str]:
     return [equal.get(row, text) for row, text in enumerate(texts)]
 
 
-def tabulate(heading: str, columns: Mapping[str, Column], title: str = "", **options: Any) -> Table:
+def tabulate(heading: str, columns: Mapping[str, Column], title: str, **options: Any) -> Table:
     """A table whose rows are named under `heading`, with the other `options` of `Table`.
 
     Each column is text, or values with the function that writes one. They share one index.

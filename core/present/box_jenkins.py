@@ -1,7 +1,7 @@
 """A Box-Jenkins model: its estimates, checks and forecast."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
 import pandas as pd
@@ -12,7 +12,7 @@ from .._format import count, label, number, percent
 from .._notices import Notice, of_fit
 from .._types import Progress
 from ..arima import Arima, ArimaFit
-from ..arima._words import meaning
+from ..arima.internal import meaning
 from ..data import Dataset
 from ..diagnostics import Checkup
 from . import box_jenkins_steps as steps
@@ -144,8 +144,7 @@ def fan(study: Study, forecast: pd.DataFrame, checkup: Checkup) -> Iterator[Bloc
 
 
 def forecasts(study: Study, forecast: pd.DataFrame) -> Iterator[Block]:
-    table = tables.forecast_table(forecast, study.target.write)
-    yield replace(table, title="Forecasts", source=forecast)
+    yield tables.forecast_table(forecast, study.target.write)
 
 
 def _errors_table(evaluation: arima.Evaluation, write: Callable[[float], str]) -> Table:

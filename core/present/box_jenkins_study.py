@@ -12,7 +12,7 @@ from .._errors import InputError
 from .._format import count, listing, number, percent
 from .._notices import Notice, of_fit
 from .._types import Progress
-from ..charts._theme import color_of
+from ..charts.internal import color_of
 from ..data import Dataset
 from .one_series import TITLES, modelled
 from .request import MAX_WINDOW

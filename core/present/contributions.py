@@ -12,7 +12,7 @@ from .. import charts, portfolio, risk
 from .._format import listing, number, percent
 from .._notices import Rank, with_rank
 from .._types import Progress
-from ..risk.methods._catalog import TITLES, catalog, model_under, short_name
+from ..risk.internal import TITLES, catalog, model_under, short_name
 from . import value_at_risk
 from .blocks import Block, Caption, Chart, Column, Metric, Metrics, Table, tabulate
 from .position_risk import PositionRisk

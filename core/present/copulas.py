@@ -13,11 +13,8 @@ from .._checks import check_choice
 from .._format import count, label, listing, number, p_value, percent
 from .._notices import Notice, of_fit
 from .._types import Progress
-from ..copula._describe import describe, joint_extremes
-from ..copula._families import FAMILIES
-from ..copula._measures import normal_density
-from ..copula._select import CRITERIA
-from ..copula._vine import Vine
+from ..copula import normal_density
+from ..copula.internal import CRITERIA, FAMILIES, Vine, describe, joint_extremes
 from ..data import Dataset
 from . import several_series
 from .blocks import (

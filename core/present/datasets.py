@@ -9,11 +9,11 @@ import pandas as pd
 from .. import charts, laws
 from .._errors import InputError
 from .._format import count, label, number, percent
-from ..arima._sample import MIN_OBSERVATIONS as ARIMA_OBSERVATIONS
-from ..charts._theme import color_of
-from ..data import Dataset, _facts
-from ..data._preview import preview as preview
-from ..garch._model import MIN_OBSERVATIONS as GARCH_OBSERVATIONS
+from ..arima.internal import MIN_OBSERVATIONS as ARIMA_OBSERVATIONS
+from ..charts.internal import color_of
+from ..data import Dataset
+from ..data.internal import facts as _facts
+from ..garch.internal import MIN_OBSERVATIONS as GARCH_OBSERVATIONS
 from .blocks import Block, Caption, Chart, Heading, Metric, Metrics, Row, table_of, warning_blocks
 from .digits import every_digit
 from .display import summary

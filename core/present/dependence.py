@@ -12,7 +12,7 @@ from .. import multivariate as mv
 from .._format import count, label, listing, number, percent
 from .._notices import Notice, of_fit
 from .._types import Progress
-from ..charts._theme import color_of, yearly
+from ..charts.internal import color_of, yearly
 from ..data import Dataset
 from ..garch import Garch
 from . import autoregression, dynamic_copulas, several_series

@@ -10,15 +10,19 @@ from .._format import p_value
 from .._notices import Notice, of_fit
 from .._types import Progress
 from ..arima import Arima, ArimaFit
-from ..charts._theme import color_of
+from ..charts.internal import color_of
 from ..data import Dataset
 from ..diagnostics import Checkup
-from ..diagnostics._arch import shocks
-from ..diagnostics._checkup import PORTMANTEAUS
-from ..diagnostics._residuals import Residuals, residuals_of
-from ..diagnostics._wavelet import MAX_RESOLUTION, needs
+from ..diagnostics.internal import (
+    MAX_RESOLUTION,
+    PORTMANTEAUS,
+    Residuals,
+    needs,
+    residuals_of,
+    shocks,
+)
 from ..garch import Garch, GarchFit
-from ..risk.methods._garch_base import DEFAULT_MODEL
+from ..risk.internal import DEFAULT_MODEL
 from ..tvarma import TvArmaFit
 from .blocks import Block, Box, Bullets, Caption, Chart, Heading, Metric, Metrics, Row
 from .box_jenkins_study import Target

@@ -1,7 +1,7 @@
 """Do the dynamics drift? An ARMA model of one series whose coefficients move."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -12,12 +12,10 @@ from .._format import number, p_value, percent
 from .._notices import Notice, of_fit
 from .._results import TestResult
 from .._types import Progress
-from ..charts._theme import BLUE
+from ..charts.internal import BLUE
 from ..data import Dataset
 from ..tvarma import TvArmaFit
-from ..tvarma._fit import METHODS
-from ..tvarma._futures import BEYOND
-from ..tvarma._model import INNOVATIONS
+from ..tvarma.internal import BEYOND, INNOVATIONS, METHODS
 from . import tables
 from .blocks import Block, Box, Caption, Chart, Metric, Metrics, Row, Table, table_of
 from .diagnostics import correlograms
@@ -206,7 +204,7 @@ def forecast_chart(
 
 def forecast_table(ahead: pd.DataFrame, form: str) -> Iterator[Block]:
     write = percent if form == "returns" else partial(number, digits=5)
-    yield replace(tables.forecast_table(ahead, write), title="Forecast", source=ahead)
+    yield tables.forecast_table(ahead, write)
 
 
 def forecast_of(fit: TvArmaFit, form: str, horizon: int, beyond: str) -> pd.DataFrame:

@@ -7,7 +7,7 @@ import pandas as pd
 from .. import charts, copula
 from .._parallel import parallel_map
 from .._types import Progress
-from ..copula._families import FAMILIES
+from ..copula.internal import FAMILIES
 from ..multivariate import CopulaPath, DccCopula, DynamicCopulaFit, LatentCopula, PattonCopula
 from .blocks import Block, Caption, Chart, Heading, table_of, warning_blocks
 from .several_series import SCORE_COLUMNS, parameters

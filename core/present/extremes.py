@@ -8,9 +8,7 @@ import pandas as pd
 from .. import charts, risk
 from .._format import confidence, count, number, percent
 from .._notices import Rank, with_rank
-from ..risk._window import AUTO, Window
-from ..risk.methods._garch_base import GarchMethod
-from ..risk.methods._pareto_tail import MIN_EXTREMES
+from ..risk.internal import AUTO, MIN_EXTREMES, GarchMethod, Window
 from .blocks import Block, Caption, Chart, Metric, Metrics, Row, table_of
 from .position_risk import PositionRisk
 from .request import MAX_WINDOW

@@ -15,7 +15,7 @@ from .._errors import InputError
 from .._format import count, number, percent
 from .._notices import Notice, of_fit
 from .._types import Progress
-from ..charts._theme import BLUE
+from ..charts.internal import BLUE
 from ..data import Dataset
 from ..diagnostics import HeavyTails
 from ..laws import StableFit

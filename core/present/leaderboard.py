@@ -11,9 +11,7 @@ from .._format import confidence, count, listing, number, p_value, percent
 from .._notices import Notice, Rank, with_rank
 from .._types import Progress
 from ..data import Dataset
-from ..risk._window import Window
-from ..risk.backtesting._losses import LOSSES
-from ..risk.methods._catalog import named, titled, usual
+from ..risk.internal import LOSSES, Window, named, titled, usual
 from . import backtest
 from .blocks import (
     Block,

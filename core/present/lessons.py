@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from .._format import confidence, percent
 from ..lab import Demonstration, Gallery, Question
-from ..lab._simulation import View
+from ..lab.internal import View
 from .blocks import (
     Block,
     Box,

@@ -14,10 +14,10 @@ from .._types import Progress
 from ..data import Dataset
 from ..garch import GarchFit
 from ..portfolio import Contributions, Holdings, contributions
-from ..portfolio._contributions import components
+from ..portfolio.internal import components
 from ..risk import Backtest, Interval, RiskEstimate, compare
-from ..risk._interval import intervals as bootstrap
-from ..risk.methods._base import Shared
+from ..risk.internal import Shared
+from ..risk.internal import intervals as bootstrap
 from .blocks import Column
 from .request import Request
 

@@ -9,10 +9,16 @@ from .._format import listing
 from ..data import Dataset
 from ..portfolio import Holdings, Positions
 from ..risk import FilteredHistorical, Method
-from ..risk._window import AUTO, Window, auto_length, check_length, first_length
-from ..risk.methods._catalog import around
-from ..risk.methods._filtered import checked_method
-from ..risk.methods._shapes import check_quantile_rule
+from ..risk.internal import (
+    AUTO,
+    Window,
+    around,
+    auto_length,
+    check_length,
+    check_quantile_rule,
+    checked_method,
+    first_length,
+)
 
 MAX_WINDOW = 20_000
 

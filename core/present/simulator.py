@@ -6,11 +6,9 @@ from typing import Any
 
 from .. import charts, diagnostics
 from .._format import count, number, percent
-from ..charts._lab import draw_theory
+from ..charts.internal import draw_theory
 from ..lab import Process, Simulation, Study
-from ..lab._panel import Panel
-from ..lab._process import KINDS
-from ..lab._simulation import Truth, View
+from ..lab.internal import PROCESS_KINDS, Panel, Truth, View
 from .blocks import (
     Block,
     Caption,
@@ -57,7 +55,7 @@ def correlograms(view: View, with_theory: bool = True) -> Iterator[Block]:
 
 
 def about(process: Process) -> Iterator[Block]:
-    yield KINDS[process.name].about
+    yield PROCESS_KINDS[process.name].about
 
 
 def _metrics(drawn: Simulation) -> Iterator[Metric]:

@@ -35,7 +35,9 @@ def source(value: Any) -> str:
         )
     if isinstance(value, list | tuple):
         items = ", ".join(map(source, value))
-        return f"[{items}]" if isinstance(value, list) else f"({items}{',' * (len(value) == 1)})"
+        if isinstance(value, list):
+            return f"[{items}]"
+        return f"({items},)" if len(value) == 1 else f"({items})"
     return repr(value.item() if isinstance(value, np.generic) else value)
 
 

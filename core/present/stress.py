@@ -10,7 +10,7 @@ from .._errors import QuantailError
 from .._format import count, label, percent
 from .._types import Progress
 from ..portfolio import Scenario
-from ..risk.methods._copula import ELLIPTICAL
+from ..risk.internal import ELLIPTICAL
 from .blocks import Block, Box, Chart, Column, Table, tabulate, warning_blocks
 from .position_risk import PositionRisk
 from .scripts import call

@@ -10,7 +10,7 @@ import pandas as pd
 
 from .._format import MISSING, grouped, number, p_value, percent
 from .._results import TestResult
-from .blocks import Formats, Table, table_of, tabulate
+from .blocks import Formats, Table, table_of
 
 share = partial(percent, decimals=1)
 
@@ -86,4 +86,5 @@ def forecast_table(table: pd.DataFrame, write: Callable[[float], str]) -> Table:
         "upper_80": "80% to",
         "upper_95": "95% to",
     }
-    return tabulate("For", {title: (table[name], write) for name, title in titles.items()})
+    columns: Formats = {name: (title, write) for name, title in titles.items()}
+    return table_of(table, "Forecast and its bands", "For", columns)

@@ -10,11 +10,10 @@ from .._calendar import frequency
 from .._format import MISSING, confidence, count, label, money, percent
 from .._notices import Rank, texts_of
 from .._types import Progress
-from ..charts._theme import BLUE
-from ..garch._variants._base import meaning
+from ..charts.internal import BLUE
+from ..garch.internal import meaning
 from ..risk import RiskEstimate
-from ..risk._interval import no_interval
-from ..risk.methods._joint_base import JointMethod
+from ..risk.internal import JointMethod, no_interval
 from .blocks import Block, Box, Bullets, Caption, Chart, Column, Metric, Metrics, Table, tabulate
 from .display import summary
 from .position_risk import PositionRisk

@@ -12,12 +12,11 @@ from .._calendar import frequency
 from .._format import count, number, p_value, percent
 from .._notices import Notice, Rank, texts_of
 from .._types import Progress
-from ..charts._theme import BLUE
+from ..charts.internal import BLUE
 from ..data import Dataset
 from ..garch import Filtered, Garch, GarchFit, Selection
-from ..garch._variants._base import meaning
-from ..risk.methods._base import moving
-from ..risk.methods._garch_base import DEFAULT_MODEL
+from ..garch.internal import meaning
+from ..risk.internal import DEFAULT_MODEL, moving
 from .blocks import Block, Box, Caption, Chart, Heading, Metric, Metrics, table_of
 from .diagnostics import checkup_blocks
 from .display import summary

@@ -7,9 +7,9 @@ from .. import arima, copula, diagnostics, multivariate, risk, tvarma
 
 def first_page() -> None:
     returns = 0.01 * np.random.default_rng(0).standard_t(5, 300)
-    found = risk.estimate(returns, horizon=2, paths=1000)
-    assert found.fit is not None
-    found.fit.forecast(1)
+    estimate = risk.estimate(returns, horizon=2, paths=1000)
+    assert estimate.fit is not None
+    estimate.fit.forecast(1)
 
 
 def other_pages() -> None:

@@ -12,10 +12,16 @@ from ..garch import GarchFit
 from ..portfolio import Positions
 from ..present.registry import DEFAULT
 from ..present.request import MAX_WINDOW, Request, holding
-from ..risk._window import AUTO, FORECASTS, Span, Window
-from ..risk.backtesting._disagreement import disagreement
-from ..risk.methods._filtered import checked_method
-from ..risk.methods._garch_base import DEFAULT_MODEL, sound_fit
+from ..risk.internal import (
+    AUTO,
+    DEFAULT_MODEL,
+    FORECASTS,
+    Span,
+    Window,
+    checked_method,
+    disagreement,
+    sound_fit,
+)
 from ._report import Report
 from .sections import Section
 

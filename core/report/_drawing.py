@@ -115,7 +115,8 @@ def _figure(chart: go.Figure) -> Figure:
     for trace in chart.data:
         if trace.visible != "legendonly":
             drawn = _draw(axes, trace, below)
-            legend += [(drawn, _words(trace.name))] * (trace.showlegend is not False)
+            if trace.showlegend is not False:
+                legend.append((drawn, _words(trace.name)))
         below = trace
     for shape in layout.shapes:
         axes.axvline(shape.x0, color=shape.line.color, linestyle="--", linewidth=1.2)

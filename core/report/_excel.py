@@ -65,7 +65,7 @@ class _Sheet:
 
     def cell(self, column: int, exact: object, shown: str, **style: Any) -> None:
         if isinstance(exact, datetime) and exact.year > 1900:  # Excel has no earlier dates
-            pattern = "yyyy-mm-dd" + " hh:mm:ss" * (len(shown) > 10)
+            pattern = "yyyy-mm-dd hh:mm:ss" if len(shown) > 10 else "yyyy-mm-dd"
             self.sheet.write_datetime(
                 self.row,
                 column,

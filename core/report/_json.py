@@ -31,7 +31,7 @@ _PACKAGES = (
 @cache
 def _kinds() -> dict[str, type]:
     """The public specifications, by the names that a script uses. Results have no equality."""
-    found = {}
+    kinds = {}
     for package in _PACKAGES:
         module = import_module(f"..{package}", __package__)
         for name in module.__all__:
@@ -41,8 +41,8 @@ def _kinds() -> dict[str, type]:
                 and dataclasses.is_dataclass(kind)
                 and kind.__eq__ is not object.__eq__
             ):
-                found[spec_name(kind)] = kind
-    return found
+                kinds[spec_name(kind)] = kind
+    return kinds
 
 
 def encode(value: Any) -> Any:

@@ -21,8 +21,7 @@ from .._display import Displayed
 from .._errors import InputError
 from .._types import Progress
 from ..data import Dataset, Reading
-from ..data._reader._context import MAX_BYTES, MAX_UNPACKED_BYTES, check_size
-from ..data._reader._source import Source, load, name_of
+from ..data.internal import MAX_BYTES, MAX_UNPACKED_BYTES, Source, check_size, load, name_of
 from ..present.registry import DEFAULT, chosen
 from ..present.request import Request
 from ..present.tables import csv_bytes

@@ -22,7 +22,7 @@ from .._errors import InputError
 from .._format import confidence, count, percent
 from .._notices import Notice, Rank, by_rank, texts_of, with_rank
 from .._types import Array, Progress, SeriesLike
-from ..diagnostics._time_of_day import MIN_DAYS, TimeOfDay, days_covered, is_intraday
+from ..diagnostics.internal import MIN_DAYS, TimeOfDay, days_covered, is_intraday
 from ..garch import GarchFit
 from ._horizon import RiskSpec, check_joint_paths, usual_paths
 from ._interval import Interval, intervals, no_interval

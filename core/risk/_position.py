@@ -15,7 +15,7 @@ from .._format import listing, percent
 from .._notices import Notice, Rank
 from .._time_axis import time_axis
 from .._types import Array, IntArray, SeriesLike
-from ..diagnostics._peg import peg_evidence
+from ..diagnostics.internal import peg_evidence
 
 Weights: TypeAlias = float | Sequence[float] | Mapping[str, float] | pd.Series | Array | None
 

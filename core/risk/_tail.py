@@ -14,7 +14,7 @@ from .._display import Displayed
 from .._errors import InputError
 from .._inference import Precision, numerical_precision
 from .._types import Array, IntArray, SeriesLike
-from ..diagnostics._tails import hill
+from ..diagnostics.internal import hill
 from ..laws import GeneralizedPareto
 from ._position import Weights, as_position
 from .methods._pareto_tail import MIN_EXTREMES, ParetoTail, shape_doubts

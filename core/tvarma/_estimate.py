@@ -8,7 +8,7 @@ import numpy as np
 
 from .._maximum import Bound, Optimum, Problem
 from .._types import Array
-from ..laws._stable_fit import ALPHA_LIMITS, shape_bounds
+from ..laws.internal import ALPHA_LIMITS, shape_bounds
 from ._layout import Layout
 from ._sample import Sample
 from ._student import TAIL_LIMITS, first_fit

@@ -20,8 +20,7 @@ from .._inference import Scored
 from .._parallel import parallel_map
 from .._results import TestResult, make_test_result
 from .._types import Array, IntArray
-from ..diagnostics._residuals import Residuals
-from ..diagnostics._tails import clustered
+from ..diagnostics.internal import Residuals, clustered
 from ..laws import Normal
 from ._estimate import Estimate
 from ._futures import futures

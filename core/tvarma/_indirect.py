@@ -12,7 +12,7 @@ from .._errors import InputError
 from .._notices import NOT_CONVERGED
 from .._parallel import parallel_map
 from .._types import Array, Progress
-from ..laws._stable_fit import MOST_BETA
+from ..laws.internal import MOST_BETA
 from ._estimate import Estimate, from_student, least_alpha, student_tail
 from ._layout import largest_roots
 from ._sample import Sample, paths, shocks_needed

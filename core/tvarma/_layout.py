@@ -13,10 +13,7 @@ from .._errors import InputError
 from .._format import listing
 from .._types import Array
 from ..laws import Normal, Stable
-from ..laws._plain import PlainStudent
-from ..laws._stable import standard_draws
-from ..laws._stable_fit import log_density
-from ..laws._zolotarev import skew_shift
+from ..laws.internal import PlainStudent, skew_shift, stable_log_density, standard_draws
 
 if TYPE_CHECKING:
     from ._model import TvArma
@@ -110,7 +107,7 @@ class Layout:
             )
         return PlainStudent(shape["nu"]) if self.model.innovations == "t" else Normal()
 
-    def log_density(self, free: Array, shocks: Array) -> Array:
+    def stable_log_density(self, free: Array, shocks: Array) -> Array:
         """For a search: a stable one comes from a table, wherever that is accurate."""
         if self.model.innovations != "stable":
             return (
@@ -120,7 +117,7 @@ class Layout:
             )
         alpha, beta = (self._shape(free)[name] for name in ("alpha", "beta"))
         exact = self.model.beta in (-1, 1) or (self.model.alpha or 1) < 0.9
-        return log_density(
+        return stable_log_density(
             shocks / ROOT_HALF - (skew_shift(alpha, beta) if beta else 0), alpha, beta, exact
         ) - math.log(ROOT_HALF)
 

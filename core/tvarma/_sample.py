@@ -11,7 +11,7 @@ from .._calendar import with_gaps
 from .._checks import as_series
 from .._errors import InputError
 from .._types import Array, BoolArray, SeriesLike
-from ..diagnostics._residuals import without_ends
+from ..diagnostics.internal import without_ends
 from ._layout import Curves, Layout
 from ._recursion import residuals, unfold
 

@@ -11,7 +11,7 @@ import numpy as np
 from .._kernel import kernel
 from .._optimize import invert
 from .._types import Array, BoolArray
-from ..laws._plain import PlainStudent
+from ..laws.internal import PlainStudent
 from ._recursion import sensitivities
 from ._sample import Sample
 

@@ -8,7 +8,7 @@ from typing import TypeVar, cast
 
 import streamlit as st
 
-from core._types import Progress
+from core.present.formats import Progress
 from core.present.warm import first_page, other_pages
 from pages.runtime import state, turns
 

@@ -1,7 +1,7 @@
 """Putting a saved workspace in place of the visitor's own."""
 
+from core.present.choices import DEFAULT_MODEL
 from core.report import Workspace
-from core.risk.methods._garch_base import DEFAULT_MODEL
 from pages.runtime import state, workspace
 from pages.widgets import position, risk_method
 

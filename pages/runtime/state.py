@@ -47,8 +47,8 @@ def load(new: data.Dataset, saved: Mapping[str, Any] | None = None) -> None:
     session = st.session_state
     if saved is None:
         lasting = {
-            name: found
-            for name, found in session.get("settings", {}).items()
+            name: setting
+            for name, setting in session.get("settings", {}).items()
             if not name.endswith(_OF_DATA)
         }
         widgets = {name for name in session.get("widgets", ()) if not name.endswith(_OF_DATA)}
@@ -96,7 +96,7 @@ def _lasting(part: object) -> object:
 def key(name: str, *depends_on: Hashable) -> str:
     """The name of a setting that starts afresh with each load of data and each `depends_on`."""
     digest = hashlib.sha256(repr(_lasting(depends_on)).encode()).hexdigest()[:10]
-    return name + f"_{digest}" * bool(depends_on) + _OF_DATA
+    return f"{name}_{digest}{_OF_DATA}" if depends_on else name + _OF_DATA
 
 
 def widget_key(name: str) -> str:

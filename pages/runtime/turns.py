@@ -44,7 +44,7 @@ def job(*, patient: bool) -> Iterator[Callable[[], None]]:
             time.sleep(0.02)
         since = time.monotonic()
 
-    with _among(_jobs, *[_patient] * patient):
+    with _among(_jobs, _patient) if patient else _among(_jobs):
         yield give_way
 
 

@@ -42,10 +42,10 @@ def add_report_section(section: sections.Section) -> None:
 
 
 def report_section(key: str) -> sections.Section:
-    found: sections.Section = state.value(_section_key(key), SECTIONS[key])
-    if isinstance(found, sections.Allocation | sections.WalkForward) and found.mandate:
-        return replace(found, mandate=replace(found.mandate, level=request().level))
-    return found
+    section: sections.Section = state.value(_section_key(key), SECTIONS[key])
+    if isinstance(section, sections.Allocation | sections.WalkForward) and section.mandate:
+        return replace(section, mandate=replace(section.mandate, level=request().level))
+    return section
 
 
 def chosen_sections() -> tuple[sections.Section, ...]:
@@ -70,8 +70,8 @@ def code(*parts: str) -> None:
 
 def workspace() -> Workspace:
     settings = {
-        name: found
-        for name, found in state.settings().items()
+        name: setting
+        for name, setting in state.settings().items()
         if name not in ("pasted", "view_source") and not name.startswith("option_")
     }
     stages = {"source": state.source(), "original": state.original()}

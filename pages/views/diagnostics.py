@@ -4,9 +4,9 @@ import streamlit as st
 
 from core.data import Dataset
 from core.diagnostics import Checkup
+from core.present.choices import DEFAULT_MODEL
 from core.present.diagnostics import Subject
 from core.report.sections import Diagnostics
-from core.risk.methods._garch_base import DEFAULT_MODEL
 from pages.runtime import state
 from pages.views.box_jenkins import settings
 from pages.widgets import checks, model

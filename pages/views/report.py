@@ -33,18 +33,18 @@ def pick_sections() -> tuple[Section, ...]:
 
 def written(report: Report, chosen: Sequence[Section]) -> Document:
     slow = any(one._slow and one not in report._later for one in chosen)
-    found = jobs.run(
+    document = jobs.run(
         ("document", report.estimate._outlook, report.holdings.positions, chosen),
         "Writing the report",
         partial(report._document, chosen),
         button="Write the report" if slow else None,
         kernels=jobs.warm_the_rest,
     )
-    if found is None:
+    if document is None:
         st.caption("These sections take several seconds or more, so they wait for the button.")
         raise navigation.Waiting
-    blocks.warnings(found.left_out)
-    return found
+    blocks.warnings(document.left_out)
+    return document
 
 
 def downloads(report: Report, chosen: Sequence[Section]) -> None:

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import asdict
 from functools import partial
 from typing import Any, TypeVar
 
@@ -10,11 +9,8 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from core import TestResult
-from core._format import MISSING
-from core._notices import Notice, Rank, by_rank, texts_of
-from core.charts._theme import color_of
 from core.present.blocks import (
+    GRAVE_TITLE,
     Block,
     Box,
     Bullets,
@@ -28,7 +24,9 @@ from core.present.blocks import (
     Row,
     Table,
 )
-from core.present.tables import csv_bytes, table_of_tests
+from core.present.choices import color_of
+from core.present.formats import MISSING, Notice, Rank, by_rank, texts_of
+from core.present.tables import csv_bytes
 from core.report import Report
 from core.report.sections import Section
 from pages.runtime import jobs, state
@@ -65,9 +63,7 @@ def bullets(texts: Sequence[str]) -> str:
 def grave_notices(notices: Sequence[Notice]) -> None:
     """Those that may make the figures wrong."""
     if texts := texts_of(by_rank(notices), Rank.DATA, Rank.KIND, Rank.MODEL):
-        st.warning(
-            f"**These figures may be wrong.**\n\n{bullets(texts)}", icon=":material/warning:"
-        )
+        st.warning(f"**{GRAVE_TITLE}.**\n\n{bullets(texts)}", icon=":material/warning:")
     if texts_of(notices, Rank.KIND):
         kind.buttons()
 
@@ -101,10 +97,6 @@ def warnings(texts: Sequence[str]) -> None:
         st.warning(bullets(texts), icon=":material/info:")
 
 
-def verdict(report: Report) -> None:
-    outcome(report.backtest.status if report.backtest else None, report.verdict)
-
-
 def outcome(status: str | None, text: str) -> None:
     show, icon = {"passed": (st.success, "check_circle"), "failed": (st.error, "cancel")}.get(
         status or "", (st.warning, "help")
@@ -129,27 +121,6 @@ def download(frame: pd.DataFrame, name: str, label: str = "Download CSV", key: s
         icon=":material/download:",
         help="Every figure at full precision.",
     )
-
-
-def table(
-    shown: pd.DataFrame | Table, name: str, exact: pd.DataFrame | None = None, *, wrap: bool = False
-) -> None:
-    """Text to show, and `exact` (or itself) to download. A long table scrolls, or may `wrap`."""
-    notes: Sequence[str] = ()
-    if isinstance(shown, Table):
-        exact, notes = shown.exact if exact is None else exact, shown.notes
-        shown = shown.shown
-    if wrap or len(shown) <= _STATIC_ROWS:
-        st.table(
-            shown.reset_index().map(plain).rename(columns=plain),
-            border="horizontal",
-            hide_index=True,
-        )
-    else:
-        st.dataframe(shown)
-    if notes:
-        st.caption(bullets(notes))
-    download(shown if exact is None else exact, name)
 
 
 def _file_name(title: str) -> str:
@@ -222,14 +193,14 @@ def draw(blocks: Iterable[Block], name: str = "") -> None:
 def section(report: Report, chosen: Section, button: str | None = None) -> None:
     name = (chosen, report.estimate._outlook, report.holdings.positions)
     waits = button if chosen not in report._later else None
-    found = jobs.run(
+    drawn = jobs.run(
         name,
         "Computing",
         lambda progress: list(chosen._blocks(report, progress)),
         button=waits,
         kernels=jobs.warm_the_rest,
     )
-    draw(found or (), chosen.key)
+    draw(drawn or (), chosen.key)
 
 
 def editor(
@@ -260,14 +231,9 @@ def editor(
     )
 
 
-def tests(results: Iterable[TestResult], name: str) -> None:
-    results = list(results)
-    table(table_of_tests(results), name, pd.DataFrame(map(asdict, results)).set_index("name"))
-
-
 def choice(
     label: str,
-    options: Mapping[str, str] | Sequence[str],
+    options: Mapping[str, str],
     key: str,
     help: str,
     first: int = 0,
@@ -278,19 +244,18 @@ def choice(
 
     `options` has the label of each key. A workspace stores the key, so a label can be reworded.
     """
-    labels = options if isinstance(options, Mapping) else {name: name for name in options}
-    options = list(labels)
+    keys = list(options)
     picked = st.segmented_control(
         label,
-        options,
-        default=options[first],
-        format_func=labels.__getitem__,
+        keys,
+        default=keys[first],
+        format_func=options.__getitem__,
         required=True,
         **state.kept(key),
         help=help,
         label_visibility="collapsed" if hidden else "visible",
     )
-    return picked or options[first]
+    return picked or keys[first]
 
 
 def option(label: str, options: Mapping[str, str], help: str, key: str) -> str:
@@ -304,7 +269,7 @@ def option(label: str, options: Mapping[str, str], help: str, key: str) -> str:
     )
 
 
-def tabs(name: str, labels: Mapping[str, str] | Sequence[str], first: int = 0) -> str:
+def tabs(name: str, labels: Mapping[str, str], first: int = 0) -> str:
     """Tabs of which only the open one is computed, and which survive a page switch."""
     return choice("View", labels, f"view_{name}", "", first, hidden=True)
 

@@ -1,7 +1,7 @@
 """The "How it works" texts, in Markdown with LaTeX."""
 
 from core.garch import Garch
-from core.garch._model import layout_of
+from core.present.choices import layout_of
 
 RISK = r"""
 With $L$ the loss as a share of the value and $c$ the level, **Value at Risk** is the quantile of

@@ -2,8 +2,7 @@
 
 import streamlit as st
 
-from core.data._reader._context import KINDS
-from core.data._reader._kind import Kind
+from core.present.choices import KINDS, Kind
 from pages.runtime import state
 
 _OTHER: dict[Kind, Kind] = {"prices": "levels", "returns": "levels", "levels": "prices"}

@@ -4,11 +4,8 @@ import streamlit as st
 
 from core.data import Dataset
 from core.garch import Garch, GarchFit
-from core.garch._model import IN_MEAN_LABELS
-from core.garch._variants import VARIANTS
-from core.laws._innovations import LAWS
 from core.present import volatility
-from core.risk.methods._garch_base import DEFAULT_MODEL
+from core.present.choices import DEFAULT_MODEL, IN_MEAN_LABELS, LAWS, VARIANTS
 from pages.runtime import jobs, state
 
 _MOST_LAGS = 5

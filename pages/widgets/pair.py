@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import streamlit as st
 
-from core._notices import Notice
 from core.data import Dataset
+from core.present.formats import Notice
 from core.present.several_series import data_notices
 from pages.runtime import state
 

@@ -7,9 +7,8 @@ import streamlit as st
 
 from core import InputError
 from core.portfolio import Positions
-from core.portfolio._positions import DEFAULT_VALUE, from_rows
+from core.present.choices import DEFAULT_VALUE, ON_MODEL, from_rows
 from core.report import Report
-from core.risk.methods._catalog import ON_MODEL
 from pages.runtime import state
 from pages.widgets.markdown import plain
 
@@ -132,9 +131,9 @@ def pick_positions(given: Positions | None = None) -> tuple[Positions | None, st
         positions = _priced(given or (table_positions() if tabled else Positions(weights)))
         unit = dataset.select(list(positions.on(dataset).weights))._frequency.unit
     except InputError as error:
-        st.session_state["position_fault"] = str(error) + " Mend it on the Portfolio page." * (
-            tabled and not given
-        )
+        st.session_state["position_fault"] = str(error)
+        if tabled and not given:
+            st.session_state["position_fault"] += " Mend it on the Portfolio page."
         return None, dataset._frequency.unit
     if tabled or not given:
         state.put(state.key("positions"), (positions, None if tabled else tuple(dataset.names)))

@@ -6,13 +6,11 @@ import pandas as pd
 import streamlit as st
 
 from core import risk
-from core._checks import MAX_HORIZON
 from core.portfolio import Positions
+from core.present.choices import AUTO, JointMethod, Window, with_quantile
+from core.present.formats import MAX_HORIZON
 from core.present.request import MAX_WINDOW
 from core.report import Report, Request, Workspace
-from core.risk._window import AUTO, Window
-from core.risk.methods._base import with_quantile
-from core.risk.methods._joint_base import JointMethod
 from pages.runtime import jobs, navigation, state, workspace
 from pages.widgets import blocks
 from pages.widgets.position import checked, pick_positions, pick_value

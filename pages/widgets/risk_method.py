@@ -6,13 +6,19 @@ from typing import Any
 import streamlit as st
 
 from core import risk
-from core.copula._families import FAMILIES
 from core.garch import Garch
-from core.risk._window import AUTO, Window
-from core.risk.methods._base import ReadsQuantile
-from core.risk.methods._catalog import ON_MODEL, TITLES, catalog, short_name
-from core.risk.methods._copula import ELLIPTICAL
-from core.risk.methods._garch_base import DEFAULT_MODEL
+from core.present.choices import (
+    AUTO,
+    DEFAULT_MODEL,
+    ELLIPTICAL,
+    FAMILIES,
+    ON_MODEL,
+    TITLES,
+    ReadsQuantile,
+    Window,
+    catalog,
+    short_name,
+)
 from pages.runtime import state
 
 # For each method, its settings: the label, the range, the step, the help, and the factor shown.

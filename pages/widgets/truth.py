@@ -4,13 +4,13 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from core import lab
-from core._calendar import frequency
 from core.arima import Arima
 from core.garch import Garch
-from core.lab._simulation import Truth
 from core.laws import Stable
 from core.multivariate import Dcc
 from core.present import simulator
+from core.present.choices import Truth
+from core.present.formats import frequency
 from core.tvarma import TvArma
 from pages.runtime import navigation, state
 from pages.views.box_jenkins import settings

@@ -13,7 +13,7 @@ from ..._cached import cached_property
 from ..._checks import check_between
 from ..._errors import InputError
 from ..._types import Array
-from ...laws._plain import student_log_density
+from ...laws.internal import student_log_density
 from .._base import MAX_DIM, Copula
 from .._numerics import Unit, quadrature, student_scores
 

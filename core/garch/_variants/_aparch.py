@@ -9,7 +9,7 @@ from ..._errors import InputError
 from ..._kernel import inline_kernel
 from ..._types import Array
 from ...laws import Law
-from ...laws._innovations import power_moments
+from ...laws.internal import power_moments
 from ._base import POSITIVE_OMEGA, Bound, News, Terms, Variant, at_most_one, between, non_negative
 
 APARCH = 4

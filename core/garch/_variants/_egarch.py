@@ -12,7 +12,7 @@ import numpy as np
 from ..._kernel import inline_kernel
 from ..._types import Array
 from ...laws import Law
-from ...laws._innovations import partial_moment
+from ...laws.internal import partial_moment
 from ._base import Bound, News, Terms, Variant, at_most_one, non_negative
 
 EGARCH = 2

@@ -6,7 +6,7 @@ from ..._errors import InputError
 from ..._kernel import inline_kernel
 from ..._types import Array
 from ...laws import Law
-from ...laws._innovations import partial_moment
+from ...laws.internal import partial_moment
 from ._base import POSITIVE_OMEGA, Bound, News, Terms, Variant, at_most_one, non_negative
 
 GJR = 1

@@ -10,7 +10,7 @@ from scipy.special import ndtr, stdtr
 from ..._checks import check_choice
 from ..._types import Array
 from ...copula import CopulaFit
-from ...copula._numerics import Unit, student_scores
+from ...copula.internal import Unit, student_scores
 from .._scalar import Scalar, estimate
 from .._student import nu_of
 from ._fit import DynamicCopula, Motion

@@ -15,11 +15,8 @@ from ..._errors import InputError
 from ..._maximum import Estimated, Optimum
 from ..._types import Array, FrameLike
 from ...copula import CopulaFit, LinkedFit
-from ...copula._base import MAX_DIM, MAX_TAU
-from ...copula._estimate import Estimator
-from ...copula._fit import fitted
-from ...copula._ranks import as_uniform
-from ...garch._model import MIN_OBSERVATIONS
+from ...copula.internal import MAX_DIM, MAX_TAU, Estimator, as_uniform, fitted
+from ...garch.internal import MIN_OBSERVATIONS
 
 
 class Future(Protocol):

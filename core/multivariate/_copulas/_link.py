@@ -15,12 +15,7 @@ from ..._errors import InputError
 from ..._maximum import Bound
 from ..._types import Array
 from ...copula import Copula, CopulaFit, Student
-from ...copula._base import MAX_TAU
-from ...copula._estimate import Estimator
-from ...copula._families import FAMILIES
-from ...copula._families._elliptical import Elliptical
-from ...copula._families._one_parameter import OneParameter
-from ...copula._numerics import Unit
+from ...copula.internal import FAMILIES, MAX_TAU, Elliptical, Estimator, OneParameter, Unit
 from ._fit import DynamicCopula
 
 REACH = 6.0

@@ -9,7 +9,7 @@ from scipy.special import ndtr
 from ..._checks import check_choice
 from ..._errors import InputError
 from ..._results import TestResult, make_test_result
-from ...diagnostics._long_run import mean_t_statistic
+from ...diagnostics.internal import mean_t_statistic
 
 if TYPE_CHECKING:
     from ._backtest import Backtest

@@ -15,7 +15,7 @@ from ..._errors import InputError, QuantailError
 from ..._format import confidence
 from ..._parallel import parallel_map
 from ..._types import BoolArray, IntArray, Progress, SeriesLike
-from ...diagnostics._time_of_day import TimeOfDay
+from ...diagnostics.internal import TimeOfDay
 from .._horizon import RiskSpec
 from .._position import Position, Weights, as_position
 from .._window import MAX_LENGTH, Span, Window

@@ -10,7 +10,7 @@ from ..._checks import check_count
 from ..._format import confidence
 from ..._types import Array
 from ...laws import GeneralizedExtremeValue
-from ...laws._fit import fit_maxima
+from ...laws.internal import fit_maxima
 from ._base import MIN_OBSERVATIONS, Outlook, Shared, StaticMethod
 from ._pareto_tail import MIN_EXTREMES, TAIL, shape_doubts
 from ._shapes import Empirical, Shape

@@ -11,10 +11,8 @@ from scipy.special import ndtri
 from ... import copula
 from ..._checks import check_choice
 from ..._types import Array
-from ...copula._base import MAX_DIM
-from ...copula._families import FAMILIES
-from ...copula._numerics import student_scores
-from ...multivariate._scales import as_returns
+from ...copula.internal import FAMILIES, MAX_DIM, student_scores
+from ...multivariate.internal import as_returns
 from ._base import Method
 from ._joint_base import JointMethod, Laws, Linked, dcc_link
 from ._links import Quantiles, Sampled, Spherical

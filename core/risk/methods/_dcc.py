@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..._errors import InputError
 from ...garch import Garch
-from ...multivariate._scales import MAX_SERIES, as_returns
+from ...multivariate.internal import MAX_SERIES, as_returns
 from ._base import Method
 from ._joint_base import JointMethod, Laws, Linked, dcc_link
 from ._parametric import Parametric

@@ -12,9 +12,8 @@ from ..._errors import InputError, QuantailError
 from ..._format import count
 from ..._notices import Notice, Rank
 from ..._types import Array, IntArray
-from ...garch import Filtered, Garch, GarchFit, _paths
-from ...garch._fit import has_collapsed
-from ...garch._rolling import Refits, refitted
+from ...garch import Filtered, Garch, GarchFit
+from ...garch.internal import Refits, has_collapsed, paths, refitted
 from ...laws import Law
 from .._position import Position
 from ._base import STALE, Attempt, Degenerate, Method, Outlook, Shared, Windows, live, moving
@@ -78,7 +77,7 @@ def _unfold(draw: Callable[[Array], tuple[Array, Array]], shocks: Array) -> Arra
 
 def ahead(run: Filtered) -> tuple[float, float, Callable[[Array], Array]]:
     """The next mean and volatility, and what turns shocks into the returns that follow."""
-    draw = partial(_paths.draw, run._layout, run._theta, run._tape)
+    draw = partial(paths.draw, run._layout, run._theta, run._tape)
     mean, sigma = (float(part[0, 0]) for part in draw(np.zeros((1, 1))))
     return mean, sigma, partial(_unfold, draw)
 

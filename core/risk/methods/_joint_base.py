@@ -14,9 +14,9 @@ from ..._notices import by_series, of_fit
 from ..._parallel import parallel_map
 from ..._types import Array, BoolArray, IntArray
 from ...garch import GarchFit
-from ...garch._rolling import Refits, Step
+from ...garch.internal import Refits, Step
 from ...laws import Law
-from ...multivariate._scalar import estimate
+from ...multivariate.internal import estimate
 from .._position import Position
 from ._base import Attempt, Method, Outlook, Shared, Windows, live, quantile_rule
 from ._garch_base import OnModel, ahead, refits, sound_fit, stale_notices, within_reach

@@ -11,7 +11,7 @@ from scipy.special import ndtr, ndtri, stdtr
 from ..._types import Array
 from ...copula import Copula
 from ...laws import Law
-from ...multivariate._scalar import Scalar
+from ...multivariate.internal import Scalar
 
 Seed = tuple[int, int]
 EDGE = 1e-12

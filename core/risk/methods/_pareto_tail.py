@@ -10,7 +10,7 @@ from ..._errors import InputError
 from ..._format import confidence, count, percent
 from ..._types import Array
 from ...laws import GeneralizedPareto
-from ...laws._fit import XI_LIMITS, fit_pareto
+from ...laws.internal import XI_LIMITS, fit_pareto
 from ._base import MIN_OBSERVATIONS
 from ._shapes import Empirical, Shape
 

@@ -11,7 +11,7 @@ from ..._cached import cached_property
 from ..._checks import check_choice
 from ..._types import Array
 from ...laws import Law, Normal
-from ...laws._plain import PlainStudent
+from ...laws.internal import PlainStudent
 
 _POINTS = 20_000
 QUANTILE_RULES = {"unbiased": "the unbiased quantile", "linear": "R's linear quantile"}

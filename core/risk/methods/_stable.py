@@ -9,7 +9,7 @@ from ... import laws
 from ..._errors import QuantailError
 from ..._notices import of_fit
 from ..._types import Array
-from ...laws._stable_lattice import LEAST_ALPHA, quick_fit, quick_var_es
+from ...laws.internal import LEAST_ALPHA, quick_fit, quick_var_es
 from .._position import Position
 from ._base import Outlook, Shared, StaticMethod
 from ._shapes import Shape

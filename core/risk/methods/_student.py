@@ -3,8 +3,7 @@
 from dataclasses import dataclass
 
 from ..._types import Array
-from ...laws._fit import fit_student
-from ...laws._plain import PlainStudent
+from ...laws.internal import PlainStudent, fit_student
 from ._base import Outlook, StaticMethod
 from ._shapes import OfStudent
 

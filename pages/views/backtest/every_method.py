@@ -5,9 +5,9 @@ import streamlit as st
 from core import risk
 from core.data import Dataset
 from core.present import backtest, leaderboard
+from core.present.choices import TITLES, catalog, titled, usual
 from core.present.request import MAX_WINDOW, holding
 from core.report.sections import Leaderboard
-from core.risk.methods._catalog import TITLES, catalog, titled, usual
 from pages.runtime import jobs, navigation, state, workspace
 from pages.widgets import blocks, position, question, risk_method
 

@@ -7,9 +7,9 @@ from typing import Any
 import streamlit as st
 
 from core import AmbiguousInputError, data, risk
-from core._format import confidence
 from core.present import backtest
-from core.risk.backtesting._assess import one_record
+from core.present.choices import one_record
+from core.present.formats import confidence
 from pages.runtime import navigation, state
 from pages.views.backtest import every_method
 from pages.widgets import blocks, question

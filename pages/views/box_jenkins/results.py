@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import pandas as pd
 import streamlit as st
 
-from core._notices import Notice
 from core.present import box_jenkins
 from core.present.box_jenkins_study import Study
+from core.present.formats import Notice
 from core.report.sections import BoxJenkins
 from pages.runtime import jobs, state
 from pages.widgets import blocks, checks

@@ -7,8 +7,8 @@ from streamlit.delta_generator import DeltaGenerator
 
 from core import arima
 from core.data import Dataset
-from core.diagnostics._trend import MAX_PERIOD
 from core.present.box_jenkins_study import CRITERIA, Study, Target, rhythm_of, usual_season
+from core.present.choices import MAX_PERIOD
 from core.report.sections import BoxJenkins
 from pages.runtime import jobs, state, workspace
 

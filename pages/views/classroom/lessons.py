@@ -3,9 +3,8 @@
 import streamlit as st
 
 from core import lab
-from core.lab._gallery import LEVEL, MARGINS, TAU
-from core.lab._knobs import Knob
 from core.present import lessons
+from core.present.choices import LEVEL, MARGINS, TAU, Knob
 from pages.runtime import jobs
 from pages.views.classroom.link import Link
 from pages.widgets import blocks

@@ -6,8 +6,8 @@ from typing import Any
 import streamlit as st
 
 from core import InputError
-from core._format import listing
-from core.lab._knobs import Knob
+from core.present.choices import Knob
+from core.present.formats import listing
 from pages.runtime import state
 from pages.widgets import blocks
 

@@ -3,9 +3,8 @@
 import streamlit as st
 
 from core import data, lab
-from core.lab._knobs import Knob
-from core.lab._replicate import MIN_REPLICATIONS, SOURCES
 from core.present import replications
+from core.present.choices import MIN_REPLICATIONS, SOURCES, Knob
 from pages.runtime import jobs, navigation, state
 from pages.views.classroom.link import Link
 from pages.widgets import blocks

@@ -3,9 +3,8 @@
 import streamlit as st
 
 from core import lab
-from core.lab._knobs import Knob
-from core.lab._process import KINDS, MIN_LENGTH
 from core.present import simulator
+from core.present.choices import MIN_LENGTH, PROCESS_KINDS, Knob
 from pages.runtime import jobs, navigation
 from pages.views.classroom.link import Link
 from pages.widgets import blocks, truth
@@ -27,7 +26,7 @@ _AT_ONCE = 50_000  # values in all; a larger study waits for its button
 def _pick(link: Link) -> tuple[lab.Process, int, int]:
     with st.sidebar:
         name = link.control(_PROCESS)
-        process = lab.Process(name, link.controls(KINDS[name].knobs, name))
+        process = lab.Process(name, link.controls(PROCESS_KINDS[name].knobs, name))
         return process, link.control(_LENGTH), link.seed()
 
 

@@ -6,8 +6,8 @@ from importlib.util import find_spec
 import streamlit as st
 
 from core import copula
-from core.copula._families import FAMILIES
 from core.present import copulas
+from core.present.choices import FAMILIES
 from core.present.tables import table_of_tests
 from pages.runtime import jobs, navigation, state
 from pages.views.copulas.choice import Study

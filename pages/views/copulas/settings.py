@@ -7,12 +7,10 @@ import streamlit as st
 
 from core.arima import Arima
 from core.copula import Linked, LinkedFit
-from core.copula._fit import METHOD_LABELS
-from core.copula._select import CRITERIA
 from core.data import Dataset
 from core.garch import Garch
+from core.present.choices import CRITERIA, DEFAULT_MODEL, METHOD_LABELS
 from core.present.several_series import changes
-from core.risk.methods._garch_base import DEFAULT_MODEL
 from pages.runtime import jobs, state
 from pages.widgets import blocks
 from pages.widgets.pair import pick_pair

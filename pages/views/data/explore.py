@@ -4,8 +4,8 @@ import pandas as pd
 import streamlit as st
 
 from core import data
-from core._format import label
 from core.present import datasets
+from core.present.formats import label
 from pages.runtime import navigation, state
 from pages.widgets import blocks
 

@@ -5,7 +5,7 @@ from datetime import date
 import streamlit as st
 
 from core import data
-from core.data._yahoo import INTERVALS, PRESETS
+from core.present.choices import INTERVALS, PRESETS
 from pages.runtime import navigation, state
 from pages.views.data import uploads
 from pages.widgets import blocks

@@ -5,8 +5,8 @@ from datetime import date
 import streamlit as st
 
 from core import data
-from core._format import count
 from core.present import datasets
+from core.present.formats import count
 from pages.runtime import navigation, state
 from pages.views.data import uploads
 from pages.widgets import blocks

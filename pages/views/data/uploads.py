@@ -10,9 +10,9 @@ from typing import Any, cast
 import streamlit as st
 
 from core import AmbiguousInputError, InputError, data
-from core.data._reader._context import CHOICES
 from core.present import datasets
-from core.report._workspace import is_workspace, open_workspace
+from core.present.choices import CHOICES, preview
+from core.report import is_workspace, open_workspace
 from pages.runtime import opening, state
 from pages.widgets import blocks
 from pages.widgets.markdown import plain
@@ -147,7 +147,7 @@ def outcome() -> None:
         st.error(plain(f"{upload.error} {kept}"), icon=":material/error:")
     if upload.error:
         at_fault = next((s for s in upload.open() if f"{s.name}: " in str(upload.error)), None)
-        if at_fault and (text := datasets.preview(at_fault)):
+        if at_fault and (text := preview(at_fault)):
             blocks.caption(f"{at_fault.name} begins:")
             st.code(text, language=None)
 

@@ -3,8 +3,8 @@
 import streamlit as st
 
 from core import multivariate as mv
-from core.multivariate._var import MAX_ORDER
 from core.present import autoregression
+from core.present.choices import MAX_ORDER
 from pages.runtime import state
 from pages.views.dynamic_dependence.study import Study
 from pages.widgets import blocks

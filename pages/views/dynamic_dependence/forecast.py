@@ -4,8 +4,8 @@ import pandas as pd
 import streamlit as st
 
 from core import multivariate as mv
-from core._checks import MAX_HORIZON
 from core.present import dependence
+from core.present.formats import MAX_HORIZON
 from pages.runtime import jobs, state
 from pages.views.dynamic_dependence.copulas import linked
 from pages.views.dynamic_dependence.study import Study

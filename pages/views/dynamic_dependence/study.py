@@ -9,8 +9,7 @@ from core import InputError
 from core import multivariate as mv
 from core.data import Dataset
 from core.garch import Garch
-from core.multivariate._bekk import MOST_SERIES
-from core.multivariate._select import usual_models
+from core.present.choices import MOST_SERIES, usual_models
 from core.present.dependence import STABILITY_REPLICATIONS, Dependence, answer
 from core.present.several_series import changes
 from pages.runtime import jobs, state

@@ -3,8 +3,8 @@
 import streamlit as st
 
 from core import multivariate as mv
-from core._format import label
 from core.present import dependence
+from core.present.formats import label
 from pages.runtime import jobs, state
 from pages.views.dynamic_dependence.study import Study
 from pages.widgets import blocks

@@ -4,11 +4,10 @@ import pandas as pd
 import streamlit as st
 
 from core import tvarma
-from core._types import Progress
 from core.data import Dataset
 from core.present import drift, heavy_tails
-from core.tvarma._fit import METHODS
-from core.tvarma._model import INNOVATIONS, MAX_DEGREE
+from core.present.choices import INNOVATIONS, MAX_DEGREE, METHODS
+from core.present.formats import Progress
 from pages.runtime import jobs, navigation, state
 from pages.widgets import blocks, checks, truth
 

@@ -4,7 +4,7 @@ import pandas as pd
 import streamlit as st
 
 from core.portfolio import Mandate
-from core.portfolio._allocate import MAX_ASSETS, OBJECTIVES, QUANTILE_TITLES
+from core.present.choices import MAX_ASSETS, OBJECTIVES, QUANTILE_TITLES
 from core.report import Report, sections
 from pages.runtime import navigation, state, workspace
 from pages.widgets import blocks, position

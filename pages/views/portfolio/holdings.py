@@ -7,7 +7,7 @@ import streamlit as st
 
 from core import InputError
 from core.portfolio import read_positions
-from core.portfolio._positions import KINDS
+from core.present.choices import POSITION_KINDS
 from pages.runtime import state
 from pages.widgets import blocks, position
 from pages.widgets.markdown import plain
@@ -60,14 +60,14 @@ def edit() -> None:
         kind = (
             st.segmented_control(
                 "Sizes are",
-                KINDS,
-                default=KINDS[0],
+                POSITION_KINDS,
+                default=POSITION_KINDS[0],
                 required=True,
                 format_func=str.capitalize,
                 help="The numbers stay as typed. Quantities are valued at the latest prices.",
                 **state.kept(position.KIND),
             )
-            or KINDS[0]
+            or POSITION_KINDS[0]
         )
         _upload()
     rows = _first_rows() if rows is None else rows

@@ -7,8 +7,8 @@ import pandas as pd
 import streamlit as st
 
 from core import risk
-from core._checks import MAX_HORIZON
 from core.present import contributions
+from core.present.formats import MAX_HORIZON
 from core.report import Report, sections
 from pages.runtime import jobs, state, workspace
 from pages.widgets import blocks, question

@@ -1,0 +1,7 @@
+"""What the rest of core may use of `multivariate`, beside its exports. It is not public."""
+
+from ._bekk import MOST_SERIES
+from ._scalar import Scalar, estimate
+from ._scales import MAX_SERIES, as_returns
+from ._select import usual_models
+from ._var import MAX_ORDER

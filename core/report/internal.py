@@ -1,0 +1,6 @@
+"""What the rest of core may use of `report`, beside its exports. It is not public."""
+
+from ._build import answer, stated
+from ._excel import workbook_of
+from ._json import encode
+from ._report import backtest_dict, plain
