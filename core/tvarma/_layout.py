@@ -107,7 +107,7 @@ class Layout:
             )
         return PlainStudent(shape["nu"]) if self.model.innovations == "t" else Normal()
 
-    def stable_log_density(self, free: Array, shocks: Array) -> Array:
+    def log_density(self, free: Array, shocks: Array) -> Array:
         """For a search: a stable one comes from a table, wherever that is accurate."""
         if self.model.innovations != "stable":
             return (
