@@ -172,11 +172,7 @@ def evaluate(
     table = pd.DataFrame(np.hstack(list(blocks.values())).T, rows, ["actual", *names])
     if table["actual"].isna().all():
         raise InputError("The later part of the series has no values to compare forecasts with.")
-    unit = frequency(index).unit
-    return Evaluation(
-        level,
-        ends.size - len(blocks),
-        table.dropna(subset="actual"),
-        unit,
-        horizon / float(np.diff(ends).mean()) + 1,
-    )
+    failures = ends.size - len(blocks)
+    overlap = horizon / float(np.diff(ends).mean()) + 1
+    known = table.dropna(subset="actual")
+    return Evaluation(level, failures, known, frequency(index).unit, overlap)

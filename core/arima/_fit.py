@@ -127,9 +127,8 @@ class ArimaFit(Displayed, Scored):
 
     def _published(self, point: Array) -> Array:
         scale, orders, names = self._sample.scale, self.model._orders, self._sample.regressors
-        slopes = scale.unit * point[: len(names)] + [
-            scale.origin * (name == "mu") for name in names
-        ]
+        origins = [scale.origin if name == "mu" else 0.0 for name in names]
+        slopes = scale.unit * point[: len(names)] + origins
         lags = np.concatenate([factor[1:] for factor in orders.factors(point[len(names) : -1])])
         variance = scale.unit**2 * math.exp(point[-1])
         return np.concatenate([slopes, np.where(orders.is_ar, -lags, lags), [variance]])

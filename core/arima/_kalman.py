@@ -96,10 +96,10 @@ def _step_both(cover: Array, left: Array) -> None:
 
 @kernel
 def _filter(
-    columns: Array, left: Array, psi: Array, diffuse: Array, unknown: int, found: Innovations
+    columns: Array, left: Array, psi: Array, diffuse: Array, unknown: int, filtered: Innovations
 ) -> int:
-    """Fill `found`, and return how many of the `unknown` starting values the data never fixed."""
-    errors, variances, state, cover = found
+    """Fill `filtered`, and return how many of the `unknown` starting values were never fixed."""
+    errors, variances, state, cover = filtered
     size = psi.size
     gain, known, settled = np.empty(size), np.empty(size), False
     for t in range(columns.shape[1]):
@@ -121,9 +121,8 @@ def _filter(
                 for i in range(size):
                     for j in range(size):
                         diffuse[i, j] -= weight * gain[i] * gain[j]
-                        cover[i, j] += (variance * gain[i] - known[i]) * gain[j] - gain[i] * known[
-                            j
-                        ]
+                        spread = variance * gain[i] - known[i]
+                        cover[i, j] += spread * gain[j] - gain[i] * known[j]
             elif not settled:
                 left_over = 0.0
                 for i in range(size):
@@ -157,14 +156,14 @@ def run(polynomials: Polynomials, columns: Array) -> Innovations | None:
     stationary = gamma + np.tril(gamma, -1).T - future @ future.T
     # Every path that differencing sends to zero, indexed by its first values.
     paths = summing[:, :unknown] @ toeplitz(difference[:unknown])
-    found = Innovations(
+    filtered = Innovations(
         np.full(columns.shape, np.nan),
         np.full(columns.shape[1], np.nan),
         np.zeros((len(columns), size)),
         summing @ stationary @ summing.T,
     )
-    unfixed = _filter(columns, left, polynomials.psi(size), paths @ paths.T, unknown, found)
-    return None if unfixed else found
+    unfixed = _filter(columns, left, polynomials.psi(size), paths @ paths.T, unknown, filtered)
+    return None if unfixed else filtered
 
 
 def ahead(polynomials: Polynomials, state: Array, cover: Array, steps: int) -> tuple[Array, Array]:

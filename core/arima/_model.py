@@ -72,9 +72,8 @@ class Arima:
     def __post_init__(self) -> None:
         order = _whole("order", self.order, {"p": MAX_ORDER, "d": 2, "q": MAX_ORDER})
         limits = {"P": MAX_SEASONAL_ORDER, "D": 2, "Q": MAX_SEASONAL_ORDER, "s": MAX_PERIOD}
-        seasonal = _whole(
-            "seasonal", (0, 0, 0, 0) if self.seasonal is None else self.seasonal, limits
-        )
+        given = (0, 0, 0, 0) if self.seasonal is None else self.seasonal
+        seasonal = _whole("seasonal", given, limits)
         if any(seasonal[:3]):
             check_count("The period s", seasonal[3], 2, MAX_PERIOD)
         differences = order[1] + seasonal[1]

@@ -1,7 +1,7 @@
 """A series made ready for fitting: on its full calendar, transformed, differenced and rescaled."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -130,9 +130,7 @@ class Sample:
 
     def head(self, size: int) -> "Sample":
         columns = self.columns[:, :size].copy()
-        return Sample(
-            self.series.iloc[:size], self.scale, self.difference, columns, self.regressors
-        )
+        return replace(self, series=self.series.iloc[:size], columns=columns, peaks={})
 
     @cached_property
     def gaps(self) -> int:

@@ -55,11 +55,11 @@ class Orders(NamedTuple):
         """The reverse of `factors`, with no partial autocorrelation above `most`."""
         partials = []
         for factor in factors:
-            found = []
+            backwards = []
             while factor.size > 1:
-                found.append(min(max(-factor[-1], -most), most))
-                factor = (factor + found[-1] * factor[::-1])[:-1] / (1 - found[-1] ** 2)
-            partials += found[::-1]
+                backwards.append(min(max(-factor[-1], -most), most))
+                factor = (factor + backwards[-1] * factor[::-1])[:-1] / (1 - backwards[-1] ** 2)
+            partials += backwards[::-1]
         return np.where(self.is_ar, np.arctanh(partials), partials)
 
     def polynomials(self, free: Array, difference: Array) -> Polynomials:
@@ -91,45 +91,41 @@ class _Degenerate(InputError):
 def innovations(sample: Sample, orders: Orders, free: Array, method: str) -> Innovations:
     polynomials = orders.polynomials(free, sample.difference)
     try:
-        found = _kalman.run(polynomials, sample.columns)
+        filtered = _kalman.run(polynomials, sample.columns)
     except np.linalg.LinAlgError:
         raise _Degenerate from None
-    if found is None:
+    if filtered is None:
         raise InputError(
             "Some season has too few values for a seasonal difference: it is missing almost always."
         )
-    if np.nanmin(found.variances) < 0.999:  # rounding has taken over: none can be below 1
+    if np.nanmin(filtered.variances) < 0.999:  # rounding has taken over: none can be below 1
         raise _Degenerate
     if method == "css":
         left, n = polynomials.left, sample.columns.shape[1]
-        found.errors.fill(np.nan)
-        found.variances[:] = np.where(np.arange(n) < left.size - 1, np.nan, 1.0)
-        for errors, column in zip(found.errors, sample.columns, strict=True):
+        filtered.errors.fill(np.nan)
+        filtered.variances[:] = np.where(np.arange(n) < left.size - 1, np.nan, 1.0)
+        for errors, column in zip(filtered.errors, sample.columns, strict=True):
             tops = np.convolve(column, left, "valid")
             errors[left.size - 1 :] = _kalman.response(tops, polynomials.ma, tops.size)
-    return found
+    return filtered
 
 
-def regression(found: Innovations) -> Array:
+def regression(filtered: Innovations) -> Array:
     """The mean and the drift, by generalised least squares."""
-    used = np.isfinite(found.variances)
-    rows = found.errors[:, used] / np.sqrt(found.variances[used])
+    used = np.isfinite(filtered.variances)
+    rows = filtered.errors[:, used] / np.sqrt(filtered.variances[used])
     return np.asarray(np.linalg.lstsq(rows[1:].T, rows[0])[0], np.float64)
 
 
-def concentrated(found: Innovations) -> float:
+def concentrated(filtered: Innovations) -> float:
     """The log-likelihood at the best mean, drift and variance."""
-    used = np.isfinite(found.variances)
-    errors, variances = (
-        np.append(1.0, -regression(found)) @ found.errors[:, used],
-        found.variances[used],
-    )
+    used = np.isfinite(filtered.variances)
+    errors = np.append(1.0, -regression(filtered)) @ filtered.errors[:, used]
+    variances = filtered.variances[used]
     if not errors.any():
         return -math.inf
-    mean_square = np.mean(errors**2 / variances)
-    return float(
-        -0.5 * (errors.size * (math.log(mean_square) + _LOG_2PI_E) + np.log(variances).sum())
-    )
+    log_variance = math.log(np.mean(errors**2 / variances))
+    return float(-0.5 * (errors.size * (log_variance + _LOG_2PI_E) + np.log(variances).sum()))
 
 
 @cache
@@ -148,14 +144,11 @@ def _hannan_rissanen(sample: Sample, orders: Orders) -> Array:
     x, others = sample.differenced[0], sample.differenced[1:]
     x = x - _solve(others, x) @ others
     steps = (1, 1, orders.period, orders.period)
-    lags = [
-        list(range(step, step * count + 1, step))
-        for step, count in zip(steps, orders, strict=False)
-    ]
+    lags = [range(step, step * count + 1, step) for step, count in zip(steps, orders, strict=False)]
     shocks = x
     if orders.q or orders.seasonal_q:
         long = min(max(2 * orders.q, orders.period + 1, 6), x.size // 3)
-        past = lagged(x, list(range(1, long + 1)))
+        past = lagged(x, range(1, long + 1))
         shocks = x - _solve(past, x) @ past
     rows = np.vstack([lagged(y, own) for y, own in zip((x, shocks) * 2, lags, strict=True)])
     slopes = np.where(orders.is_ar, -1, 1) * _solve(rows, x)
@@ -196,8 +189,7 @@ def _exact(sample: Sample, orders: Orders) -> Peak:
         top = max(peak.loglik for peak in peaks)
         level = [peak for peak in peaks if peak.loglik >= top - 1e-5]
         sample.peaks[orders] = max(level, key=lambda peak: peak.converged)
-    found: Peak = sample.peaks[orders]
-    return found
+    return sample.peaks[orders]
 
 
 def _polish(sample: Sample, orders: Orders, start: Peak, method: str) -> Peak:
@@ -224,16 +216,14 @@ def _polish(sample: Sample, orders: Orders, start: Peak, method: str) -> Peak:
 
 def highest(sample: Sample, orders: Orders, method: str = "ml", near: Array | None = None) -> Peak:
     """The highest peak found, or with `near`, the one above that point."""
-    quick = method == "ml" and not sample.gaps and orders.size
-    peak = (
-        _exact(sample, orders) if near is None or not orders.size else _climb(sample, orders, near)
-    )
-    if not quick:
+    if near is None or not orders.size:
+        peak = _exact(sample, orders)
+    else:
+        peak = _climb(sample, orders, near)
+    if method == "css" or sample.gaps or not orders.size:
         # A peak on the unit circle is level there, whether or not the data with gaps want it.
-        inside = peak._replace(
-            free=np.where(orders.is_ar, peak.free, np.clip(peak.free, -0.97, 0.97))
-        )
-        peak = _polish(sample, orders, inside, method)
+        inside = np.where(orders.is_ar, peak.free, np.clip(peak.free, -0.97, 0.97))
+        peak = _polish(sample, orders, peak._replace(free=inside), method)
     if not math.isfinite(peak.loglik):
         raise _Degenerate
     if np.abs(peak.free).max(initial=0) > 3:  # so close to a unit root, the filter may break down

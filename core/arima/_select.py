@@ -17,7 +17,7 @@ from ..diagnostics.internal import MAX_PERIOD
 from . import _roots
 from ._fit import ArimaFit
 from ._model import MAX_ORDER, MAX_SEASONAL_ORDER, Arima
-from ._sample import MIN_OBSERVATIONS, Sample, prepared
+from ._sample import MIN_OBSERVATIONS, prepared
 from ._search import highest
 from ._transform import automatic_power, choose_differences
 
@@ -127,15 +127,10 @@ def select(
     check_choice("criterion", criterion, CRITERIA)
     period = check_count("The period", period, 1, MAX_PERIOD)
     usual = 2 if period <= 12 else 1
-    limits = [
-        check_count(f"max_{name}", most, 0, MAX_ORDER)
-        for name, most in (("p", max_p), ("q", max_q))
-    ]
-    for name, given in (("p", max_seasonal_p), ("q", max_seasonal_q)):
-        most = usual if given is None else given
-        limits.append(
-            check_count(f"max_seasonal_{name}", most, 0, MAX_SEASONAL_ORDER) * (period > 1)
-        )
+    limits = [check_count("max_p", max_p, 0, MAX_ORDER), check_count("max_q", max_q, 0, MAX_ORDER)]
+    for name, given in (("max_seasonal_p", max_seasonal_p), ("max_seasonal_q", max_seasonal_q)):
+        most = check_count(name, usual if given is None else given, 0, MAX_SEASONAL_ORDER)
+        limits.append(most if period > 1 else 0)
     series = prepared(data, MIN_OBSERVATIONS + 2, "A search among ARIMA models", period)
     power = automatic_power(series, period) if box_cox == "auto" else box_cox
     Arima((0, d or 0, 0), (0, seasonal_d or 0, 0, period), box_cox=power)  # checks them
@@ -155,9 +150,7 @@ def select(
         p, q, big_p, big_q, term = candidate
         return Arima((p, d, q), (big_p, seasonal_d, big_q, period), trend=term, box_cox=power)
 
-    samples: dict[str, Sample] = {
-        term: model_of((0, 0, 0, 0, term))._sample(series) for term in trends
-    }
+    samples = {term: model_of((0, 0, 0, 0, term))._sample(series) for term in trends}
     if not stepwise and np.prod(np.add(limits, 1)) * len(trends) > _MOST_CANDIDATES:
         raise InputError(
             f"That is over {_MOST_CANDIDATES:,} models: lower the limits, or go stepwise."
@@ -173,17 +166,12 @@ def select(
             fit = ArimaFit(model, "ml", sample, highest(sample, model._orders))
         except QuantailError as error:
             return None, row | {"converged": False, "usable": False, "notes": str(error)}
-        notes = (
-            _roots.objection(fit._factors, seasonal_d > 0)
-            if fit.converged
-            else "It did not converge."
-        )
+        notes = "It did not converge."
+        if fit.converged:
+            notes = _roots.objection(fit._factors, seasonal_d > 0)
         row |= {"n_params": fit.n_params, "loglik": fit.loglik, **fit._criteria}
-        return None if notes else fit, row | {
-            "converged": fit.converged,
-            "usable": not notes,
-            "notes": notes,
-        }
+        row |= {"converged": fit.converged, "usable": not notes, "notes": notes}
+        return None if notes else fit, row
 
     def visit(candidates: Iterable[Candidate]) -> Candidate | None:
         """Fit the new ones that the limits and the data allow, and return the best so far."""
@@ -206,10 +194,8 @@ def select(
         return min(scores, key=scores.__getitem__, default=None)
 
     if stepwise:
-        seeds = np.minimum(
-            [(0, 0, 0, 0), (1, 0, 1, 0), (0, 1, 0, 1), (2, 2, 1, 1)], limits
-        ).tolist()
-        centre, best = None, visit(_with_trends(seeds, trends))
+        seeds = np.minimum([(0, 0, 0, 0), (1, 0, 1, 0), (0, 1, 0, 1), (2, 2, 1, 1)], limits)
+        centre, best = None, visit(_with_trends(seeds.tolist(), trends))
         while best and best != centre:
             centre, best = best, visit(_neighbours(best, trends, seasonal=False))
             if best == centre:  # seasonal terms cost more to fit, so they are tried last
@@ -224,7 +210,6 @@ def select(
     columns = ["model", *_ORDERS, "n_params", "loglik", *CRITERIA, "converged", "usable", "notes"]
     table = pd.DataFrame(list(rows.values()), columns=columns)
     table = table.sort_values(["usable", criterion], ascending=[False, True], kind="stable")
+    table.index = pd.RangeIndex(1, len(table) + 1, name="rank")
     named = {fit.model.label: fit for fit in fits.values() if fit}
-    return Selection(
-        chosen, criterion, named, table.set_axis(pd.RangeIndex(1, len(table) + 1, name="rank"))
-    )
+    return Selection(chosen, criterion, named, table)

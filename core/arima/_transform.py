@@ -114,10 +114,8 @@ def variance_table(data: SeriesLike, period: int = 1, box_cox: float | None = No
 def _seasonal(x: Array, period: int) -> bool:
     """Whether the season is strong, and seen often enough for a seasonal difference."""
     known = np.flatnonzero(np.isfinite(x))
-    if (
-        known.size < period + max(period + 2, MIN_OBSERVATIONS + 2)
-        or np.unique(known % period).size < period
-    ):
+    needed = period + max(period + 2, MIN_OBSERVATIONS + 2)
+    if known.size < needed or np.unique(known % period).size < period:
         return False
     # With few cycles, STL takes much of the noise for a season.
     sure = known.size > 4 * period or seasonality_test(x, period).p_value < 0.01
@@ -143,9 +141,8 @@ def choose_differences(
             conclusion = stationarity(y).conclusion
             d, sloped = int(conclusion == "needs differencing"), conclusion == "trend-stationary"
             y = np.diff(y)  # a second difference needs positive evidence
-            d += int(
-                d and kpss(y, lags=lags).rejected and stationarity(y).conclusion != "stationary"
-            )
+            if d and kpss(y, lags=lags).rejected and stationarity(y).conclusion != "stationary":
+                d = 2
     except InputError:  # too few values to test, or no noise in them: go by the variances
         spreads = [
             pd.Series(differenced(x, d, seasonal_d, period)).std() for d in range(3 - seasonal_d)
@@ -223,11 +220,8 @@ def suggest_box_cox(data: SeriesLike, period: int = 1) -> BoxCox:
     profile = pd.Series(smooth(_POWERS), pd.Index(_POWERS, name="power"))
     profile = (profile - profile.max()).rename("loglik")
     plausible = _POWERS[profile >= -chdtri(1, 0.05) / 2]
-    low, high, estimate = (
-        float(plausible[0]),
-        float(plausible[-1]),
-        float(_POWERS[profile.argmax()]),
-    )
+    low, high = float(plausible[0]), float(plausible[-1])
+    estimate = float(_POWERS[profile.argmax()])
     power = next((simple for simple in _SIMPLE if low <= simple <= high), estimate)
     return BoxCox(power, estimate, (low, high), profile)
 

@@ -46,13 +46,12 @@ def equation(fit: "ArimaFit", latex: bool) -> str:
         if times:
             left += f"(1 - {_lag(lag)})" + ("^{2}" if times == 2 else "")
     power = model.box_cox
-    y = (
-        "y_t"
-        if power is None
-        else r"\log y_t"
-        if power == 0
-        else f"(y_t^{{{power:g}}} - 1)/{power:g}"
-    )
+    if power is None:
+        y = "y_t"
+    elif power == 0:
+        y = r"\log y_t"
+    else:
+        y = f"(y_t^{{{power:g}}} - 1)/{power:g}"
     trend = "".join(
         _signed(-params[name], what, 6 if name == "mu" else 4)
         for name, what in (("mu", ""), ("drift", " t"))
