@@ -41,22 +41,14 @@ class PlainStudent:
         return self.cdf(2 * self.loc - np.asarray(x, np.float64))
 
     def quantile(self, p: ArrayLike) -> Array:
-        return (
-            self.loc
-            + self.scale * np.asarray(stdtrit(self.nu, np.asarray(p, np.float64)), np.float64)[()]
-        )
+        z = np.asarray(stdtrit(self.nu, np.asarray(p, np.float64)), np.float64)
+        return self.loc + self.scale * z[()]
 
     def es(self, level: ArrayLike = 0.99) -> Array:
         """For nu above 1."""
         q = self._reduced(self.quantile(level))
-        return (
-            self.scale
-            * np.exp(student_log_density(self.nu, q * q))
-            * (self.nu + q * q)
-            / (self.nu - 1)
-            / (1 - np.asarray(level, np.float64))
-            - self.loc
-        )
+        density, tail = np.exp(student_log_density(self.nu, q * q)), 1 - np.asarray(level, float)
+        return self.scale * density * (self.nu + q * q) / (self.nu - 1) / tail - self.loc
 
     def sample(self, size: int | tuple[int, ...], seed: int | np.random.Generator = 0) -> Array:
         return self.loc + self.scale * generator(seed).standard_t(self.nu, size)

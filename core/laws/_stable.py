@@ -19,35 +19,26 @@ _STEP = 0.2
 
 def _lower_quantile(p: Array, alpha: float, beta: float) -> Array:
     """Of the standard law, for 0 < p <= 1/2: bracketed Newton steps on log F against asinh x."""
-    grid = np.r_[
-        -710, -np.geomspace(300, 8, 8), np.linspace(-6, 2, 9 if p.size < 50 else 400), 4, 8, 30
-    ]
+    body = np.linspace(-6, 2, 9 if p.size < 50 else 400)
+    grid = np.r_[-710, -np.geomspace(300, 8, 8), body, 4, 8, 30]
     logs = np.log(np.maximum(standard(np.sinh(grid), alpha, beta)[1], 5e-324))
     target = np.log(p)
     cell = np.searchsorted(np.maximum.accumulate(logs), target).clip(1, grid.size - 1)
-    low, high, u, left = (
-        grid[cell - 1],
-        grid[cell],
-        np.interp(target, logs, grid),
-        np.arange(p.size),
-    )
+    low, high = grid[cell - 1], grid[cell]
+    u, left = np.interp(target, logs, grid), np.arange(p.size)
     for _ in range(200):
         density, cdf, _ = standard(np.sinh(u[left]), alpha, beta)
         with np.errstate(all="ignore"):
             miss = np.log(cdf) - target[left]
-            low[left], high[left] = (
-                np.where(miss < 0, u[left], low[left]),
-                np.where(miss > 0, u[left], high[left]),
-            )
+            low[left] = np.where(miss < 0, u[left], low[left])
+            high[left] = np.where(miss > 0, u[left], high[left])
             moved = u[left] - miss * np.exp(np.log(cdf) - density - np.log(np.cosh(u[left])))
         good = (low[left] <= moved) & (moved <= high[left])
         u[left] = np.where(good, moved, (low[left] + high[left]) / 2)
-        if not (
-            left := left[
-                ~(good & (np.abs(miss) < 1e-7))
-                & (high[left] - low[left] > 1e-15 * (1 + np.abs(u[left])))
-            ]
-        ).size:
+        solved = good & (np.abs(miss) < 1e-7)
+        has_room = high[left] - low[left] > 1e-15 * (1 + np.abs(u[left]))
+        left = left[~solved & has_room]
+        if not left.size:
             break
     return np.where(target < logs[0], -np.inf, np.sinh(u))
 
@@ -57,9 +48,8 @@ def _lower_mean(p: float, alpha: float, beta: float) -> float:
     q = float(_lower_quantile(np.array([p]), alpha, beta)[0])
     reach = max(1.0, abs(q)) * np.exp(np.arange(-22, 26, _STEP))
     terms = reach * standard(q - reach, alpha, beta)[1]
-    beyond = terms[-1] / math.expm1((alpha - 1) * _STEP) + terms[0] / math.expm1(
-        _STEP
-    )  # both ends are geometric
+    # Both ends are geometric.
+    beyond = terms[-1] / math.expm1((alpha - 1) * _STEP) + terms[0] / math.expm1(_STEP)
     return q - _STEP * float(terms.sum() + beyond) / p
 
 
@@ -68,15 +58,11 @@ def standard_draws(alpha: float, beta: float, uniform: Array, exponential: Array
     v = np.pi * (uniform - 0.5)
     if abs(alpha - 1) < 1e-7:
         lever = np.pi / 2 + beta * v
-        return (
-            2
-            / np.pi
-            * (lever * np.tan(v) - beta * np.log(np.pi / 2 * exponential * np.cos(v) / lever))
-        )
+        log = np.log(np.pi / 2 * exponential * np.cos(v) / lever)
+        return 2 / np.pi * (lever * np.tan(v) - beta * log)
     shift, rest = skew_shift(alpha, beta), (1 - alpha) * v
-    power = (
-        np.maximum(np.cos(rest) + shift * np.sin(rest), 1e-300) / (exponential * np.cos(v))
-    ) ** ((1 - alpha) / alpha)
+    base = np.maximum(np.cos(rest) + shift * np.sin(rest), 1e-300) / (exponential * np.cos(v))
+    power = base ** ((1 - alpha) / alpha)
     return (np.sin(alpha * v) + shift * np.cos(alpha * v)) / np.cos(v) * power - shift
 
 
@@ -119,11 +105,9 @@ class Stable:
     def __post_init__(self) -> None:
         for name, low, high in (("alpha", LEAST_ALPHA, 2), ("beta", -1, 1)):
             value = getattr(self, name)
-            object.__setattr__(
-                self,
-                name,
-                float(value) if value in (low, high) else check_between(name, value, low, high),
-            )
+            if value not in (low, high):
+                check_between(name, value, low, high)
+            object.__setattr__(self, name, float(value))
         check_between("The scale", self.scale, 0, math.inf)
         check_between("The location", self.loc, -math.inf, math.inf)
         check_choice("parameterization", self.parameterization, ["S0", "S1"])
@@ -141,11 +125,8 @@ class Stable:
 
     def to(self, parameterization: str) -> "Stable":
         """The same law in another `parameterization`, "S0" or "S1". Only `loc` changes."""
-        return replace(
-            self,
-            loc=self._centre - self._gap * (parameterization == "S1"),
-            parameterization=parameterization,
-        )
+        loc = self._centre - self._gap * (parameterization == "S1")
+        return replace(self, loc=loc, parameterization=parameterization)
 
     @property
     def mean(self) -> float:
@@ -194,9 +175,8 @@ class Stable:
         z = np.empty(p.shape)
         for sign, side, tail in ((1, p <= 0.5, p), (-1, p > 0.5, 1 - p)):
             beta, inner = sign * self.beta, side & (tail > 0)
-            z[side] = sign * (
-                -skew_shift(self.alpha, beta) if self.alpha < 1 and beta == 1 else -np.inf
-            )
+            end = -skew_shift(self.alpha, beta) if self.alpha < 1 and beta == 1 else -np.inf
+            z[side] = sign * end
             if inner.any():
                 z[inner] = sign * _lower_quantile(np.asarray(tail)[inner], self.alpha, beta)
         return (self._centre + self.scale * z)[()]
@@ -230,10 +210,8 @@ class Stable:
                 return _lower_mean(p, alpha, beta)
             return ((1 - p) * _lower_mean(1 - p, alpha, -beta) - skew_shift(alpha, beta)) / p
 
-        return -(
-            self._centre
-            + self.scale * np.reshape([below(p) for p in 1 - levels.ravel()], levels.shape)
-        )[()]
+        means = np.reshape([below(p) for p in 1 - levels.ravel()], levels.shape)
+        return -(self._centre + self.scale * means)[()]
 
     def sample(self, size: int | tuple[int, ...], seed: int | np.random.Generator = 0) -> Array:
         """Independent draws from the law.
@@ -257,9 +235,6 @@ class Stable:
         """
         check_size(size)
         rng = generator(seed)
-        return self._centre + self.scale * standard_draws(
-            self.alpha,
-            self.beta,
-            np.maximum(rng.random(size), 2.0**-53),
-            rng.standard_exponential(size),
-        )
+        uniform = np.maximum(rng.random(size), 2.0**-53)
+        z = standard_draws(self.alpha, self.beta, uniform, rng.standard_exponential(size))
+        return self._centre + self.scale * z

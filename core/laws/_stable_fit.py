@@ -65,32 +65,21 @@ def shape_bounds(
     """
     bounds = []
     if alpha is not None:
-        bounds += [
-            Bound(
-                {alpha: 1},
-                least,
-                f"alpha is on its bound ({least:g}): the tails may be heavier still.",
-            ),
-            Bound({alpha: -1}, -MOST_ALPHA, NORMAL_IN_EFFECT),
-        ]
+        heavier = f"alpha is on its bound ({least:g}): the tails may be heavier still."
+        bounds.append(Bound({alpha: 1}, least, heavier))
+        bounds.append(Bound({alpha: -1}, -MOST_ALPHA, NORMAL_IN_EFFECT))
     if beta is not None:
-        bounds += [
-            Bound(
-                {beta: sign}, -MOST_BETA, f"beta is on its bound ({-sign}): only one tail is heavy."
-            )
-            for sign in (1, -1)
-        ]
+        for sign in (1, -1):
+            one_sided = f"beta is on its bound ({-sign}): only one tail is heavy."
+            bounds.append(Bound({beta: sign}, -MOST_BETA, one_sided))
     return bounds
 
 
 def terms(x: Array, exact: bool, free: Array) -> Array:
     """`free` is alpha, beta, the log of the scale, and the location."""
-    return (
-        log_density(
-            (x - free[3]) * math.exp(-min(max(free[2], -600), 600)), free[0], free[1], exact
-        )
-        - free[2]
-    )
+    alpha, beta, log_scale, loc = free
+    z = (x - loc) * math.exp(-min(max(log_scale, -600), 600))
+    return log_density(z, alpha, beta, exact) - log_scale
 
 
 def middle_and_spread(x: Array) -> tuple[float, float]:
@@ -158,18 +147,10 @@ def _quantile_errors(law: Stable, n: int) -> Array:
         return np.r_[_ratios(q), (q[3] - q[1]) / law.scale, q[2] / law.scale][free]
 
     steps = np.diag([1e-5, 1e-5, 1e-5 * law.scale, 1e-5 * law.scale])
-    by_law = (
-        np.array(
-            [
-                summary(Stable(*(values + step)).quantile(_LEVELS)) - summary(q)
-                for step in steps[free]
-            ]
-        ).T
-        / steps.diagonal()[free]
-    )
-    by_quantile = np.array(
-        [summary(q + step) - summary(q) for step in 1e-6 * law.scale * np.eye(5)]
-    ).T / (1e-6 * law.scale)
+    moved = [Stable(*(values + step)).quantile(_LEVELS) for step in steps[free]]
+    by_law = np.array([summary(other) - summary(q) for other in moved]).T / steps.diagonal()[free]
+    nudge = 1e-6 * law.scale
+    by_quantile = np.array([summary(q + step) - summary(q) for step in nudge * np.eye(5)]).T / nudge
     response, errors = np.linalg.solve(by_law, by_quantile) / law.pdf(q), np.full(4, np.nan)
     covariance = (np.minimum.outer(_LEVELS, _LEVELS) - np.outer(_LEVELS, _LEVELS)) / n
     errors[free] = np.sqrt(np.diag(response @ covariance @ response.T))
@@ -238,23 +219,14 @@ class StableFit(Displayed, Scored):
 
     def summary(self) -> str:
         """The method, the log-likelihood, the estimates and the warnings, as text to print."""
-        table = (
-            pd.concat([self.params, self.std_errors], axis=1)
-            .map(number)
-            .set_axis(["Estimate", "Std. error"], axis=1)
-        )
-        head = (
-            f"Stable law in S0, by {'maximum likelihood' if self.method == 'ml' else 'quantiles'}"
-        )
-        return "\n".join(
-            [
-                head,
-                f"{count(self.nobs, 'observation')}, log-likelihood {self.loglik:,.3f}",
-                "",
-                table.to_string(),
-                *(f"Note: {text}" for text in self.warnings),
-            ]
-        )
+        shown = pd.concat([self.params, self.std_errors], axis=1).map(number)
+        lines = [
+            f"Stable law in S0, by {'maximum likelihood' if self.method == 'ml' else 'quantiles'}",
+            f"{count(self.nobs, 'observation')}, log-likelihood {self.loglik:,.3f}",
+            "",
+            shown.set_axis(["Estimate", "Std. error"], axis=1).to_string(),
+        ]
+        return "\n".join(lines + [f"Note: {text}" for text in self.warnings])
 
 
 def fit_stable(data: SeriesLike, method: str = "ml") -> StableFit:

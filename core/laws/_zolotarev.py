@@ -131,34 +131,29 @@ def _right(x: Array, alpha: float, beta: float) -> Array:
     slope, tangent = skew_shift(alpha, beta), abs(skew_shift(alpha, 1.0))
     y, rise, run = x + slope, tangent * (1 + beta), 1 - beta * tangent**2
     turned, gap = (math.atan2(rise, sign * run) for sign in ((1, -1) if alpha < 1 else (-1, 1)))
-    below = (
-        math.atan2(tangent * (1 - beta), 1 + beta * tangent**2)
-        if alpha < 1
-        else (alpha - 1) * math.pi + gap
-    )
+    if alpha < 1:
+        below = math.atan2(tangent * (1 - beta), 1 + beta * tangent**2)
+    else:
+        below = (alpha - 1) * math.pi + gap
     span, below, out = turned / alpha, below / alpha, np.empty((3, x.size))
     out[0], out[1], out[2] = -np.inf, below / np.pi, span / np.pi
     if not span:  # the law ends at zeta
         return out
     log_cosine = -0.5 * math.log1p(slope**2)
-    inside = (y > 1e-13 ** max(1, 0.25 / alpha)) & (
-        x < (1e11 ** (1 / alpha) if beta > -1 else np.inf)
-    )
-    found, logs = np.empty((3, inside.sum())), np.log(y[inside])
-    _integrals((alpha * logs + log_cosine) / (alpha - 1), alpha, span, (below, gap), found)
-    decayed, grown = found[1:] / np.pi
-    out[0, inside] = found[0] - logs + math.log(alpha / (math.pi * abs(alpha - 1)))
+    end = 1e11 ** (1 / alpha) if beta > -1 else np.inf
+    inside = (y > 1e-13 ** max(1, 0.25 / alpha)) & (x < end)
+    integrals, logs = np.empty((3, inside.sum())), np.log(y[inside])
+    _integrals((alpha * logs + log_cosine) / (alpha - 1), alpha, span, (below, gap), integrals)
+    decayed, grown = integrals[1:] / np.pi
+    out[0, inside] = integrals[0] - logs + math.log(alpha / (math.pi * abs(alpha - 1)))
     out[1, inside] += decayed if alpha < 1 else grown
     out[2, inside] = grown if alpha < 1 else decayed
     far = ~inside & (y > 1)
     with np.errstate(divide="ignore", invalid="ignore"):
-        out[0, ~inside & ~far] = (
-            np.log(math.gamma(1 + 1 / alpha) * math.sin(min(below, span)) / math.pi)
-            + log_cosine / alpha
-        )
-        tail = np.log(
-            (1 + beta) * math.gamma(alpha) * math.sin(math.pi / 2 * min(alpha, 2 - alpha)) / math.pi
-        ) - alpha * np.log(x[far])
+        height = math.gamma(1 + 1 / alpha) * math.sin(min(below, span)) / math.pi
+        out[0, ~inside & ~far] = np.log(height) + log_cosine / alpha
+        sine = math.sin(math.pi / 2 * min(alpha, 2 - alpha))
+        tail = np.log((1 + beta) * math.gamma(alpha) * sine / math.pi) - alpha * np.log(x[far])
         out[:, far] = tail + np.log(alpha / x[far]), -np.expm1(tail), np.exp(tail)
     return out
 
@@ -172,14 +167,11 @@ def standard(x: Array, alpha: float, beta: float) -> Array:
             )
     if abs(alpha - 1) < 0.999 * _NEAR_ONE:  # S0 is smooth there, and the formulas are not
         share = (alpha - 1 + _NEAR_ONE) / (2 * _NEAR_ONE)
-        return (1 - share) * standard(x, 1 - _NEAR_ONE, beta) + share * standard(
-            x, 1 + _NEAR_ONE, beta
-        )
+        below, above = standard(x, 1 - _NEAR_ONE, beta), standard(x, 1 + _NEAR_ONE, beta)
+        return (1 - share) * below + share * above
     out, shift = np.full((3, x.size), np.nan), skew_shift(alpha, beta)
     right, left = x + shift >= 0, x + shift < 0
-    out[:, right], out[:, left] = (
-        _right(x[right], alpha, beta),
-        _right(-x[left], alpha, -beta)[[0, 2, 1]],
-    )
+    out[:, right] = _right(x[right], alpha, beta)
+    out[:, left] = _right(-x[left], alpha, -beta)[[0, 2, 1]]
     out[1:] = np.minimum(out[1:], 1.0)
     return out

@@ -5,7 +5,6 @@ from ._innovations import LAWS, partial_moment, power_moments
 from ._plain import PlainStudent, student_log_density
 from ._scores import GED, log_density, vector_log
 from ._skewed import Skewed
-from ._stable import standard_draws
 from ._stable_fit import ALPHA_LIMITS, MOST_BETA, shape_bounds
 from ._stable_fit import log_density as stable_log_density
 from ._stable_lattice import LEAST_ALPHA, quick_fit, quick_var_es

@@ -11,7 +11,7 @@ from .._types import Array
 from ..laws.internal import ALPHA_LIMITS, shape_bounds
 from ._layout import Layout
 from ._sample import Sample
-from ._student import TAIL_LIMITS, first_fit
+from ._student import TAIL_LIMITS, first_fits
 
 _LEAST_SKEWED_ALPHA = 1.05  # in S1, a skewed law runs off to infinity as alpha falls to 1
 
@@ -30,10 +30,8 @@ def least_alpha(layout: Layout) -> float:
 
 
 def scale_bounds(layout: Layout) -> list[Bound]:
-    places, said = (
-        range(layout.parts[2].start, layout.parts[2].stop),
-        "The scale falls to zero at some date: lower its degree.",
-    )
+    places = range(layout.parts[2].start, layout.parts[2].stop)
+    said = "The scale falls to zero at some date: lower its degree."
     return [
         Bound({place: u**i for i, place in enumerate(places)}, 1e-4, said)
         for u in np.linspace(0, 1, 2 * len(places) - 1 - (len(places) == 2))
@@ -42,9 +40,8 @@ def scale_bounds(layout: Layout) -> list[Bound]:
 
 def bounds(layout: Layout) -> list[Bound]:
     place = {name: layout.names.index(name) for name in layout.shape}
-    limits = scale_bounds(layout) + shape_bounds(
-        place.get("alpha"), place.get("beta"), least_alpha(layout)
-    )
+    limits = scale_bounds(layout)
+    limits += shape_bounds(place.get("alpha"), place.get("beta"), least_alpha(layout))
     if "nu" in place:
         said = "The degrees of freedom are on their bound"
         limits += [
@@ -56,16 +53,11 @@ def bounds(layout: Layout) -> list[Bound]:
 
 def from_student(layout: Layout, student: Array) -> Array:
     """A start for this model, from the Student fit."""
-    model, free = layout.model, student[:-1].copy()
-    shape = {
-        "nu": student[-1],
-        "beta": 0.0,
-        "alpha": np.interp(
-            student[-1], [0.005, 0.1, 0.26, 0.54, 1, 2], [1.99, 1.93, 1.75, 1.4, 1, 0.6]
-        ).clip(least_alpha(layout) + 0.03),
-    }
-    if model.innovations == "stable":
-        free[layout.parts[2]] *= np.interp(student[-1], [0, 0.54, 1], [1, 1.24, 1.41])
+    free, tail = student[:-1].copy(), student[-1]
+    alpha = np.interp(tail, [0.005, 0.1, 0.26, 0.54, 1, 2], [1.99, 1.93, 1.75, 1.4, 1, 0.6])
+    shape = {"nu": tail, "beta": 0.0, "alpha": alpha.clip(least_alpha(layout) + 0.03)}
+    if layout.model.innovations == "stable":
+        free[layout.parts[2]] *= np.interp(tail, [0, 0.54, 1], [1, 1.24, 1.41])
     return np.r_[free, [shape[name] for name in layout.shape]]
 
 
@@ -78,10 +70,7 @@ def student_tail(layout: Layout) -> float | None:
 def starts(sample: Sample) -> list[Array]:
     """Nearly cancelling AR and MA terms form a ridge, with optima anywhere along it."""
     layout = sample.layout
-    return [
-        from_student(layout, first_fit(sample, student_tail(layout), lag))
-        for lag in ((0.0, 0.7, -0.7) if all(layout.model.order) else (0.0,))
-    ]
+    return [from_student(layout, fit) for fit in first_fits(sample, student_tail(layout))]
 
 
 def unpublished(free: Array) -> dict[str, float]:

@@ -90,23 +90,17 @@ class TvArmaFit(Displayed, Scored):
     @cached_property
     def _covariances(self) -> list[Array]:
         """Of the published parameters."""
-        free, published = self._estimate.free, self.params.to_numpy()
-        slopes = self._sample.in_data_units(np.ones(free.size)) - self._sample.in_data_units(
-            np.zeros(free.size)
-        )
+        convert, published = self._sample.in_data_units, self.params.to_numpy()
+        slopes = convert(np.ones(self.n_params)) - convert(np.zeros(self.n_params))
         slopes = np.where(np.array(self._layout.names) == "nu", -(published**2), slopes)
         return [matrix * np.outer(slopes, slopes) for matrix in self._estimate.covariances()]
 
     def _errors(self, rows: Array) -> Array:
         """Of these combinations of the parameters."""
-        variances = np.max(
-            [np.sum(rows @ matrix * rows, axis=1) for matrix in self._covariances]
-            or [np.zeros(len(rows))],
-            axis=0,
-        )
-        return np.sqrt(
-            np.where(variances > 1e-22 * (rows @ self.params.to_numpy()) ** 2, variances, np.nan)
-        )
+        candidates = [np.sum(rows @ matrix * rows, axis=1) for matrix in self._covariances]
+        variances = np.max(candidates or [np.zeros(len(rows))], axis=0)
+        rounding = 1e-22 * (rows @ self.params.to_numpy()) ** 2
+        return np.sqrt(np.where(variances > rounding, variances, np.nan))
 
     @property
     def converged(self) -> bool:
@@ -164,9 +158,8 @@ class TvArmaFit(Displayed, Scored):
     @property
     def residuals(self) -> pd.Series:
         """One-step errors. NaN at the start, and at and just after a gap."""
-        return pd.Series(self._shocks[0], self._sample.series.index, name="residual").where(
-            self._sample.used
-        )
+        shocks = pd.Series(self._shocks[0], self._sample.series.index, name="residual")
+        return shocks.where(self._sample.used)
 
     @property
     def std_residuals(self) -> pd.Series:
@@ -179,12 +172,8 @@ class TvArmaFit(Displayed, Scored):
 
         The usual tests hold for these, whatever the tails.
         """
-        return pd.Series(
-            ndtri(np.clip(self.law.cdf(self.std_residuals), 1e-15, 1 - 1e-15)),
-            self._sample.series.index,
-            name="normal score",
-            dtype=float,
-        )
+        scores = ndtri(np.clip(self.law.cdf(self.std_residuals), 1e-15, 1 - 1e-15))
+        return pd.Series(scores, self._sample.series.index, name="normal score", dtype=float)
 
     @property
     def _checked(self) -> Residuals:
@@ -199,10 +188,8 @@ class TvArmaFit(Displayed, Scored):
     def loglik(self) -> float:
         """The log-likelihood at these estimates, by whichever method they came."""
         z = self.std_residuals.dropna()
-        return float(
-            self.law.logpdf(z).sum()
-            - np.log(self.coefficients["scale"].to_numpy()[self._sample.used]).sum()
-        )
+        scale = self._curves["scale"].to_numpy()[self._sample.used]
+        return float(self.law.logpdf(z).sum() - np.log(scale).sum())
 
     def _weights(self, name: str) -> Array:
         """Rows that give a curve from the parameters, one for each date."""
@@ -213,9 +200,8 @@ class TvArmaFit(Displayed, Scored):
     def _curves(self) -> pd.DataFrame:
         mean = ["mu"] if self._layout.sizes[0] else []
         names = [*mean, *self._layout.lags, "scale"]
-        return pd.DataFrame(
-            {name: self._weights(name) @ self._free for name in names}, self._sample.series.index
-        )
+        curves = {name: self._weights(name) @ self._free for name in names}
+        return pd.DataFrame(curves, self._sample.series.index)
 
     @property
     def coefficients(self) -> pd.DataFrame:
@@ -264,24 +250,12 @@ class TvArmaFit(Displayed, Scored):
             If the number of windows is out of range.
         """
         shape = {name: self.params[name] for name in self._layout.shape}
-        model = replace(
-            self.model,
-            degree=0,
-            scale_degree=0,
-            mean=self.model.mean.replace("varying", "constant"),
-            **shape,
-        )
+        mean = "constant" if self.model.mean == "varying" else self.model.mean
+        model = replace(self.model, degree=0, scale_degree=0, mean=mean, **shape)
         series = self._sample.series
-        parts = np.array_split(
-            np.arange(len(series)),
-            max(
-                min(
-                    check_count("The number of windows", windows, 1, 200),
-                    len(series) // (model.min_observations + 10),
-                ),
-                1,
-            ),
-        )
+        most = max(len(series) // (model.min_observations + 10), 1)
+        windows = min(check_count("The number of windows", windows, 1, 200), most)
+        parts = np.array_split(np.arange(len(series)), windows)
 
         def fitted(rows: IntArray) -> pd.Series:
             with suppress(QuantailError):
@@ -289,18 +263,15 @@ class TvArmaFit(Displayed, Scored):
                     return fit.coefficients.iloc[0]
             return pd.Series(np.nan, self._curves.columns)
 
-        return pd.DataFrame(parallel_map(fitted, parts)).set_axis(
-            series.index[[rows[len(rows) // 2] for rows in parts]]
-        )
+        middles = series.index[[rows[len(rows) // 2] for rows in parts]]
+        return pd.DataFrame(parallel_map(fitted, parts)).set_axis(middles)
 
     @cached_property
     def roots(self) -> pd.DataFrame:
         """By date, the modulus of the largest inverse root of the ar and of the ma polynomial."""
         curves = self._layout.curves(self._free, self._sample.powers)
-        return pd.DataFrame(
-            {"ar": largest_roots(curves.ar), "ma": largest_roots(-curves.ma)},
-            self._sample.series.index,
-        )
+        roots = {"ar": largest_roots(curves.ar), "ma": largest_roots(-curves.ma)}
+        return pd.DataFrame(roots, self._sample.series.index)
 
     @property
     def stationary(self) -> bool:
@@ -342,14 +313,8 @@ class TvArmaFit(Displayed, Scored):
             raise InputError(f"This model has no moving {what} to test.")
         slopes = self.params.to_numpy()[places]
         blocks = [matrix[np.ix_(places, places)] for matrix in self._covariances]
-        statistic = min(
-            (
-                slopes @ np.linalg.solve(block, slopes)
-                for block in blocks
-                if np.linalg.matrix_rank(block, hermitian=True) == len(places)
-            ),
-            default=math.nan,
-        )
+        regular = [b for b in blocks if np.linalg.matrix_rank(b, hermitian=True) == len(places)]
+        statistic = min((slopes @ np.linalg.solve(b, slopes) for b in regular), default=math.nan)
         if not statistic >= 0:
             kept = "The test cannot be made, as there are no standard errors."
         p = chdtrc(len(places), statistic)
@@ -377,19 +342,13 @@ class TvArmaFit(Displayed, Scored):
         InputError
             If either number is out of range.
         """
-        rows = np.unique(
-            np.linspace(0, len(self._sample.x) - 1, check_count("dates", dates, 1, 2000)).astype(
-                int
-            )
-        )
-        curves, cycles = (
-            self._layout.curves(self._free, self._sample.powers[rows]),
-            np.linspace(0, 0.5, check_count("frequencies", frequencies, 2, 2000)),
-        )
+        check_count("dates", dates, 1, 2000)
+        cycles = np.linspace(0, 0.5, check_count("frequencies", frequencies, 2, 2000))
+        rows = np.unique(np.linspace(0, len(self._sample.x) - 1, dates).astype(int))
+        curves = self._layout.curves(self._free, self._sample.powers[rows])
         waves = np.exp(-2j * np.pi * np.outer(np.arange(1, max(self.model.order) + 1), cycles))
-        gain = np.abs(1 + curves.ma @ waves[: curves.ma.shape[1]]) / np.abs(
-            1 - curves.ar @ waves[: curves.ar.shape[1]]
-        )
+        p, q = self.model.order
+        gain = np.abs(1 + curves.ma @ waves[:q]) / np.abs(1 - curves.ar @ waves[:p])
         return pd.DataFrame(
             (curves.scale[:, None] * gain) ** 2 / (2 * np.pi),
             self._sample.series.index[rows],
@@ -470,9 +429,8 @@ class TvArmaFit(Displayed, Scored):
         for level in levels:
             reach = check_between("A level", level, 0, 1) / 2
             edges |= {f"lower_{100 * level:g}": 0.5 - reach, f"upper_{100 * level:g}": 0.5 + reach}
-        return pd.DataFrame(
-            np.quantile(drawn.to_numpy(), list(edges.values()), axis=1).T, drawn.index, list(edges)
-        )
+        quantiles = np.quantile(drawn.to_numpy(), list(edges.values()), axis=1)
+        return pd.DataFrame(quantiles.T, drawn.index, list(edges))
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
@@ -506,21 +464,12 @@ class TvArmaFit(Displayed, Scored):
 
     def summary(self) -> str:
         """The model, its criteria, the estimates and the warnings, as text to print."""
-        shown = (
-            self.table.map(number)
-            .assign(p_value=self.table["p_value"].map(p_value))
-            .set_axis(["Estimate", "Std. error", "p-value"], axis=1)
-        )
-        head = (
+        shown = self.table.map(number).assign(p_value=self.table["p_value"].map(p_value))
+        lines = [
+            f"{self.model.label}, by {METHODS[self.method]}",
             f"{count(self.nobs, 'observation')}, log-likelihood {self.loglik:,.3f}, AIC "
-            f"{self.aic:,.2f}, BIC {self.bic:,.2f}"
-        )
-        return "\n".join(
-            [
-                f"{self.model.label}, by {METHODS[self.method]}",
-                head,
-                "",
-                shown.to_string(),
-                *(f"Note: {text}" for text in self.warnings),
-            ]
-        )
+            f"{self.aic:,.2f}, BIC {self.bic:,.2f}",
+            "",
+            shown.set_axis(["Estimate", "Std. error", "p-value"], axis=1).to_string(),
+        ]
+        return "\n".join(lines + [f"Note: {text}" for text in self.warnings])

@@ -16,7 +16,7 @@ from ..laws.internal import MOST_BETA
 from ._estimate import Estimate, from_student, least_alpha, student_tail
 from ._layout import largest_roots
 from ._sample import Sample, paths, shocks_needed
-from ._student import TAIL_LIMITS, first_fit, refit
+from ._student import TAIL_LIMITS, first_fits, refit
 
 _ROUNDS, _CLOSE = 12, 0.03  # in standard errors
 _KNOWN_TAIL = 1 / 3  # of the Student model, when alpha is known and nu has nothing to find
@@ -31,27 +31,16 @@ def _lean(shocks: Array) -> float:
 def indirect(sample: Sample, count: int, seed: int, progress: Progress | None) -> Estimate:
     layout, n = sample.layout, sample.x.size
     tail, size = _KNOWN_TAIL if layout.model.alpha else student_tail(layout), layout.parts[2].stop
-    students = [
-        first_fit(sample, tail, lag)
-        for lag in ((0.0, 0.7, -0.7) if all(layout.model.order) else (0.0,))
-    ]
     student = max(
-        students,
+        first_fits(sample, tail),
         key=lambda fit: np.nan_to_num(sample.terms(from_student(layout, fit)).sum(), nan=-np.inf),
     )
 
     def summary(x: Array, start: Array) -> tuple[Array, Array, bool]:
-        fit, shocks, reached = refit(
-            sample, np.where(np.isnan(sample.x), np.nan, x), start, tail is not None
-        )
-        return (
-            np.r_[
-                fit[:size],
-                [_lean(shocks) if name == "beta" else fit[-1] for name in layout.shape],
-            ],
-            fit,
-            reached,
-        )
+        with_gaps = np.where(np.isnan(sample.x), np.nan, x)
+        fit, shocks, reached = refit(sample, with_gaps, start, tail is not None)
+        shape = [_lean(shocks) if name == "beta" else fit[-1] for name in layout.shape]
+        return np.r_[fit[:size], shape], fit, reached
 
     target, _, reached = summary(sample.x, student)
     warm = [student] * count
@@ -80,9 +69,8 @@ def indirect(sample: Sample, count: int, seed: int, progress: Progress | None) -
         mean, spread = fits.mean(axis=0), fits.std(axis=0) + 1e-12
         # The Student coefficients follow the true ones one for one, and its scale in proportion.
         scales = np.arange(size)[layout.parts[2]]
-        slopes[scales, scales] = (sample.powers[:, : scales.size] @ mean[scales]).mean() / (
-            sample.powers[:, : scales.size] @ free[scales]
-        ).mean()
+        powers = sample.powers[:, : scales.size]
+        slopes[scales, scales] = (powers @ mean[scales]).mean() / (powers @ free[scales]).mean()
         for j in range(size, free.size) if done % 3 == 0 else ():
             nudge = 0.02 * np.eye(free.size)[j] * (-1 if free[j] + 0.02 > high[j] else 1)
             slopes[:, j] = (simulated(free + nudge).mean(axis=0) - mean) / nudge[j]
@@ -102,11 +90,8 @@ def indirect(sample: Sample, count: int, seed: int, progress: Progress | None) -
     response = np.zeros_like(slopes)
     response[np.ix_(moving, moving)] = np.linalg.pinv(slopes[moving][:, moving])
     covariance = (1 + 1 / count) * response @ np.atleast_2d(np.cov(fits.T)) @ response.T
-    edges = [
-        f"{name} is on its bound."
-        for name, on_bound in zip(layout.names, (free <= low) | (free >= high), strict=True)
-        if on_bound
-    ]
+    on_bound = np.flatnonzero((free <= low) | (free >= high))
+    edges = [f"{layout.names[i]} is on its bound." for i in on_bound]
     converged = converged and reached
     warnings = tuple(edges) if converged else (NOT_CONVERGED, *edges)
     return Estimate(free, converged, warnings, partial(list, [covariance]))

@@ -13,7 +13,7 @@ from .._errors import InputError
 from .._format import listing
 from .._types import Array
 from ..laws import Normal, Stable
-from ..laws.internal import PlainStudent, skew_shift, stable_log_density, standard_draws
+from ..laws.internal import PlainStudent, skew_shift, stable_log_density
 
 if TYPE_CHECKING:
     from ._model import TvArma
@@ -45,11 +45,8 @@ class Layout:
         """The coefficients of the mean, of one lag and of the scale."""
         model = self.model
         means = {"zero": 0, "constant": 1, "varying": max(model.degree, 1) + 1}[model.mean]
-        return (
-            means,
-            model.degree + 1,
-            1 + (model.degree if model.scale_degree is None else model.scale_degree),
-        )
+        scale_degree = model.degree if model.scale_degree is None else model.scale_degree
+        return means, model.degree + 1, scale_degree + 1
 
     @cached_property
     def lags(self) -> list[str]:
@@ -94,45 +91,35 @@ class Layout:
     def _shape(self, free: Array) -> dict[str, float]:
         """Known or estimated."""
         known = {name: getattr(self.model, name) or 0.0 for name in ("alpha", "beta", "nu")}
-        return known | {
-            name: 1 / x if name == "nu" else x
-            for name, x in zip(self.shape, free[self.parts[2].stop :].tolist(), strict=True)
-        }
+        estimated = zip(self.shape, free[self.parts[2].stop :].tolist(), strict=True)
+        return known | {name: 1 / x if name == "nu" else x for name, x in estimated}
 
     def law(self, free: Array) -> Shocks:
         shape = self._shape(free)
         if self.model.innovations == "stable":
-            return Stable(
-                min(shape["alpha"], 2), float(np.clip(shape["beta"], -1, 1)), ROOT_HALF, 0.0, "S1"
-            )
+            alpha, beta = min(shape["alpha"], 2), float(np.clip(shape["beta"], -1, 1))
+            return Stable(alpha, beta, ROOT_HALF, 0.0, "S1")
         return PlainStudent(shape["nu"]) if self.model.innovations == "t" else Normal()
 
     def log_density(self, free: Array, shocks: Array) -> Array:
         """For a search: a stable one comes from a table, wherever that is accurate."""
-        if self.model.innovations != "stable":
-            return (
-                -0.5 * (shocks**2 + math.log(2 * math.pi))
-                if self.model.innovations == "normal"
-                else self.law(free).logpdf(shocks)
-            )
+        if self.model.innovations == "normal":
+            return -0.5 * (shocks**2 + math.log(2 * math.pi))
+        if self.model.innovations == "t":
+            return self.law(free).logpdf(shocks)
         alpha, beta = (self._shape(free)[name] for name in ("alpha", "beta"))
         exact = self.model.beta in (-1, 1) or (self.model.alpha or 1) < 0.9
-        return stable_log_density(
-            shocks / ROOT_HALF - (skew_shift(alpha, beta) if beta else 0), alpha, beta, exact
-        ) - math.log(ROOT_HALF)
+        z = shocks / ROOT_HALF - (skew_shift(alpha, beta) if beta else 0)
+        return stable_log_density(z, alpha, beta, exact) - math.log(ROOT_HALF)
 
     def draws(self, free: Array, size: tuple[int, int], seed: int) -> Array:
         """Shocks that move smoothly with the shape, for one seed."""
         law, rng = self.law(free), np.random.default_rng(seed)
-        if not isinstance(law, Stable):
-            return (
-                rng.standard_normal(size)
-                if isinstance(law, Normal)
-                else law.quantile(np.maximum(rng.random(size), 1e-16))
-            )
-        return law._centre + law.scale * standard_draws(
-            law.alpha, law.beta, np.maximum(rng.random(size), 1e-16), rng.standard_exponential(size)
-        )
+        if isinstance(law, Stable):
+            return law.sample(size, rng)
+        if isinstance(law, Normal):
+            return rng.standard_normal(size)
+        return law.quantile(np.maximum(rng.random(size), 1e-16))
 
     def publish(self, free: Array) -> Array:
         return np.array(
@@ -146,14 +133,12 @@ class Layout:
                 f"This model takes the parameters {listing(self.names, 40)}, not "
                 f"{listing(list(given), 40)}."
             )
-        values = np.array(
-            [
-                check_between(name, given[name], 0 if name == "nu" else -math.inf, math.inf)
-                for name in self.names
-            ]
-        )
+        values = [
+            check_between(name, given[name], 0 if name == "nu" else -math.inf, math.inf)
+            for name in self.names
+        ]
         Stable(given.get("alpha", 2), given.get("beta", 0))
-        return self.publish(values)
+        return self.publish(np.array(values))
 
 
 def largest_roots(coefficients: Array) -> Array:

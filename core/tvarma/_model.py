@@ -75,9 +75,8 @@ class TvArma:
             raise InputError(
                 f"order must be a pair of whole numbers such as (1, 0), not {self.order!r}."
             )
-        object.__setattr__(
-            self, "order", tuple(check_count("An order", n, 0, MAX_ORDER) for n in self.order)
-        )
+        order = tuple(check_count("An order", n, 0, MAX_ORDER) for n in self.order)
+        object.__setattr__(self, "order", order)
         check_choice("innovations", self.innovations, INNOVATIONS)
         check_choice("mean", self.mean, ["zero", "constant", "varying"])
         for degree in (self.degree, self.scale_degree or 0):
@@ -188,7 +187,6 @@ class TvArma:
         """
         layout = Layout(self)
         free = layout.read(dict(params))
-        shocks = layout.law(free).sample(
-            (1, shocks_needed(check_count("The length", n, 1, 10_000_000))), generator(seed)
-        )
+        steps = shocks_needed(check_count("The length", n, 1, 10_000_000))
+        shocks = layout.law(free).sample((1, steps), generator(seed))
         return pd.Series(paths(layout, free, n, shocks)[0], name="value")

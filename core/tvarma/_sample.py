@@ -34,9 +34,8 @@ def paths(layout: Layout, free: Array, n: int, shocks: Array) -> Array:
     if not (curves.scale[_BURN:] > 0).all():
         raise InputError("The scale must be positive at every date.")
     with np.errstate(all="ignore"):
-        values = (curves.mean + unfold(np.abs(curves.scale) * shocks, curves.ar, curves.ma))[
-            :, _BURN:
-        ]
+        values = curves.mean + unfold(np.abs(curves.scale) * shocks, curves.ar, curves.ma)
+    values = values[:, _BURN:]
     if not np.all(np.abs(values) < 1e100):
         raise InputError("With these coefficients the simulated series explodes.")
     return values

@@ -100,10 +100,8 @@ def select(
     )
     if not 0 < len(models) <= 300:
         raise InputError(f"There can be 1 to 300 models, not {len(models)}.")
-    series, warm_up = (
-        as_values(data, min(model.min_observations for model in models)),
-        max(model.order[0] for model in models),
-    )
+    series = as_values(data, min(model.min_observations for model in models))
+    warm_up = max(model.order[0] for model in models)
 
     def attempt(model: TvArma) -> tuple[TvArmaFit | None, dict[str, object]]:
         try:
@@ -112,30 +110,24 @@ def select(
         except QuantailError as error:
             return None, {"usable": False, "notes": str(error)}
         errors = fit.residuals.dropna()
-        scores = {
-            "mse": (mse := float((errors**2).mean())),
+        mse = float((errors**2).mean())
+        return fit, {
+            "mse": mse,
             "rmse": math.sqrt(mse),
             "mae": errors.abs().mean(),
             "loglik": fit.loglik,
             "aic": fit.aic,
             "bic": fit.bic,
-        }
-        return fit, {
-            **scores,
             "usable": fit.converged and fit.stationary and fit.invertible,
             "notes": " ".join(fit.warnings),
         }
 
-    attempts = dict(
-        zip((model.label for model in models), parallel_map(attempt, models, progress), strict=True)
-    )
+    labels = [model.label for model in models]
+    attempts = dict(zip(labels, parallel_map(attempt, models, progress), strict=True))
     fits = {name: fit for name, (fit, _) in attempts.items() if fit}
-    table = pd.DataFrame.from_dict(
-        {name: row for name, (_, row) in attempts.items()}, "index"
-    ).rename_axis("model")
+    table = pd.DataFrame.from_dict({name: row for name, (_, row) in attempts.items()}, "index")
     if not fits:
         raise InputError(str(table["notes"].iloc[0]))
-    table = table.sort_values(["usable", criterion], ascending=[False, True])[
-        ["mse", "rmse", "mae", "loglik", "aic", "bic", "usable", "notes"]
-    ]
+    table = table[["mse", "rmse", "mae", "loglik", "aic", "bic", "usable", "notes"]]
+    table = table.sort_values(["usable", criterion], ascending=[False, True]).rename_axis("model")
     return Selection(fits[table.index[0]], criterion, fits, table)

@@ -104,13 +104,15 @@ def _climb(
             right[scales, scales] = (
                 count * (3.5 * nu * nu + 3.4 * nu + 1.0) * nu / ((nu + 1) * (nu + 1.5) * (nu + 2.0))
             )
-            held = (
+            tail_fixed = (
                 fixed
                 or (free[-1] <= TAIL_LIMITS[0] and pull[scales] < 0)
                 or (free[-1] >= TAIL_LIMITS[1] and pull[scales] > 0)
             )
             step[-1] = 0.0
-            gain = _step(left, push, k, step) + _step(right, pull, scales + (not held), step[k:])
+            gain = _step(left, push, k, step) + _step(
+                right, pull, scales + (not tail_fixed), step[k:]
+            )
             highest, length = loglik, min(2 * length, 1.0)
             for i in range(free.size):
                 best[i] = free[i]
@@ -131,15 +133,9 @@ def refit(sample: Sample, x: Array, start: Array, fixed: bool) -> tuple[Array, A
     The vector is the model's without its shape, and then 1 / nu, which may be `fixed`.
     """
     free, shocks, layout = start.copy(), np.empty(x.size), sample.layout
+    x = np.require(x, np.float64, ["C", "W"])
     gain = _climb(
-        np.require(x, np.float64, ["C", "W"]),
-        sample.used,
-        sample.powers,
-        layout.sizes,
-        layout.model.order,
-        free,
-        fixed,
-        shocks,
+        x, sample.used, sample.powers, layout.sizes, layout.model.order, free, fixed, shocks
     )
     return free, shocks[sample.used], bool(gain < 1e-2)
 
@@ -171,8 +167,14 @@ def first_fit(sample: Sample, tail: float | None = None, lag: float = 0.0) -> Ar
         starts[2][lags] = refit(sample, sample.x, squares, True)[0][lags]
 
     def climbed(start: Array) -> Array:
-        found = refit(sample, sample.x, start, True)[0]
-        found[-1] = tail or found[-1]
-        return refit(sample, sample.x, found, tail is not None)[0]
+        point = refit(sample, sample.x, start, True)[0]
+        point[-1] = tail or point[-1]
+        return refit(sample, sample.x, point, tail is not None)[0]
 
-    return max(map(climbed, starts), key=lambda found: _loglik(sample, found))
+    return max(map(climbed, starts), key=lambda point: _loglik(sample, point))
+
+
+def first_fits(sample: Sample, tail: float | None) -> list[Array]:
+    """A model with both AR and MA terms has several peaks, and so gets several starts."""
+    lags = (0.0, 0.7, -0.7) if all(sample.layout.model.order) else (0.0,)
+    return [first_fit(sample, tail, lag) for lag in lags]

@@ -39,25 +39,17 @@ def _coefficients(sample: Sample, x: Array, start: Array) -> Optimum:
     """Of the lags and the scale. Blocks of n^0.8 values, under a cosine taper, move by a fifth."""
     layout, n = sample.layout, x.size
     length, means = math.floor(n**0.8), layout.sizes[0]
-    firsts, taper = (
-        np.arange(0, n - length + 1, max(length // 5, 1)),
-        np.sin(np.pi * (np.arange(length) + 0.5) / length) ** 2,
-    )
+    firsts = np.arange(0, n - length + 1, max(length // 5, 1))
+    taper = np.sin(np.pi * (np.arange(length) + 0.5) / length) ** 2
     known, design = ~np.isnan(x), sample.powers[:, :means]
     level = np.linalg.lstsq(design[known], x[known])[0]
     rows = firsts[:, None] + np.arange(length)
     periodogram = _periodograms(np.nan_to_num(x - design @ level)[rows], known[rows], taper)
     weights = (known[rows] * taper**2).sum(axis=1, keepdims=True)
-    waves = np.exp(
-        -2j
-        * np.pi
-        * np.outer(np.arange(1, max(layout.model.order) + 1), np.arange(1, (length + 1) // 2))
-        / length
-    )
-    powers, share = (
-        layout.powers((firsts + length / 2) / n),
-        n / (firsts.size * length) * (weights > 0.5 * (taper**2).sum()),
-    )
+    lags, harmonics = np.arange(1, max(layout.model.order) + 1), np.arange(1, (length + 1) // 2)
+    waves = np.exp(-2j * np.pi * np.outer(lags, harmonics) / length)
+    powers = layout.powers((firsts + length / 2) / n)
+    share = n / (firsts.size * length) * (weights > 0.5 * (taper**2).sum())
 
     def terms(free: Array) -> Array:
         curves = layout.curves(free, powers)
@@ -78,9 +70,8 @@ def _coefficients(sample: Sample, x: Array, start: Array) -> Optimum:
 
 def _shape(sample: Sample, shocks: Array, start: Array) -> Array:
     """By the likelihood of the residuals, with a scale of their own."""
-    layout = Layout(
-        replace(sample.layout.model, order=(0, 0), degree=0, scale_degree=0, mean="zero")
-    )
+    model = replace(sample.layout.model, order=(0, 0), degree=0, scale_degree=0, mean="zero")
+    layout = Layout(model)
     noise = Sample(layout, pd.Series(shocks), 0)
     return Problem(noise.terms, unpublished, bounds(layout)).solve([np.r_[0.7, start]]).free[1:]
 
@@ -92,13 +83,11 @@ def _covariances(
     layout, n, size = sample.layout, sample.x.size, sample.layout.parts[2].stop
 
     def again(number: int) -> Array:
-        drawn = np.random.default_rng([seed, number]).choice(
-            shocks - shocks.mean(), (1, shocks_needed(n))
-        )
+        rng = np.random.default_rng([seed, number])
+        drawn = rng.choice(shocks - shocks.mean(), (1, shocks_needed(n)))
         try:
-            return _coefficients(
-                sample, np.where(np.isnan(sample.x), np.nan, paths(layout, free, n, drawn)[0]), free
-            ).free
+            x = np.where(np.isnan(sample.x), np.nan, paths(layout, free, n, drawn)[0])
+            return _coefficients(sample, x, free).free
         except QuantailError:
             return np.full(size, np.nan)
 
