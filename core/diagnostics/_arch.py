@@ -76,9 +76,8 @@ def mcleod_li(subject: Subject, lags: int | None = None) -> TestResult:
     """
     residuals = residuals_of(subject, "McLeod-Li")
     lags, squares = residuals.lags(lags), centred(_squares(residuals))
-    statistic = ljung_box_statistic(
-        autocorrelations(squares, lags) * residuals.gap_factors(lags), squares.size
-    )
+    rho = autocorrelations(squares, lags) * residuals.gap_factors(lags)
+    statistic = ljung_box_statistic(rho, squares.size)
     df = degrees(lags, residuals.variance_terms, "McLeod-Li")
     return _clustering("McLeod-Li", residuals, statistic, df, lags)
 

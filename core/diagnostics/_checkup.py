@@ -74,12 +74,8 @@ class Checkup(Displayed):
     @property
     def status(self) -> Literal["passed", "mixed", "failed"]:
         """ "failed" if what the model should explain is still there, "mixed" on any other doubt."""
-        volatility = self._residuals.kind == "volatility"
-        if (
-            self.arch_effects and all(self._rejected(*_ARCH_TESTS))
-            if volatility
-            else self.autocorrelated
-        ):
+        clusters = self.arch_effects and all(self._rejected(*_ARCH_TESTS))
+        if clusters if self._residuals.kind == "volatility" else self.autocorrelated:
             return "failed"
         doubts = [self.autocorrelated is not False, self.arch_effects, self.wrong_law]
         return "mixed" if any([*doubts, self._biased, self._lopsided]) else "passed"
@@ -227,10 +223,8 @@ def check(subject: Subject, lags: int | None = None, resolution: int | None = No
         resolution = 2 if residuals.values.size >= needs(2) else 1
     tests = {"zero_mean": zero_mean(residuals)}
     if lags > residuals.mean_terms:
-        tests |= {
-            "box_pierce": box_pierce(residuals, lags),
-            "ljung_box": ljung_box(residuals, lags),
-        }
+        tests["box_pierce"] = box_pierce(residuals, lags)
+        tests["ljung_box"] = ljung_box(residuals, lags)
     tests["weak_portmanteau"] = weak_portmanteau(residuals, lags)
     tests["wavelet_test"] = wavelet_test(residuals, resolution)
     if lags > residuals.variance_terms:
@@ -238,11 +232,8 @@ def check(subject: Subject, lags: int | None = None, resolution: int | None = No
     tests["arch_lm"] = arch_lm(residuals, min(lags, residuals.values.size // 4))
     tests |= {test.__name__: test(residuals) for test in (sign_bias, jarque_bera, shapiro_wilk)}
     flagged = [name for name in _ARCH_TESTS if name in tests and tests[name].rejected]
-    echo = (
-        bool(flagged)
-        and tests["weak_portmanteau"].rejected
-        and not _clusters_remain(residuals, lags)
-    )
+    correlated = tests["weak_portmanteau"].rejected
+    echo = bool(flagged) and correlated and not _clusters_remain(residuals, lags)
     if echo:
         doubt = "It rejects, but only because the values themselves are autocorrelated."
         tests |= {name: replace(tests[name], verdict=doubt) for name in flagged}

@@ -84,9 +84,8 @@ def _follows(
 ) -> TestResult:
     law = f"the {residuals.law.label} law"
     kept, rejected = f"Consistent with {law}{detail}.", f"Not {law}{detail}."
-    return make_test_result(
-        name, f"The {residuals.noun} follow {law}", statistic, p, kept, rejected
-    )
+    null = f"The {residuals.noun} follow {law}"
+    return make_test_result(name, null, statistic, p, kept, rejected)
 
 
 def jarque_bera(subject: Subject) -> TestResult:

@@ -55,10 +55,6 @@ def long_run_covariance(
 def mean_t_statistic(x: Array, most: int = MAX_ORDER, gain: float = math.inf) -> float:
     """The mean over its standard error, whatever the autocorrelation. Infinite for a constant."""
     variance = float(long_run_covariance((x - x.mean())[None], most=most, gain=gain)[0, 0])
-    return (
-        float(x.mean() * math.sqrt(x.size / variance))
-        if variance > 1e-24 * x.mean() ** 2
-        else math.copysign(math.inf, x.mean())
-        if x.any()
-        else 0.0
-    )
+    if variance > 1e-24 * x.mean() ** 2:
+        return float(x.mean() * math.sqrt(x.size / variance))
+    return math.copysign(math.inf, x.mean()) if x.any() else 0.0

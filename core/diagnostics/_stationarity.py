@@ -75,6 +75,40 @@ def slope_t_statistic(x: Array) -> float:
     return float(time @ x / np.sqrt(variance * (time @ time)))
 
 
+def _conclude(series: pd.Series) -> tuple[Conclusion, bool, str]:
+    """The conclusion, whether it is clear, and the reason."""
+    root, level = adf(series), kpss(series)
+    # Differencing lowers the variance only if this is above one half.
+    memory = autocorrelations(series.to_numpy(), 1)[0]
+    if root.rejected and not level.rejected:
+        return "stationary", True, "ADF rules out a unit root, and KPSS does not object"
+    # A random walk taken for a trend gets far too narrow bands, so that needs evidence at 1%.
+    sloped = adf(series, "linear") if level.p_value < 0.01 else None
+    if sloped and sloped.p_value < 0.01:
+        line = kpss(series, "linear")
+        if line.p_value > (0.01 if sloped.p_value < 0.001 else 0.05):
+            if root.rejected and abs(slope_t_statistic(series.to_numpy())) < 1.96:
+                reason = "KPSS objects, but ADF finds no unit root, and there is no trend"
+                return "stationary", False, reason
+            reason = "KPSS rules out a fixed mean, and ADF rules out a unit root around a line"
+            return "trend-stationary", not line.rejected, reason
+    if level.rejected and not root.rejected:
+        reason = "KPSS rules out a fixed mean, and ADF cannot rule out a unit root"
+        if sloped and sloped.rejected:
+            return "needs differencing", False, f"{reason}, except narrowly around a line"
+        return "needs differencing", True, reason
+    if not level.rejected:
+        reason = "neither ADF nor KPSS can tell, and differencing {} its variance"
+        if memory < 0.5:
+            return "stationary", False, reason.format("would raise")
+        return "needs differencing", False, reason.format("lowers")
+    if memory < 0.2:
+        return "stationary", False, "KPSS objects, but it has almost no memory"
+    if root.p_value < 0.001 and level.p_value > 0.01:
+        return "stationary", False, "ADF firmly rules out a unit root, and KPSS barely objects"
+    return "needs differencing", False, "ADF finds no unit root, but KPSS finds a moving mean"
+
+
 def stationarity(data: SeriesLike) -> Stationarity:
     """Tell whether a series is stationary, trend-stationary, or in need of differencing.
 
@@ -102,46 +136,4 @@ def stationarity(data: SeriesLike) -> Stationarity:
     'needs differencing'
     """
     series = observed(data, "A verdict on stationarity")
-    root, level = adf(series), kpss(series)
-    # Differencing lowers the variance only if this is above one half.
-    memory = autocorrelations(series.to_numpy(), 1)[0]
-
-    def concluded(conclusion: Conclusion, clear: bool, reason: str) -> Stationarity:
-        return Stationarity(conclusion, clear, reason, series)
-
-    if root.rejected and not level.rejected:
-        return concluded("stationary", True, "ADF rules out a unit root, and KPSS does not object")
-    # A random walk taken for a trend gets far too narrow bands, so that needs evidence at 1%.
-    sloped = adf(series, "linear") if level.p_value < 0.01 else None
-    if sloped and sloped.p_value < 0.01:
-        line = kpss(series, "linear")
-        if line.p_value > (0.01 if sloped.p_value < 0.001 else 0.05):
-            if root.rejected and abs(slope_t_statistic(series.to_numpy())) < 1.96:
-                return concluded(
-                    "stationary",
-                    False,
-                    "KPSS objects, but ADF finds no unit root, and there is no trend",
-                )
-            reason = "KPSS rules out a fixed mean, and ADF rules out a unit root around a line"
-            return concluded("trend-stationary", not line.rejected, reason)
-    if level.rejected and not root.rejected:
-        reason = "KPSS rules out a fixed mean, and ADF cannot rule out a unit root"
-        if sloped and sloped.rejected:
-            return concluded(
-                "needs differencing", False, f"{reason}, except narrowly around a line"
-            )
-        return concluded("needs differencing", True, reason)
-    if not level.rejected:
-        reason = "neither ADF nor KPSS can tell, and differencing {} its variance"
-        if memory < 0.5:
-            return concluded("stationary", False, reason.format("would raise"))
-        return concluded("needs differencing", False, reason.format("lowers"))
-    if memory < 0.2:
-        return concluded("stationary", False, "KPSS objects, but it has almost no memory")
-    if root.p_value < 0.001 and level.p_value > 0.01:
-        return concluded(
-            "stationary", False, "ADF firmly rules out a unit root, and KPSS barely objects"
-        )
-    return concluded(
-        "needs differencing", False, "ADF finds no unit root, but KPSS finds a moving mean"
-    )
+    return Stationarity(*_conclude(series), series)

@@ -58,26 +58,16 @@ class HeavyTails(Displayed):
         """For each law: its tail index, scale, location, loglik, aic and bic."""
         rows = {}
         for name, law in self.laws.items():
-            loglik, index = (
-                float(law.logpdf(self.values).sum()),
-                law.nu
-                if isinstance(law, PlainStudent)
-                else law.alpha
-                if law.alpha < 2
-                else math.inf,
-            )
+            if isinstance(law, PlainStudent):
+                index = law.nu
+            else:
+                index = law.alpha if law.alpha < 2 else math.inf
+            scale = law.scale * (2**0.5 if name == "Normal" else 1)
+            loglik = float(law.logpdf(self.values).sum())
             scores = criteria(loglik, _SIZES[name], len(self.values))
-            rows[name] = (
-                index,
-                law.scale * (2**0.5 if name == "Normal" else 1),
-                law.loc,
-                loglik,
-                scores["aic"],
-                scores["bic"],
-            )
-        return pd.DataFrame.from_dict(
-            rows, "index", columns=["index", "scale", "loc", "loglik", "aic", "bic"]
-        ).rename_axis("law")
+            rows[name] = index, scale, law.loc, loglik, scores["aic"], scores["bic"]
+        columns = ["index", "scale", "loc", "loglik", "aic", "bic"]
+        return pd.DataFrame.from_dict(rows, "index", columns=columns).rename_axis("law")
 
     @property
     def best(self) -> str:
@@ -104,9 +94,8 @@ class HeavyTails(Displayed):
             rows[side] = (
                 (1 / inverse, 1 / inverse / math.sqrt(k), k) if inverse else (math.inf, math.nan, k)
             )
-        return pd.DataFrame.from_dict(
-            rows, "index", columns=["index", "std_error", "points"]
-        ).rename_axis("tail")
+        columns = ["index", "std_error", "points"]
+        return pd.DataFrame.from_dict(rows, "index", columns=columns).rename_axis("tail")
 
     @cached_property
     def misfit(self) -> str:
@@ -132,11 +121,8 @@ class HeavyTails(Displayed):
         if self.misfit:
             return True if index - 2 * error > 2 else False if index + 2 * error < 2 else None
         if self.best == "Stable":
-            return (
-                False
-                if index - 2 * error < 2 or self.table["bic"].nsmallest(2).diff().iloc[1] > 10
-                else None
-            )
+            lead = self.table["bic"].nsmallest(2).diff().iloc[1]
+            return False if index - 2 * error < 2 or lead > 10 else None
         nu = float(self.table["index"]["Student"])
         if nu > 2 and not index - 2 * error <= 2:
             return True
@@ -194,17 +180,15 @@ class HeavyTails(Displayed):
             By distance, in the units of the values: the "Observed" share, and that under each law.
         """
         ordered, middle = self._distances(side), float(self.values.median())
-        ranks = np.unique(np.geomspace(1, max(ordered.size // 2, 1), 300).round().astype(int))[
-            : ordered.size
-        ]
+        spaced = np.geomspace(1, max(ordered.size // 2, 1), 300)
+        ranks = np.unique(spaced.round().astype(int))[: ordered.size]
         at = ordered[ranks - 1]
         fitted = {
             name: law.cdf(middle - at) if side == "lower" else law.sf(middle + at)
             for name, law in self.laws.items()
         }
-        return pd.DataFrame(
-            {"Observed": ranks / len(self.values), **fitted}, pd.Index(at, name="distance")
-        ).iloc[::-1]
+        columns = {"Observed": ranks / len(self.values), **fitted}
+        return pd.DataFrame(columns, pd.Index(at, name="distance")).iloc[::-1]
 
     @property
     def verdict(self) -> str:
@@ -219,9 +203,8 @@ class HeavyTails(Displayed):
             }
             return (
                 f"None of the three laws fits the tails. The {self.best} law is the best by BIC, "
-                "but "
-                f"{self.misfit}. Hill's tail index is {index:.1f} ± {2 * error:.1f}, so the "
-                f"variance {state[self.finite_variance]}."
+                f"but {self.misfit}. Hill's tail index is {index:.1f} ± {2 * error:.1f}, so "
+                f"the variance {state[self.finite_variance]}."
             )
         if self.best == "Normal":
             return (
@@ -290,11 +273,9 @@ def heavy_tails(data: SeriesLike) -> HeavyTails:
     values = as_series(data, MIN_OBSERVATIONS, "A study of the tails", gaps=True).dropna()
     stable, x = fit_stable(values), values.to_numpy()
     normal = Stable(2, 0, float(x.std()) / 2**0.5, float(x.mean()))
-    return HeavyTails(
-        {"Normal": normal, "Student": PlainStudent(*fit_student(x)), "Stable": stable.law},
-        stable,
-        values,
-    )
+    laws: dict[str, PlainStudent | Stable]
+    laws = {"Normal": normal, "Student": PlainStudent(*fit_student(x)), "Stable": stable.law}
+    return HeavyTails(laws, stable, values)
 
 
 def variogram(subject: Subject, lags: int | None = None) -> pd.Series:
@@ -320,9 +301,7 @@ def variogram(subject: Subject, lags: int | None = None) -> pd.Series:
         If there are fewer than 10 values, or `lags` is out of range.
     """
     residuals = residuals_of(subject, "A variogram")
-    x, reach = (
-        residuals.series.to_numpy(),
-        range(1, residuals.lags(lags or min(40, len(residuals.series) // 4)) + 1),
-    )
+    x = residuals.series.to_numpy()
+    reach = range(1, residuals.lags(lags or min(40, x.size // 4)) + 1)
     squares = np.array([np.nanmean((x[lag:] - x[:-lag]) ** 2) for lag in reach])
     return pd.Series(squares / squares[0], pd.Index(reach, name="lag"), name="variogram")

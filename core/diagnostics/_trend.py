@@ -122,12 +122,8 @@ def _two_way(table: Array) -> tuple[float, float, int, int]:
     explained, df = float(effects @ totals), int(known.sum() - len(table) - seasons)
     if min(df, seasons) < 1:
         raise InputError("The seasonality test needs each season more than once.")
-    return (
-        max(float(np.sum(within**2)) - explained, 0.0) / df,
-        explained / int(seasons),
-        df,
-        int(seasons),
-    )
+    unexplained = max(float(np.sum(within**2)) - explained, 0.0)
+    return unexplained / df, explained / int(seasons), df, int(seasons)
 
 
 def seasonality_test(data: SeriesLike, period: int) -> TestResult:

@@ -87,22 +87,22 @@ def fit_windows(
     while w < count:
         part = sample._replace(x=sample.x[windows.starts[w] : windows.ends[w]])
         if trusted and w < next_search:
-            found = climb(layout, part, trusted[0], tolerance)
+            peak = climb(layout, part, trusted[0], tolerance)
         else:
             ends_reached = search(layout, part, _guesses(layout, part.x), trusted, tolerance)
-            found = ends_reached[0]
+            peak = ends_reached[0]
             if peaks is not None:
                 peaks[:] = ends_reached
             next_search = w + _SEARCH_INTERVAL
-        status[w] = CONVERGED if found.converged else STALLED if found.value < np.inf else FAILED
-        if trusted and not found.converged:
+        status[w] = CONVERGED if peak.converged else STALLED if peak.value < np.inf else FAILED
+        if trusted and not peak.converged:
             start = trusted[0].copy()
-            found = Optimum(value(start, part), False, start, curvature(start, part))
-        if found.value < np.inf:
-            free[w], loglik[w] = found.free, -found.value
+            peak = Optimum(value(start, part), False, start, curvature(start, part))
+        if peak.value < np.inf:
+            free[w], loglik[w] = peak.free, -peak.value
         w += 1
-        if w < count and np.isfinite(found.value):
-            state = found.free, found.inverse, layout.rows, layout.limits
+        if w < count and np.isfinite(peak.value):
+            state = peak.free, peak.inverse, layout.rows, layout.limits
             w = follow(sample, windows, w, *state, tolerance)[0]
         if (good := np.flatnonzero(status[:w] == CONVERGED)).size:
             trusted = [free[good[-1]]]

@@ -16,11 +16,11 @@ from ._likelihood import objective, scores
 def _directions(layout: Layout, free: Array, effect: Array) -> Array:
     """Rows that span the moves left open by the active bounds and felt by the likelihood."""
     identity = np.eye(free.size)
-    held = np.vstack([layout.rows[active_bounds(layout, free)], identity[effect < 1e-12]])
-    touched = np.any(held != 0, axis=0)
+    fixed = np.vstack([layout.rows[active_bounds(layout, free)], identity[effect < 1e-12]])
+    touched = np.any(fixed != 0, axis=0)
     if not touched.any():
         return identity
-    _, sizes, axes = np.linalg.svd(held[:, touched])
+    _, sizes, axes = np.linalg.svd(fixed[:, touched])
     along = axes[int(np.sum(sizes > 1e-9)) :] @ identity[touched]
     return np.vstack([identity[~touched], np.where(np.abs(along) < 1e-12, 0.0, along)])
 

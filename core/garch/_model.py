@@ -153,21 +153,11 @@ class Garch:
             raise QuantailError(f"The likelihood of {self.label} is not finite on these data.")
 
         def at(peak: Optimum, rivals: tuple[GarchFit, ...] = ()) -> GarchFit:
-            free, loglik = (
-                snap(layout, peak.free),
-                float(windows.loglik[0]) + peaks[0].value - peak.value,
-            )
+            free = snap(layout, peak.free)
+            theta, converged = layout.rescaled(layout.theta(free), scale), bool(peak.converged)
+            loglik = float(windows.loglik[0]) + peaks[0].value - peak.value
             return GarchFit(
-                layout,
-                layout.rescaled(layout.theta(free), scale),
-                self,
-                series,
-                None,
-                bool(peak.converged),
-                loglik,
-                free,
-                scale,
-                rivals,
+                layout, theta, self, series, None, converged, loglik, free, scale, rivals
             )
 
         close = [

@@ -18,7 +18,6 @@ from ._fit import GarchFit, has_collapsed
 from ._layout import Layout
 from ._likelihood import TAPE, THETA, value
 from ._model import Garch, layout_of
-from ._process import Process
 from ._search import FAILED, STALLED, climb_if_clear
 
 # In log-likelihood: the parameters are then within about 0.001 standard errors of the optimum.
@@ -62,8 +61,7 @@ class Refits:
         return Skewed(self._layout.law_type._shape(nu), skew)
 
     def law(self, window: int) -> Law:
-        theta = self._layout.theta(self._windows.free[window])
-        return Process(self._layout, theta).law
+        return self._layout.law(self._layout.theta(self._windows.free[window]))
 
     @cached_property
     def steps(self) -> list[Step | None]:
@@ -86,9 +84,8 @@ class Refits:
                 continue
             slots.recurse(layout.form, theta, no_shock, tape, n, True)
             mean, sigma = tape[slots.VALUE, n] * self._scale, tape[slots.SIGMA, n] * self._scale
-            unfold = partial(
-                _unfold, layout, self._scale, theta.copy(), tape[:, n - layout.depth : n].copy()
-            )
+            history = tape[:, n - layout.depth : n].copy()
+            unfold = partial(_unfold, layout, self._scale, theta.copy(), history)
             yield Step(mean, sigma, shocks, unfold)
 
 

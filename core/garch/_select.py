@@ -117,7 +117,5 @@ def select(
     best = fits[table.index[0]]
     if best is None:
         raise InputError(f"No model could be fitted. {table['notes'].iloc[0]}")
-    named = {fit.model.label: fit for fit in fits if fit}
-    return Selection(
-        best, criterion, named, table.set_axis(pd.RangeIndex(1, len(table) + 1, name="rank"))
-    )
+    table.index = pd.RangeIndex(1, len(table) + 1, name="rank")
+    return Selection(best, criterion, {fit.model.label: fit for fit in fits if fit}, table)
