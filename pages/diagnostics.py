@@ -24,8 +24,7 @@ with navigation.page("diagnostics"):
         checkup = checks.checked(subject.tested, *settings.pick_reach(subject))
 
     blocks.draw(diagnostics.answer(subject, checkup, series._notices()))
-    labels = {key: label for key, (label, _) in VIEWS.items()}
-    _, view = VIEWS[blocks.tabs("diagnostics", labels)]
+    view = blocks.view("diagnostics", **VIEWS)
     with navigation.explained():
         blocks.draw(view(subject, checkup))
     blocks.how_it_works(explanations.DIAGNOSTICS)

@@ -21,6 +21,7 @@ from .blocks import (
     Block,
     Caption,
     Chart,
+    Formats,
     Formula,
     Heading,
     Metric,
@@ -36,7 +37,6 @@ from .display import summary
 from .one_series import OnSeries, modelled_code
 from .position_risk import PositionRisk
 from .specs import source
-from .tables import table_of_tests
 
 
 def _validation(checkup: Checkup) -> Metric:
@@ -127,7 +127,7 @@ def validation(study: Study, checkup: Checkup) -> Iterator[Block]:
     yield from verdict(study.fit, checkup)
     yield Caption(checkup.trust)
     yield from correlograms(study.fit, None, study.target.color, "residuals")
-    yield table_of_tests(checkup.tests.values(), "Tests of the residuals")
+    yield tables.table_of_tests(checkup.tests.values(), "Tests of the residuals")
 
 
 def fan(study: Study, forecast: pd.DataFrame, checkup: Checkup) -> Iterator[Block]:
@@ -148,7 +148,7 @@ def forecasts(study: Study, forecast: pd.DataFrame) -> Iterator[Block]:
 
 
 def _errors_table(evaluation: arima.Evaluation, write: Callable[[float], str]) -> Table:
-    scores: dict[str, tuple[str, Callable[[float], str]]] = {
+    scores: Formats = {
         "mae": ("MAE", write),
         "rmse": ("RMSE", write),
         "coverage": (f"In the {100 * evaluation.level:g}% band", partial(percent, decimals=0)),

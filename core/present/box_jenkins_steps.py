@@ -1,6 +1,6 @@
 """The steps before a Box-Jenkins model is estimated: transform, test for stationarity, identify."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import pandas as pd
 
@@ -9,7 +9,7 @@ from .._format import count, listing, number, percent
 from .._results import TestResult
 from .._types import Progress
 from ..diagnostics import Stationarity
-from .blocks import Block, Box, Caption, Chart, Column, Heading, Row, table_of, tabulate
+from .blocks import Block, Box, Caption, Chart, Column, Formats, Heading, Row, table_of, tabulate
 from .box_jenkins_study import CRITERIA, Study, Target
 from .diagnostics import correlograms
 from .display import summary
@@ -190,7 +190,7 @@ def best_candidate(selection: arima.Selection) -> Iterator[Block]:
 
 
 def candidates(selection: arima.Selection) -> Iterator[Block]:
-    columns: dict[str, tuple[str, Callable[[float], str]]] = {"model": ("Model", str)}
+    columns: Formats = {"model": ("Model", str)}
     columns |= {key: (name, "{:,.1f}".format) for key, name in CRITERIA.items()}
     if selection.table["notes"].any():
         columns["notes"] = "Notes", str

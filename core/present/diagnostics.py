@@ -1,7 +1,7 @@
 """What is left in a model's residuals, or what a raw series holds."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import pandas as pd
 
@@ -150,13 +150,9 @@ def distribution(subject: Subject, checkup: Checkup) -> Iterator[Block]:
     color, z, law = subject.color, subject.standardised.dropna(), subject.tested._checked.law
     tests = [checkup.tests["jarque_bera"], checkup.tests["shapiro_wilk"]]
     yield table_of_tests(tests, "Tests of the law")
+    qq = Chart("Quantiles against the law", charts.qq(z, law, color))
     histogram = charts.histogram(z, "In standard deviations", color, law=law)
-    yield Row(
-        [
-            [Chart("Quantiles against the law", charts.qq(z, law, color))],
-            [Chart("Histogram against the law", histogram)],
-        ]
-    )
+    yield Row([[qq], [Chart("Histogram against the law", histogram)]])
     pit = diagnostics.pit(subject.tested)
     yield Heading("Probability integral transform")
     yield Chart("Probability integral transform", charts.pit_histogram(pit, color), pit.to_frame())
@@ -196,7 +192,7 @@ class Diagnostics(OnSeries):
     """
 
     key, title = "diagnostics", "Diagnostics"
-    model: Garch | Arima | None = field(default=DEFAULT_MODEL)
+    model: Garch | Arima | None = DEFAULT_MODEL
     kind: str = "returns"
     lags: int | None = None
     resolution: int | None = None

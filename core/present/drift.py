@@ -47,12 +47,10 @@ def automatic(
 ) -> tvarma.TvArma:
     """By BIC: the order under the Student law, which is quick and robust, and then the law."""
     if order is None:
-        order = tvarma.select(
-            values, ORDERS, law or "t", base=base, progress=progress
-        ).best.model.order
-    return tvarma.select(
-        values, [order], law or list(INNOVATIONS), base=base, progress=progress
-    ).best.model
+        by_order = tvarma.select(values, ORDERS, law or "t", base=base, progress=progress)
+        order = by_order.best.model.order
+    by_law = tvarma.select(values, [order], law or list(INNOVATIONS), base=base, progress=progress)
+    return by_law.best.model
 
 
 def _constancy_tests(fit: TvArmaFit) -> dict[str, TestResult]:
@@ -107,9 +105,7 @@ def _meaning(name: str, names: pd.Index) -> str:
 
 
 def _parameter_table(fit: TvArmaFit) -> Table:
-    table = fit.table
-    meanings = [_meaning(name, table.index) for name in table.index]
-    return tables.parameter_table(table.assign(meaning=meanings))
+    return tables.parameter_table(fit.table, meaning=partial(_meaning, names=fit.params.index))
 
 
 def _path_charts(

@@ -1,10 +1,9 @@
 """How heavy are the tails? Three laws fitted to one series, and Hill's index."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -20,7 +19,7 @@ from ..data import Dataset
 from ..diagnostics import HeavyTails
 from ..laws import StableFit
 from . import tables
-from .blocks import Block, Caption, Chart, Metric, Metrics, Row, table_of, warning_blocks
+from .blocks import Block, Caption, Chart, Formats, Metric, Metrics, Row, table_of, warning_blocks
 from .display import summary
 from .one_series import OnSeries, modelled, modelled_code
 from .position_risk import PositionRisk
@@ -33,7 +32,12 @@ NO_VARIANCE = (
     "Ljung-Box, ARCH-LM and Jarque-Bera, and normal forecast bands. Quantiles, the likelihood "
     "and tests on normal scores still do."
 )
-Columns: TypeAlias = dict[str, tuple[str, Callable[[Any], str]]]
+_SOURCES = {
+    "Observed": "as observed",
+    "Normal": "by the normal law",
+    "Student": "by the Student law",
+    "Stable": "by the stable law",
+}
 score = "{:,.1f}".format
 
 
@@ -81,9 +85,7 @@ def answer(
         Metric(
             f"1-in-1,000 {frequency(study.values.index).unit}",
             write(rare[side][law]),
-            {"Observed": "as observed", "Student": "by the Student law"}.get(
-                law, f"by the {law.lower()} law"
-            ),
+            _SOURCES[law],
             f"The {side} value that is passed once in 1,000 periods.",
         )
         for law in dict.fromkeys(["Observed" if study.misfit else study.best, "Normal"])
@@ -101,7 +103,7 @@ def fitted_laws(study: HeavyTails, form: str, color: str = BLUE) -> Iterator[Blo
 
 
 def _laws_table(study: HeavyTails) -> Iterator[Block]:
-    columns: Columns = {
+    columns: Formats = {
         "index": ("Tail index", partial(number, digits=3)),
         "scale": ("Scale", number),
         "loc": ("Location", number),
@@ -124,7 +126,7 @@ def log_log(study: HeavyTails, form: str, color: str) -> Iterator[Block]:
         "On these axes a power law is a straight line, and the tail index is how steeply it "
         "falls. Moments exist only below that index."
     )
-    columns: Columns = {
+    columns: Formats = {
         "index": ("Hill's index", partial(number, digits=3)),
         "std_error": ("Standard error", partial(number, digits=2)),
         "points": ("Values used", tables.whole),
@@ -155,7 +157,7 @@ def running_variance(study: HeavyTails, among: Sequence[str]) -> Iterator[Block]
 
 def rare_values(study: HeavyTails, form: str) -> Iterator[Block]:
     write = percent if form == "returns" else number
-    columns: Columns = {
+    columns: Formats = {
         "low": ("Low", write),
         "below": ("Seen below it", tables.whole),
         "high": ("High", write),

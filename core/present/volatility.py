@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import partial
 
 import pandas as pd
@@ -17,7 +17,7 @@ from ..data import Dataset
 from ..garch import Filtered, Garch, GarchFit, Selection
 from ..garch.internal import meaning
 from ..risk.internal import DEFAULT_MODEL, moving
-from .blocks import Block, Box, Caption, Chart, Heading, Metric, Metrics, table_of
+from .blocks import Block, Box, Caption, Chart, Formats, Heading, Metric, Metrics, table_of
 from .diagnostics import checkup_blocks
 from .display import summary
 from .one_series import OnSeries
@@ -159,18 +159,15 @@ def best_model(selection: Selection, shown: Garch | None = None) -> Iterator[Blo
 
 def ranking(selection: Selection) -> Iterator[Block]:
     table, criterion, score = selection.table, selection.criterion, "{:,.1f}".format
-    yield table_of(
-        table.assign(behind=table[criterion] - table[criterion].iloc[0]),
-        "Models compared",
-        "Rank",
-        {
-            "model": ("Model", str),
-            criterion: (criterion.upper(), score),
-            "behind": ("Behind the best", score),
-            "loglik": ("Log-likelihood", score),
-            "notes": ("Notes", str),
-        },
-    )
+    columns: Formats = {
+        "model": ("Model", str),
+        criterion: (criterion.upper(), score),
+        "behind": ("Behind the best", score),
+        "loglik": ("Log-likelihood", score),
+        "notes": ("Notes", str),
+    }
+    behind = table[criterion] - table[criterion].iloc[0]
+    yield table_of(table.assign(behind=behind), "Models compared", "Rank", columns)
 
 
 def _unit_notices(run: Filtered) -> list[Notice]:
@@ -213,7 +210,7 @@ class Volatility(OnSeries):
     """
 
     key, title = "volatility", "Volatility model"
-    model: Garch = field(default=DEFAULT_MODEL)
+    model: Garch = DEFAULT_MODEL
     horizon: int = 30
 
     def _code(self, dataset: Dataset) -> str:

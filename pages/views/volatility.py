@@ -12,14 +12,7 @@ from pages.widgets.checks import VOLATILITY, checked, open_on
 
 
 def forecast(fit: garch.GarchFit, color: str) -> None:
-    horizon = st.slider(
-        f"{volatility.period_of(fit).capitalize()}s ahead",
-        1,
-        250,
-        30,
-        **state.kept("forecast_horizon"),
-        help="How far to forecast.",
-    )
+    horizon = model.pick_horizon(volatility.period_of(fit), 30, "forecast_horizon")
     blocks.draw(volatility.forecast(fit, horizon, color))
 
 

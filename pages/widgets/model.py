@@ -7,6 +7,7 @@ from core.garch import Garch, GarchFit
 from core.present import volatility
 from core.present.choices import DEFAULT_MODEL, IN_MEAN_LABELS, LAWS, VARIANTS
 from pages.runtime import jobs, state
+from pages.widgets import blocks
 
 _MOST_LAGS = 5
 
@@ -30,6 +31,11 @@ def pick_series() -> Dataset:
         help="It is modelled on its own full history.",
     )
     return state.remember(("series", dataset, name), lambda: dataset.select(name))
+
+
+def pick_horizon(unit: str, usual: int, key: str) -> int:
+    label = f"{unit.capitalize()}s ahead"
+    return st.slider(label, 1, 250, usual, **state.kept(key), help="How far to forecast.")
 
 
 def fitted(series: Dataset, model: Garch) -> GarchFit:
@@ -93,19 +99,17 @@ def pick_model() -> Garch:
         )
         labels = {"model_ar_lags": "AR lags", "model_ma_lags": "MA lags"}
         arma = _lags(labels, ("Past returns in the mean.", "Past shocks in the mean."), 0)
-        in_mean = st.selectbox(
+        in_mean = blocks.option(
             "Risk premium in the mean",
-            ["none", *IN_MEAN_LABELS],
-            format_func=lambda name: IN_MEAN_LABELS.get(name, "none").capitalize(),
-            **state.kept("model_in_mean"),
-            help="GARCH-in-mean: the expected return moves with this measure of risk.",
+            {"none": "none"} | IN_MEAN_LABELS,
+            "GARCH-in-mean: the expected return moves with this measure of risk.",
+            "model_in_mean",
         )
-        start = st.selectbox(
+        start = blocks.option(
             "Start-up",
-            ["backcast", "sample"],
-            format_func=str.capitalize,
-            **state.kept("model_start"),
-            help="The variance before the first return: from the first 75 returns, or from all.",
+            {"backcast": "Backcast", "sample": "Sample"},
+            "The variance before the first return: from the first 75 returns, or from all.",
+            "model_start",
         )
     model = Garch(
         variance,

@@ -10,7 +10,7 @@ from core.present.box_jenkins_study import Study
 from core.present.formats import Notice
 from core.report.sections import BoxJenkins
 from pages.runtime import jobs, state
-from pages.widgets import blocks, checks
+from pages.widgets import blocks, checks, model
 
 
 def _settings(study: Study) -> tuple[int, bool]:
@@ -67,14 +67,8 @@ def forecast(study: Study) -> None:
     target, table = study.target, _forecast(study)
     blocks.draw(box_jenkins.fan(study, table, checks.checked(study.fit)))
     with st.container(horizontal=True, gap="large"):
-        horizon = st.slider(
-            f"{target.unit.capitalize()}s ahead",
-            1,
-            250,
-            target.usual_horizon,
-            **state.kept(state.key("arima_horizon", target.name)),
-            help="How far to forecast.",
-        )
+        key = state.key("arima_horizon", target.name)
+        horizon = model.pick_horizon(target.unit, target.usual_horizon, key)
         bands = blocks.choice(
             "Bands",
             {"normal": "Normal", "bootstrap": "Bootstrap"},

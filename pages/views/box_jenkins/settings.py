@@ -11,6 +11,7 @@ from core.present.box_jenkins_study import CRITERIA, Study, Target, rhythm_of, u
 from core.present.choices import MAX_PERIOD
 from core.report.sections import BoxJenkins
 from pages.runtime import jobs, state, workspace
+from pages.widgets import blocks
 
 _SCALES = {"none": "None", "logarithm": "Logarithm", "box_cox": "Box-Cox"}
 
@@ -74,29 +75,25 @@ def _orders(target: Target, letters: str, limits: tuple[int, ...]) -> tuple[int,
     meanings = ["past values (AR)", "differences", "past shocks (MA)"]
     if letters.isupper():
         meanings = [f"seasonal {meaning}" for meaning in meanings]
+    columns = st.columns(3, gap="xsmall")
     first, second, third = (
-        int(
-            column.selectbox(
-                letter,
-                range(most + 1),
-                **state.kept(_key(target, letter)),
-                help=f"The number of {meaning}.",
-            )
+        column.selectbox(
+            letter,
+            range(most + 1),
+            **state.kept(_key(target, letter)),
+            help=f"The number of {meaning}.",
         )
-        for column, letter, most, meaning in zip(
-            st.columns(3, gap="xsmall"), letters, limits, meanings, strict=True
-        )
+        for column, letter, most, meaning in zip(columns, letters, limits, meanings, strict=True)
     )
     return first, second, third
 
 
 def _by_hand(target: Target) -> arima.Arima:
-    scale = st.selectbox(
+    scale = blocks.option(
         "Transformation",
         _SCALES,
-        format_func=_SCALES.__getitem__,
-        **state.kept(_key(target, "scale")),
-        help="It steadies swings that grow with the level. Step 1 suggests one.",
+        "It steadies swings that grow with the level. Step 1 suggests one.",
+        _key(target, "scale"),
     )
     power = None if scale == "none" else 0.0
     if scale == "box_cox":
@@ -116,12 +113,11 @@ def _by_hand(target: Target) -> arima.Arima:
         0: {"mean": "Mean", "drift": "Linear trend", "none": "None"},
         1: {"none": "None", "drift": "Drift"},
     }.get(differences, {"none": "None"})
-    trend = st.selectbox(
+    trend = blocks.option(
         "Mean or trend",
         offered,
-        format_func=offered.__getitem__,
-        **state.kept(_trend_key(target, differences)),
-        help="A difference removes a mean and turns a trend into a drift. Two remove both.",
+        "A difference removes a mean and turns a trend into a drift. Two remove both.",
+        _trend_key(target, differences),
     )
     return arima.Arima(order, (*seasonal, target.period), trend=trend, box_cox=power)
 
@@ -148,12 +144,11 @@ def pick_study(target: Target, controls: DeltaGenerator) -> Study:
             help="Turn it off to set the transformation, differences and orders yourself.",
         )
         model = None if auto else _by_hand(target)
-        criterion = st.selectbox(
+        criterion = blocks.option(
             "Rank models by",
             CRITERIA,
-            format_func=CRITERIA.__getitem__,
-            **state.kept("arima_criterion"),
-            help="BIC charges most for each term. On returns, the others tend to fit noise.",
+            "BIC charges most for each term. On returns, the others tend to fit noise.",
+            "arima_criterion",
         )
     fit = automatic(target, criterion).best if model is None else _fitted(target, model)
     study = st.session_state["arima_study"] = Study(target, fit, criterion, auto)

@@ -10,6 +10,7 @@ from core.present.choices import INNOVATIONS, MAX_DEGREE, METHODS
 from core.present.formats import Progress
 from pages.runtime import jobs, navigation, state
 from pages.widgets import blocks, checks, truth
+from pages.widgets.model import pick_horizon
 
 _ORDERS = [*drift.ORDERS, (2, 1), (2, 2), (0, 2), (6, 0), (0, 0)]
 _VIEWS = {
@@ -108,9 +109,7 @@ def _models(fit: tvarma.TvArmaFit) -> None:
 def _forecast(fit: tvarma.TvArmaFit, form: str, color: str) -> None:
     top = st.container()
     with st.container(horizontal=True, gap="large"):
-        horizon = st.slider(
-            "Periods ahead", 1, 250, 20, help="How far to forecast.", **state.kept("drift_horizon")
-        )
+        horizon = pick_horizon("period", 20, "drift_horizon")
         beyond = blocks.choice(
             "Past the last date",
             {"hold": "Hold", "extend": "Extend"},
