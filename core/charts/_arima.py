@@ -12,9 +12,9 @@ from ._theme import (
     GREY,
     ORANGE,
     PALETTE,
-    band,
     digits_of,
     figure,
+    forecast_bands,
     lag_bars,
     line,
     mark,
@@ -54,18 +54,7 @@ def fan(
         (str(name)[6:] for name in drawn.filter(like="lower_")), key=float, reverse=True
     )
     traces = [
-        *(
-            trace
-            for depth, level in enumerate(levels, 1)
-            for trace in band(
-                drawn[f"lower_{level}"],
-                drawn[f"upper_{level}"],
-                f"{level}% band",
-                color,
-                digits,
-                0.15 * depth,
-            )
-        ),
+        *forecast_bands(drawn, levels, color, digits),
         line(recent, "Observed", GREY, digits),
         line(drawn["median"], "Forecast", color, digits, width=2.4),
     ]
@@ -115,13 +104,8 @@ def box_cox_profile(suggestion: BoxCox, color: str = BLUE) -> go.Figure:
     trace = line(suggestion.profile, "Log-likelihood", color, ".1f", width=2.4)
     trace.update(hovertemplate="Power %{x}: %{y:.1f}<extra></extra>")
     chart = figure([trace], "Box-Cox power", "Log-likelihood, less its peak", height=280)
-    mark(
-        chart,
-        suggestion.power,
-        f"Suggested: {suggestion.power:g}",
-        ORANGE,
-        "left" if suggestion.power > 1 else "right",
-    )
+    side = "left" if suggestion.power > 1 else "right"
+    mark(chart, suggestion.power, f"Suggested: {suggestion.power:g}", ORANGE, side)
     lowest = suggestion.profile.min()
     return chart.update_yaxes(range=[1.05 * lowest, -0.2 * lowest])
 

@@ -5,7 +5,19 @@ import pandas as pd
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
-from ._theme import BLUE, GREY, ORANGE, PALETTE, band, digits_of, figure, line, mark, text
+from ._theme import (
+    BLUE,
+    GREY,
+    ORANGE,
+    PALETTE,
+    band,
+    digits_of,
+    figure,
+    forecast_bands,
+    line,
+    mark,
+    text,
+)
 
 _MOST_POINTS = 6000
 _CONTOUR_SHARES = (0.25, 0.5, 0.75, 0.9, 0.97)
@@ -180,18 +192,7 @@ def conditional_forecast(
     plotly.graph_objects.Figure
     """
     digits, ticks = digits_of(percent)
-    traces = [
-        trace
-        for level in (95, 80)
-        for trace in band(
-            fitted[f"lower_{level}"],
-            fitted[f"upper_{level}"],
-            f"{level}% band",
-            BLUE,
-            digits,
-            0.15 if level == 95 else 0.3,
-        )
-    ]
+    traces = forecast_bands(fitted, ["95", "80"], BLUE, digits)
     traces.append(line(fitted["mean"], "Mean", BLUE, digits, width=2.5))
     traces += [
         line(gaussian[name], "Gaussian copula, 95% band", ORANGE, digits, dash="dash").update(
@@ -208,13 +209,8 @@ def conditional_forecast(
         height=400,
     )
     if move is not None:
-        mark(
-            chart,
-            move,
-            "Chosen move",
-            GREY,
-            "right" if move < fitted.index[len(fitted) // 2] else "left",
-        )
+        side = "right" if move < fitted.index[len(fitted) // 2] else "left"
+        mark(chart, move, "Chosen move", GREY, side)
     return chart.update_layout(
         hovermode="x unified", xaxis_hoverformat=digits, legend_traceorder="normal"
     )

@@ -5,7 +5,9 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from ..risk import Extremes
-from ._theme import BLUE, GREY, VAR, band, figure, line, mark, thin
+from ._theme import BLUE, GREY, VAR, band, dots, figure, line, mark, thin
+
+_MOST_DOTS = 1000
 
 
 def _digits(percent: bool) -> str:
@@ -99,19 +101,6 @@ def tail_stability(
     return chart
 
 
-def _dots(points: pd.Series, color: str, hover: str) -> go.Scatter:
-    points = thin(points, 1000)
-    marker = {"color": color, "size": 5}
-    return go.Scatter(
-        x=points.index,
-        y=points.to_numpy(),
-        name="Observed",
-        mode="markers",
-        marker=marker,
-        hovertemplate=hover + "<extra></extra>",
-    )
-
-
 def tail_qq(study: Extremes, color: str = BLUE, *, percent: bool = True) -> go.Figure:
     """The losses above the threshold against the fitted quantiles. On the line, they agree.
 
@@ -130,13 +119,11 @@ def tail_qq(study: Extremes, color: str = BLUE, *, percent: bool = True) -> go.F
     """
     table, digits = study.quantiles, _digits(percent)
     ends = table["fitted"].to_numpy()[[0, -1]]
+    observed = thin(table.set_index("fitted")["observed"], _MOST_DOTS)
+    tooltip = f"Fitted %{{x:{digits}}}, observed %{{y:{digits}}}<extra></extra>"
     traces = [
         line(pd.Series(ends, ends), "Perfect fit", GREY, digits, dash="dash"),
-        _dots(
-            table.set_index("fitted")["observed"],
-            color,
-            f"Fitted %{{x:{digits}}}, observed %{{y:{digits}}}",
-        ),
+        dots(observed, "Observed", color, tooltip),
     ]
     return figure(traces, "Fitted loss", "Observed loss", x_format=digits, y_format=digits)
 
@@ -163,10 +150,11 @@ def return_levels(
     """
     seen, digits = study.quantiles.set_index("period")["observed"], _digits(percent)
     table = study.return_levels(np.geomspace(1.5 / study.share, 3 * seen.index.max(), 60))
+    tooltip = f"%{{y:{digits}}}, once in %{{x:,.0f}} {unit}s<extra></extra>"
     traces = [
         *band(table["low"], table["high"], "95% limits", color, digits),
         line(table["level"], "Fitted", color, digits, width=2),
-        _dots(seen, GREY, f"%{{y:{digits}}}, once in %{{x:,.0f}} {unit}s"),
+        dots(thin(seen, _MOST_DOTS), "Observed", GREY, tooltip),
     ]
     chart = figure(traces, f"Exceeded once in this many {unit}s", "Loss", y_format=digits)
     return chart.update_xaxes(type="log", dtick=1, tickformat=",").update_yaxes(

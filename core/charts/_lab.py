@@ -6,7 +6,20 @@ import plotly.graph_objects as go
 
 from ..lab import Study
 from ..lab.internal import Panel
-from ._theme import BLUE, GREY, ORANGE, PALETTE, RED, digits_of, faded, figure, line, mark, text
+from ._theme import (
+    BLUE,
+    GREY,
+    ORANGE,
+    PALETTE,
+    RED,
+    digits_of,
+    dots,
+    faded,
+    figure,
+    line,
+    mark,
+    text,
+)
 
 
 def panel(shown: Panel, height: int = 320) -> go.Figure:
@@ -39,19 +52,12 @@ def panel(shown: Panel, height: int = 320) -> go.Figure:
         )
         for (name, values), color in zip(shown.bars.items(), PALETTE, strict=False)
     ]
-    marker = {"color": RED, "size": 7} if traces else {"color": BLUE, "size": 3.5, "opacity": 0.5}
-    hover = None if traces else f"%{{x:{across}}}, %{{y:{digits}}}<extra></extra>"
-    traces += [
-        go.Scatter(
-            x=values.index,
-            y=values.to_numpy(np.float32),
-            name=text(name),
-            mode="markers",
-            marker=marker,
-            hovertemplate=hover,
-        )
-        for name, values in shown.dots.items()
-    ]
+    is_cloud, tooltip = not traces, f"%{{x:{across}}}, %{{y:{digits}}}<extra></extra>"
+    for name, values in shown.dots.astype(np.float32).items():
+        if is_cloud:
+            traces.append(dots(values, name, BLUE, tooltip, size=3.5, opacity=0.5))
+        else:
+            traces.append(dots(values, name, RED, None, size=7))
     chart = figure(
         traces, text(shown.x), text(shown.y), x_format=x_ticks, y_format=y_ticks, height=height
     )
@@ -76,15 +82,8 @@ def draw_theory(chart: go.Figure, theory: pd.Series) -> go.Figure:
     -------
     plotly.graph_objects.Figure
     """
-    marker = {"color": ORANGE, "size": 7, "symbol": "diamond"}
-    return chart.add_scatter(
-        x=theory.index,
-        y=theory.to_numpy(),
-        name="Theory",
-        mode="markers",
-        marker=marker,
-        hovertemplate="Lag %{x}: %{y:.3f}",
-    )
+    diamonds = dots(theory, "Theory", ORANGE, "Lag %{x}: %{y:.3f}", size=7, symbol="diamond")
+    return chart.add_trace(diamonds)
 
 
 def true_spectrum(values: pd.Series, theory: pd.Series | None) -> go.Figure:

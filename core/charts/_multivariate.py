@@ -87,15 +87,8 @@ def dependence_forecast(
         line(ahead, "Forecast", ORANGE, ".3f", width=2.5),
     ]
     if level is not None:
-        traces.append(
-            line(
-                pd.Series(level, recent.index.append(ahead.index)),
-                "Long-run level",
-                GREY,
-                ".3f",
-                dash="dash",
-            )
-        )
+        long_run = pd.Series(level, recent.index.append(ahead.index))
+        traces.append(line(long_run, "Long-run level", GREY, ".3f", dash="dash"))
     return time_figure(traces, past.index, title, ".3~f")
 
 

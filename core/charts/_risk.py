@@ -15,6 +15,7 @@ from ._theme import (
     ORANGE,
     VAR,
     digits_of,
+    dots,
     faded,
     figure,
     heat_map,
@@ -100,14 +101,7 @@ def backtest(run: Backtest) -> go.Figure:
     traces = [
         line(table["realized"], what, GREY, digits, width=0.8),
         line(-table["var"], f"{confidence(run.level)} VaR, as a loss", BLUE, digits),
-        go.Scatter(
-            x=breaches.index,
-            y=breaches.to_numpy(),
-            name=f"Breach ({len(breaches):,})",
-            mode="markers",
-            marker={"color": VAR, "size": 9, "symbol": "x"},
-            hovertemplate=hover(digits),
-        ),
+        dots(breaches, f"Breach ({len(breaches):,})", VAR, hover(digits), size=9, symbol="x"),
     ]
     if run._has_es:
         shortfall = -table["es"].replace(np.inf, np.nan)
@@ -132,12 +126,8 @@ def traffic_lights(run: Backtest) -> go.Figure:
     yellow, red = zone_starts(days, run.level)
     top = max(red + 2, table["breaches"].max() + 1)
     trace = line(table["breaches"].astype(float), "Breaches", BLUE, "d", width=2.4, shape="hv")
-    chart = time_figure(
-        [trace.update(mode="lines" if len(table) > 1 else "markers")],
-        table.index,
-        f"Breaches in {days} forecasts",
-        "",
-    )
+    trace.update(mode="lines" if len(table) > 1 else "markers")
+    chart = time_figure([trace], table.index, f"Breaches in {days} forecasts", "")
     zones = [
         ("Green", GREEN, 0, yellow) if days == BASEL_DAYS else ("No light", GREY, 0, yellow),
         ("Yellow", ORANGE, yellow, red),

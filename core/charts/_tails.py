@@ -15,6 +15,7 @@ from ._theme import (
     RED,
     band,
     digits_of,
+    dots,
     faded,
     figure,
     hover,
@@ -30,17 +31,6 @@ def _law_lines(table: pd.DataFrame, digits: str) -> list[go.Scatter]:
         line(table[name], name, color, digits, width=2, dash=dash)
         for name, (color, dash) in _LAWS.items()
     ]
-
-
-def _dots(values: pd.Series, name: str, color: str, digits: str, size: int = 5) -> go.Scatter:
-    return go.Scatter(
-        x=values.index,
-        y=values.to_numpy(),
-        name=name,
-        mode="markers",
-        marker={"color": color, "size": size},
-        hovertemplate=hover(digits),
-    )
 
 
 def fitted_laws(
@@ -111,7 +101,7 @@ def log_tail(
     """
     table, least = study.survival(side), 0.1 / len(study.values)
     traces = [
-        _dots(table["Observed"], "Observed", color, ".3~%"),
+        dots(table["Observed"], "Observed", color, hover(".3~%")),
         *_law_lines(table.where(table > least), ".3~%"),
     ]
     chart = figure(
@@ -142,10 +132,8 @@ def law_qq(study: HeavyTails, name: str, color: str = BLUE, *, percent: bool = F
     -------
     plotly.graph_objects.Figure
     """
-    chart, ticks = (
-        quantile_plot(study.values, study.laws[name].quantile, color, digits_of(percent)[0]),
-        digits_of(percent)[1],
-    )
+    digits, ticks = digits_of(percent)
+    chart = quantile_plot(study.values, study.laws[name].quantile, color, digits)
     return chart.update_layout(
         showlegend=False,
         height=300,
@@ -181,17 +169,15 @@ def coefficient_path(
     -------
     plotly.graph_objects.Figure
     """
-    table, (digits, ticks) = (
-        fit.band(name),
-        digits_of(percent) if name in ("mu", "scale") else (".3f", ""),
-    )
+    digits, ticks = digits_of(percent) if name in ("mu", "scale") else (".3f", "")
+    table = fit.band(name)
     table = table.iloc[np.unique(np.linspace(0, len(table) - 1, 200).astype(int))]
     traces = [
         *band(table["low"], table["high"], "95% band", color, digits),
         line(table["estimate"], "Fitted", color, digits, width=2.4),
     ]
     if local is not None:
-        traces.append(_dots(local[name], "On one stretch", ORANGE, digits, 8))
+        traces.append(dots(local[name], "On one stretch", ORANGE, hover(digits), size=8))
     title = {"mu": "Mean", "scale": "Scale"}.get(
         name, f"{name[:2].upper()} coefficient, lag {name[2:]}"
     )

@@ -83,6 +83,20 @@ def line(
     )
 
 
+def dots(
+    values: pd.Series, name: object, color: str, tooltip: str | None, **style: Any
+) -> go.Scatter:
+    """A marker for each value. `tooltip` is a hover template, and `style` is the marker's."""
+    return go.Scatter(
+        x=values.index,
+        y=values.to_numpy(),
+        name=text(name),
+        mode="markers",
+        marker={"color": color, "size": 5, **style},
+        hovertemplate=tooltip,
+    )
+
+
 def band(
     low: pd.Series, high: pd.Series, name: str, color: str, digits: str, opacity: float = 0.2
 ) -> list[go.Scatter]:
@@ -95,6 +109,17 @@ def band(
             fill="tonexty", fillcolor=faded(color, opacity), legendgroup=name
         ),
     ]
+
+
+def forecast_bands(
+    table: pd.DataFrame, levels: Sequence[str], color: str, digits: str
+) -> list[go.Scatter]:
+    """The bands between columns such as `lower_95` and `upper_95`, each darker than the last."""
+    traces = []
+    for depth, level in enumerate(levels, 1):
+        low, high = table[f"lower_{level}"], table[f"upper_{level}"]
+        traces += band(low, high, f"{level}% band", color, digits, 0.15 * depth)
+    return traces
 
 
 def lag_bars(values: pd.Series, color: str) -> go.Bar:
@@ -169,11 +194,9 @@ def mark(chart: go.Figure, x: float, label: str, color: str, side: str) -> None:
 def yearly(index: pd.Index) -> tuple[float, str]:
     """The factor that makes a volatility yearly, and the axis title that goes with it."""
     periods = frequency(index).periods_per_year
-    return (
-        (math.sqrt(periods), "Volatility, annualised")
-        if periods
-        else (1.0, "Volatility per period")
-    )
+    if periods:
+        return math.sqrt(periods), "Volatility, annualised"
+    return 1.0, "Volatility per period"
 
 
 def heat_map(

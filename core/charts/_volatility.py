@@ -5,13 +5,9 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from ..garch import Filtered
-from ._theme import BLUE, GREY, ORANGE, band, faded, figure, hover, line, time_figure, yearly
+from ._theme import BLUE, GREY, ORANGE, band, dots, faded, figure, hover, line, time_figure, yearly
 
 _RECENT = 120
-
-
-def _level(index: pd.Index, value: float, name: str) -> go.Scatter:
-    return line(pd.Series(value, index[[0, -1]]), name, GREY, ".1%", dash="dot")
 
 
 def volatility_history(fit: Filtered, color: str = BLUE) -> go.Figure:
@@ -32,22 +28,12 @@ def volatility_history(fit: Filtered, color: str = BLUE) -> go.Figure:
     """
     factor, title = yearly(fit.volatility.index)
     past, ahead = factor * fit.volatility, factor * fit.forecast(1)["volatility"]
+    median = pd.Series(past.median(), past.index[[0, -1]])
+    outline = {"width": 1, "color": GREY}
     traces = [
         line(past, "Volatility", color, ".1%"),
-        _level(past.index, float(past.median()), "Median"),
-        go.Scatter(
-            x=ahead.index,
-            y=ahead.to_numpy(),
-            name="Forecast",
-            mode="markers",
-            marker={
-                "color": ORANGE,
-                "size": 11,
-                "symbol": "diamond",
-                "line": {"width": 1, "color": GREY},
-            },
-            hovertemplate=hover(".1%"),
-        ),
+        line(median, "Median", GREY, ".1%", dash="dot"),
+        dots(ahead, "Forecast", ORANGE, hover(".1%"), size=11, symbol="diamond", line=outline),
     ]
     return time_figure(traces, past.index, title).update_yaxes(rangemode="tozero")
 
