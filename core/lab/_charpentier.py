@@ -35,8 +35,7 @@ _MARGINS = tuple(Garch(law="t", arma=(p, 1), start="sample") for p in (2, 1, 1))
 
 _BOUND = (
     "His R package appears to bound the persistence at about 0.92, and a public copy of his "
-    "script scales "
-    "the residuals by their sample standard deviation. The bounded rows do the same."
+    "script scales the residuals by their sample standard deviation. The bounded rows do the same."
 )
 _CANCELLING = "The AR and MA terms nearly cancel, so the likelihood is almost flat along them."
 _CENTRED = (
@@ -54,11 +53,8 @@ def _oil(run: Run) -> pd.DataFrame:
     columns = {str(name).strip().capitalize(): name for name in run.oil}
     if missing := [name for name in _TABLE_1 if name not in columns]:
         raise InputError(f"The oil data have no column named {listing(missing)}.")
-    oil = as_frame(
-        run.oil[[columns[name] for name in _TABLE_1]].set_axis(list(_TABLE_1), axis=1),
-        100,
-        "This table",
-    )
+    chosen = run.oil[[columns[name] for name in _TABLE_1]]
+    oil = as_frame(chosen.set_axis(list(_TABLE_1), axis=1), 100, "This table")
     if looks_like_levels(oil["Brent"].to_numpy()) or oil["Brent"].std() < 0.5:
         raise InputError("The oil data must be log returns in percent, not prices or fractions.")
     return oil
@@ -87,32 +83,21 @@ def _bounded(oil: pd.DataFrame) -> pd.DataFrame:
     x, estimates = (residuals - residuals.mean(axis=0)) / residuals.std(axis=0, ddof=1), {}
     for (name, (most, _)), window in zip(_TABLE_3.items(), (0, 4), strict=True):
         problem = estimate(lambda _: x, name.lower(), True, window=window)[1].problem
-        estimates[name] = (
-            replace(problem, bounds=[*problem.bounds, Bound({1: -1}, -most, "")])
-            .solve([[0.02, 0.9, 0.14]])
-            .free[1::-1]
-        )
+        bounded = replace(problem, bounds=[*problem.bounds, Bound({1: -1}, -most, "")])
+        estimates[name] = bounded.solve([[0.02, 0.9, 0.14]]).free[1::-1]
     return pd.DataFrame(estimates, ["b", "a"])
 
 
 def _table_3(run: Run) -> Iterator[Row]:
-    oil, models = (
-        _his_oil(run),
-        {"Engle": Dcc(_MARGINS, law="t"), "Tse-Tsui": TseTsui(_MARGINS, law="t")},
-    )
+    oil = _his_oil(run)
+    models = {"Engle": Dcc(_MARGINS, law="t"), "Tse-Tsui": TseTsui(_MARGINS, law="t")}
     bounded = _bounded(oil)
     for name, model in models.items():
         ours = model.fit(oil).params
         for term, words, value in zip("ba", ("persistence", "shock"), _TABLE_3[name], strict=True):
             yield Row(f"{name}: {words}", value, ours[term], 0.002, _BOUND)
-
-        yield Row(
-            f"{name}, bounded: shock",
-            _TABLE_3[name][1],
-            bounded[name]["a"],
-            0.002,
-            "" if name == "Engle" else _CENTRED,
-        )
+        why = "" if name == "Engle" else _CENTRED
+        yield Row(f"{name}, bounded: shock", _TABLE_3[name][1], bounded[name]["a"], 0.002, why)
 
 
 def _table_4(run: Run) -> Iterator[Row]:
@@ -125,13 +110,8 @@ def _table_4(run: Run) -> Iterator[Row]:
         )
         for term, value in zip(_ROWS_4, published, strict=True):
             if term in ours:
-                yield Row(
-                    f"{name}: {term}",
-                    value,
-                    ours[term],
-                    errors[term],
-                    _CANCELLING * (term[:2] in ("ar", "ma")),
-                )
+                why = _CANCELLING if term.startswith(("ar", "ma")) else ""
+                yield Row(f"{name}: {term}", value, ours[term], errors[term], why)
 
 
 TABLES = {

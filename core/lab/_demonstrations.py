@@ -15,7 +15,7 @@ from .._types import Array
 from ..arima import Arima
 from ..garch import Garch
 from ..laws import Stable
-from ._panel import Panel, cloud
+from ._panel import Panel, cloud, cloud_of, over_time
 from ._process import Process
 from ._simulation import numbered
 from ._studies import study_tests
@@ -67,14 +67,11 @@ def _spurious(seed: int) -> _Seen:
         ("Significant in levels", percent(fooled, 0), "of 1,000 pairs"),
         ("Significant in changes", percent(honest, 0), "5% are due"),
     ]
-    return (
-        fooled > 0.8 and honest < 0.08,
-        figures,
-        [
-            Panel("Two independent random walks", "Observation", "Value", pair),
-            cloud("One against the other", pair),
-        ],
-    )
+    panels = [
+        over_time("Two independent random walks", "Value", pair),
+        cloud("One against the other", pair),
+    ]
+    return fooled > 0.8 and honest < 0.08, figures, panels
 
 
 def _fooled(seed: int) -> _Seen:
@@ -90,13 +87,7 @@ def _fooled(seed: int) -> _Seen:
         ("Francq-Roy-Zakoian rejects", percent(robust, 0), "5% are due"),
     ]
     panels = [
-        Panel(
-            "One of the series",
-            "Observation",
-            "Return",
-            process.simulate(1000, seed).values,
-            percent="y",
-        ),
+        over_time("One of the series", "Return", process.simulate(1000, seed).values, percent=True),
         Panel(
             "An honest test has level bars",
             "p-value",
@@ -119,25 +110,12 @@ def _crashes(seed: int) -> _Seen:
     pairs = {"Gaussian": gaussian, "Clayton": clayton}
     worst = {name: x < 0.01 * ndtri(0.01) for name, x in pairs.items()}
     together = {name: float(bad[bad[:, 0], 1].mean()) for name, bad in worst.items()}
-    figures = [
-        (
-            "Correlation",
-            " and ".join(f"{_correlation(x):.2f}" for x in pairs.values()),
-            "Gaussian and Clayton",
-        ),
-        *(
-            (f"Crash together, {name}", percent(share, 0), "on the worst 1% of days")
-            for name, share in together.items()
-        ),
-    ]
-    panels = [
-        cloud(
-            f"{name} copula",
-            pd.DataFrame(x[:3000], columns=["First return", "Second return"]),
-            True,
-        )
-        for name, x in pairs.items()
-    ]
+    correlations = " and ".join(f"{_correlation(x):.2f}" for x in pairs.values())
+    figures, panels = [("Correlation", correlations, "Gaussian and Clayton")], []
+    for name, x in pairs.items():
+        share = percent(together[name], 0)
+        figures.append((f"Crash together, {name}", share, "on the worst 1% of days"))
+        panels.append(cloud_of(f"{name} copula", x[:3000], "return", percent=True))
     return together["Clayton"] > 2 * together["Gaussian"], figures, panels
 
 
@@ -178,25 +156,16 @@ def _crisis(seed: int) -> _Seen:
         {"Loss": -normal["realized"], "Normal VaR": normal["var"], "Filtered VaR": filtered["var"]}
     )
     worst = lines.nlargest(1, "Loss").iloc[0]
+    multiple = worst["Loss"] / worst["Normal VaR"]
     breaches = lines[["Loss"]][normal["breach"]].set_axis(["Beyond the normal VaR"], axis=1)
     figures = [
         ("Normal VaR broken", f"{len(breaches)} times", f"{0.01 * days:.1f} were due"),
         ("Filtered VaR broken", f"{filtered['breach'].sum()} times", "it follows the volatility"),
-        (
-            "Worst day",
-            percent(lines["Loss"].max(), 1),
-            (f"{worst['Loss'] / worst['Normal VaR']:.1f} times the normal VaR"),
-        ),
+        ("Worst day", percent(worst["Loss"], 1), f"{multiple:.1f} times the normal VaR"),
     ]
-    return (
-        len(breaches) > 0.05 * days > filtered["breach"].sum(),
-        figures,
-        [
-            Panel(
-                "The S&P 500 in 2008, and its 99% VaR", "Date", "Loss", lines, breaches, percent="y"
-            )
-        ],
-    )
+    title = "The S&P 500 in 2008, and its 99% VaR"
+    panels = [Panel(title, "Date", "Loss", lines, breaches, percent="y")]
+    return len(breaches) > 0.05 * days > filtered["breach"].sum(), figures, panels
 
 
 def _unsettled(seed: int) -> _Seen:
@@ -208,14 +177,9 @@ def _unsettled(seed: int) -> _Seen:
         )
         ends = running.iloc[-1]
         gaps.append(ends.max() / ends.min())
-        figures.append(
-            (
-                name,
-                f"{number(ends.min(), 3)} to {number(ends.max(), 3)}",
-                "five variances, on 10,000 values",
-            )
-        )
-        panels.append(Panel(name, "Observation", "Variance of the values so far", running))
+        span = f"{number(ends.min(), 3)} to {number(ends.max(), 3)}"
+        figures.append((name, span, "five variances, on 10,000 values"))
+        panels.append(over_time(name, "Variance of the values so far", running))
     return gaps[0] < 1.1 and gaps[1] > 1.5, figures, panels
 
 
@@ -224,23 +188,13 @@ def _square_root(seed: int) -> _Seen:
     days, panels, figures, ratios = np.arange(1, 61), [], [], []
     for name, size in (("After a calm spell", 0.002), ("After a storm", 0.035)):
         now = model.filter(size * np.resize([1.0, -1.0], 100), params)
-        true = np.quantile(
-            1 - np.cumprod(1 + now.simulate(60, 20_000, seed=seed).values.to_numpy(), axis=0),
-            0.99,
-            axis=1,
-        )
+        returns = now.simulate(60, 20_000, seed=seed).values.to_numpy()
+        true = np.quantile(1 - np.cumprod(1 + returns, axis=0), 0.99, axis=1)
         rule = ndtri(0.99) * now.forecast(1)["volatility"].iloc[0] * np.sqrt(days)
         ratios.append(rule[-1] / true[-1])
         figures.append((name, f"{ratios[-1] - 1:+.0%}", "the rule's error at 60 days"))
-        panels.append(
-            Panel(
-                name,
-                "Days ahead",
-                "VaR at 99%",
-                pd.DataFrame({"Simulated": true, "Square-root rule": rule}, days),
-                percent="y",
-            )
-        )
+        lines = pd.DataFrame({"Simulated": true, "Square-root rule": rule}, days)
+        panels.append(Panel(name, "Days ahead", "VaR at 99%", lines, percent="y"))
     return ratios[0] < 0.9 and ratios[1] > 1.1, figures, panels
 
 
@@ -259,7 +213,7 @@ def _over_differenced(seed: int) -> _Seen:
         ("Fitted MA term", f"{ma:.2f}", "-1 undoes the difference"),
     ]
     panels = [
-        Panel("A random walk", "Observation", "Value", walk.to_frame()),
+        over_time("A random walk", "Value", walk.to_frame()),
         Panel("After differencing", "Lag", "Autocorrelation", bars=pd.DataFrame(acfs)),
     ]
     return first < -0.4 and ratio > 1.7 and ma < -0.95, figures, panels
@@ -282,14 +236,11 @@ def _false_root(seed: int) -> _Seen:
         (f"Unit root kept, {name}", percent(share, 0), "by ADF, of 60 series")
         for name, share in zip(("with a break", "without"), kept, strict=True)
     ]
-    return (
-        kept[0] > 0.8 and kept[1] < 0.2,
-        figures,
-        [
-            Panel("Stationary, but for one jump", "Observation", "Value", drawn.values),
-            Panel("Its correlogram", "Lag", "Autocorrelation", bars=acfs),
-        ],
-    )
+    panels = [
+        over_time("Stationary, but for one jump", "Value", drawn.values),
+        Panel("Its correlogram", "Lag", "Autocorrelation", bars=acfs),
+    ]
+    return kept[0] > 0.8 and kept[1] < 0.2, figures, panels
 
 
 _ALL: dict[str, tuple[str, str, Callable[[int], _Seen]]] = {

@@ -111,9 +111,8 @@ def trial(
     x, row = design.model.simulate(design.published["true"], LENGTH, seed=rng), dict[str, float]()
     for method in methods:
         with suppress(QuantailError):
-            if (
-                fit := design.model.fit(x, method, paths=paths, seed=int(rng.integers(2**62)))
-            ).converged:
+            fit = design.model.fit(x, method, paths=paths, seed=int(rng.integers(2**62)))
+            if fit.converged:
                 row |= {f"{method} {name}": value for name, value in fit.params.items()}
     return row
 
@@ -127,28 +126,19 @@ def _rows(table: str, run: Run) -> Iterator[Row]:
     }
     draws = run.repeat(partial(trial, DESIGNS[table], list(published), 100))
     for method, figures in published.items():
+        title = METHODS[method][0].upper() + METHODS[method][1:]
         for name, (mean, spread) in figures.items():
-            x, label = (
-                draws[f"{method} {name}"].dropna().to_numpy(),
-                f"{METHODS[method][0].upper()}{METHODS[method][1:]}: {name}",
-            )
-            ours, why = (
-                float(x.std(ddof=1)),
-                _NO_MOMENTS * ((method, name) == ("whittle", "scale_0")),
-            )
+            x, label = draws[f"{method} {name}"].dropna().to_numpy(), f"{title}: {name}"
+            ours = float(x.std(ddof=1))
+            why = _NO_MOMENTS if (method, name) == ("whittle", "scale_0") else ""
             error = max(
                 resampled_error(lambda some: float(some.std()), x),
                 max(ours, spread) / math.sqrt(2 * x.size),
             )
             true, reach = rows[name][0], 3 * ours / math.sqrt(x.size)
             nearer = method == "indirect" and abs(x.mean() - true) < min(reach, abs(mean - true))
-            yield Row(
-                f"{label}, mean",
-                mean,
-                x.mean(),
-                run.allowed(max(ours, spread) / math.sqrt(x.size), 5e-5),
-                _UNBIASED if nearer else why,
-            )
+            allowed = run.allowed(max(ours, spread) / math.sqrt(x.size), 5e-5)
+            yield Row(f"{label}, mean", mean, x.mean(), allowed, _UNBIASED if nearer else why)
             if method == "ml" and ours < spread:
                 why = "The likelihood is more precise than the thesis's indirect inference."
             yield Row(f"{label}, spread", spread, ours, run.allowed(error, 5e-5), why)

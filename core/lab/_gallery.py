@@ -13,7 +13,7 @@ from ..copula import Copula
 from ..laws import Law, Normal, SkewStudent, Student
 from ._knobs import Knob
 from ._pairs import at_tau
-from ._panel import Panel, cloud
+from ._panel import Panel, cloud_of
 
 _VOLATILITY, _POINTS = 0.01, 1000
 _LAWS: dict[str, Law] = {"normal": Normal(), "t": Student(4), "skew-t": SkewStudent(4, 0.8)}
@@ -114,21 +114,7 @@ def gallery(
         var, es = _var_es(joint, law, level)
         rows[joint.title] = (_VOLATILITY * var, _VOLATILITY * es, float(joint.cdf([p, p])) / p)
         u = joint.sample(_POINTS, check_seed(seed))
-        returns.append(
-            cloud(
-                joint.title,
-                pd.DataFrame(
-                    _VOLATILITY * law.quantile(u), columns=["First return", "Second return"]
-                ),
-                True,
-            )
-        )
-        ranks.append(cloud(joint.title, pd.DataFrame(u, columns=["First rank", "Second rank"])))
-    return Gallery(
-        pd.DataFrame.from_dict(rows, "index", columns=["var", "es", "together"]).rename_axis(
-            "family"
-        ),
-        returns,
-        ranks,
-        _level=level,
-    )
+        returns.append(cloud_of(joint.title, _VOLATILITY * law.quantile(u), "return", percent=True))
+        ranks.append(cloud_of(joint.title, u, "rank"))
+    table = pd.DataFrame.from_dict(rows, "index", columns=["var", "es", "together"])
+    return Gallery(table.rename_axis("family"), returns, ranks, _level=level)

@@ -139,9 +139,7 @@ def _table_6_9(run: Run) -> Iterator[Row]:
     draws = run.repeat(trial)
     for case, rates in _TABLE_6_9.items():
         for family, published in zip(_TESTED, rates, strict=True):
-            rows = (
-                draws[[f"{case} {family} {role}" for role in ("seen", "null")]].dropna().to_numpy()
-            )
+            rows = draws[[f"{case} {family} seen", f"{case} {family} null"]].dropna().to_numpy()
             name = f"{FAMILIES[case[0]].title} at tau {case[1]}, tested as {FAMILIES[family].title}"
             why = _FRANK if case[0] == "frank" else _UNSTATED
             reason = "" if family == case[0] else why
@@ -166,34 +164,23 @@ def _table_7_1(run: Run) -> Iterator[Row]:
         for family, fitted in fits.items():
             again = Ranks.of(fitted.sample(ranks.n, rng).T)
             row[family] = distance("wt", _POINTS, ranks, fitted, rng)
-            row[f"{family} null"] = distance(
-                "wt", _POINTS, again, estimators[family](again.u, again).copula, rng
-            )
+            refitted = estimators[family](again.u, again).copula
+            row[f"{family} null"] = distance("wt", _POINTS, again, refitted, rng)
         return row
 
     draws = run.repeat(trial)
     for (family, fitted), (statistic, critical, theta) in zip(
         fits.items(), _TABLE_7_1, strict=True
     ):
-        ours, null = (
-            fitted.tau if family == "gumbel" else fitted.params.iloc[0],
-            draws[f"{family} null"].to_numpy(),
-        )
+        ours = fitted.tau if family == "gumbel" else fitted.params.iloc[0]
+        seen, null = draws[family], draws[f"{family} null"].to_numpy()
         # The null law has a nearly exponential tail, which gives the error of its 95% point.
         error = null.std() * np.sqrt(19 / null.size)
         yield Row(f"{fitted.title}: parameter", theta, ours, 0.002 * theta)
-        yield Row(
-            f"{fitted.title}: W_T",
-            statistic,
-            draws[family].mean(),
-            3 * draws[family].std() * np.sqrt(1 + 1 / len(draws)),
-        )
-        yield Row(
-            f"{fitted.title}: 5% point",
-            critical,
-            float(np.quantile(null, 0.95)),
-            run.allowed(error, 5e-5),
-        )
+        allowed = 3 * seen.std() * np.sqrt(1 + 1 / len(draws))
+        yield Row(f"{fitted.title}: W_T", statistic, seen.mean(), allowed)
+        point = float(np.quantile(null, 0.95))
+        yield Row(f"{fitted.title}: 5% point", critical, point, run.allowed(error, 5e-5))
 
 
 _MSE = (

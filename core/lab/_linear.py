@@ -8,7 +8,7 @@ from ..arima import Arima
 from ..laws import Stable, fit_stable
 from ..tvarma import TvArma
 from ._knobs import Knob
-from ._panel import Panel
+from ._panel import over_time
 from ._simulation import (
     NOISE,
     NORMAL,
@@ -98,15 +98,11 @@ def _trend(n: int, rng: np.random.Generator, slope: float, ar1: float) -> Simula
         truth(tied, Arima((1, 0, 0), trend="drift"), {"drift": slope, "ar1": ar1, "sigma": 1.0}),
         truth(free, Arima((0, 1, 0), trend="drift"), {"drift": slope, "sigma": 1.0}),
     ]
-    return Simulation(
-        values,
-        truths,
-        views,
-        {
-            tied: frozenset({STATIONARY, TREND}) if slope else nulls_of(theory) | {TREND},
-            free: frozenset({UNIT_ROOT, TREND}),
-        },
-    )
+    nulls = {
+        tied: frozenset({STATIONARY, TREND}) if slope else nulls_of(theory) | {TREND},
+        free: frozenset({UNIT_ROOT, TREND}),
+    }
+    return Simulation(values, truths, views, nulls)
 
 
 def _break(n: int, rng: np.random.Generator, jump: float, at: float, ar1: float) -> Simulation:
@@ -137,19 +133,14 @@ def _stable(n: int, rng: np.random.Generator, alpha: float, beta: float) -> Simu
         if alpha < 2
         else ""
     )
-    running = Panel(
-        "Running variance",
-        "Observation",
-        "Variance of the values so far",
-        values.expanding(10).var(),
-    )
+    variance = values.expanding(10).var()
     params = {"alpha": alpha, **({"beta": beta} if alpha < 2 else {}), "scale": 1.0, "loc": 0.0}
     return Simulation(
         values,
         [Truth((_X,), law, params, fit_stable)],
         {"Values": View(values[_X], Theory(), remark)},
         {_X: NOISE | {NORMAL} if alpha == 2 else NOISE},
-        panels=[running],
+        panels=[over_time("Running variance", "Variance of the values so far", variance)],
     )
 
 
@@ -193,7 +184,7 @@ def _drifting(n: int, rng: np.random.Generator, alpha: float, **ends: float) -> 
         views,
         {_X: nulls},
         notes,
-        [Panel("True coefficients", "Observation", "Coefficient", curves)],
+        [over_time("True coefficients", "Coefficient", curves)],
     )
 
 
@@ -241,8 +232,7 @@ KINDS = {
         "Seasonal",
         (
             "The same season of the last cycle counts too. The ACF stands out at each multiple "
-            "of the "
-            "season."
+            "of the season."
         ),
         [
             _lag("ar1", 0.3, 1.0),

@@ -8,6 +8,7 @@ from functools import partial
 import numpy as np
 
 from .._results import SIGNIFICANCE
+from .._types import Array
 from ..arima import Arima
 from ..diagnostics import ljung_box, wavelet_test, weak_portmanteau
 from ..garch import Garch
@@ -69,6 +70,11 @@ class Design:
         return {name: test.p_value for name, test in zip(_TESTS, tests, strict=True)}
 
 
+def _rejected(rows: Array) -> float:
+    """The share of p-values below 5%. The first column holds their negatives."""
+    return float(np.mean(-rows[:, 0] < SIGNIFICANCE))
+
+
 def _rows(table: dict[tuple[float, ...], tuple[float, ...]], run: Run) -> Iterator[Row]:
     cases = list(dict.fromkeys([*table, *(case[:2] for case in table)]))
 
@@ -81,20 +87,16 @@ def _rows(table: dict[tuple[float, ...], tuple[float, ...]], run: Run) -> Iterat
 
     draws = run.repeat(trial).dropna()
     for case, (place, test) in itertools.product(table, enumerate(_TESTS)):
-        name = f"{test}: alpha {case[0]}, n = {case[1]:,}" + "".join(
-            f", seasonal {term}" for term in case[2:]
-        )
+        is_power, name = len(case) == 3, f"{test}: alpha {case[0]}, n = {case[1]:,}"
+        if is_power:
+            name += f", seasonal {case[2]}"
         rows = -draws[[f"{case} {test}", f"{case[:2]} {test}"]].to_numpy()
-        share = (
-            beyond_critical if case[2:] else lambda rows: float(np.mean(-rows[:, 0] < SIGNIFICANCE))
-        )
-        row = run.rate(name, table[case][place], rows, share)
-        if test == "W3" or case[2:]:
-            yield row._replace(
-                why=_WHY * (test[0] == "W" and (row.ours > row.published) == bool(case[2:]))
-            )
+        row = run.rate(name, table[case][place], rows, beyond_critical if is_power else _rejected)
+        if test == "W3" or is_power:
+            why = _WHY if (row.ours > row.published) == is_power else ""
         else:
-            yield row._replace(why=_CAUTIOUS * (test[0] == "W" and 3 < row.ours < 5))
+            why = _CAUTIOUS if 3 < row.ours < 5 else ""
+        yield row._replace(why=why) if test.startswith("W") else row
 
 
 _DESIGN = "AR(1) 0.3 with GARCH shocks, 6 lags, and the wavelet test W at resolutions 1 to 3."

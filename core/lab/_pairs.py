@@ -15,7 +15,7 @@ from ..garch.internal import layout_of, paths
 from ..multivariate import Dcc
 from ..multivariate.internal import Scalar
 from ._knobs import Knob
-from ._panel import Panel, cloud
+from ._panel import cloud, over_time
 from ._simulation import (
     NOISE,
     NORMAL,
@@ -40,12 +40,10 @@ def at_tau(family: str, tau: float, nu: float = 4.0, turned: bool = False) -> co
 
     A family that knows only positive dependence is rotated for a negative tau.
     """
-    if family in ("gaussian", "student"):
-        return (
-            copula.Student.from_tau(tau, nu)
-            if family == "student"
-            else copula.Gaussian.from_tau(tau)
-        )
+    if family == "gaussian":
+        return copula.Gaussian.from_tau(tau)
+    if family == "student":
+        return copula.Student.from_tau(tau, nu)
     if family == "independence":
         return copula.Independence()
     one_sided = family in ("clayton", "gumbel", "joe")
@@ -68,23 +66,11 @@ def _joined(
         cloud("Returns", values, True),
         cloud("The copula alone", pd.DataFrame(u, columns=[f"{name}, uniform" for name in _PAIR])),
     ]
-    views = {
-        name: View(
-            values[name],
-            Theory(),
-            "Each series alone is white noise: the copula holds all the dependence.",
-        )
-        for name in _PAIR
-    }
-    return Simulation(
-        values,
-        [Truth(_PAIR, joint, {"tau": joint.tau, **joint.params}, fit)],
-        views,
-        {_PAIR[0]: NOISE | {NORMAL}},
-        (),
-        panels,
-        True,
-    )
+    remark = "Each series alone is white noise: the copula holds all the dependence."
+    views = {name: View(values[name], Theory(), remark) for name in _PAIR}
+    truths = [Truth(_PAIR, joint, {"tau": joint.tau, **joint.params}, fit)]
+    nulls = {_PAIR[0]: NOISE | {NORMAL}}
+    return Simulation(values, truths, views, nulls, panels=panels, returns=True)
 
 
 def _dcc(n: int, rng: np.random.Generator, a: float, b: float, correlation: float) -> Simulation:
@@ -113,15 +99,11 @@ def _dcc(n: int, rng: np.random.Generator, a: float, b: float, correlation: floa
         ),
         **{name: View(values[name], Theory()) for name in _PAIR},
     }
-    path = Panel(
-        "True correlation",
-        "Observation",
-        "Correlation",
-        numbered({"Correlation": matrices[:, 0, 1]}),
+    path = over_time(
+        "True correlation", "Correlation", numbered({"Correlation": matrices[:, 0, 1]})
     )
-    return Simulation(
-        values, truths, views, {_PAIR[0]: frozenset({UNCORRELATED, STATIONARY})}, (), [path], True
-    )
+    nulls = {_PAIR[0]: frozenset({UNCORRELATED, STATIONARY})}
+    return Simulation(values, truths, views, nulls, panels=[path], returns=True)
 
 
 _FAMILIES = {name: FAMILIES[name].title for name in ["clayton", *FAMILIES]}

@@ -63,14 +63,11 @@ class Process:
     def label(self) -> str:
         """Its title, with the settings that act on it."""
         acting = [
-            knob.name
+            f"{knob.name} {self.settings[knob.name]}"
             for knob in KINDS[self.name].knobs
             if not knob.when or knob.when in self.settings.items()
         ]
-        return (
-            f"{PROCESSES[self.name]} "
-            f"({', '.join(f'{name} {self.settings[name]}' for name in acting)})"
-        )
+        return f"{PROCESSES[self.name]} ({', '.join(acting)})"
 
     def simulate(self, n: int = 500, seed: int | np.random.Generator = 0) -> Simulation:
         """Draw one path.

@@ -4,13 +4,12 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
-import pandas as pd
 from scipy.special import ndtri
 
 from .._checks import check_choice, generator
 from .._display import Displayed
 from ._pairs import at_tau
-from ._panel import Panel, cloud
+from ._panel import Panel, cloud_of
 from ._process import Process
 from ._simulation import View
 
@@ -143,32 +142,17 @@ def _correlogram(rng: np.random.Generator) -> Question:
         settings = {knob: -value if knob[-1] == "1" else value for knob, value in settings.items()}
     clue = Process(name, settings).simulate(1000, rng).views["Values"]
     given = " and ".join(f"{knob} = {value}" for knob, value in settings.items() if value)
-    return Question(
-        clue,
-        tuple(_SERIES),
-        answer,
-        f", with {given}" if given else "",
-        {option: row[2] for option, row in _SERIES.items()},
-    )
+    signs = {option: sign for option, (_, _, sign) in _SERIES.items()}
+    return Question(clue, tuple(signs), answer, f", with {given}" if given else "", signs)
 
 
 def _scatter(rng: np.random.Generator) -> Question:
-    answer, tau = (
-        list(_COPULAS)[rng.integers(len(_COPULAS))],
-        round(float(rng.uniform(0.5, 0.7)), 2),
-    )
+    answer = list(_COPULAS)[rng.integers(len(_COPULAS))]
+    tau = round(float(rng.uniform(0.5, 0.7)), 2)
     u = at_tau(_COPULAS[answer][0], tau, 2.5).sample(2500, rng)
-    clue = cloud(
-        "A hidden copula, with normal margins",
-        pd.DataFrame(ndtri(u), columns=["First series", "Second series"]),
-    )
-    return Question(
-        clue,
-        tuple(_COPULAS),
-        answer,
-        f", with a tau of {tau}",
-        {option: row[1] for option, row in _COPULAS.items()},
-    )
+    clue = cloud_of("A hidden copula, with normal margins", ndtri(u), "series")
+    signs = {option: sign for option, (_, sign) in _COPULAS.items()}
+    return Question(clue, tuple(signs), answer, f", with a tau of {tau}", signs)
 
 
 CLUES: dict[str, Callable[[np.random.Generator], Question]] = {

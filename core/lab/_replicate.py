@@ -74,10 +74,8 @@ class Replication(Displayed):
             count(int(n), "differs", "differ") + (f". {why}" if why else ", for no known reason.")
             for why, n in differing["why"].value_counts(sort=False).items()
         ]
-        return (
-            " ".join([f"{total - len(differing)} of {total} figures match within error.", *reasons])
-            + self._caveat
-        )
+        matching = f"{total - len(differing)} of {total} figures match within error."
+        return " ".join([matching, *reasons]) + self._caveat
 
 
 def replicate(
@@ -130,9 +128,8 @@ def replicate(
     if replications is not None:
         check_count("The number of replications", replications, MIN_REPLICATIONS, MAX_REPLICATIONS)
     size = published.full and (replications or published.full)
-    rows = pd.DataFrame(published.rows(Run(size, published.full, seed, progress, oil))).set_index(
-        "figure"
-    )
+    run = Run(size, published.full, seed, progress, oil)
+    rows = pd.DataFrame(published.rows(run)).set_index("figure")
     rows.insert(3, "matches", (rows["ours"] - rows["published"]).abs() <= rows["allowed"])
     rows.loc[rows["matches"], "why"] = ""
     return Replication(

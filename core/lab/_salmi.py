@@ -77,12 +77,8 @@ def _table_3_1(run: Run) -> Iterator[Row]:
 def _table_3_2(run: Run) -> Iterator[Row]:
     changes = data.sample("eustockmarkets").values.diff().dropna()
     for name, value in zip(_NAMES, _TABLE_3_2, strict=True):
-        yield Row(
-            f"{name}: ADF statistic",
-            value,
-            diagnostics.adf(changes[name], "linear", 12).statistic,
-            5e-4,
-        )
+        ours = diagnostics.adf(changes[name], "linear", 12).statistic
+        yield Row(f"{name}: ADF statistic", value, ours, 5e-4)
 
 
 def _tails(measure: str, run: Run) -> Iterator[Row]:
@@ -91,16 +87,11 @@ def _tails(measure: str, run: Run) -> Iterator[Row]:
         "losses": data.sample("eustockmarkets").returns(),
     }
     for side, returns in sides.items():
+        why = _WRONG_TAIL if side == "losses" else ""
         for level, published in _TAILS[measure].items():
             for name, value in zip(_NAMES, published, strict=True):
                 ours = getattr(risk.estimate(returns[name], risk.Historical(), level), measure)
-                yield Row(
-                    f"{name} at {level:.0%}: {side}",
-                    value,
-                    ours,
-                    1e-8,
-                    _WRONG_TAIL if side == "losses" else "",
-                )
+                yield Row(f"{name} at {level:.0%}: {side}", value, ours, 1e-8, why)
 
 
 def _garch(name: str, run: Run) -> Iterator[Row]:

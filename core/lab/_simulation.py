@@ -42,14 +42,12 @@ class View(NamedTuple):
 
 def estimates_of(fit: Any) -> pd.Series:
     """Its parameters, and what else a truth may name."""
-    more = (
-        {"sigma": fit.sigma}
-        if isinstance(fit, ArimaFit)
-        else {"tau": fit.copula.tau}
-        if isinstance(fit, CopulaFit)
-        else {}
-    )
-    return pd.Series(dict(fit.params) | more, dtype=float)
+    estimates = dict(fit.params)
+    if isinstance(fit, ArimaFit):
+        estimates["sigma"] = fit.sigma
+    elif isinstance(fit, CopulaFit):
+        estimates["tau"] = fit.copula.tau
+    return pd.Series(estimates, dtype=float)
 
 
 @dataclass(frozen=True, eq=False)

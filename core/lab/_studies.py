@@ -191,19 +191,16 @@ def study_tests(
     def trial(rng: np.random.Generator) -> dict[str, float]:
         values, row = process.simulate(n, rng).values, dict.fromkeys(cases, np.nan)
         for name, (series, _, run) in cases.items():
+            trend = "linear" if TREND in nulls[series] else "mean"
             with suppress(QuantailError):
-                row[name] = run(
-                    values[series], "linear" if TREND in nulls[series] else "mean"
-                ).p_value
+                row[name] = run(values[series], trend).p_value
         return row
 
     draws = repeat(trial, replications, seed, progress)
     size, z = draws.count(), 1.959964
     rate = (draws < SIGNIFICANCE).sum() / size
-    middle, reach = (
-        rate + z**2 / (2 * size),
-        z * (rate * (1 - rate) / size + (z / (2 * size)) ** 2) ** 0.5,
-    )
+    middle = rate + z**2 / (2 * size)
+    reach = z * (rate * (1 - rate) / size + (z / (2 * size)) ** 2) ** 0.5
     columns = {
         "null": pd.Series({name: null for name, (_, null, _) in cases.items()}),
         "holds": pd.Series(

@@ -9,7 +9,7 @@ from .._errors import InputError
 from ..garch import Garch
 from ..garch.internal import VARIANTS, Process, layout_of, sample_path
 from ._knobs import Knob
-from ._panel import Panel
+from ._panel import over_time
 from ._simulation import (
     MAYBE_STATIONARY,
     NOISE,
@@ -87,31 +87,17 @@ def _garch(
         ),
     }
     params = dict(Process(layout, layout.rescaled(process._theta, 0.01)).params)
-    nulls = (
-        {UNCORRELATED, STATIONARY}
-        if settled or variance == "igarch"
-        else {UNCORRELATED}
-        if variance == "ewma"
-        else {UNCORRELATED, MAYBE_STATIONARY}
-    )
+    nulls = {UNCORRELATED}
+    if settled or variance == "igarch":
+        nulls.add(STATIONARY)
+    elif variance != "ewma":
+        nulls.add(MAYBE_STATIONARY)
     if settled and not (given.get("alpha1") or (variance != "aparch" and given.get("gamma1"))):
         nulls |= NOISE | {NORMAL} if law == "normal" else NOISE
-    volatility = Panel(
-        "True volatility",
-        "Observation",
-        "Volatility per period",
-        numbered({"Volatility": path["volatility"]}),
-        percent="y",
-    )
-    return Simulation(
-        values,
-        [truth(_X, Garch(variance, law, decay=None if variance == "ewma" else 0.94), params)],
-        views,
-        {_X: frozenset(nulls)},
-        notes,
-        [volatility],
-        True,
-    )
+    volatility = numbered({"Volatility": path["volatility"]})
+    panels = [over_time("True volatility", "Volatility per period", volatility, percent=True)]
+    truths = [truth(_X, Garch(variance, law, decay=None if variance == "ewma" else 0.94), params)]
+    return Simulation(values, truths, views, {_X: frozenset(nulls)}, notes, panels, returns=True)
 
 
 def freedom(when: tuple[str, str]) -> Knob:
