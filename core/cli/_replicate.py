@@ -77,16 +77,12 @@ def replicate(
                 print(result.title, result.method, sep="\n")
                 print_table(comparison_table(result).shown)
                 print(result.verdict, end="\n\n", flush=True)
-    if out:
-        figures = pd.concat(
-            {key: result.table for key, result in results.items()}, names=["source", "table"]
-        )
-        write(
-            out,
-            as_markdown(list(results.values()))
-            if out.suffix.lower() == ".md"
-            else csv_bytes(figures.reset_index(["table", "figure"])),
-        )
+    if out and out.suffix.lower() == ".md":
+        write(out, as_markdown(list(results.values())))
+    elif out:
+        by_table = {key: result.table for key, result in results.items()}
+        figures = pd.concat(by_table, names=["source", "table"])
+        write(out, csv_bytes(figures.reset_index(["table", "figure"])))
     if as_json:
         records = [
             {
