@@ -9,7 +9,7 @@ import pandas as pd
 MISSING = "n/a"
 
 
-def _decimals(value: float, digits: int) -> int:
+def decimals_for(value: float, digits: int) -> int:
     """The number of decimals that shows `digits` significant digits."""
     return digits - 1 - math.floor(math.log10(abs(value))) if value else 0
 
@@ -20,7 +20,7 @@ def percent(fraction: float, decimals: int = 2) -> str:
         return number(fraction)
     value = 100 * fraction
     if decimals:
-        decimals = min(max(decimals, _decimals(value, 2)), 8)
+        decimals = min(max(decimals, decimals_for(value, 2)), 8)
     return f"{value:,.{decimals}f}%"
 
 
@@ -31,7 +31,7 @@ def confidence(level: float) -> str:
 def money(amount: float, currency: str = "") -> str:
     if not math.isfinite(amount):
         return number(amount)
-    decimals = 0 if abs(amount) >= 1000 else min(max(2, _decimals(amount, 2)), 10)
+    decimals = 0 if abs(amount) >= 1000 else min(max(2, decimals_for(amount, 2)), 10)
     return f"{amount:,.{decimals}f} {currency}".strip()
 
 
@@ -42,7 +42,7 @@ def number(value: float, digits: int = 4) -> str:
         return "infinite"
     if value and not 1e-4 <= abs(value) < 1e12:
         return f"{value:.{digits - 1}e}"
-    return f"{value:,.{max(_decimals(value, digits), 0)}f}"
+    return f"{value:,.{max(decimals_for(value, digits), 0)}f}"
 
 
 def p_value(value: float) -> str:

@@ -67,7 +67,7 @@ def results():
         copula.fit(u, "student"),
         copula.select(u, ["frank", "gaussian"]),
         linked,
-        linked.conditional("B", {NAME: -0.02}),
+        linked.conditional("B", NAME),
         dcc,
         dcc.forecast(2),
         dcc.filter(pair.iloc[:3].to_numpy()),

@@ -18,6 +18,8 @@ from ._row import Row, Task, failed, table_of
 from ._sources import Source
 from ._workers import measured
 
+_PASSING_FAULTS = ("rate-limit", "network", "service")
+
 
 class Batch:
     """Each finished row is a line of the journal, under a digest of all that it depends on."""
@@ -45,27 +47,21 @@ class Batch:
         return hashlib.sha256(json.dumps([self._settings, parts]).encode()).hexdigest()
 
     def _tasks_of(self, source: Source) -> Iterator[Task]:
-        if source.stamp and (key := self._key(source.stamp)) in self._rows:
-            self._order.append((source.name, self._rows[key]["series"], key))
+        if source.stamp and (known := self._key(source.stamp)) in self._rows:
+            self._order.append((source.name, self._rows[known]["series"], known))
             return
-        for name, found in source.series():
+        for name, series in source.series():
             try:
-                if isinstance(found, QuantailError):
-                    raise found
-                dataset = self._narrow(found)
+                if isinstance(series, QuantailError):
+                    raise series
+                dataset = self._narrow(series)
             except QuantailError as error:
                 self._rows[key := self._key(source.name, name, str(error))] = failed(error)
-                self.postponed += isinstance(error, DownloadError) and error.reason in (
-                    "rate-limit",
-                    "network",
-                    "service",
-                )
+                if isinstance(error, DownloadError) and error.reason in _PASSING_FAULTS:
+                    self.postponed += 1
             else:
-                key = (
-                    self._key(source.stamp)
-                    if source.stamp
-                    else self._key(source.name, dataset.fingerprint, dataset.notes)
-                )
+                content = source.name, dataset.fingerprint, dataset.notes
+                key = self._key(source.stamp) if source.stamp else self._key(*content)
             self._order.append((source.name, name, key))
             if key not in self._rows:
                 yield Task(key, dataset, self._request)
@@ -78,9 +74,9 @@ class Batch:
             nonlocal opened
             for source in sources:
                 opened += 1
-                found = list(self._tasks_of(source))
+                pending = list(self._tasks_of(source))
                 report()
-                yield from found
+                yield from pending
 
         def report() -> None:
             done = sum(key in self._rows for _, _, key in self._order)
@@ -90,19 +86,14 @@ class Batch:
             with self.journal.open("a", encoding="utf-8") as lines:
                 for task, row in measured(tasks()):
                     self._rows[task.key] = row = row | {"series": task.dataset.names[0]}
-                    print(
-                        "\n" + json.dumps([task.key, row], default=lambda x: x.item()),
-                        end="",
-                        file=lines,
-                        flush=True,
-                    )
+                    entry = json.dumps([task.key, row], default=lambda x: x.item())
+                    print(f"\n{entry}", end="", file=lines, flush=True)
                     report()
         except OSError as error:
             raise InputError(f"Cannot write {self.journal}: {error.strerror}.") from None
         self.resumed = sum(key in self._earlier for _, _, key in self._order)
-        return table_of(
-            [
-                self._rows[key] | {"source": source, "series": name}
-                for source, name, key in self._order
-            ]
-        )
+        rows = [
+            self._rows[key] | {"source": source, "series": name}
+            for source, name, key in self._order
+        ]
+        return table_of(rows)

@@ -24,38 +24,33 @@ class Source(NamedTuple):
 
 def files(paths: Sequence[Path], options: Options, out: Path) -> list[Source]:
     """A folder stands for its tables, less the hidden ones and the results of batches."""
-    found: list[Path] = []
+    tables: list[Path] = []
     for path in paths:
         if not path.exists():
             raise InputError(f"There is no file or folder named {path}.")
-        if path.resolve() == out.resolve():
-            raise InputError(f"That would overwrite {out.name}, which is an input.")
-        found += (
-            [path]
-            if not path.is_dir()
-            else [
-                one
-                for one in sorted(path.iterdir())
-                if one.suffix.lower() in _SUFFIXES
-                and one.name[0] not in ".~"
-                and not one.is_dir()
-                and not _is_result(one, out)
-            ]
-        )
-    if not found:
+        _refuse_to_overwrite(path, out)
+        if path.is_dir():
+            tables += [file for file in sorted(path.iterdir()) if _holds_data(file, out)]
+        else:
+            tables.append(path)
+    if not tables:
         raise InputError(f"There is no file of data in {paths[0]}.")
-    return [
-        Source(str(path), partial(read_each, path, options))
-        for path in {one.resolve(): one for one in found}.values()
-    ]
+    distinct = {path.resolve(): path for path in tables}.values()
+    return [Source(str(path), partial(read_each, path, options)) for path in distinct]
 
 
-def _is_result(path: Path, out: Path) -> bool:
-    """Of this batch or of an earlier one."""
-    found = bool(re.match(r"\W*source\W+series\W+status", preview(path)))
-    if not found and path.resolve() == out.resolve():
+def _refuse_to_overwrite(path: Path, out: Path) -> None:
+    if path.resolve() == out.resolve():
         raise InputError(f"That would overwrite {out.name}, which is an input.")
-    return found
+
+
+def _holds_data(path: Path, out: Path) -> bool:
+    if path.suffix.lower() not in _SUFFIXES or path.name[0] in ".~" or path.is_dir():
+        return False
+    if re.match(r"\W*source\W+series\W+status", preview(path)):  # the result of a batch
+        return False
+    _refuse_to_overwrite(path, out)
+    return True
 
 
 def split(dataset: data.Dataset) -> list[Source]:

@@ -3,7 +3,6 @@
 import io
 import json
 import sys
-from dataclasses import fields
 from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -12,7 +11,7 @@ import typer
 
 from .._errors import InputError
 from . import _position
-from ._common import AsJson, Load, Scheduler, check_source, narrowed, with_dataset
+from ._common import AsJson, Load, Scheduler, check_source, narrowed, reading_options, with_dataset
 from ._output import check_writable, progress_bar, write
 
 if TYPE_CHECKING:
@@ -26,11 +25,7 @@ def _sources(given: dict[str, Any], load: Load, out: Path) -> list["Source"]:
     from ..data.internal import Options
 
     paths, tickers = list(map(Path, given["files"] or ())), given["tickers"]
-    overrides = {
-        one.name: given[one.name]
-        for one in fields(Options)
-        if one.name in given and one.name != "series"
-    }
+    overrides = reading_options(given)
     check_source(paths, given["sample"], tickers, given["interval"], overrides)
     if tickers:
         if given["series"]:

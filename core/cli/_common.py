@@ -2,7 +2,8 @@
 
 import functools
 import inspect
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -34,16 +35,16 @@ def _override(text: str) -> Any:
 
 def workspace_in(files: Sequence[Path | str] | None) -> "Workspace | None":
     """The saved workspace, if that is what the files are."""
-    found = [file for file in map(Path, files or ()) if file.suffix.lower() == ".zip"]
-    if not found:
+    archives = [file for file in map(Path, files or ()) if file.suffix.lower() == ".zip"]
+    if not archives:
         return None
     if len(files or ()) > 1:
         raise InputError(
-            f"{found[0].name} is a zip archive. A workspace cannot be joined to other files."
+            f"{archives[0].name} is a zip archive. A workspace cannot be joined to other files."
         )
     from ..report import open_workspace
 
-    return open_workspace(found[0])
+    return open_workspace(archives[0])
 
 
 def given(context: typer.Context, *names: str) -> list[str]:
@@ -53,6 +54,14 @@ def given(context: typer.Context, *names: str) -> list[str]:
         for name in names
         if (source := context.get_parameter_source(name)) and source.name == "COMMANDLINE"
     ]
+
+
+def reading_options(typed: Mapping[str, Any]) -> dict[str, Any]:
+    """Those of a command's options that say how to read a file."""
+    from ..data.internal import Options
+
+    names = {option.name for option in fields(Options)} - {"series", "keep_constant"}
+    return {name: value for name, value in typed.items() if name in names}
 
 
 def check_source(
@@ -109,25 +118,9 @@ def _load(
     keep_constant: bool = False,
     saved: "Workspace | None" = None,
 ) -> "Dataset":
+    overrides = reading_options(locals())
     from .. import data
 
-    overrides = {
-        "kind": kind,
-        "sheet": sheet,
-        "date_column": date_column,
-        "date_order": date_order,
-        "unit": unit,
-        "compounding": compounding,
-        "decimal": decimal,
-        "separator": separator,
-        "encoding": encoding,
-        "duplicates": duplicates,
-        "negative": negative,
-        "rows": rows,
-        "layout": layout,
-        "ticker_column": ticker_column,
-        "row_order": row_order,
-    }
     saved = saved or workspace_in(files)
     check_source(files, sample, tickers, interval, overrides)
     if files and not saved:

@@ -75,13 +75,8 @@ def _gaps(series: pd.Series) -> Iterator[Finding]:
         )
         what = f"{gaps.size:,} gaps, the longest of {span}" if gaps.size > 1 else f"a gap of {span}"
         message = f"{series.name} has {what}. A move across a gap counts as one period."
-        yield Finding(
-            "gap",
-            str(series.name),
-            message,
-            f"Keep only the data from {after} on",
-            index[: gaps[-1] + 1],
-        )
+        remedy = f"Keep only the data from {after} on"
+        yield Finding("gap", str(series.name), message, remedy, index[: gaps[-1] + 1])
 
 
 def _stale(series: pd.Series, kind: str) -> Iterator[Finding]:
@@ -99,14 +94,9 @@ def _stale(series: pd.Series, kind: str) -> Iterator[Finding]:
             f"{series.name} does not move for {ends[longest] - starts[longest]:,} periods from "
             f"{label(series.index[starts[longest]])}{runs}. Stale quotes make risk look too low."
         )
-        yield Finding(
-            "stale",
-            str(series.name),
-            message,
-            f"Treat the {len(dates):,} stale values as missing",
-            dates,
-            _latest=dates[-1] if dates[-1] == series.index[-1] else None,
-        )
+        remedy = f"Treat the {len(dates):,} stale values as missing"
+        latest = dates[-1] if dates[-1] == series.index[-1] else None
+        yield Finding("stale", str(series.name), message, remedy, dates, _latest=latest)
 
 
 def _local_size(moves: Array) -> Array:
@@ -124,22 +114,15 @@ def _units(series: pd.Series, moves: Array) -> Iterator[Finding]:
     if jumps.any():
         power = np.append(0.0, np.cumsum(jumps))
         power -= pd.Series(power).mode()[0]
-        odd = power != 0
+        odd, days = power != 0, series.index[1:][jumps != 0]
         message = (
             f"{series.name} jumps by a factor of about 100 on "
-            f"{labels(series.index[1:][jumps != 0])}: probably pence mixed with pounds, or cents "
+            f"{labels(days)}: probably pence mixed with pounds, or cents "
             "with whole units."
         )
         remedy = f"Convert {count(int(odd.sum()), 'value')} to the unit of the others"
-        yield Finding(
-            "unit",
-            str(series.name),
-            message,
-            remedy,
-            series.index[odd],
-            100.0 ** -power[odd].clip(-3, 3),
-            _latest=series.index[1:][jumps != 0][-1],
-        )
+        name, factors = str(series.name), 100.0 ** -power[odd].clip(-3, 3)
+        yield Finding("unit", name, message, remedy, series.index[odd], factors, _latest=days[-1])
 
 
 def _scale(returns: pd.Series) -> Iterator[Finding]:
@@ -155,15 +138,8 @@ def _scale(returns: pd.Series) -> Iterator[Finding]:
             else "Unless it is that wild, its percent were read as fractions."
         )
         remedy = f"{'Multiply' if low else 'Divide'} its returns by 100"
-        yield Finding(
-            "scale",
-            str(returns.name),
-            message,
-            remedy,
-            returns.index,
-            100 if low else 0.01,
-            _latest=returns.index[-1],
-        )
+        name, dates, factor = str(returns.name), returns.index, 100 if low else 0.01
+        yield Finding("scale", name, message, remedy, dates, factor, _latest=dates[-1])
 
 
 def _split_ratio(move: float, size: float) -> float | None:
@@ -221,15 +197,9 @@ def _prices(series: pd.Series) -> Iterator[Finding]:
                 "split that was not adjusted for."
             )
             remedy = f"{'Divide' if falls else 'Multiply'} the prices before {day} by {ratio:g}"
-            yield Finding(
-                "split",
-                name,
-                message,
-                remedy,
-                series.index[: row + 1],
-                1 / ratio if falls else ratio,
-                _latest=series.index[row + 1],
-            )
+            dates, factor = series.index[: row + 1], 1 / ratio if falls else ratio
+            latest = series.index[row + 1]
+            yield Finding("split", name, message, remedy, dates, factor, _latest=latest)
     for lasting, jumps in ((False, wild & spike), (True, wild & ~spike)):
         if jumps.any():
             yield _outlier(

@@ -175,15 +175,15 @@ def _components(
     estimate: RiskEstimate, progress: Progress | None
 ) -> tuple[pd.DataFrame, str, Callable[[Array], tuple[float, float]]]:
     position, totals = estimate._spec.held, np.array([estimate.var, estimate.es])
+
+    def table(parts: Array) -> pd.DataFrame:
+        return pd.DataFrame(parts.T, position.weights.index, _MEASURES)
+
     if joint := estimate._outlook.joint:
         parts, measure = _split(estimate, joint, progress)
         if estimate.es >= position.most_loss:  # the totals were cut to what can be lost
             parts *= (totals / parts.sum(axis=1))[:, None]
-        return (
-            pd.DataFrame(parts.T, position.weights.index, _MEASURES),
-            "The parts come from the method's own joint law.",
-            measure,
-        )
+        return table(parts), "The parts come from the method's own joint law.", measure
 
     def again(weights: Array) -> tuple[float, float]:
         spec = replace(estimate._spec, held=position.reweighted(weights))
@@ -191,11 +191,7 @@ def _components(
         return spec.answer(method, outlook_or_stand_in(method, spec.held, Shared()))
 
     if len(position.weights) == 1:
-        return (
-            pd.DataFrame([totals], position.weights.index, _MEASURES),
-            "There is one position.",
-            again,
-        )
+        return table(totals[:, None]), "There is one position.", again
     joint, how = _stand_in(estimate)
     parts, measure = _split(estimate, joint, None)
     sums = parts.sum(axis=1)
@@ -204,11 +200,8 @@ def _components(
     if estimate.method._follows_market and isinstance(joint.link, Days):
         alone = np.array([measure(own)[0] for own in np.diag(position.weights.to_numpy())])
         parts[0] = _at_most(parts[0], alone)
-    return (
-        pd.DataFrame(parts.T, position.weights.index, _MEASURES),
-        f"The method models the portfolio as one series, and its total is split {how}.",
-        again,
-    )
+    basis = f"The method models the portfolio as one series, and its total is split {how}."
+    return table(parts), basis, again
 
 
 def contributions(estimate: RiskEstimate, *, progress: Progress | None = None) -> Contributions:
@@ -250,11 +243,8 @@ def contributions(estimate: RiskEstimate, *, progress: Progress | None = None) -
         try:
             return (0.0, 0.0) if not other.any() else totals if other.all() else measure(other)
         except QuantailError:  # such as a position whose price never moves
-            return (
-                (math.nan, math.nan)
-                if (estimate._spec.held.assets.to_numpy() @ other).any()
-                else (0.0, 0.0)
-            )
+            moves = (estimate._spec.held.assets.to_numpy() @ other).any()
+            return (math.nan, math.nan) if moves else (0.0, 0.0)
 
     each = np.diag(weights.to_numpy())
     alone, without = np.split(
@@ -263,8 +253,6 @@ def contributions(estimate: RiskEstimate, *, progress: Progress | None = None) -
     table = weights.to_frame().rename_axis("series")
     for i, name in enumerate(_MEASURES):
         table[f"{name}_component"], table[f"{name}_marginal"] = parts[name], parts[name] / weights
-        table[f"{name}_incremental"], table[f"{name}_alone"] = (
-            totals[i] - pd.Series(without[:, i], table.index),
-            alone[:, i],
-        )
+        table[f"{name}_incremental"] = totals[i] - without[:, i]
+        table[f"{name}_alone"] = alone[:, i]
     return Contributions(*totals, basis, table)

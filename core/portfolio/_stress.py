@@ -81,11 +81,9 @@ def _stressed_position(returns: SeriesLike, weights: Weights, minimum: int) -> P
 
 
 def _move(name: str, move: float) -> float:
-    return (
-        -1.0
-        if move == -1
-        else check_between(f"The move of {name} (-0.1 is a fall of 10%)", move, -1, 100)
-    )
+    if move == -1:
+        return -1.0
+    return check_between(f"The move of {name} (-0.1 is a fall of 10%)", move, -1, 100)
 
 
 def worst_windows(
@@ -135,14 +133,8 @@ def worst_windows(
         name = label(start)
         if length > 1:
             name += f" to {label(end).removeprefix('observation ')}"
-        scenarios.append(
-            Scenario(
-                name,
-                _table(position.weights, position.realized(starts[first : first + 1], length)[0]),
-                start,
-                end,
-            )
-        )
+        moves = position.realized(starts[first : first + 1], length)[0]
+        scenarios.append(Scenario(name, _table(position.weights, moves), start, end))
         gains[max(first - length + 1, 0) : first + length] = np.inf
     return scenarios
 
@@ -223,10 +215,8 @@ def follow(
     if not isinstance(method, CopulaMonteCarlo):
         raise InputError(f"method must be a risk.CopulaMonteCarlo(...), not {method!r}.")
     check_choice("The copula of a stress test", method.family, ELLIPTICAL)
-    position, move = (
-        _stressed_position(returns, weights, method.model.min_observations),
-        _move(series, move),
-    )
+    position = _stressed_position(returns, weights, method.model.min_observations)
+    move = _move(series, move)
     names, w = list(position.weights.index), position.weights.to_numpy()
     check_names([series], names)
     name = f"{series} {'falls' if move < 0 else 'rises'} {100 * abs(move):.4g}%"
@@ -246,20 +236,13 @@ def follow(
             "type the shocks yourself."
         )
     # Given one score, the others are again normal, or Student with one more degree of freedom.
-    x, nu, slopes, rng = (
-        float(unit_scores(np.array([p]), link.nu)[0]),
-        link.nu,
-        link.covariance[j],
-        generator(seed),
-    )
+    x = float(unit_scores(np.array([p]), link.nu)[0])
+    nu, slopes, rng = link.nu, link.covariance[j], generator(seed)
     noise = root(link.covariance - np.outer(slopes, slopes)) @ rng.standard_normal((w.size, _DRAWS))
     if math.isfinite(nu):
         noise *= np.sqrt((nu - 2 + x * x) / rng.chisquare(nu + 1, _DRAWS))
-    moves = np.maximum(
-        joint.means
-        + joint.sigmas * link._shaped(x * slopes[:, None] + np.hstack([noise, -noise])).T,
-        -1.0,
-    )
+    shocks = link._shaped(x * slopes[:, None] + np.hstack([noise, -noise])).T
+    moves = np.maximum(joint.means + joint.sigmas * shocks, -1.0)
     moves[:, j] = move
     low, high = np.quantile(moves, [0.05, 0.95], axis=0)
     warnings = texts_of(outlook.notices, Rank.MODEL, Rank.CAUTION)

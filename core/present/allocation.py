@@ -114,10 +114,8 @@ for objective in {source(list(OBJECTIVES))}:
 print(portfolio.frontier(returns, {self.risk!r}, mandate).round(3).to_string())"""
 
     def _sentence(self, report: PositionRisk, best: portfolio.Allocation) -> str:
-        mandate, largest = (
-            best.mandate,
-            best.weights[best.weights.abs() >= 5e-4].sort_values(ascending=False),
-        )
+        mandate = best.mandate
+        largest = best.weights[best.weights.abs() >= 5e-4].sort_values(ascending=False)
         if best.mean <= mandate.rate:
             return (
                 "No mix of these series has earned more than the riskless rate, so Salmi's rule "
@@ -160,24 +158,15 @@ print(portfolio.frontier(returns, {self.risk!r}, mandate).round(3).to_string())"
                 (returns[weights.index] @ weights).to_numpy(), self.risk, mandate.level
             )
 
-        today = (
-            {"Today": point(pd.Series(report.weights))}
-            if set(report.weights) <= set(returns)
-            else {}
-        )
+        marks = {OBJECTIVES[rule.objective]: point(rule.weights) for rule in allocations}
+        if set(report.weights) <= set(returns):
+            marks = {"Today": point(pd.Series(report.weights))} | marks
         assets = pd.DataFrame([point(pd.Series({name: 1.0})) for name in returns], returns.columns)
         yield self._sentence(report, allocations[0])
         yield from warning_blocks(
             grouped({OBJECTIVES[rule.objective]: rule.warnings for rule in allocations})
         )
-        yield Chart(
-            "Efficient frontier",
-            charts.frontier(
-                curve,
-                assets,
-                today | {OBJECTIVES[rule.objective]: point(rule.weights) for rule in allocations},
-            ),
-        )
+        yield Chart("Efficient frontier", charts.frontier(curve, assets, marks))
         yield (
             f"Figures are for one {report._unit}, on the {len(returns):,} returns that chose the "
             "weights, which flatters them. The VaR and ES in the table use the "
@@ -224,18 +213,9 @@ print(run.table.to_string())"""
 
     def _blocks(self, report: PositionRisk, progress: Progress) -> Iterator[Block]:
         returns, window = self._returns(report), self._window(report)
-        run = report._later.once(
-            self,
-            lambda: portfolio.walk_forward(
-                returns,
-                tuple(OBJECTIVES),
-                self._mandate(report),
-                window,
-                self.every,
-                self.cost,
-                progress=progress,
-            ),
-        )
+        settings = tuple(OBJECTIVES), self._mandate(report), window, self.every, self.cost
+        walk = partial(portfolio.walk_forward, returns, *settings, progress=progress)
+        run = report._later.once(self, walk)
         yield run.verdict
         yield from warning_blocks(run.warnings)
         yield Chart("Wealth of each rule", charts.lines(run.wealth, "Wealth, from 1"))

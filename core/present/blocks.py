@@ -1,6 +1,5 @@
 """The kinds of block, which hold content in no particular form."""
 
-import math
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
@@ -8,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import pandas as pd
 
-from .._format import label
+from .._format import decimals_for, label
 from .._notices import Notice, Rank, by_rank, texts_of
 
 if TYPE_CHECKING:
@@ -135,10 +134,6 @@ class Document(NamedTuple):
     left_out: list[str]
 
 
-def _decimals_for(value: float, digits: int) -> int:
-    return digits - 1 - math.floor(math.log10(abs(value))) if value else 0
-
-
 def _with_equal_decimals(values: pd.Series, texts: list[str]) -> list[str]:
     """Enough for five digits of the largest number, and for up to three of the smallest."""
     if values.dtype.kind != "f":
@@ -153,8 +148,8 @@ def _with_equal_decimals(values: pd.Series, texts: list[str]) -> list[str]:
         return texts
     largest = max(abs(value) for value, _ in cells.values())
     decimals = max(
-        min(_decimals_for(largest, 5), max(written)),
-        *(min(_decimals_for(value, 3), len(match["decimals"])) for value, match in cells.values()),
+        min(decimals_for(largest, 5), max(written)),
+        *(min(decimals_for(value, 3), len(match["decimals"])) for value, match in cells.values()),
         0,
     )
     equal = {

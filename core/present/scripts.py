@@ -7,23 +7,9 @@ from functools import cache
 from .. import data
 from .._errors import InputError
 from .._format import label
-from .specs import arguments, source
+from .specs import PACKAGES, arguments, source
 
 WORKSPACE_FILE = "quantail-workspace.zip"
-_PACKAGES = (
-    "arima",
-    "copula",
-    "data",
-    "diagnostics",
-    "garch",
-    "lab",
-    "laws",
-    "multivariate",
-    "portfolio",
-    "report",
-    "risk",
-    "tvarma",
-)
 _sample = cache(data.sample)
 
 
@@ -49,7 +35,7 @@ def script(dataset: data.Dataset, body: str) -> str:
     body = f"{body.strip()}\n"
     if "dataset" in body:
         body = f"{_loading(dataset)}\n{body}"
-    used = [name for name in _PACKAGES if re.search(rf"(?<![\w.]){name}\.\w", body)]
+    used = [name for name in PACKAGES if re.search(rf"(?<![\w.]){name}\.\w", body)]
     imports = [f"from quantail.core import {', '.join(used)}"]
     if "sections." in body:
         imports.append("from quantail.core.report import sections")

@@ -8,6 +8,21 @@ import numpy as np
 
 from .section import Section
 
+PACKAGES = (
+    "arima",
+    "copula",
+    "data",
+    "diagnostics",
+    "garch",
+    "lab",
+    "laws",
+    "multivariate",
+    "portfolio",
+    "report",
+    "risk",
+    "tvarma",
+)
+
 
 def spec_name(kind: type) -> str:
     """The name by which a script and a workspace know a specification."""

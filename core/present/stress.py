@@ -24,23 +24,16 @@ def _windows_table(report: PositionRisk, windows: Sequence[Scenario]) -> Table:
     )
     columns: dict[str, Column] = {"Loss": (losses, percent), "In money": report._in_money(losses)}
     if windows[0].end != windows[0].start:
-        columns = {
-            "To": (
-                pd.Series([scenario.end for scenario in windows], losses.index),
-                lambda end: str(end) if not report.dataset.dated else label(end),
-            )
-        } | columns
+        ends = pd.Series([scenario.end for scenario in windows], losses.index)
+        columns = {"To": (ends, label if report.dataset.dated else str)} | columns
     if len(report.weights) > 1:
         worst = [scenario.table.iloc[scenario.table["loss"].argmax()] for scenario in windows]
         columns |= {
             "Largest loss on": pd.Series([str(row.name) for row in worst]),
             "Its move": (pd.Series([row["move"] for row in worst]), percent),
         }
-    return tabulate(
-        ("From" if "To" in columns else "Date") if report.dataset.dated else "Observation",
-        columns,
-        "The worst of the past",
-    )
+    heading = ("From" if "To" in columns else "Date") if report.dataset.dated else "Observation"
+    return tabulate(heading, columns, "The worst of the past")
 
 
 def _scenario_table(report: PositionRisk, scenario: Scenario) -> Table:
@@ -86,29 +79,19 @@ class Stress(Section):
     def _leader(self, report: PositionRisk) -> tuple[str, float]:
         """By default it moves by 10% against the position."""
         name = self.series or max(report.weights, key=lambda name: abs(report.weights[name]))
-        return name, (
-            -0.1 if report.weights.get(name, 1) > 0 else 0.1
-        ) if self.move is None else self.move
+        against = -0.1 if report.weights.get(name, 1) > 0 else 0.1
+        return name, against if self.move is None else self.move
 
     def _copula(self, report: PositionRisk) -> risk.CopulaMonteCarlo:
         method = report.estimate.method
-        return (
-            method
-            if isinstance(method, risk.CopulaMonteCarlo) and method.family in ELLIPTICAL
-            else risk.CopulaMonteCarlo()
-        )
+        if isinstance(method, risk.CopulaMonteCarlo) and method.family in ELLIPTICAL:
+            return method
+        return risk.CopulaMonteCarlo()
 
     def _code(self, report: PositionRisk) -> str:
         name, move = self._leader(report)
-        followed = call(
-            "portfolio.follow",
-            "recent",
-            "weights",
-            series=name,
-            move=move,
-            method=self._copula(report),
-            seed=report.seed,
-        )
+        options = {"series": name, "move": move, "method": self._copula(report)}
+        followed = call("portfolio.follow", "recent", "weights", **options, seed=report.seed)
         lines = [
             "held, weights = result.dataset.returns(), result.weights",
             "tests = portfolio.worst_windows(held, weights, "
@@ -165,12 +148,8 @@ class Stress(Section):
             f"If the worst {span} in the data came again ({windows[0].name}), what is held today "
             f"{_loss(report, windows[0].loss)}."
         )
-        losses = pd.Series(
-            [scenario.loss for scenario in tests], [scenario.name for scenario in tests]
-        )
-        yield Chart(
-            "Stress losses",
-            charts.scenarios(losses, estimate.var if length == estimate.horizon else None),
-        )
+        losses = pd.Series([test.loss for test in tests], [test.name for test in tests])
+        var = estimate.var if length == estimate.horizon else None
+        yield Chart("Stress losses", charts.scenarios(losses, var))
         yield _windows_table(report, windows)
         yield from more

@@ -29,7 +29,7 @@ from ..present.blocks import (
 )
 
 _WIDTHS = (34, 17)  # of the first column and of the others, in characters
-_SPAN = 6
+_SPAN, _ROW_PIXELS = 6, 30
 
 
 def _number_format(shown: str) -> str:
@@ -37,19 +37,15 @@ def _number_format(shown: str) -> str:
     if not (digits := re.match(r"-?[\d,]+(\.\d+)?(%|e[-+]\d)?", shown)):
         return "General"
     decimals = "." + "0" * (len(digits[1]) - 1) if digits[1] else ""
-    return (
-        f"0{decimals}E+00" if (digits[2] or "")[:1] == "e" else f"#,##0{decimals}{digits[2] or ''}"
-    )
+    suffix = digits[2] or ""
+    return f"0{decimals}E+00" if suffix.startswith("e") else f"#,##0{decimals}{suffix}"
 
 
 class _Sheet:
     def __init__(self, book: Any, styles: Any, title: str) -> None:
         taken, name = {sheet.name for sheet in book.worksheets()}, title[:27]
-        self.sheet, self.style, self.row = (
-            book.add_worksheet(f"{name} {len(taken)}" if name in taken else name),
-            styles,
-            0,
-        )
+        self.sheet = book.add_worksheet(f"{name} {len(taken)}" if name in taken else name)
+        self.style, self.row = styles, 0
         self.sheet.set_column(0, 0, _WIDTHS[0])
         self.sheet.set_column(1, 1001, _WIDTHS[1])
         self.sheet.hide_gridlines(2)
@@ -66,38 +62,24 @@ class _Sheet:
     def cell(self, column: int, exact: object, shown: str, **style: Any) -> None:
         if isinstance(exact, datetime) and exact.year > 1900:  # Excel has no earlier dates
             pattern = "yyyy-mm-dd hh:mm:ss" if len(shown) > 10 else "yyyy-mm-dd"
-            self.sheet.write_datetime(
-                self.row,
-                column,
-                exact.replace(tzinfo=None),
-                self.style(num_format=pattern, **style),
-            )
+            form = self.style(num_format=pattern, **style)
+            self.sheet.write_datetime(self.row, column, exact.replace(tzinfo=None), form)
         elif isinstance(exact, Real) and math.isfinite(exact):
-            self.sheet.write_number(
-                self.row,
-                column,
-                float(exact),
-                self.style(num_format=_number_format(shown), **style),
-            )
+            form = self.style(num_format=_number_format(shown), **style)
+            self.sheet.write_number(self.row, column, float(exact), form)
         elif shown:
             self.sheet.write_string(self.row, column, shown[:32_000], self.style(**style))
 
     def table(self, table: Table) -> None:
         sides = ["left", *("left" if words else "right" for words in table.words)]
         for column, name in enumerate([table.shown.index.name, *table.shown.columns]):
-            self.cell(
-                column, None, str(name), bold=True, bottom=1, text_wrap=True, align=sides[column]
-            )
+            side = sides[column]
+            self.cell(column, None, str(name), bold=True, bottom=1, text_wrap=True, align=side)
         for exact, shown in zip(table.exact.itertuples(), table.shown.itertuples(), strict=True):
             self.row += 1
             for column, side in enumerate(sides):
-                self.cell(
-                    column,
-                    exact[column],
-                    shown[column],
-                    align=side,
-                    indent=int(side == "left" and column > 0),
-                )
+                indent = int(side == "left" and column > 0)
+                self.cell(column, exact[column], shown[column], align=side, indent=indent)
         self.row += 1
 
     def block(self, block: Block) -> None:
@@ -123,18 +105,12 @@ class _Sheet:
                 from ._drawing import draw  # matplotlib is slow to import
 
                 picture = draw(block.figure, "png")
-                self.sheet.insert_image(
-                    self.row,
-                    0,
-                    f"{block.name}.png",
-                    {"image_data": io.BytesIO(picture), "description": block.name},
-                )
-                self.row += math.ceil(
-                    int.from_bytes(picture[20:24]) / 30
-                )  # a row is 30 of its pixels
+                image = {"image_data": io.BytesIO(picture), "description": block.name}
+                self.sheet.insert_image(self.row, 0, f"{block.name}.png", image)
+                height = int.from_bytes(picture[20:24])
+                self.row += math.ceil(height / _ROW_PIXELS)
             case Table():
-                if block.title:
-                    self.text(block.title, bold=True)
+                self.text(block.title, bold=True)
                 self.table(block)
                 for note in block.notes:
                     self.text(note, font_color="#566070")
@@ -166,13 +142,9 @@ def workbook_of(frame: pd.DataFrame) -> bytes:
     """One table on one sheet, with a filter on each column."""
 
     def text(cell: Any) -> str:
-        return (
-            number(cell)
-            if isinstance(cell, float)
-            else label(cell)
-            if isinstance(cell, datetime)
-            else str(cell)
-        )
+        if isinstance(cell, float):
+            return number(cell)
+        return label(cell) if isinstance(cell, datetime) else str(cell)
 
     file, exact = io.BytesIO(), frame.astype(object).where(frame.notna(), "")
     with xlsxwriter.Workbook(file, {"in_memory": True}) as book:

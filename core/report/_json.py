@@ -12,35 +12,19 @@ from typing import Any
 import numpy as np
 
 from .._errors import InputError
-from ..present.specs import fields_of, spec_name
-
-_PACKAGES = (
-    "arima",
-    "garch",
-    "tvarma",
-    "copula",
-    "multivariate",
-    "risk",
-    "portfolio",
-    "lab",
-    "report",
-    "report.sections",
-)
+from ..present.specs import PACKAGES, fields_of, spec_name
 
 
 @cache
 def _kinds() -> dict[str, type]:
     """The public specifications, by the names that a script uses. Results have no equality."""
     kinds = {}
-    for package in _PACKAGES:
+    for package in (*PACKAGES, "report.sections"):
         module = import_module(f"..{package}", __package__)
         for name in module.__all__:
             kind = getattr(module, name)
-            if (
-                isinstance(kind, type)
-                and dataclasses.is_dataclass(kind)
-                and kind.__eq__ is not object.__eq__
-            ):
+            is_record = isinstance(kind, type) and dataclasses.is_dataclass(kind)
+            if is_record and kind.__eq__ is not object.__eq__:
                 kinds[spec_name(kind)] = kind
     return kinds
 

@@ -44,18 +44,11 @@ def render(document: Document) -> bytes:
             }
         return asdict(block)
 
-    parts = [
-        (
-            title,
-            [
-                {"kind": type(block).__name__} | plain(block)
-                for block in blocks
-                if not (isinstance(block, Table) and block.annex)
-            ],
-        )
-        for title, blocks in document.parts
-    ]
-    files["report.json"] = json.dumps(
-        document._asdict() | {"parts": parts}, ensure_ascii=False
-    ).encode(errors="replace")
+    def printed(blocks: list[Block]) -> list[dict[str, Any]]:
+        shown = [block for block in blocks if not (isinstance(block, Table) and block.annex)]
+        return [{"kind": type(block).__name__} | plain(block) for block in shown]
+
+    parts = [(title, printed(blocks)) for title, blocks in document.parts]
+    content = json.dumps(document._asdict() | {"parts": parts}, ensure_ascii=False)
+    files["report.json"] = content.encode(errors="replace")
     return typst.compile(files, format="pdf", font_paths=_fonts())  # type: ignore[call-overload]

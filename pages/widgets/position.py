@@ -147,26 +147,17 @@ def checked(positions: Positions | None) -> Positions:
 
 
 def pick_value(kind: str) -> None:
+    setting, text = state.key("net_value"), "What percentages are shares of."
     if kind == "weights":
-        st.number_input(
-            "Value",
-            0.01,
-            1e15,
-            DEFAULT_VALUE,
-            100_000.0,
-            "%.2f",
-            help="What the weights are shares of, in money.",
-            **state.kept("value"),
-        )
-    else:
-        st.number_input(
-            "Value",
-            0.01,
-            1e15,
-            None,
-            100_000.0,
-            "%.2f",
-            placeholder="That of the positions",
-            help="What percentages are shares of. Give it if there is cash too.",
-            **state.kept(state.key("net_value")),
-        )
+        setting, text = "value", "What the weights are shares of, in money."
+    st.number_input(
+        "Value",
+        0.01,
+        1e15,
+        DEFAULT_VALUE if kind == "weights" else None,
+        100_000.0,
+        "%.2f",
+        placeholder="That of the positions",
+        help=text,
+        **state.kept(setting),
+    )

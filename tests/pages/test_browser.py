@@ -100,10 +100,11 @@ def test_from_an_upload_to_the_report(chromium, fresh, price_file, tmp_path, cap
 
     page.context.set_offline(True)
     page.goto((tmp_path / "page.html").as_uri())
-    page.locator("#backtest .scatterlayer .point").first.wait_for()
-    assert (
-        page.locator("#backtest .scatterlayer .point").count() == expected["backtest"]["breaches"]
+    breaches = page.get_by_role("figure", name="Outcomes against the VaR").locator(
+        ".scatterlayer .point"
     )
+    breaches.first.wait_for()
+    assert breaches.count() == expected["backtest"]["breaches"]
     assert expected["headline"] in page.inner_text("body")
     assert len(re.findall(rb"/Type /Page\b", page.pdf(format="A4"))) <= 6
     assert not outside

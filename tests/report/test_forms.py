@@ -58,6 +58,7 @@ def test_every_section_is_the_same_in_every_form(capsys):
         *(one for one in SECTIONS.values() if not one._slow),
         sections.Leaderboard({"Plain": risk.Historical(), "Normal": risk.Normal()}),
         sections.WalkForward(every=150),
+        sections.Copulas(),
         sections.Stress(5, shocks={"NASDAQ": 0.2}),
     ]
     document = result._document(chosen)

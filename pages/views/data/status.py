@@ -21,23 +21,13 @@ def _edge(name: str, label: str, source: data.Dataset, position: int) -> date | 
     index, key = source.values.index, state.key(name, *source.values.index[[0, -1]])
     help_text = "Included. Every page uses only this range."
     if source.dated:
-        first, last = index[0].date(), index[-1].date()
+        day, first, last = (index[row].date() for row in (position, 0, -1))
         return st.date_input(
-            label,
-            date.fromordinal(index[position].toordinal()),
-            first,
-            last,
-            **state.kept(key),
-            format="YYYY-MM-DD",
-            help=help_text,
+            label, day, first, last, **state.kept(key), format="YYYY-MM-DD", help=help_text
         )
+    low, high, start = (int(index[row]) for row in (0, -1, position))
     return st.number_input(
-        f"{label} observation",
-        int(index[0]),
-        int(index[-1]),
-        int(index[position]),
-        **state.kept(key),
-        help=help_text,
+        f"{label} observation", low, high, start, **state.kept(key), help=help_text
     )
 
 

@@ -18,6 +18,13 @@ from pages.widgets import blocks
 from pages.widgets.markdown import plain
 
 _SKETCH_BYTES = 2_000_000  # above this, a question is not worth reading the files once per answer
+_ENCODINGS = ["utf-8", "cp1252", "cp1250", "cp1251", "gb18030", "big5", "mac_roman"]
+_TYPED_LABELS = {
+    "date_column": ("Date column", "A header, a column number, or none."),
+    "ticker_column": ("Ticker column", "In a long table, the column that names each row's series."),
+    "rows": ("Lines to read", "Type the lines of the table with its header, as 5-120."),
+    "sheet": ("Sheet", "Of a workbook."),
+}
 _CHOICE_LABELS = {
     "kind": (
         "Kind of values",
@@ -197,33 +204,13 @@ def overrides() -> None:
                 help="By default, each instrument's adjusted close or close.",
                 width=230,
             )
-            options["date_column"] = pick(
-                "date_column",
-                "Date column",
-                [*headers, "none"],
-                "A header, a column number, or none.",
-            )
-            options["ticker_column"] = pick(
-                "ticker_column",
-                "Ticker column",
-                [*headers, "none"],
-                "In a long table, the column that names each row's series.",
-            )
-            options["rows"] = pick(
-                "rows",
-                "Lines to read",
-                [],
-                "Type the lines of the table with its header, as 5-120.",
-            )
-            options["sheet"] = pick("sheet", "Sheet", sheets, "Of a workbook.")
+            offered = {"rows": [], "sheet": sheets}
+            for name, (label, help_text) in _TYPED_LABELS.items():
+                options[name] = pick(name, label, offered.get(name, [*headers, "none"]), help_text)
             for name, (label, help_text) in _CHOICE_LABELS.items():
                 options[name] = pick(name, label, list(CHOICES[name]), help_text, CHOICES[name])
-            options["encoding"] = pick(
-                "encoding",
-                "Encoding",
-                ["utf-8", "cp1252", "cp1250", "cp1251", "gb18030", "big5", "mac_roman"],
-                "Change it if names look garbled.",
-            )
+            garbled = "Change it if names look garbled."
+            options["encoding"] = pick("encoding", "Encoding", _ENCODINGS, garbled)
         if st.form_submit_button("Read again", help="Read the same files with these settings."):
             _attempt(
                 replace(upload, options={name: value for name, value in options.items() if value})
