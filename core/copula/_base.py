@@ -222,9 +222,8 @@ class Copula(ABC):
         turned = self._turned(rows)
         values = (self._hinv if inverse else self._h)(turned.row(0), turned.row(1))
         values = np.clip(1 - values if self._flips[1] else values, 0, 1)
-        return np.where((rows[1] == 0) | (rows[1] == 1), rows[1], values).reshape(np.shape(u)[:-1])[
-            ()
-        ]
+        values = np.where((rows[1] == 0) | (rows[1] == 1), rows[1], values)
+        return values.reshape(np.shape(u)[:-1])[()]
 
     def hfunc(self, u: ArrayLike, given: int = 0) -> Array:
         """The law of one coordinate of a pair, given the other.
@@ -276,11 +275,10 @@ class Copula(ABC):
 
     def _from_uniform(self, w: Array) -> Array:
         """Rows of the copula, from `_uniforms` rows of independent uniform numbers."""
-        rows = (
-            np.array([w[0], self._hinv(Unit.of(w[0]), Unit.of(w[1]))])
-            if self.dim == 2
-            else self._many(w)
-        )
+        if self.dim == 2:
+            rows = np.array([w[0], self._hinv(Unit.of(w[0]), Unit.of(w[1]))])
+        else:
+            rows = self._many(w)
         return np.clip(np.where(np.array(self._flips)[:, None], 1 - rows, rows), _EDGE, 1 - _EDGE)
 
     def sample(self, size: int, seed: int | np.random.Generator = 0) -> Array:
@@ -304,9 +302,8 @@ class Copula(ABC):
             If the size is below 1, or needs over 50 million numbers.
         """
         check_count("The size", size, 1, MAX_DRAWS // self.dim)
-        return self._from_uniform(
-            np.maximum(generator(seed).random((self._uniforms, size)), _EDGE)
-        ).T
+        w = generator(seed).random((self._uniforms, size))
+        return self._from_uniform(np.maximum(w, _EDGE)).T
 
     @property
     def _sign(self) -> int:
@@ -333,12 +330,12 @@ class Copula(ABC):
         In more than two dimensions, their means over the pairs.
         """
         lower, upper = self._tails()
-        return (
-            (0.0, 0.0) if self._sign < 0 else (upper, lower) if self._flips[0] else (lower, upper)
-        )
+        if self._sign < 0:
+            return 0.0, 0.0
+        return (upper, lower) if self._flips[0] else (lower, upper)
 
     def _check_pair(self, first: int, second: int) -> None:
-        if check_count("A coordinate", first, 0, self.dim - 1) == check_count(
-            "A coordinate", second, 0, self.dim - 1
-        ):
+        for coordinate in (first, second):
+            check_count("A coordinate", coordinate, 0, self.dim - 1)
+        if first == second:
             raise InputError("A pair takes two different coordinates.")

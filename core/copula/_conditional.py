@@ -70,12 +70,10 @@ class Conditional(Displayed):
         InputError
             If a probability is out of range.
         """
-        return self._value(
-            self._given,
-            np.array(
-                [check_between("A probability", p, 0, 1) for p in np.ravel(probabilities).tolist()]
-            ),
-        )
+        chances = [
+            check_between("A probability", p, 0, 1) for p in np.ravel(probabilities).tolist()
+        ]
+        return self._value(self._given, np.array(chances))
 
     def forecast(
         self,
@@ -127,10 +125,8 @@ class Conditional(Displayed):
         points = {"median": 0.5}
         for given in np.ravel(levels).tolist():
             level = check_between("A band's level (0.95 for 95%)", given, 0, 1)
-            points |= {
-                f"{side}_{100 * level:.10g}": (1 + sign * level) / 2
-                for side, sign in (("lower", -1), ("upper", 1))
-            }
+            points[f"lower_{100 * level:.10g}"] = (1 - level) / 2
+            points[f"upper_{100 * level:.10g}"] = (1 + level) / 2
         table = pd.DataFrame(
             self._quantiles(copula, u, np.array(list(points.values()))),
             pd.Index(x, name="move"),
@@ -153,9 +149,8 @@ class Conditional(Displayed):
             Empty, unless a CoVaR needs a worse shock than any in the data.
         """
         (mean, volatility), worst = self._target.ahead, self._target.shocks.min()
-        if (
-            loss := self.stress(level).loc[:, ["covar", "covar_beyond"]].iloc[0].max()
-        ) <= -mean - volatility * worst:
+        loss = self.stress(level).loc[:, ["covar", "covar_beyond"]].iloc[0].max()
+        if loss <= -mean - volatility * worst:
             return ()
         return (
             f"The larger CoVaR takes a shock of {(loss + mean) / volatility:.1f} standard "
@@ -193,10 +188,9 @@ class Conditional(Displayed):
                 -2 * np.log(p) - 1e-12,
             )
             points = np.array([p, float(copula.hinv([p, p])), p * p * np.exp(beyond)])
-            losses = -self._value(self._target, points)
-            return dict(zip(("var", "covar", "covar_beyond"), losses, strict=True)) | {
-                "joint": float(copula.cdf([p, p]))
-            }
+            var, covar, covar_beyond = -self._value(self._target, points)
+            joint = float(copula.cdf([p, p]))
+            return {"var": var, "covar": covar, "covar_beyond": covar_beyond, "joint": joint}
 
         copulas = {"fitted": self.copula, "gaussian": self.gaussian, "independent": Independence()}
         return pd.DataFrame.from_dict(

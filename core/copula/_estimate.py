@@ -42,11 +42,9 @@ def peak(
         fall, bounds=(low, high), method="bounded", options={"xatol": tolerance}
     )
     edge = low if optimum.x - low < high - optimum.x else high
-    return (
-        edge
-        if abs(optimum.x - edge) < 0.01 * (high - low) and fall(edge) <= optimum.fun
-        else float(optimum.x)
-    )
+    if abs(optimum.x - edge) < 0.01 * (high - low) and fall(edge) <= optimum.fun:
+        return edge
+    return float(optimum.x)
 
 
 def repaired(matrix: Array) -> tuple[Array, bool]:
@@ -68,10 +66,8 @@ def _fit_matrix(start: Elliptical, x: Array) -> Estimate:
 
         def loglik(angle: float) -> float:
             r = math.tanh(angle)
-            return float(
-                start._radial((squares - r * cross) / (1 - r * r), 2).sum()
-                - n / 2 * math.log(1 - r * r)
-            )
+            radial = start._radial((squares - r * cross) / (1 - r * r), 2).sum()
+            return float(radial - n / 2 * math.log(1 - r * r))
 
         reach = math.atanh(MAX_CORRELATION)
         return Estimate(replace(start, correlation=math.tanh(peak(loglik, -reach, reach))))
@@ -90,9 +86,8 @@ def _fit_matrix(start: Elliptical, x: Array) -> Estimate:
         squares = np.sum(white**2, axis=0)
         slope = inverse.T @ (np.eye(dim) - white * start._weights(squares) @ white.T / n)
         slope = (slope - root * np.sum(slope * root, axis=1, keepdims=True)) / lengths
-        return float(np.log(root.diagonal()).sum() - start._radial(squares, dim).mean()), slope[
-            below
-        ]
+        value = np.log(root.diagonal()).sum() - start._radial(squares, dim).mean()
+        return float(value), slope[below]
 
     first, reach = (start._root / start._root.diagonal()[:, None])[below], _LEAST_EIGENVALUE**-0.5
     options = {"ftol": 1e-14, "gtol": 1e-7, "maxiter": 2000}
@@ -138,14 +133,9 @@ class Estimator:
         sign = kind(kind._independent, dim=dim, rotation=self.rotation)._sign
         if self.method == "tau":
             return np.array([kind._theta_of(sign * tau) for tau in ranks.taus.tolist()])
-        return np.array(
-            [
-                solve(
-                    lambda theta: kind(theta).rho, sign * rho, kind._theta_of(-1), kind._search[1]
-                )
-                for rho in ranks.rhos.tolist()
-            ]
-        )
+        low, high = kind._theta_of(-1), kind._search[1]
+        rhos = (sign * ranks.rhos).tolist()
+        return np.array([solve(lambda theta: kind(theta).rho, rho, low, high) for rho in rhos])
 
     def _one_parameter(self, kind: type[OneParameter], rows: Array, ranks: Ranks) -> Copula:
         plain = kind(kind._independent, dim=len(rows), rotation=self.rotation)
@@ -215,15 +205,9 @@ class Estimator:
         kind = FAMILIES[self.family]
         if issubclass(kind, OneParameter):
             return Estimate(self._one_parameter(kind, rows, ranks))
-        return (
-            Estimate(Independence(len(rows)))
-            if kind is Independence
-            else self._elliptical(rows, ranks, rough)
-        )
-
-
-def values_of(copula: Copula) -> Array:
-    return copula.params.to_numpy()
+        if kind is Independence:
+            return Estimate(Independence(len(rows)))
+        return self._elliptical(rows, ranks, rough)
 
 
 def with_values(copula: Copula, values: Array) -> Copula:
@@ -237,14 +221,11 @@ def with_values(copula: Copula, values: Array) -> Copula:
 def bounds_reached(copula: Copula) -> list[bool]:
     """For each parameter."""
     if isinstance(copula, OneParameter):
-        edges = (*copula._search, copula._limits[0], *[copula._independent] * (copula.dim > 2))
-        return [copula.theta in edges]
+        return [copula.theta in (*copula._search, copula._range[0])]
     if isinstance(copula, Elliptical):
         singular = np.linalg.eigvalsh(copula.matrix)[0] < 1.5 * _LEAST_EIGENVALUE
-        nu = (
-            [not NU_LIMITS[0] + 1e-3 < copula.nu < NU_LIMITS[1] - 1]
-            if isinstance(copula, Student)
-            else []
-        )
-        return [bool(singular)] * upper(copula.matrix).size + nu
+        reached = [bool(singular)] * upper(copula.matrix).size
+        if isinstance(copula, Student):
+            reached.append(not NU_LIMITS[0] + 1e-3 < copula.nu < NU_LIMITS[1] - 1)
+        return reached
     return [False] * len(copula.params)

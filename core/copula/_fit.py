@@ -3,6 +3,7 @@
 import math
 from contextlib import suppress
 from dataclasses import dataclass, field
+from itertools import compress
 
 import numpy as np
 import pandas as pd
@@ -116,6 +117,16 @@ class CopulaFit(Displayed, Scored):
         """Whether any estimate lies on a bound of its range."""
         return bool(self._bound.any())
 
+    @property
+    def _pair_names(self) -> list[str]:
+        names = self._u.columns
+        return [f"{names[i]} and {names[j]}" for i, j in self._ranks.pairs]
+
+    @property
+    def _twins(self) -> list[str]:
+        """The pairs whose ranks are the same or opposite, or nearly."""
+        return list(compress(self._pair_names, np.abs(self._ranks.taus) > MAX_TAU))
+
     @cached_property
     def _errors(self) -> Array:
         copula, free = self.copula, ~self._bound
@@ -157,12 +168,7 @@ class CopulaFit(Displayed, Scored):
         """Sentences to show wherever this fit is shown."""
         copula, ranks, names = self.copula, self._ranks, self._u.columns
         texts = [] if self.converged else [NOT_CONVERGED]
-        twins = [
-            f"{names[i]} and {names[j]}"
-            for (i, j), tau in zip(ranks.pairs, ranks.taus, strict=True)
-            if abs(tau) > MAX_TAU
-        ]
-        if twins:
+        if twins := self._twins:
             texts.append(
                 f"{twins[0]} have the same or opposite ranks, or nearly. No copula with a density "
                 "fits that, so the estimate is at or near its bound."

@@ -194,12 +194,5 @@ def goodness_of_fit(
     True
     """
     ranks = Ranks.of(as_uniform(u).to_numpy().T)
-    return bootstrap(
-        ranks,
-        Estimator(family, method, rotation, nu),
-        statistic,
-        replications,
-        seed,
-        simulated,
-        progress,
-    )
+    estimator = Estimator(family, method, rotation, nu)
+    return bootstrap(ranks, estimator, statistic, replications, seed, simulated, progress)

@@ -35,12 +35,8 @@ def _margin_effect(
     def total(j: int, u: Array) -> Array:
         return scores(np.vstack([rows[:j], u, rows[j + 1 :]])).sum(axis=0)
 
-    return np.sum(
-        np.broadcast_arrays(
-            *(margin.effect(partial(total, j)) for j, margin in enumerate(margins))
-        ),
-        axis=0,
-    )
+    effects = [margin.effect(partial(total, j)) for j, margin in enumerate(margins)]
+    return np.sum(np.broadcast_arrays(*effects), axis=0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -256,10 +252,8 @@ class Linked:
             method = self.method if self.family == "vine" else suited(self.method, ranks)
             dependence = fitted(u, Estimator(self.family, method, self.rotation), ranks)
         if self.transform == "laws":
-            dependence = replace(
-                dependence,
-                _margins=partial(_margin_effect, list(margins.values()), dependence._rows),
-            )
+            effect = partial(_margin_effect, list(margins.values()), dependence._rows)
+            dependence = replace(dependence, _margins=effect)
         return LinkedFit(self, dependence, margins)
 
     def fit(self, returns: FrameLike, *, progress: Progress | None = None) -> LinkedFit:
@@ -291,20 +285,19 @@ class Linked:
                 f"There are {len(models)} margins for {len(names)} series: {listing(names)}."
             )
 
+        ranked = self.transform == "ranks"
+
         def fit_one(j: int) -> Margin:
             model, series = models[j], frame.iloc[:, j]
             if isinstance(model, Garch):
-                return Margin(model.fit(series), self.transform == "ranks")
+                return Margin(model.fit(series), ranked)
             # By row number, or an ARMA fit would open a gap at each skipped date.
             rows = series.reset_index(drop=True)
             fit = model.fit(rows) if model else _margins.automatic(rows)
-            return Margin(
-                fit.model.fit(series) if isinstance(fit, GarchFit) else fit,
-                self.transform == "ranks",
-            )
+            return Margin(fit.model.fit(series) if isinstance(fit, GarchFit) else fit, ranked)
 
         margins = dict(zip(names, parallel_map(fit_one, range(len(names)), progress), strict=True))
-        if self.transform == "ranks":
+        if ranked:
             u = pseudo_observations(
                 pd.DataFrame({name: m.shocks for name, m in margins.items()}, frame.index)
             )

@@ -1,5 +1,7 @@
 """Dependence as the data show it, with no family assumed (Charpentier 3 and 5)."""
 
+from itertools import combinations
+
 import numpy as np
 import pandas as pd
 from scipy.special import ndtr, ndtri
@@ -54,11 +56,7 @@ def dependence(data: FrameLike, confidence: float = 0.95) -> pd.DataFrame:
     inside = np.clip(values, -1 + 1e-12, 1 - 1e-12)
     reach = np.where(values == inside, quantile * errors / (1 - inside**2), 0)
     low, high = (np.tanh(np.arctanh(inside) + sign * reach) for sign in (-1, 1))
-    names = [
-        (frame.columns[a], frame.columns[b], measure)
-        for a, b in ranks.pairs
-        for measure in MEASURES
-    ]
+    names = [(*pair, measure) for pair in combinations(frame.columns, 2) for measure in MEASURES]
     return pd.DataFrame(
         {"estimate": values, "low": low, "high": high},
         pd.MultiIndex.from_tuples(names, names=["first", "second", "measure"]),
@@ -148,15 +146,10 @@ def kernel_density(u: FrameLike) -> pd.DataFrame:
     root = np.linalg.cholesky(smoothing * (np.cov(z) + 1e-3 * np.eye(2)))
     # The points are drawn in, so that smoothing leaves their variance as it was.
     points, grid = np.linalg.solve(root, z * (1 - smoothing) ** 0.5), np.linalg.solve(root, _grid())
-    sums = [
-        np.exp(
-            -np.minimum(
-                (part[0][:, None] - points[0]) ** 2 + (part[1][:, None] - points[1]) ** 2, 200
-            )
-            / 2
-        ).mean(axis=1)
-        for part in np.array_split(grid, _GRID.size, axis=1)
-    ]
+    sums = []
+    for x, y in np.array_split(grid, _GRID.size, axis=1):
+        squares = (x[:, None] - points[0]) ** 2 + (y[:, None] - points[1]) ** 2
+        sums.append(np.exp(-np.minimum(squares, 200) / 2).mean(axis=1))
     return _on_grid(np.concatenate(sums) / (2 * np.pi * root.diagonal().prod()))
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from .._types import Array, BoolArray
 from ._base import Copula
-from ._estimate import Estimator, values_of, with_values
+from ._estimate import Estimator, with_values
 from ._families._elliptical import Elliptical, upper
 from ._families._one_parameter import OneParameter
 from ._numerics import Unit
@@ -23,30 +23,22 @@ MarginEffect = Callable[[Callable[[Array], Array]], Array]
 def _steps(copula: Copula) -> Array:
     """Small against the distance to the edge of the family."""
     if isinstance(copula, OneParameter):
-        room = min(
-            1 + abs(copula.theta),
-            *(
-                abs(copula.theta - edge) * 300
-                for edge in (*copula._limits, *[copula._independent] * (copula.dim > 2))
-            ),
-        )
-        return np.array([1e-4 * room])
+        room = min(abs(copula.theta - edge) for edge in copula._range)
+        return np.array([1e-4 * min(1 + abs(copula.theta), 300 * room)])
     assert isinstance(copula, Elliptical)
-    steps = 1e-3 * values_of(copula)
+    steps = 1e-3 * copula.params.to_numpy()
     steps[: upper(copula.matrix).size] = 1e-3 * np.linalg.eigvalsh(copula.matrix)[0]
     return steps
 
 
 def _slopes(function: Callable[[Copula], Array], copula: Copula, which: BoolArray) -> list[Array]:
-    values, steps = values_of(copula), _steps(copula)
-    return [
-        (
-            function(with_values(copula, values + move))
-            - function(with_values(copula, values - move))
-        )
-        / (2 * move.sum())
-        for move in np.diag(steps)[which]
-    ]
+    values, steps = copula.params.to_numpy(), _steps(copula)
+
+    def slope(move: Array) -> Array:
+        up, down = with_values(copula, values + move), with_values(copula, values - move)
+        return (function(up) - function(down)) / (2 * move.sum())
+
+    return [slope(move) for move in np.diag(steps)[which]]
 
 
 def _scores(copula: Copula, rows: Array, free: BoolArray) -> Array:

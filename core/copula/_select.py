@@ -12,6 +12,7 @@ from .._display import Displayed
 from .._errors import InputError
 from .._format import listing
 from .._parallel import parallel_map
+from .._results import SIGNIFICANCE
 from .._types import FrameLike, Progress
 from ._base import Copula
 from ._describe import describe
@@ -24,6 +25,9 @@ from ._ranks import Ranks, as_uniform
 
 CRITERIA = {"aic": "AIC", "bic": "BIC", "cv": "cross-validated likelihood"}
 _FOLDS = 5
+_SCORES = ("n_params", "loglik", "aic", "bic")
+_TEST_FIGURES = ("statistic", "critical_value", "p_value")
+_FIGURES = (*_SCORES, "cv", "tau", "lower_tail", "upper_tail", *_TEST_FIGURES)
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +57,7 @@ class Selection(Displayed):
     def all_rejected(self) -> bool:
         """Whether the families were tested, and each was rejected at 5%."""
         tests = self.table["p_value"].dropna()
-        return bool(len(tests) and (tests < 0.05).all())
+        return bool(len(tests) and (tests < SIGNIFICANCE).all())
 
     @property
     def least_bad(self) -> str | None:
@@ -110,11 +114,8 @@ def _held_out(u: pd.DataFrame, estimator: Estimator) -> float:
         train = np.ascontiguousarray(rows[:, folds != fold])
         if not np.ptp(train, axis=1).all():
             return math.nan
-        total += (
-            estimator(train, Ranks.of(train), rough=True)
-            .copula.logpdf(rows[:, folds == fold].T)
-            .sum()
-        )
+        copula = estimator(train, Ranks.of(train), rough=True).copula
+        total += copula.logpdf(rows[:, folds == fold].T).sum()
     return total
 
 
@@ -182,16 +183,13 @@ def select(
         kind = FAMILIES.get(estimator.family, Copula)
         if issubclass(kind, OneParameter):
             if frame.shape[1] > kind._most_dim:
-                return (
-                    kind.title,
-                    None,
-                    row | {"notes": f"The {kind.title} copula joins two series only."},
-                )
+                reason = f"The {kind.title} copula joins two series only."
+                return kind.title, None, row | {"notes": reason}
             plain = kind(kind._independent, dim=frame.shape[1], rotation=estimator.rotation)
             if reason := out_of_reach(plain, ranks):
                 return plain.label, None, row | {"notes": reason}
         fit = fitted(frame, estimator, ranks)
-        row |= {name: getattr(fit, name) for name in ("n_params", "loglik", "aic", "bic")}
+        row |= {name: getattr(fit, name) for name in _SCORES}
         tails = (math.nan, math.nan) if estimator.family == "vine" else fit.copula.tail_dependence
         row |= {
             "cv": _held_out(frame, estimator),
@@ -216,39 +214,14 @@ def select(
                 progress(done * steps + step, len(fits) * steps)
 
         if fit.copula.name != "vine":
-            test = bootstrap(
-                ranks,
-                replace(fit._estimator, method="tau"),
-                statistic,
-                replications,
-                seed,
-                None,
-                report,
-            )
-            rows[label] |= {
-                name: getattr(test, name) for name in ("statistic", "critical_value", "p_value")
-            }
-    figures = [
-        "n_params",
-        "loglik",
-        "aic",
-        "bic",
-        "cv",
-        "tau",
-        "lower_tail",
-        "upper_tail",
-        "statistic",
-        "critical_value",
-        "p_value",
-    ]
-    table = pd.DataFrame(
-        list(rows.values()),
-        pd.Index(rows, name="copula"),
-        ["family", "rotation", *figures, "notes"],
-    )
+            by_tau = replace(fit._estimator, method="tau")
+            test = bootstrap(ranks, by_tau, statistic, replications, seed, progress=report)
+            rows[label] |= {name: getattr(test, name) for name in _TEST_FIGURES}
+    columns = ["family", "rotation", *_FIGURES, "notes"]
+    table = pd.DataFrame(list(rows.values()), pd.Index(rows, name="copula"), columns)
     table = table.sort_values(criterion, ascending=criterion != "cv", kind="stable")
     ranked = [label for label in table.index if label in fits]
-    accepted = [label for label in ranked if table["p_value"][label] >= 0.05]
+    accepted = [label for label in ranked if table["p_value"][label] >= SIGNIFICANCE]
     return Selection(
         fits[(accepted or ranked)[0]], criterion, fits, table, suited(method, ranks) != method
     )

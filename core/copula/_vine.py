@@ -43,16 +43,8 @@ class Vine(Copula):
             for edge, pair in enumerate(copulas):
                 joined = int(matrix[self.dim - 1 - edge, edge]), int(matrix[tree, edge])
                 family = pair.family.name.replace("indep", "independence")
-                rows.append(
-                    (
-                        tree + 1,
-                        joined,
-                        tuple(matrix[:tree, edge].tolist()),
-                        family,
-                        pair.rotation,
-                        pair.tau,
-                    )
-                )
+                given = tuple(matrix[:tree, edge].tolist())
+                rows.append((tree + 1, joined, given, family, pair.rotation, pair.tau))
         return pd.DataFrame(rows, columns=["tree", "pair", "given", "family", "rotation", "tau"])
 
     @property

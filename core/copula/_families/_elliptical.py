@@ -113,10 +113,8 @@ class Elliptical(Copula):
         x, y, *_ = scores = self._scores(u.normal)
         if self.dim > 2:
             return self._cdf_of_many(scores.T)
-        span, chances = (
-            math.acos(-self.correlation),
-            np.maximum(u.p.min(axis=0) - u.q.min(axis=0), 0),
-        )
+        span = math.acos(-self.correlation)
+        chances = np.maximum(u.p.min(axis=0) - u.q.min(axis=0), 0)
         sharp = np.abs(x + y) < 0.1  # the integrand then rises in a thin layer
         for step, among in ((1 / 14, np.flatnonzero(~sharp)), (1 / 56, np.flatnonzero(sharp))):
             nodes, weights = quadrature(step)
@@ -290,9 +288,8 @@ class Student(Elliptical):
 
     def _hinv(self, u: Unit, w: Unit) -> Array:
         x = self._scores(u.normal)
-        return stdtr(
-            self.nu, self.correlation * x + self._spread(x) * student_scores(self.nu + 1, w.normal)
-        )
+        y = self.correlation * x + self._spread(x) * student_scores(self.nu + 1, w.normal)
+        return stdtr(self.nu, y)
 
     def _many(self, w: Array) -> Array:
         return stdtr(

@@ -43,11 +43,8 @@ class FarlieGumbelMorgenstern(OneParameter):
 
     def _hinv(self, u: Unit, w: Unit) -> Array:
         a = self.theta * (u.q - u.p)
-        return (
-            2
-            * w.p
-            / np.maximum(1 + a + np.sqrt(np.maximum((1 + a) ** 2 - 4 * a * w.p, 0)), 2 * w.p)
-        )
+        root = np.sqrt(np.maximum((1 + a) ** 2 - 4 * a * w.p, 0))
+        return 2 * w.p / np.maximum(1 + a + root, 2 * w.p)
 
     def _tau(self) -> float:
         return 2 * self.theta / 9

@@ -64,9 +64,8 @@ class Frank(OneParameter):
     def _logpdf(self, u: Unit) -> Array:
         size, rows, eulerian = self._size, np.array([self._first(u.row(0)), *u.p[1:]]), np.ones(1)
         for m in range(2, self.dim):  # the generator's derivatives are polylogarithms
-            eulerian = np.arange(1, m + 1) * np.append(eulerian, 0) + np.arange(
-                m, 0, -1
-            ) * np.append(0, eulerian)
+            weights = np.arange(1, m + 1)
+            eulerian = weights * np.append(eulerian, 0) + weights[::-1] * np.append(0, eulerian)
         depth = self._log_depth(rows)
         logs = (self.dim - 1) * (np.log(size) - log1mexp(size)) - size * rows.sum(axis=0)
         return (

@@ -19,11 +19,9 @@ def solve(function: Callable[[float], float], target: float, low: float, high: f
 
     if target <= function(low):
         return low
-    return (
-        high
-        if target >= function(high)
-        else brentq(lambda x: function(x) - target, low, high, xtol=1e-12)
-    )
+    if target >= function(high):
+        return high
+    return brentq(lambda x: function(x) - target, low, high, xtol=1e-12)
 
 
 @dataclass(frozen=True)
@@ -44,7 +42,7 @@ class OneParameter(Copula):
         check_count(f"The dimension of the {self.title} copula", self.dim, 2, self._most_dim)
         check_choice("The rotation", self.rotation, ROTATIONS if self.dim == 2 else (0, 180))
         theta = check_between("theta", self.theta, -1e300, 1e300)
-        low, high = self._limits[0] if self.dim == 2 else self._independent, self._limits[1]
+        low, high = self._range
         if not low <= theta <= high:
             where = f" in {self.dim} dimensions" if self.dim > 2 else ""
             raise InputError(
@@ -52,6 +50,11 @@ class OneParameter(Copula):
                 f"{theta:g}."
             )
         object.__setattr__(self, "theta", theta)
+
+    @property
+    def _range(self) -> tuple[float, float]:
+        """Of theta. Beyond two dimensions the dependence cannot be negative."""
+        return self._limits if self.dim == 2 else (self._independent, self._limits[1])
 
     @property
     def params(self) -> pd.Series:
