@@ -65,25 +65,20 @@ class _Layout:
         recursion, nu = self.recursion(free), nu_of(free, self.student)
         run = recursion.run(self.scales.x)
         by_c, *rest = recursion.slopes(self.scales.x, run, nu)
-        by_tail = (
-            float(np.sum(run.terms(1 / (1 / nu + 1e-6)) - run.terms(1 / (1 / nu - 1e-6)))) / 2e-6
-            if self.student
-            else 0.0
-        )
-        return float(run.terms(nu).sum()), self.pack(
-            [2 * by_c @ self.unpack(free)[0], *rest], by_tail, slope=True
-        )
+        by_tail = 0.0
+        if self.student:
+            rise = run.terms(1 / (1 / nu + 1e-6)) - run.terms(1 / (1 / nu - 1e-6))
+            by_tail = float(rise.sum()) / 2e-6
+        by_root = 2 * by_c @ self.unpack(free)[0]
+        return float(run.terms(nu).sum()), self.pack([by_root, *rest], by_tail, slope=True)
 
     def publish(self, free: Array) -> dict[str, float]:
         """In the units of the data.
 
         Each matrix is known up to its sign, and its trace is made positive.
         """
-        (root, *weights), size, names = (
-            self.unpack(free),
-            self.scales.mixing.diagonal(),
-            self.scales.names,
-        )
+        root, *weights = self.unpack(free)
+        size, names = self.scales.mixing.diagonal(), self.scales.names
         params = {
             f"C[{names[i]},{names[j]}]": size[i] * root[i, j]
             for i, j in np.argwhere(np.tri(self._d)).tolist()
@@ -110,6 +105,12 @@ class _Layout:
             self.terms, self.publish, [*floors, *tail_bounds(self.student)], self.gradient
         )
         return problem.solve([self.pack(start, tail) for start in starts], len(starts))
+
+
+def _scalar_start(constant: Array, a: float, b: float) -> list[Array]:
+    """The root of the constant, A, B and G of a scalar model."""
+    eye = np.eye(len(constant))
+    return [np.linalg.cholesky(constant) + 1e-4 * eye, a**0.5 * eye, b**0.5 * eye, 0 * eye]
 
 
 @dataclass(frozen=True)
@@ -175,19 +176,10 @@ class Bekk(CovarianceModel):
             return scales, simple, optimum, 2 * d + pairs_of(frame)
         # Each form starts from the simpler one inside it, and so is never less likely.
         a = min(max(simple.a, 0.01), 0.5)
-        b, eye, tail = (
-            min(max(simple.b, 0.3), 0.998 - a),
-            np.eye(d),
-            1 / nu_of(optimum.free, self._student),
-        )
-        root = np.linalg.cholesky((1 - a - b) * simple.target) + 1e-4 * eye
-        matrices, forms = [root, a**0.5 * eye, b**0.5 * eye, 0 * eye], list(MOST_SERIES)
-        usual = [
-            np.linalg.cholesky(0.05 * simple.target) + 1e-4 * eye,
-            0.05**0.5 * eye,
-            0.9**0.5 * eye,
-            0 * eye,
-        ]
+        b = min(max(simple.b, 0.3), 0.998 - a)
+        matrices = _scalar_start((1 - a - b) * simple.target, a, b)
+        usual = _scalar_start(0.05 * simple.target, 0.05, 0.9)
+        tail, forms = 1 / nu_of(optimum.free, self._student), list(MOST_SERIES)
         for form in forms[: forms.index(self.form) + 1]:
             layout = _Layout(scales, form, False, self._student)
             starts = [matrices, usual] if form == self.form != "scalar" else [matrices]
@@ -195,19 +187,18 @@ class Bekk(CovarianceModel):
             matrices, tail = layout.unpack(optimum.free), 1 / nu_of(optimum.free, self._student)
         if self.asymmetric:  # G has no slope at zero
             layout, (root, shock, memory, _) = replace(layout, asymmetric=True), matrices
-            optimum = layout.solve(
-                [
-                    [root, math.sqrt(1 - share) * shock, memory, math.sqrt(2 * share) * shock]
-                    for share in (0.01, 0.5)
-                ],
-                tail,
-            )
+            starts = [
+                [root, math.sqrt(1 - share) * shock, memory, math.sqrt(2 * share) * shock]
+                for share in (0.01, 0.5)
+            ]
+            optimum = layout.solve(starts, tail)
         if len(frame) < 10 * optimum.free.size:
             optimum = optimum.noting(
                 f"The model has {optimum.free.size} parameters for {len(frame)} periods, which is "
                 "too many to rely on."
             )
-        if (persistence := (recursion := layout.recursion(optimum.free)).persistence) >= 1:
+        recursion = layout.recursion(optimum.free)
+        if (persistence := recursion.persistence) >= 1:
             optimum = optimum.noting(
                 f"The persistence is {number(persistence)}, not below 1: distant forecasts grow "
                 "without limit."

@@ -112,14 +112,11 @@ class BekkRecursion(Dynamics):
     @property
     def persistence(self) -> float:
         """The rate at which forecasts grow once C no longer matters. Below 1 they settle."""
-        matrix, rate = self.start, 1.0
-        for _ in range(2000 * bool(self.g.any())):
+        if not self.g.any():
+            roots = np.linalg.eigvals(np.kron(self.a, self.a) + np.kron(self.b, self.b))
+            return float(np.abs(roots).max())
+        matrix = self.start
+        for _ in range(2000):
             matrix = self.expected(matrix) - self.c + 1e-12 * self.start
             matrix = matrix / (rate := float(np.trace(matrix)))
-        return (
-            rate
-            if self.g.any()
-            else float(
-                np.abs(np.linalg.eigvals(np.kron(self.a, self.a) + np.kron(self.b, self.b))).max()
-            )
-        )
+        return rate

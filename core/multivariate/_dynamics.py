@@ -48,9 +48,8 @@ def log_density(squares: Array, dim: int, nu: float) -> Array:
     """Of the spherical law with unit variance."""
     if math.isinf(nu):
         return -0.5 * (squares + dim * math.log(2 * math.pi))
-    return student_log_density(nu, squares * (nu / (nu - 2)), dim) + dim / 2 * math.log(
-        nu / (nu - 2)
-    )
+    variance = nu / (nu - 2)
+    return student_log_density(nu, squares * variance, dim) + dim / 2 * math.log(variance)
 
 
 def outer(x: Array) -> Array:
@@ -132,7 +131,7 @@ class Dynamics(ABC):
         return x, means
 
     def forecast(self, state: Array, past: Array, nu: float, horizon: int) -> Array:
-        found = [self.matrices(state)]
+        matrices = [self.matrices(state)]
         for _ in range(horizon - 1):
-            found.append(self.expected(found[-1]))
-        return np.array(found)
+            matrices.append(self.expected(matrices[-1]))
+        return np.array(matrices)

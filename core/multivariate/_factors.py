@@ -38,17 +38,12 @@ class PrincipalComponents(WithMargins):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        check_count(
-            "The number of components", 1 if self.components is None else self.components, 1, 100
-        )
+        if self.components is not None:
+            check_count("The number of components", self.components, 1, 100)
 
     def _parts(self, frame: pd.DataFrame) -> Parts:
         d, values = frame.shape[1], frame.to_numpy()
-        k = (
-            d
-            if self.components is None
-            else check_count("The number of components", self.components, 1, d)
-        )
+        k = check_count("The number of components", self.components or d, 1, d)
         sizes, axes = np.linalg.eigh(np.corrcoef(values.T))
         axes = axes * np.where(axes.sum(axis=0) + 1e-6 * axes[0] < 0, -1, 1)  # a fall stays a fall
         mixing = (values.std(axis=0)[:, None] * axes * np.sqrt(sizes))[:, ::-1]
@@ -88,11 +83,8 @@ class Factor(WithMargins):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        object.__setattr__(
-            self,
-            "factors",
-            (self.factors,) if isinstance(self.factors, str) else tuple(self.factors),
-        )
+        factors = (self.factors,) if isinstance(self.factors, str) else tuple(self.factors)
+        object.__setattr__(self, "factors", factors)
         if len(set(self.factors)) < len(self.factors):
             raise InputError("A factor is named twice.")
 

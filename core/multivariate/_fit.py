@@ -70,11 +70,8 @@ class Moments(Displayed):
         for name in (first, second):
             check_choice("The series", name, names)
         both = [names.index(first), names.index(second)]
-        return pd.Series(
-            normalised(self.covariance[:, both][:, :, both])[:, 0, 1],
-            self.mean.index,
-            name="correlation",
-        )
+        correlations = normalised(self.covariance[:, both][:, :, both])[:, 0, 1]
+        return pd.Series(correlations, self.mean.index, name="correlation")
 
     def at(self, date: object) -> pd.DataFrame:
         """The correlation matrix of the last row on or before a date.
@@ -262,11 +259,8 @@ class CovarianceFit(FilteredCovariance, Estimated):
     @property
     def n_params(self) -> int:
         """Everything that was estimated: margins, means and targets too."""
-        return (
-            self._optimum.free.size
-            + self._moments_used
-            + sum(fit.n_params for fit in self.margins.values())
-        )
+        in_margins = sum(fit.n_params for fit in self.margins.values())
+        return self._optimum.free.size + self._moments_used + in_margins
 
     def _data_warnings(self) -> list[str]:
         """About the data, whatever the model."""

@@ -123,15 +123,8 @@ class CovarianceModel(ABC):
         """
         frame = as_returns(returns, MIN_OBSERVATIONS, "A covariance model")
         scales, dynamics, optimum, moments = self._parts(frame)
-        return CovarianceFit(
-            self,
-            len(frame),
-            scales,
-            dynamics,
-            nu_of(optimum.free, self._student),
-            moments,
-            _optimum=optimum,
-        )
+        nu = nu_of(optimum.free, self._student)
+        return CovarianceFit(self, len(frame), scales, dynamics, nu, moments, _optimum=optimum)
 
 
 @dataclass(frozen=True)
@@ -305,14 +298,13 @@ class TseTsui(WithMargins):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        check_count("The window", 2 if self.window is None else self.window, 2, 100_000)
+        if self.window is not None:
+            check_count("The window", self.window, 2, 100_000)
 
     def _parts(self, frame: pd.DataFrame) -> Parts:
-        window = (
-            frame.shape[1] + 1
-            if self.window is None
-            else check_count("The window", self.window, 2, len(frame) // 2)
-        )
+        window = frame.shape[1] + 1
+        if self.window is not None:
+            window = check_count("The window", self.window, 2, len(frame) // 2)
         scales = self._scales(frame)
         dynamics, optimum = estimate(
             scales.x, "tse-tsui", self._student, window=window, composite=self.composite

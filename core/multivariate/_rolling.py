@@ -92,21 +92,15 @@ def rolling(
         else check_count("The step", step, 1, len(frame))
     )
     ends, rows = np.arange(len(frame), window - 1, -stride)[::-1], frame.to_numpy().T
-    counts = np.vstack(
-        [
-            np.ones(window),
-            generator(seed).multinomial(window, np.full(window, 1 / window), replications),
-        ]
-    ).astype(np.float32)
+    resamples = generator(seed).multinomial(window, np.full(window, 1 / window), replications)
+    counts = np.vstack([np.ones(window), resamples]).astype(np.float32)
 
     def at(end: int) -> list[float]:
         with np.errstate(invalid="ignore", divide="ignore"):  # a flat window has no correlation
             values = np.clip(_weighted(rows[:, end - window : end], counts, measure), -1, 1)
         drawn = values[1:][np.isfinite(values[1:])]
-        return [
-            values[0],
-            *(np.quantile(drawn, [outside, 1 - outside]) if drawn.size else [np.nan] * 2),
-        ]
+        low, high = np.quantile(drawn, [outside, 1 - outside]) if drawn.size else (np.nan, np.nan)
+        return [values[0], low, high]
 
     return pd.DataFrame(
         parallel_map(at, ends.tolist(), progress),

@@ -113,28 +113,16 @@ class Scalar(Dynamics):
         states = np.empty((len(x) * keep + 1, *self.target.shape))
         news = _corrected(x, self.a, self.b) if self.kind == "corrected" else x
         constant, target = (np.ascontiguousarray(part) for part in (self._constant, self.target))
-        _filter(
-            x,
-            news,
-            constant,
-            target,
-            np.array([self.a, self.g, self.b]),
-            self.window,
-            self.kind != "covariance",
-            out,
-            states,
-        )
+        weights, as_correlation = np.array([self.a, self.g, self.b]), self.kind != "covariance"
+        _filter(x, news, constant, target, weights, self.window, as_correlation, out, states)
         return Run(out[0], out[1], states)
 
     def composite(self, x: Array, nu: float) -> Array:
         """The mean log-likelihood of neighbouring pairs (Pakel, Shephard, Sheppard and Engle)."""
         falls, total = np.broadcast_to(self.falls, self.target.shape), np.zeros(len(x))
         for pair in (slice(i, i + 2) for i in range(x.shape[1] - 1)):
-            total += (
-                replace(self, target=self.target[pair, pair], falls=falls[pair, pair])
-                .run(x[:, pair])
-                .terms(nu)
-            )
+            of_pair = replace(self, target=self.target[pair, pair], falls=falls[pair, pair])
+            total += of_pair.run(x[:, pair]).terms(nu)
         return total / (x.shape[1] - 1)
 
     def matrices(self, states: Array) -> Array:
@@ -143,12 +131,8 @@ class Scalar(Dynamics):
     def step(self, states: Array, past: Array) -> Array:
         x = past[:, -1] * (deviations(states) if self.kind == "corrected" else 1)
         news = normalised(past.transpose(0, 2, 1) @ past) if self.window else outer(x)
-        return (
-            self._constant
-            + self.a * news
-            + self.b * states
-            + (self.g * outer(np.minimum(x, 0)) if self.g else 0)
-        )
+        falls = self.g * outer(np.minimum(x, 0)) if self.g else 0
+        return self._constant + self.a * news + self.b * states + falls
 
     def expected(self, matrix: Array) -> Array:
         """For a correlation, Engle and Sheppard's approximation, which takes Q to be R."""

@@ -75,17 +75,12 @@ class Scales:
         """With `mixing`, the sample mean is taken out first."""
         centre = np.zeros(frame.shape[1]) if mixing is None else frame.to_numpy().mean(axis=0)
         mixing = np.eye(frame.shape[1]) if mixing is None else mixing
-        parts, names = (
-            np.linalg.solve(mixing, (frame.to_numpy() - centre).T),
-            list(labels or frame.columns),
-        )
+        parts = np.linalg.solve(mixing, (frame.to_numpy() - centre).T)
+        names = list(labels or frame.columns)
 
         def fit(j: int) -> GarchFit | None:
-            return (
-                model.fit(pd.Series(parts[j], frame.index, name=names[j]))
-                if (model := models[j])
-                else None
-            )
+            model = models[j]
+            return model.fit(pd.Series(parts[j], frame.index, name=names[j])) if model else None
 
         fits = _best_joint_peaks(parts, parallel_map(fit, range(len(parts))))
         named = {name: margin for name, margin in zip(names, fits, strict=True) if margin}
@@ -107,10 +102,8 @@ class Scales:
             raise InputError(
                 f"The new data have {new.shape[1]} series, and the model {len(self.names)}."
             )
-        index, parts = (
-            following(self.index, new.index),
-            np.linalg.solve(self.mixing, (new.to_numpy() - self.centre).T),
-        )
+        index = following(self.index, new.index)
+        parts = np.linalg.solve(self.mixing, (new.to_numpy() - self.centre).T)
         latest = tuple(
             fit and fit.filter(pd.Series(part, index))
             for fit, part in zip(self.latest, parts, strict=True)
@@ -144,10 +137,8 @@ class Scales:
             paths.draw(fit._layout, fit._theta, fit._tape, x[:, :, j])[0] if fit else x[:, :, j]
             for j, fit in enumerate(self.latest)
         ]
-        values, index = (
-            self.centre + np.stack(parts, axis=2) @ self.mixing.T,
-            future_index(self.index, x.shape[1]),
-        )
+        values = self.centre + np.stack(parts, axis=2) @ self.mixing.T
+        index = future_index(self.index, x.shape[1])
         return {name: pd.DataFrame(values[:, :, j].T, index) for j, name in enumerate(self.names)}
 
 

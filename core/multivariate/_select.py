@@ -86,15 +86,13 @@ def select(
     """
     check_choice("criterion", criterion, ["aic", "bic"])
     frame = as_returns(returns, MIN_OBSERVATIONS, "A covariance model")
-    if models is not None and not (
+    if models is None:
+        models = usual_models(frame.shape[1], Garch(law="t"), "t")
+    elif not (
         isinstance(models, Sequence) and all(isinstance(model, CovarianceModel) for model in models)
     ):
         raise InputError("The models are a list such as [multivariate.Ccc(), multivariate.Dcc()].")
-    chosen = list(
-        dict.fromkeys(
-            usual_models(frame.shape[1], Garch(law="t"), "t") if models is None else models
-        )
-    )
+    chosen = list(dict.fromkeys(models))
 
     def attempt(model: CovarianceModel) -> CovarianceFit | str:
         try:
@@ -104,27 +102,17 @@ def select(
 
     fits, rows, figures = {}, {}, ["n_params", "loglik", "aic", "bic", "converged"]
     titles = [model.title for model in chosen]
-    for i, (title, fit) in enumerate(
-        zip(titles, parallel_map(attempt, chosen, progress), strict=True)
-    ):
-        name = title if titles.count(title) == 1 else f"{chosen[i].label} ({i + 1})"
+    for i, fit in enumerate(parallel_map(attempt, chosen, progress)):
+        name = titles[i] if titles.count(titles[i]) == 1 else f"{chosen[i].label} ({i + 1})"
         if isinstance(fit, str):
             rows[name] = {"converged": False, "notes": fit}
         else:
-            fits[name], rows[name] = (
-                fit,
-                {key: getattr(fit, key) for key in figures}
-                | {"notes": " ".join(fit._own_warnings)},
-            )
+            fits[name] = fit
+            rows[name] = {key: getattr(fit, key) for key in figures}
+            rows[name]["notes"] = " ".join(fit._own_warnings)
     if not fits:
-        raise InputError(
-            " ".join(
-                [
-                    "No model can be fitted.",
-                    *dict.fromkeys(str(row["notes"]) for row in rows.values()),
-                ]
-            )
-        )
+        reasons = dict.fromkeys(str(row["notes"]) for row in rows.values())
+        raise InputError(" ".join(["No model can be fitted.", *reasons]))
     table = pd.DataFrame(
         list(rows.values()), pd.Index(rows, name="model"), [*figures, "notes"]
     ).sort_values(["converged", criterion], ascending=[False, True], kind="stable")

@@ -232,7 +232,8 @@ def break_test(
 
     statistic, p = _resampled(lambda values: float(gaps(values).max()), u, replications, seed)
     # The date is by least squares: the largest gap itself is drawn towards the ends.
-    wide = np.arange(min(edge, max(n // 25, 20)), n - min(edge, max(n // 25, 20)) + 1)
+    margin = min(edge, max(n // 25, 20))
+    wide = np.arange(margin, n - margin + 1)
     split = int(wide[np.argmax(gaps(u, wide) ** 2 * wide * (n - wide))])
     with np.errstate(invalid="ignore", divide="ignore"):
         before, after = (

@@ -2,8 +2,12 @@
 
 import math
 
+import numpy as np
+from scipy.special import ndtr, stdtr
+
 from .._maximum import Bound
 from .._types import Array
+from ..copula.internal import student_scores
 
 TAIL_START = 1 / 8
 
@@ -29,3 +33,13 @@ def tail_start(student: bool, start: float = TAIL_START) -> list[float]:
 
 def tail_params(free: Array, student: bool) -> dict[str, float]:
     return {"nu": nu_of(free, True)} if student else {}
+
+
+def standard_scores(z: Array, nu: float) -> Array:
+    """From normal scores, those of the Student law with unit variance."""
+    return z if math.isinf(nu) else student_scores(nu, z) * math.sqrt(1 - 2 / nu)
+
+
+def standard_cdf(x: Array, nu: float) -> Array:
+    """Of the Student law with unit variance, which is normal if `nu` is infinite."""
+    return np.asarray(ndtr(x) if math.isinf(nu) else stdtr(nu, x / math.sqrt(1 - 2 / nu)), float)

@@ -347,7 +347,8 @@ class Var:
     criterion: str = "bic"
 
     def __post_init__(self) -> None:
-        check_count("The order", 1 if self.order is None else self.order, 1, MAX_ORDER)
+        if self.order is not None:
+            check_count("The order", self.order, 1, MAX_ORDER)
         check_count("max_order", self.max_order, 1, MAX_ORDER)
         check_choice("criterion", self.criterion, _CRITERIA)
 
@@ -380,12 +381,9 @@ class Var:
                 f"A VAR({least}) of {d} series needs at least {least * (2 * d + 1) + d + 10} "
                 f"periods, and there are {n}."
             )
+        standardised = ((frame - frame.mean()) / frame.std()).to_numpy()
         try:
-            scores = (
-                VAR(((frame - frame.mean()) / frame.std()).to_numpy())
-                .select_order(min(max(self.max_order, least), room))
-                .ics
-            )
+            scores = VAR(standardised).select_order(min(max(self.max_order, least), room)).ics
         except (np.linalg.LinAlgError, ValueError):
             raise InputError(
                 "One series is an exact function of past values, so a VAR leaves it no residual. "

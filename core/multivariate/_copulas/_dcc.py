@@ -5,20 +5,14 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
-from scipy.special import ndtr, stdtr
 
 from ..._checks import check_choice
 from ..._types import Array
 from ...copula import CopulaFit
-from ...copula.internal import Unit, student_scores
+from ...copula.internal import Unit
 from .._scalar import Scalar, estimate
-from .._student import nu_of
+from .._student import nu_of, standard_cdf, standard_scores
 from ._fit import DynamicCopula, Motion
-
-
-def _scores(z: Array, nu: float) -> Array:
-    """With unit variance, from normal scores."""
-    return z if math.isinf(nu) else student_scores(nu, z) * math.sqrt(1 - 2 / nu)
 
 
 def _by_pair(matrices: Array) -> tuple[Array, Array]:
@@ -37,11 +31,8 @@ class _Future:
         return _by_pair(self.dynamics.forecast(self.state, self.x, self.nu, horizon))
 
     def draw(self, horizon: int, paths: int, rng: np.random.Generator) -> Array:
-        nu = self.nu
-        x = self.dynamics.draw(self.state, self.x, nu, horizon, paths, rng)[0]
-        return np.asarray(
-            ndtr(x) if math.isinf(nu) else stdtr(nu, x / math.sqrt(1 - 2 / nu)), float
-        )
+        x = self.dynamics.draw(self.state, self.x, self.nu, horizon, paths, rng)[0]
+        return standard_cdf(x, self.nu)
 
 
 @dataclass(frozen=True)
@@ -67,9 +58,10 @@ class DccCopula(DynamicCopula):
     def _move(self, static: CopulaFit) -> Motion:
         z, student = Unit.of(static._rows.T).normal, self.family == "student"
         dynamics, optimum = estimate(
-            partial(_scores, z), "engle", student, composite=False, copula=True
+            partial(standard_scores, z), "engle", student, composite=False, copula=True
         )
-        x = _scores(z, nu := nu_of(optimum.free, student))
+        nu = nu_of(optimum.free, student)
+        x = standard_scores(z, nu)
         states = dynamics.run(x, keep=True).states
         return Motion(
             optimum,

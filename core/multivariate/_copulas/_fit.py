@@ -15,7 +15,7 @@ from ..._errors import InputError
 from ..._maximum import Estimated, Optimum
 from ..._types import Array, FrameLike
 from ...copula import CopulaFit, LinkedFit
-from ...copula.internal import MAX_DIM, MAX_TAU, Estimator, as_uniform, fitted
+from ...copula.internal import MAX_DIM, Estimator, as_uniform, fitted
 from ...garch.internal import MIN_OBSERVATIONS
 
 
@@ -94,8 +94,7 @@ class DynamicCopulaFit(Displayed, Estimated):
         return self._motion.n_params
 
     def _labelled(self, parameter: Array, tau: Array, index: pd.Index) -> CopulaPath:
-        names = self.static._u.columns
-        pairs = [f"{names[i]} and {names[j]}" for i, j in self.static._ranks.pairs]
+        pairs = self.static._pair_names
         return CopulaPath(pd.DataFrame(parameter, index, pairs), pd.DataFrame(tau, index, pairs))
 
     @property
@@ -106,11 +105,9 @@ class DynamicCopulaFit(Displayed, Estimated):
     @property
     def beats_static(self) -> bool:
         """By BIC. A local likelihood has none: its held-out likelihood must be higher by log n."""
-        return (
-            self.bic < self.static.bic
-            if math.isfinite(self.bic)
-            else self.loglik > self.static.loglik + math.log(self.nobs)
-        )
+        if math.isfinite(self.bic):
+            return self.bic < self.static.bic
+        return self.loglik > self.static.loglik + math.log(self.nobs)
 
     @property
     def verdict(self) -> str:
@@ -253,28 +250,13 @@ class DynamicCopula(ABC):
             If the data are not as described, the series are too many for these dynamics, or two
             have nearly the same or opposite ranks.
         """
-        linked = data if isinstance(data, LinkedFit) else None
-        u = as_uniform(
-            as_frame(
-                data.u if isinstance(data, LinkedFit) else data,
-                MIN_OBSERVATIONS,
-                "A dynamic copula",
-                MAX_DIM,
-            )
-        )
+        linked, values = (data, data.u) if isinstance(data, LinkedFit) else (None, data)
+        u = as_uniform(as_frame(values, MIN_OBSERVATIONS, "A dynamic copula", MAX_DIM))
         static = fitted(u, self._estimator)
-        for (i, j), tau in zip(static._ranks.pairs, static._ranks.taus, strict=True):
-            if abs(tau) > MAX_TAU:
-                raise InputError(
-                    f"{u.columns[i]} and {u.columns[j]} have the same or opposite ranks, or "
-                    "nearly: their copula cannot move."
-                )
+        if twins := static._twins:
+            raise InputError(
+                f"{twins[0]} have the same or opposite ranks, or nearly: their copula cannot move."
+            )
         motion = self._move(static)
-        return DynamicCopulaFit(
-            self,
-            static,
-            motion.optimum.problem.total(motion.optimum.free),
-            motion,
-            linked,
-            _optimum=motion.optimum,
-        )
+        loglik = motion.optimum.problem.total(motion.optimum.free)
+        return DynamicCopulaFit(self, static, loglik, motion, linked, _optimum=motion.optimum)

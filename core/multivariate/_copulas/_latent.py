@@ -13,7 +13,7 @@ from ..._types import Array
 from ...copula import CopulaFit
 from .._student import nu_of, tail_bounds, tail_params, tail_start
 from ._fit import Motion
-from ._link import LEVEL_BOUNDS, REACH, STATES, Link, PairCopula
+from ._link import REACH, STATE_BOUNDS, STATES, Link, PairCopula
 
 # In stationary standard deviations. The cells are narrow enough for a step at the largest beta.
 _GRID, _MOST_BETA = np.linspace(-4.5, 4.5, 121), 0.998
@@ -129,7 +129,7 @@ class LatentCopula(PairCopula):
         student = link.student
         model = _Likelihood(Recent(partial(_log_density_curve, link), 2), student)
         bounds = [
-            Bound({1: 1}, 0, "beta is on its bound (0)."),
+            *STATE_BOUNDS,
             Bound(
                 {1: -1},
                 -_MOST_BETA,
@@ -143,17 +143,15 @@ class LatentCopula(PairCopula):
                 "sigma is on its upper bound: the dependence swings across this family's whole "
                 "range.",
             ),
+            *tail_bounds(student),
         ]
-        problem = Problem(
-            model.terms, model.publish, [*LEVEL_BOUNDS, *bounds, *tail_bounds(student)]
-        )
-        optimum = problem.solve(
-            [
-                [link.level, beta, spread, *tail_start(student, 1 / link.nu)]
-                for beta in (0.7, 0.95, 0.99)
-                for spread in (0.15, 0.5)
-            ]
-        )
+        tail = tail_start(student, 1 / link.nu)
+        starts = [
+            [link.level, beta, spread, *tail]
+            for beta in (0.7, 0.95, 0.99)
+            for spread in (0.15, 0.5)
+        ]
+        optimum = Problem(model.terms, model.publish, bounds).solve(starts)
         free = optimum.free
         states, chances = free[0] + free[2] * _GRID, model.run(free)[1]
         parameters, taus = link.values(states)

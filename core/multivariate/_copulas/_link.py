@@ -21,7 +21,12 @@ from ._fit import DynamicCopula
 REACH = 6.0
 STATES = np.linspace(-REACH, REACH, 121)
 _EDGE = "The dependence is at the edge of what this family can reach."
-LEVEL_BOUNDS = [Bound({0: 1}, 1 - REACH, _EDGE), Bound({0: -1}, 1 - REACH, _EDGE)]
+# On the first two free parameters of a state that follows its own past: its level, and beta.
+STATE_BOUNDS = [
+    Bound({0: 1}, 1 - REACH, _EDGE),
+    Bound({0: -1}, 1 - REACH, _EDGE),
+    Bound({1: 1}, 0, "beta is on its bound (0)."),
+]
 
 
 @cache

@@ -77,11 +77,8 @@ class LocalCopula(PairCopula):
 
         def sums(width: float) -> Array:
             reach = min(math.floor(width), n)
-            return np.asarray(
-                fftconvolve(
-                    table, 1 - (np.arange(-reach, reach + 1)[None] / width) ** 2, "same", axes=1
-                )
-            )
+            weights = 1 - (np.arange(-reach, reach + 1)[None] / width) ** 2
+            return np.asarray(fftconvolve(table, weights, "same", axes=1))
 
         widths = (
             [self.bandwidth]

@@ -10,32 +10,9 @@ from ..._types import Array
 from ...copula import CopulaFit
 from .._student import nu_of, tail_bounds, tail_params, tail_start
 from ._fit import Motion
-from ._link import LEVEL_BOUNDS, Link, PairCopula
+from ._link import STATE_BOUNDS, Link, PairCopula
 
 _PATHS = 4000
-
-
-def draw_patton(
-    link: Link,
-    params: dict[str, float],
-    state: float,
-    gaps: Array,
-    horizon: int,
-    paths: int,
-    rng: np.random.Generator,
-) -> tuple[Array, Array]:
-    """Uniforms, and the states with a row for each step.
-
-    `gaps` are the latest, one for each lag.
-    """
-    states, recent, steps = [np.full(paths, state)], np.tile(gaps[:, None], paths), []
-    for t in range(horizon):
-        steps.append(link.draw(states[-1], params.get("nu", 0), rng))
-        recent[t % gaps.size] = np.abs(steps[-1][0] - steps[-1][1])
-        states.append(
-            params["omega"] + params["beta"] * states[-1] + params["alpha"] * recent.mean(axis=0)
-        )
-    return link.unturned(steps), np.array(states[:-1])
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,10 +42,17 @@ class _Future:
     link: Link
     params: dict[str, float]
     state: float
-    gaps: Array
+    gaps: Array  # the latest, one for each lag
 
     def _run(self, horizon: int, paths: int, rng: np.random.Generator) -> tuple[Array, Array]:
-        return draw_patton(self.link, self.params, self.state, self.gaps, horizon, paths, rng)
+        """Uniforms, and the states with a row for each step."""
+        omega, beta, alpha = (self.params[name] for name in ("omega", "beta", "alpha"))
+        states, recent, steps = [np.full(paths, self.state)], np.tile(self.gaps[:, None], paths), []
+        for t in range(horizon):
+            steps.append(self.link.draw(states[-1], self.params.get("nu", 0), rng))
+            recent[t % self.gaps.size] = np.abs(steps[-1][0] - steps[-1][1])
+            states.append(omega + beta * states[-1] + alpha * recent.mean(axis=0))
+        return self.link.unturned(steps), np.array(states[:-1])
 
     def ahead(self, horizon: int) -> tuple[Array, Array]:
         parameter, tau = self.link.values(self._run(horizon, _PATHS, np.random.default_rng(0))[1])
@@ -117,20 +101,17 @@ class PattonCopula(PairCopula):
         )
         model = _Likelihood(link, usual, forcing)
         bounds = [
-            Bound({1: 1}, 0, "beta is on its bound (0)."),
+            *STATE_BOUNDS,
             Bound(
                 {1: -1},
                 -0.999,
                 "beta is on its bound: the dependence does not return to a long-run level.",
             ),
+            *tail_bounds(student),
         ]
-        problem = Problem(
-            model.terms, model.publish, [*LEVEL_BOUNDS, *bounds, *tail_bounds(student)]
-        )
         tail = tail_start(student, 1 / link.nu)
-        optimum = problem.solve(
-            [[link.level, beta, -0.3 * (1 - beta), *tail] for beta in (0.2, 0.9, 0.99)], 3
-        )
+        starts = [[link.level, beta, -0.3 * (1 - beta), *tail] for beta in (0.2, 0.9, 0.99)]
+        optimum = Problem(model.terms, model.publish, bounds).solve(starts, 3)
         path = model.states(optimum.free)
         future = _Future(link, model.publish(optimum.free), path[-1], gaps[-self.lags :])
         return Motion(optimum, optimum.free.size, *link.values(path[:-1]), future)
