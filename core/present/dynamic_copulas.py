@@ -11,6 +11,7 @@ from ..copula.internal import FAMILIES
 from ..multivariate import CopulaPath, DccCopula, DynamicCopulaFit, LatentCopula, PattonCopula
 from .blocks import Block, Caption, Chart, Heading, table_of, warning_blocks
 from .several_series import SCORE_COLUMNS, parameters
+from .tables import upper_first
 
 
 def families(negative: bool) -> dict[str, tuple[str, int]]:
@@ -40,7 +41,7 @@ def best_of(fits: Sequence[DynamicCopulaFit]) -> DynamicCopulaFit:
 
 
 def _name(fit: DynamicCopulaFit) -> str:
-    return fit.model.title[0].upper() + fit.model.title[1:]
+    return upper_first(fit.model.title)
 
 
 def against_static(fits: Sequence[DynamicCopulaFit]) -> Iterator[Block]:

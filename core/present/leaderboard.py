@@ -72,11 +72,9 @@ def answer(board: risk.Leaderboard, notices: Sequence[Notice]) -> Iterator[Block
 
 
 def _objection(run: risk.Backtest) -> str:
-    return (
-        run.kupiec.name
-        if run.kupiec.rejected
-        else "".join(test.name for test in run._objections[:1])
-    )
+    if run.kupiec.rejected:
+        return run.kupiec.name
+    return next((test.name for test in run._objections), "")
 
 
 def _table(board: risk.Leaderboard) -> Table:

@@ -266,12 +266,8 @@ class Backtest(Displayed):
             "failed": f"The {what} has not held up",
             "inconclusive": f"The backtest is too short to judge the {what}",
         }[self.status]
-        return " ".join(
-            [
-                f"{opening}. Over {count(self.days, self._step)}, {self.kupiec.verdict}",
-                *self._reasons,
-            ]
-        )
+        breaches = f"Over {count(self.days, self._step)}, {self.kupiec.verdict}"
+        return " ".join([f"{opening}.", breaches, *self._reasons])
 
     @property
     def _dependable(self) -> bool:

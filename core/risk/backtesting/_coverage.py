@@ -44,12 +44,8 @@ def kupiec(breach: BoolArray, level: float, exact: bool) -> TestResult:
     p = float(chdtrc(1, statistic))
     if exact:
         counts = np.arange(n + 1)
-        logs = (
-            gammaln(n + 1)
-            - gammaln(counts + 1)
-            - gammaln(n - counts + 1)
-            + _bernoulli(counts, n, rate)
-        )
+        log_ways = gammaln(n + 1) - gammaln(counts + 1) - gammaln(n - counts + 1)
+        logs = log_ways + _bernoulli(counts, n, rate)
         p = min(float(np.exp(logs[_coverage(counts, n, rate) >= statistic - 1e-9]).sum()), 1.0)
     seen = f"{count(hits, 'breach', 'breaches')} against {n * rate:,.1f} expected"
     if hits > n * rate:
@@ -65,11 +61,10 @@ def kupiec(breach: BoolArray, level: float, exact: bool) -> TestResult:
 def independence(breach: BoolArray, exact: bool) -> TestResult:
     n, hits = breach.size, int(breach.sum())
     statistic = float(_dependence(_null.observed(breach), n)[0])
-    p = (
-        _null.p_value(statistic, _dependence(_null.shuffled(n, hits), n))
-        if exact
-        else chdtrc(1, statistic)
-    )
+    if exact:
+        p = _null.p_value(statistic, _dependence(_null.shuffled(n, hits), n))
+    else:
+        p = float(chdtrc(1, statistic))
     clustered = np.sum(breach[1:] & breach[:-1]) * n > hits**2
     return make_test_result(
         "Christoffersen independence",

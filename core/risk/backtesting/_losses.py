@@ -81,16 +81,13 @@ def confidence_set(losses: pd.DataFrame, seed: int = 0) -> pd.Series:
     finite = losses.replace(np.inf, np.nan).dropna(axis=1)
     if finite.empty:
         return pd.Series(np.nan, losses.columns)
-    gaps = {
-        name: np.ptp(finite.to_numpy() - column.to_numpy()[:, None], axis=0)
-        for name, column in finite.items()
-    }
-    twin = pd.Series(
-        {
-            name: finite.columns[int(np.argmax(gap <= 1e-12 * finite.std().max()))]
-            for name, gap in gaps.items()
-        }
-    )
+    tolerance = 1e-12 * finite.std().max()
+
+    def first_twin(column: pd.Series) -> object:
+        gaps = np.ptp(finite.to_numpy() - column.to_numpy()[:, None], axis=0)
+        return finite.columns[int(np.argmax(gaps <= tolerance))]
+
+    twin = pd.Series({name: first_twin(column) for name, column in finite.items()})
     distinct = finite.reindex(columns=twin.unique())
     p_values = pd.Series(1.0, distinct.columns)
     if distinct.shape[1] > 1 and len(distinct) >= 10:

@@ -53,10 +53,8 @@ class _Block(NamedTuple):
         ahead = None
         if pattern := TimeOfDay.of(position.returns.iloc[: ends[0]]):
             multiples = pattern.at(position.returns.index)
-            position, ahead = (
-                position.divided_by(multiples),
-                multiples[ends[:, None] + np.arange(horizon)],
-            )
+            position = position.divided_by(multiples)
+            ahead = multiples[ends[:, None] + np.arange(horizon)]
         x, assets = position.returns.to_numpy(copy=True), position.assets.to_numpy()
         limits = position.floor, position.most_loss
         weights = position.weights.to_numpy()

@@ -34,10 +34,8 @@ def mcneil_frey(losses: Array, var: Array, es: Array, exact: bool) -> TestResult
         p = _null.p_value(statistic, _t((es - var) * (_EXCESS.sample((_null.DRAWS, es.size)) - 1)))
     else:
         p = float(ndtr(-statistic))
-    kept, rejected = (
-        "Losses beyond the VaR were no larger than the ES allows.",
-        "Losses beyond the VaR were larger than the ES said.",
-    )
+    kept = "Losses beyond the VaR were no larger than the ES allows."
+    rejected = "Losses beyond the VaR were larger than the ES said."
     return make_test_result(name, null, statistic, p, kept, rejected)
 
 

@@ -47,19 +47,16 @@ def duration(breach: BoolArray, exact: bool) -> TestResult:
 
     Its chi-square limit is off at any length, since spells are whole days.
     """
-    name, null = (
-        "Duration",
-        "The time to the next breach does not depend on the time since the last",
-    )
+    name = "Duration"
+    null = "The time to the next breach does not depend on the time since the last"
     n, hits = breach.size, int(breach.sum())
     if hits < 3:
         return TestResult(name, null, np.nan, 1.0, "Too few breaches to judge.")
     statistic, shape = (float(part[0]) for part in weibull(_null.observed(breach), n))
-    p = (
-        _null.p_value(statistic, weibull(_null.shuffled(n, hits), n)[0])
-        if exact
-        else chdtrc(1, statistic)
-    )
+    if exact:
+        p = _null.p_value(statistic, weibull(_null.shuffled(n, hits), n)[0])
+    else:
+        p = float(chdtrc(1, statistic))
     if shape < 1:
         rejected = "Breaches come in bursts, with long calms between."
     else:
@@ -85,9 +82,8 @@ def _dynamic(when: IntArray, var: Array, rate: float) -> Array:
             cross[:, i, j] += np.sum((gaps[step - 1] == j - i) & inside[j][:, :-step], axis=1)
     cross += np.triu(cross, 1).swapaxes(1, 2)
     moments = cross[:, 0, 1:] - rate * cross[:, -2, 1:]
-    slopes = np.linalg.solve(cross[:, 1:, 1:] + 1e-9 * np.eye(_LAGS + 2), moments[..., None])[
-        ..., 0
-    ]
+    gram = cross[:, 1:, 1:] + 1e-9 * np.eye(_LAGS + 2)
+    slopes = np.linalg.solve(gram, moments[..., None])[..., 0]
     return np.sum(slopes * moments, axis=1) / (rate * (1 - rate))
 
 

@@ -89,9 +89,9 @@ def usual(
 def short_name(method: Method) -> str | None:
     """The short name of this method in the catalog, or else of another of its kind."""
     if isinstance(method, CopulaMonteCarlo):
-        return (
-            "vine" if method.family == "vine" else "dynamic-copula" if method.dynamic else "copula"
-        )
+        if method.family == "vine":
+            return "vine"
+        return "dynamic-copula" if method.dynamic else "copula"
     same = (name for name, (_, other) in _CATALOG.items() if other == method)
     alike = (name for name, (_, other) in _CATALOG.items() if type(other) is type(method))
     return next(same, None) or next(alike, None)

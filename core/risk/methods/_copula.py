@@ -11,12 +11,10 @@ from scipy.special import ndtri
 from ... import copula
 from ..._checks import check_choice
 from ..._types import Array
-from ...copula.internal import FAMILIES, MAX_DIM, student_scores
-from ...multivariate.internal import as_returns
-from ._base import Method
+from ...copula.internal import FAMILIES, MAX_DIM
+from ...multivariate.internal import as_returns, standard_scores
 from ._joint_base import JointMethod, Laws, Linked, dcc_link
 from ._links import Quantiles, Sampled, Spherical
-from ._parametric import Parametric
 
 ELLIPTICAL = ("gaussian", "student")
 _LEAST_NU = 2.05  # scores need a variance
@@ -46,6 +44,7 @@ class CopulaMonteCarlo(JointMethod):
         "crashes, and is as good as the fit of those laws."
     )
     _always_simulates = True
+    _most_positions = MAX_DIM
     family: str = "student"
     _: KW_ONLY
     dynamic: bool = False
@@ -64,14 +63,6 @@ class CopulaMonteCarlo(JointMethod):
         if self.dynamic:
             title = f"dynamic {title}"
         return f"Monte Carlo by the {title} copula on {self.model.label}"
-
-    @property
-    def _alone(self) -> Method:
-        return Parametric(self.model)
-
-    @property
-    def _most(self) -> float:
-        return MAX_DIM
 
     def _effort(self, positions: int, horizon: int) -> float:
         if self.family == "vine":
@@ -102,5 +93,4 @@ def _rank_scores(ordered: Array, places: Array, nu: float, rows: Array) -> Array
 
 def unit_scores(p: Array, nu: float) -> Array:
     """Quantiles of the normal or Student law with unit variance."""
-    normal = np.asarray(ndtri(p), np.float64)
-    return normal if math.isinf(nu) else student_scores(nu, normal) * math.sqrt(1 - 2 / nu)
+    return standard_scores(np.asarray(ndtri(p), np.float64), nu)

@@ -8,9 +8,7 @@ import pandas as pd
 from ..._errors import InputError
 from ...garch import Garch
 from ...multivariate.internal import MAX_SERIES, as_returns
-from ._base import Method
 from ._joint_base import JointMethod, Laws, Linked, dcc_link
-from ._parametric import Parametric
 
 
 @dataclass(frozen=True)
@@ -31,6 +29,7 @@ class DynamicCovariance(JointMethod):
         "Each position has its own GARCH volatility, their correlations follow Engle's DCC "
         "model, and the law is normal. It follows the market, but its tails are too thin."
     )
+    _most_positions = MAX_SERIES
     model: Garch = field(default=Garch())
 
     def __post_init__(self) -> None:
@@ -40,14 +39,6 @@ class DynamicCovariance(JointMethod):
                 "The variance-covariance method takes a normal law. For another, use "
                 "CopulaMonteCarlo(dynamic=True)."
             )
-
-    @property
-    def _alone(self) -> Method:
-        return Parametric(self.model)
-
-    @property
-    def _most(self) -> float:
-        return MAX_SERIES
 
     def _effort(self, positions: int, horizon: int) -> float:
         return positions**2

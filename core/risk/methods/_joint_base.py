@@ -5,6 +5,7 @@ from abc import abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import ClassVar
 
 import numpy as np
 import pandas as pd
@@ -22,6 +23,7 @@ from ._base import Attempt, Method, Outlook, Shared, Windows, live, quantile_rul
 from ._garch_base import OnModel, ahead, refits, sound_fit, stale_notices, within_reach
 from ._joint import Joint
 from ._links import Link, Moving, Quantiles
+from ._parametric import Parametric
 
 RELINK = 125  # periods between two fits of the dependence, in a backtest
 
@@ -47,17 +49,13 @@ def _walk(
 ) -> Iterator[tuple[Step | None, bool, Callable[[], Law]]]:
     """For each window, one position's step, whether its refit failed, and its law."""
     used, fits = run
-    places, steps = (
-        {window: i for i, window in enumerate(used.tolist())},
-        fits.walk() if fits else iter(()),
-    )
+    places = {window: i for i, window in enumerate(used.tolist())}
+    steps = fits.walk() if fits else iter(())
     for window in range(windows):
-        i = places.get(window)
-        yield (
-            (next(steps), bool(fits.failed[i]), partial(fits.law, i))
-            if fits and i is not None
-            else (None, True, Law)
-        )
+        if fits and (i := places.get(window)) is not None:
+            yield next(steps), bool(fits.failed[i]), partial(fits.law, i)
+        else:
+            yield None, True, Law
 
 
 def _called(laws: Sequence[Callable[[], Law]]) -> list[Law]:
@@ -70,7 +68,7 @@ def dcc_link(
     nu: float = math.inf,
     quantiles: Quantiles | None = None,
 ) -> Linked:
-    dynamics, optimum = estimate(lambda _: x, "engle", False)
+    dynamics, optimum = estimate(x, "engle", False)
     link = Moving(dynamics.run(x).states[-1], nu, quantiles, dynamics=dynamics, scores=scores)
     return link, [f"DCC: {text}" for text in optimum.warnings]
 
@@ -80,28 +78,26 @@ class JointMethod(OnModel):
     """With one position there is nothing to join, and the method becomes its one-series form."""
 
     _has_interval = False
+    _most_positions: ClassVar[float] = math.inf
 
     @property
-    @abstractmethod
-    def _alone(self) -> Method: ...
+    def _alone(self) -> Method:
+        return Parametric(self.model)
 
     @abstractmethod
     def _link(self, z: pd.DataFrame, laws: Laws) -> Linked:
         """The dependence of the standardised residuals, and any warnings about its fit."""
 
-    @property
-    def _most(self) -> float:
-        return math.inf
-
     def _effort(self, positions: int, horizon: int) -> float:
         return positions
 
     def _on(self, position: Position) -> Method:
-        if len(position.weights) > self._most:
+        positions = len(position.weights)
+        if positions > self._most_positions:
             raise InputError(
-                f"{self.name} takes up to {self._most} positions, not {len(position.weights):,}."
+                f"{self.name} takes up to {self._most_positions} positions, not {positions:,}."
             )
-        return self if len(position.weights) > 1 else self._alone
+        return self if positions > 1 else self._alone
 
     def _margins(self, position: Position, shared: Shared) -> tuple[list[GarchFit], pd.DataFrame]:
         def fitted() -> tuple[list[GarchFit], pd.DataFrame]:

@@ -6,12 +6,12 @@ from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-from scipy.special import ndtr, ndtri, stdtr
+from scipy.special import ndtri
 
 from ..._types import Array
 from ...copula import Copula
 from ...laws import Law
-from ...multivariate.internal import Scalar
+from ...multivariate.internal import Scalar, standard_cdf
 
 Seed = tuple[int, int]
 EDGE = 1e-12
@@ -32,7 +32,7 @@ class Quantiles:
     def of(cls, laws: Sequence[Law], nu: float = math.inf) -> "Quantiles":
         y = np.linspace(-1, 1, _CELLS + 1)
         x = _KNEE * y / np.maximum(1 - np.abs(y), 0.5 / _CELLS)
-        p = ndtr(x) if math.isinf(nu) else stdtr(nu, x / math.sqrt(1 - 2 / nu))
+        p = standard_cdf(x, nu)
         return cls(np.array([law.quantile(np.clip(p, EDGE, 1 - EDGE)) for law in laws]))
 
     def __call__(self, scores: Array) -> Array:
@@ -133,9 +133,8 @@ class Moving(Spherical):
 
     def shocks(self, paths: int, horizon: int, seed: Seed) -> Array:
         if horizon == 1:
-            return self._mixed(
-                self._once((paths, seed), lambda: self._noise(paths, 1, seed)), paths
-            )
+            noise = self._once((paths, seed), lambda: self._noise(paths, 1, seed))
+            return self._mixed(noise, paths)
         past, rng = np.zeros((1, len(self.matrix))), np.random.default_rng(seed)
         drawn = self.dynamics.draw(self.matrix, past, self.nu, horizon, paths, rng)[0]
         return self._shaped(drawn.transpose(2, 0, 1))
