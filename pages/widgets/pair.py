@@ -1,6 +1,7 @@
-"""The choice of a pair of series, for the pages on several series."""
+"""The pickers that the pages on several series share."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import TypeVar
 
 import streamlit as st
 
@@ -8,6 +9,9 @@ from core.data import Dataset
 from core.present.formats import Notice
 from core.present.several_series import data_notices
 from pages.runtime import state
+from pages.widgets import blocks
+
+T = TypeVar("T")
 
 
 def _series(label: str, key: str, names: Sequence[str], help: str) -> str:
@@ -21,6 +25,20 @@ def pick_pair(names: Sequence[str]) -> tuple[str, str]:
     if not (others := [name for name in names if name != first]):
         return first, first
     return first, _series("Second series", "second_series", others, "Any other series.")
+
+
+def pick_margin(label: str, margins: Mapping[str, tuple[str, T]], help: str, key: str) -> T:
+    """`margins` has the title and the model of each option."""
+    titles = {name: title for name, (title, _) in margins.items()}
+    return margins[blocks.option(label, titles, help, key)][1]
+
+
+def pick_fit(label: str, fits: Mapping[str, T], best: T, help: str, key: str) -> T:
+    """In the sidebar, the best of a ranking or any other of its fits."""
+    titles = sorted(fits)
+    options = {"best": "the best"} | {title: title for title in titles}
+    with st.sidebar:
+        return fits.get(blocks.option(label, options, help, state.key(key, *titles)), best)
 
 
 def notices_of(dataset: Dataset, names: Sequence[str]) -> list[Notice]:

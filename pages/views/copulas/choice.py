@@ -9,7 +9,7 @@ from core.present import copulas
 from pages.runtime import jobs, state
 from pages.views.copulas.settings import Settings
 from pages.widgets import blocks
-from pages.widgets.pair import notices_of
+from pages.widgets.pair import notices_of, pick_fit
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,15 +38,8 @@ def show(settings: Settings) -> Study:
         button="Test the goodness of fit",
     )
     selection = tested or selection
-    with st.sidebar:
-        labels = sorted(selection.fits)
-        label = blocks.option(
-            "Copula",
-            {"best": "the best"} | {name: name for name in labels},
-            "The family for the figures, charts and forecast.",
-            state.key("copula", *labels),
-        )
-    chosen = selection.fits.get(label, selection.best)
+    help = "The family for the figures, charts and forecast."
+    chosen = pick_fit("Copula", selection.fits, selection.best, help, "copula")
     linked = state.remember(
         ("linked", settings, chosen.copula.label), lambda: copulas.with_family_of(margins, chosen)
     )

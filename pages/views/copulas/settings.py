@@ -13,7 +13,7 @@ from core.present.choices import CRITERIA, DEFAULT_MODEL, METHOD_LABELS
 from core.present.several_series import changes
 from pages.runtime import jobs, state
 from pages.widgets import blocks
-from pages.widgets.pair import pick_pair
+from pages.widgets.pair import pick_margin, pick_pair
 
 
 @dataclass(frozen=True)
@@ -48,9 +48,9 @@ def pick() -> Settings:
             state.chosen_model() or DEFAULT_MODEL,
         ),
     }
-    margin = blocks.option(
+    margin = pick_margin(
         "Model of each series",
-        {key: label for key, (label, _) in margins.items()},
+        margins,
         "It removes each series' own dynamics. Automatic picks ARMA-GARCH if volatility "
         "clusters, and otherwise ARMA.",
         "copula_model_of_each_series",
@@ -71,5 +71,5 @@ def pick() -> Settings:
             "Ranks assume no law. The fitted laws give the two-step likelihood.",
             "copula_make_residuals_uniform_by",
         )
-    model = Linked(margins[margin][1], "independence", transform=transform, method=method)
+    model = Linked(margin, "independence", transform=transform, method=method)
     return Settings(dataset, pair, model, criterion)

@@ -14,7 +14,7 @@ from core.present.dependence import STABILITY_REPLICATIONS, Dependence, answer
 from core.present.several_series import changes
 from pages.runtime import jobs, state
 from pages.widgets import blocks
-from pages.widgets.pair import notices_of, pick_pair
+from pages.widgets.pair import notices_of, pick_fit, pick_margin, pick_pair
 
 _MOST = 12
 
@@ -85,9 +85,9 @@ def pick() -> Settings:
                 state.chosen_model() or Garch(law=law),
             ),
         }
-        margin = blocks.option(
+        margin = pick_margin(
             "Volatility of each series",
-            {key: label for key, (label, _) in margins.items()},
+            margins,
             "For CCC, DCC, the factor models and the copulas.",
             "copula_volatility_of_each_series",
         )
@@ -103,7 +103,7 @@ def pick() -> Settings:
             help=f"For up to {MOST_SERIES['full']} series. They take several seconds.",
         )
     full = full and len(names) <= MOST_SERIES["full"]
-    return Settings(dataset, tuple(names), pair, margins[margin][1], law, var_mean, full)
+    return Settings(dataset, tuple(names), pair, margin, law, var_mean, full)
 
 
 def _ranked(settings: Settings, data: pd.DataFrame) -> mv.Selection:
@@ -138,15 +138,8 @@ def show(settings: Settings) -> Study:
         var = state.remember(("var mean", settings.key), lambda: mv.Var().fit(returns))
     data = var.residuals if var else returns
     selection = _ranked(settings, data)
-    with st.sidebar:
-        titles = sorted(selection.fits)
-        title = blocks.option(
-            "Model",
-            {"best": "the best"} | {name: name for name in titles},
-            "For the figures, the matrix and the forecast.",
-            state.key("covariance", *titles),
-        )
-    fit = selection.fits.get(title, selection.best)
+    help = "For the figures, the matrix and the forecast."
+    fit = pick_fit("Model", selection.fits, selection.best, help, "covariance")
     residuals = state.remember(
         ("shocks", settings.key), lambda: mv.Ccc(settings.margin).fit(data).std_residuals
     )[list(settings.pair)]
