@@ -74,7 +74,7 @@ def results():
         multivariate.select(pair, [multivariate.Ccc(), multivariate.Ewma()]),
         multivariate.Var().fit(pair),
         multivariate.DccCopula().fit(u),
-        multivariate.stability(dcc.std_residuals, replications=20),
+        multivariate.stability(dcc.std_residuals, replications=99),
         estimate,
         estimate.interval(replications=20),
         run,

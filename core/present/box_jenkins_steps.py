@@ -200,6 +200,9 @@ def candidates(selection: arima.Selection) -> Iterator[Block]:
 @summary.register
 def _box_cox(box_cox: arima.BoxCox) -> Iterator[Block]:
     yield _power_sentence(box_cox)
+    names = ["Suggested", "Most likely", "95% from", "95% to"]
+    powers = pd.Series([box_cox.power, box_cox.estimate, *box_cox.interval], names)
+    yield tabulate("Item", {"Power": (powers, "{:.2f}".format)}, "Box-Cox power")
 
 
 @summary.register

@@ -2,19 +2,21 @@
 
 from collections.abc import Iterator
 
+import pandas as pd
+
 from .._format import confidence, percent
 from ..lab import Demonstration, Gallery, Question
 from ..lab.internal import View
 from .blocks import (
     Block,
     Box,
-    Bullets,
     Caption,
     Heading,
     Metric,
     Metrics,
     Row,
     table_of,
+    tabulate,
     warning_blocks,
 )
 from .display import summary
@@ -104,4 +106,5 @@ def _demonstration_summary(demonstration: Demonstration) -> Iterator[Block]:
 def _question_summary(question: Question) -> Iterator[Block]:
     """It keeps the answer to itself."""
     yield "Which model gave the clue? Pass one of these to explain() for the answer and its reason."
-    yield Bullets(question.options)
+    options = pd.Series(question.options, range(1, len(question.options) + 1))
+    yield tabulate("", {"Model": options}, "Options")

@@ -7,7 +7,7 @@ import hashlib
 import io
 import json
 import zipfile
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
@@ -19,9 +19,12 @@ from pyarrow import csv
 from .. import __version__
 from .._display import Displayed
 from .._errors import InputError
+from .._format import confidence, count
 from .._types import Progress
 from ..data import Dataset, Reading
 from ..data.internal import MAX_BYTES, MAX_UNPACKED_BYTES, Source, check_size, load, name_of
+from ..present.blocks import Block, Heading, facts
+from ..present.display import summary
 from ..present.registry import DEFAULT, chosen
 from ..present.request import Request
 from ..present.tables import csv_bytes
@@ -243,3 +246,16 @@ def open_workspace(source: Source) -> Workspace:
         raise InputError(
             f"{name_of(source)}: It is damaged or cut short, or not a Quantail workspace."
         ) from None
+
+
+@summary.register
+def _summary(workspace: Workspace) -> Iterator[Block]:
+    request = workspace.request
+    yield Heading(workspace.dataset.name or "Workspace")
+    rows = {
+        "Data": workspace.dataset.description,
+        "Method": request.method.label,
+        "Question": f"{confidence(request.level)} over {count(request.horizon, 'period')}",
+        "Sections": ", ".join(section.title for section in workspace.sections) or "None",
+    }
+    yield facts(rows, "What the workspace holds")
