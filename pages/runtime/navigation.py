@@ -42,7 +42,7 @@ _STYLE = """<style>
 .stMainBlockContainer {padding-top: 4rem; padding-bottom: 3rem}
 [data-testid=stLayoutWrapper]:has(> .stVerticalBlock > .stElementContainer > .stEmpty):not(
   :has(.stElementContainer > :not(.stEmpty))) {display: none}
-@media (min-width: 736px) {.stMainBlockContainer {padding-inline: 3rem}}
+@media (min-width: 736px) {.stMainBlockContainer {padding-inline: 2rem}}
 @media (max-width: 735px) {
   [data-testid=stTable] table {width: max-content; min-width: 100%}
   [data-testid=stTable] td {max-width: 15rem}

@@ -35,7 +35,8 @@ from pages.widgets.markdown import plain
 
 View = TypeVar("View")
 
-_STATIC_ROWS, _LONG_CELL = 22, 60
+_FEW_ROWS, _ROWS_IN_VIEW, _MANY_COLUMNS = 5, 22, 7
+_SHORT_CELL, _LONG_CELL = 40, 60
 
 
 def color(name: object) -> str:
@@ -127,24 +128,49 @@ def _file_name(title: str) -> str:
     return re.sub(r"\W+", "_", title).strip("_").lower()[:60]
 
 
+def _sorts(block: Table) -> bool:
+    """Whether it has figures enough for a grid, which sorts but cannot wrap a sentence."""
+    rows, figures = len(block.exact), block.exact.select_dtypes("number").shape[1]
+    longest = max(map(len, block.shown.to_numpy().ravel()), default=0)
+    if rows > _ROWS_IN_VIEW:
+        return longest <= _LONG_CELL
+    return longest <= _SHORT_CELL and (
+        figures >= _MANY_COLUMNS or (figures > 0 and rows > _FEW_ROWS)
+    )
+
+
 def _table(block: Table, key: str) -> None:
-    """One that has many rows of figures scrolls and sorts. The others wrap their text."""
     st.markdown(f"**{plain(block.title)}**")
     shown, exact = block.shown.reset_index(), block.exact.reset_index(allow_duplicates=True)
-    is_text = [True, *block.words]
-    wraps = any(len(cell) > _LONG_CELL for cell in block.shown.to_numpy().ravel())
-    if wraps or len(shown) <= _STATIC_ROWS:
-        sides = [
-            {"selector": f".col{i}", "props": [("text-align", "left" if text else "right")]}
-            for i, text in enumerate(is_text)
-        ]
-        styled = shown.map(plain).rename(columns=plain).style.set_table_styles(sides)  # type: ignore[arg-type]
-        st.table(styled, border="horizontal", hide_index=True)
-    else:
-        exact = exact.set_axis(shown.columns, axis=1).assign(**{shown.columns[0]: shown.iloc[:, 0]})
+    if _sorts(block):
+        exact = exact.set_axis(shown.columns, axis=1)
+        if block.exact.index.dtype.kind not in "if":
+            exact[shown.columns[0]] = shown.iloc[:, 0]
         texts = {name: dict(zip(exact[name], shown[name], strict=True)) for name in shown}
         formats = {name: partial(_text_of, written) for name, written in texts.items()}
-        st.dataframe(exact.style.format(formats), hide_index=True)  # type: ignore[arg-type]
+        # Left to itself, the grid cuts off a text that is much longer than those beside it.
+        columns = {
+            name: st.column_config.Column(width=20 + 7 * max(map(len, [name, *shown[name]])))
+            if words
+            else st.column_config.Column(alignment="right")
+            for name, words in zip(shown.columns[1:], block.words, strict=True)
+        }
+        st.dataframe(
+            exact.style.format(formats),  # type: ignore[arg-type]
+            column_config=columns,
+            height="content" if len(shown) <= _ROWS_IN_VIEW else "auto",
+            hide_index=True,
+            placeholder=MISSING,
+        )
+    else:
+        # Streamlit aligns each cell of text to the left with an inline style.
+        right = [
+            {"selector": f".col{i}", "props": [("text-align", "right !important")]}
+            for i, words in enumerate(block.words, 1)
+            if not words
+        ]
+        styled = shown.map(plain).rename(columns=plain).style.set_table_styles(right)  # type: ignore[arg-type]
+        st.table(styled, border="horizontal", hide_index=True)
     if block.notes:
         st.caption(bullets(block.notes))
     download(

@@ -155,6 +155,11 @@ def test_names_stay_text(chromium, address, tmp_path):
     page.locator(".legendtext").first.wait_for()
     assert page.locator(".legendtext").all_text_contents() == names
     page.get_by_text("Statistics", exact=True).click()
+    grid = page.get_by_test_id("stDataFrame")
+    grid.scroll_into_view_if_needed()
+    grid.locator("td").first.wait_for(state="attached", timeout=30_000)
+    assert all(name in grid.text_content() for name in names)
+    page.get_by_text("How it was read", exact=True).click()
     page.get_by_test_id("stTable").wait_for()
     shown = page.get_by_test_id("stTable")
     assert all(name in shown.inner_text().replace("\u2060", "") for name in names)
@@ -163,6 +168,22 @@ def test_names_stay_text(chromium, address, tmp_path):
     assert f"in {names[0]} loses" in page.get_by_test_id("stMain").inner_text().replace(
         "\u2060", ""
     )
+
+
+def test_figures_are_aligned_to_the_right_and_sort_as_numbers(address, chromium):
+    page = browser.new_page(chromium, height=1200)
+    page.goto(f"{address}/data")
+    page.get_by_text("How it was read", exact=True).click()
+    cell = page.get_by_test_id("stTable").get_by_role("cell", name="5,031").first
+    assert cell.evaluate("cell => getComputedStyle(cell).textAlign") == "right"
+    page.get_by_text("Statistics", exact=True).click()
+    browser.settle(page)
+    grid = page.get_by_test_id("stDataFrame")
+    box = grid.bounding_box()
+    page.mouse.click(box["x"] + 0.41 * box["width"], box["y"] + 17, delay=100)  # on "Lowest"
+    first = grid.locator("td").first
+    first.filter(has_text="WTI oil").wait_for(state="attached", timeout=10_000)
+    assert grid.locator("tbody td:first-child").all_text_contents()[1:] == ["NASDAQ", "S&P 500"]
 
 
 def test_settings_made_by_a_button_survive_the_menu(address, chromium):

@@ -47,7 +47,7 @@ def test_a_simulated_series_is_analysed_beside_its_truth(name):
     assert ("without the break" if name == "break" else "those of the true model") in said
     drawn = lab.Process(name).simulate()
     truth = drawn.truths[0]
-    table = visitor.app.table[0].value.map(lambda cell: cell.replace("\\", ""))
+    table = visitor.table("True")
     assert table["True"].astype(float).tolist() == [
         float(number(value)) for value in truth.params.values()
     ]

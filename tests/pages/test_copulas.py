@@ -40,9 +40,7 @@ def test_the_test_changes_the_verdict(visitor):
     upload(visitor, prices(ndtri(copula.Clayton(3).sample(150))))
     assert "lower tail" in visitor.said()
     assert "A *b* and <i>C" in visitor.click("Test the goodness").said("success")
-    assert "p-value" in visitor.view("Ranking").app.table[0].value.columns.str.replace(
-        "\\", ""
-    ).str.replace("\u2060", "")
+    assert "p-value" in visitor.view("Ranking").table("Copula").columns
 
 
 def test_the_report_rejects_every_family_when_the_page_does(visitor):

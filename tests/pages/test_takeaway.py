@@ -85,7 +85,7 @@ def test_each_script_gives_the_figures_of_its_page(
     for view in ("Methods", "Stress", "Allocation"):
         text = printed(visitor.go("portfolio").view(view), capsys)
         column = {"Methods": "VaR", "Stress": "Loss", "Allocation": "VaR after"}[view]
-        for cell in visitor.app.table[0].value[column].str.replace("\\", ""):
+        for cell in visitor.table(column)[column]:
             assert cell in text or is_printed(f"{float(cell[:-1]) / 100:.4f}", text)
 
 

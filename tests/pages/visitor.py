@@ -3,6 +3,7 @@
 from contextlib import suppress
 from unittest.mock import patch
 
+from streamlit.dataframe_util import convert_arrow_bytes_to_pandas_df
 from streamlit.testing.v1 import AppTest
 
 from core import report
@@ -23,6 +24,10 @@ PAGES = [
     "portfolio",
     "report",
 ]
+
+
+def _unescaped(text):
+    return text.replace("\\", "").replace("\u2060", "")
 
 
 class Visitor:
@@ -94,6 +99,20 @@ class Visitor:
     @property
     def figures(self):
         return [metric.value.replace("\\", "") for metric in self.app.metric]
+
+    def table(self, column):
+        """The text of the first table that has this column, whether it sorts or not."""
+        for element in self.app.main:
+            if element.type == "table":
+                shown = element.value.map(_unescaped).rename(columns=_unescaped)
+            elif element.type == "dataframe" and element.proto.arrow_data.HasField("styler"):
+                texts = element.proto.arrow_data.styler.display_values
+                shown = convert_arrow_bytes_to_pandas_df(texts)
+            else:
+                continue
+            if column in shown:
+                return shown
+        raise AssertionError(f"No table has a column {column}.")
 
     def see_everything(self):
         """Every view of every page. Returns the errors that were shown."""
