@@ -22,7 +22,7 @@ from .position_risk import PositionRisk
 from .section import Section
 from .several_series import SCORE_COLUMNS, changes, changes_code, default_pair, or_blank
 from .specs import source
-from .tables import table_of_tests
+from .tables import noted, table_of_tests
 
 STABILITY_REPLICATIONS = 499
 _BANDS = {"median": 0.5, "lower_80": 0.1, "upper_80": 0.9, "lower_95": 0.025, "upper_95": 0.975}
@@ -99,8 +99,8 @@ def volatility(fit: mv.CovarianceFit, among: Sequence[str], in_percent: bool) ->
 
 def ranking(selection: mv.Selection) -> Iterator[Block]:
     size = {"n_params": ("Parameters", or_blank("{:.0f}".format))}
-    columns = size | SCORE_COLUMNS | {"notes": ("Notes", str)}
-    yield table_of(selection.table, "Ranking of the covariance models", "Model", columns)
+    table, title = selection.table, "Ranking of the covariance models"
+    yield noted(table_of(table, title, "Model", size | SCORE_COLUMNS), table["notes"])
     yield Caption("Lower AIC and BIC are better. The parameters include those of the margins.")
 
 

@@ -23,7 +23,7 @@ from .display import summary
 from .one_series import OnSeries
 from .position_risk import PositionRisk
 from .specs import source
-from .tables import parameter_table, table_of_tests
+from .tables import noted, parameter_table, table_of_tests
 from .words import volatility_figure, volatility_sentence
 
 _WIDEST_FRACTIONS = 0.25  # a standard deviation above it suggests returns in percent
@@ -164,10 +164,10 @@ def ranking(selection: Selection) -> Iterator[Block]:
         criterion: (criterion.upper(), score),
         "behind": ("Behind the best", score),
         "loglik": ("Log-likelihood", score),
-        "notes": ("Notes", str),
     }
     behind = table[criterion] - table[criterion].iloc[0]
-    yield table_of(table.assign(behind=behind), "Models compared", "Rank", columns)
+    ranked = table_of(table.assign(behind=behind), "Models compared", "Rank", columns)
+    yield noted(ranked, table["notes"].rename("Rank {}".format))
 
 
 def _unit_notices(run: Filtered) -> list[Notice]:
