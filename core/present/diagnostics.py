@@ -223,4 +223,5 @@ for test in checkup.tests.values():
         subject = self._subject(self._data(report))
         checkup = diagnostics.check(subject.tested, self.lags, self.resolution)
         yield from answer(subject, checkup)
-        yield from all_tests(subject, checkup)
+        _, *details = all_tests(subject, checkup)  # the answer has given the verdict
+        yield from details
