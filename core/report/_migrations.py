@@ -89,7 +89,7 @@ _DIGEST = re.compile(r"(_[0-9a-f]{10})?@?$")
 
 
 def _from_version_2(content: Content) -> Content:
-    settings = {}
+    settings: Content = {}
     for name, value in content["settings"]["map"].items():
         if name.startswith(_NAMED_BY_LABEL):
             stem = _DIGEST.sub("", name, count=1)
