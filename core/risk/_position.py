@@ -14,7 +14,7 @@ from .._errors import InputError
 from .._format import listing, percent
 from .._notices import Notice, Rank
 from .._time_axis import time_axis
-from .._types import Array, IntArray, SeriesLike
+from .._types import Array, BoolArray, IntArray, SeriesLike
 from ..diagnostics.internal import peg_evidence
 
 Weights: TypeAlias = float | Sequence[float] | Mapping[str, float] | pd.Series | Array | None
@@ -25,6 +25,11 @@ def held_return(returns: Array) -> Array:
     with np.errstate(over="ignore", invalid="ignore"):
         growth = np.maximum(1 + returns, 0.0)
         return np.where((growth == 0).any(axis=1), 0.0, growth.prod(axis=1)) - 1
+
+
+def is_cash(assets: Array) -> BoolArray:
+    """The columns whose return is always the same, which is zero or a rate of interest."""
+    return np.asarray(np.ptp(assets, axis=0) <= 1e-14)
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +55,14 @@ class Position:
             assets=assets,
             weights=pd.Series(weights[kept], assets.columns, name="weight"),
         )
+
+    @cached_property
+    def cash(self) -> BoolArray:
+        return is_cash(self.assets.to_numpy())
+
+    @cached_property
+    def without_cash(self) -> "Position":
+        return self.reweighted(self.weights.to_numpy() * ~self.cash) if self.cash.any() else self
 
     def divided_by(self, multiples: Array) -> "Position":
         return replace(
@@ -83,6 +96,8 @@ class Position:
         sum of weight times squared beta. The limits keep that asset at least as large as what is
         long, or short. So for a one-sided book it is the whole book.
         """
+        if self.cash.any():
+            return self.without_cash._gearing
         w, p = self.weights.to_numpy(), self.returns.to_numpy() - self.returns.mean()
         if (w > 0).all() or (w < 0).all():
             return 1 / float(w.sum())
@@ -101,11 +116,12 @@ class Position:
         rows = starts[:, None] + np.arange(length)
         return np.array([held_return(x[rows]) for x in self.assets.to_numpy().T]).T
 
-    def _peg_notices(self) -> list[Notice]:
+    def peg_notices(self, among: Sequence[str] | None = None) -> list[Notice]:
+        """Of all the positions, or of some."""
         evidence = {
             name: peg_evidence(returns)
-            for name, returns in self.assets.items()
-            if returns.any()  # or else it is cash
+            for name, returns in self.assets.loc[:, ~self.cash].items()
+            if among is None or name in among
         }
         pegged = [name for name, sign in evidence.items() if sign]
         if not pegged:
@@ -127,14 +143,17 @@ class Position:
             )
             notices = [Notice(Rank.DATA, text)]
         else:
-            notices = self._peg_notices()
-        if not math.isclose(abs(total := float(self.weights.sum())), 1, abs_tol=1e-3):
-            text = (
-                f"The weights add up to {percent(total, 1)}, and are used as given: percentages "
-                "are of the stated value, not of the net position."
-            )
-            notices.append(Notice(Rank.CAUTION, text))
-        return notices
+            notices = self.peg_notices()
+        return notices + self.weight_notices()
+
+    def weight_notices(self) -> list[Notice]:
+        if math.isclose(abs(total := float(self.weights.sum())), 1, abs_tol=1e-3):
+            return []
+        text = (
+            f"The weights add up to {percent(total, 1)}, and are used as given: percentages are of "
+            "the stated value, not of the net position."
+        )
+        return [Notice(Rank.CAUTION, text)]
 
 
 def _weights(names: list[str], weights: Weights) -> dict[int, float]:

@@ -3,12 +3,13 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
-from ..._types import Array
+from ..._types import Array, BoolArray
 from .._position import held_return
-from ._links import Days, Link, Seed
+from ._links import BesideCash, Days, Link, Seed
 from ._shapes import STANDARD_NORMAL, Empirical, Shape
 
 
@@ -25,6 +26,23 @@ class Joint:
     link: Link
     unfolds: Sequence[Callable[[Array], Array]] = ()
     floor: float = -math.inf
+
+    def with_cash(self, cash: BoolArray, returns: Array) -> "Joint":
+        """The law of all the positions, of which those marked `cash` earn their `returns`."""
+        if not cash.any():
+            return self
+        means, sigmas, unfolds = returns.copy(), np.zeros(cash.size), iter(self.unfolds)
+        means[~cash], sigmas[~cash] = self.means, self.sigmas
+        link: Link = BesideCash(self.link, ~cash)
+        if isinstance(self.link, Days):
+            shocks = np.zeros((len(self.link.z), cash.size))
+            shocks[:, ~cash] = self.link.z
+            link = Days(shocks, kept=self.link.kept)
+        every = [
+            partial(np.add, mean) if is_cash else next(unfolds)
+            for mean, is_cash in zip(means, cash, strict=True)
+        ]
+        return Joint(means, sigmas, link, every, self.floor)
 
     def volatility(self, weights: Array) -> float:
         sizes = weights * self.sigmas

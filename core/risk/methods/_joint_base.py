@@ -18,7 +18,7 @@ from ...garch import GarchFit
 from ...garch.internal import Refits, Step
 from ...laws import Law
 from ...multivariate.internal import estimate
-from .._position import Position
+from .._position import Position, is_cash
 from ._base import Attempt, Method, Outlook, Shared, Windows, live, quantile_rule
 from ._garch_base import OnModel, ahead, refits, sound_fit, stale_notices, within_reach
 from ._joint import Joint
@@ -37,7 +37,7 @@ def _shared_days(residuals: Sequence[Array], kept: BoolArray, needed: int) -> Ar
     if days.sum() < needed:
         raise InputError(
             f"Only {days.sum():,} periods have no stale price in any position, and a joint model "
-            f"needs at least {needed:,}. Leave out any series that hardly moves, such as cash."
+            f"needs at least {needed:,}. Leave out any series that hardly moves."
         )
     if days.all():
         return np.array(residuals).T
@@ -92,7 +92,7 @@ class JointMethod(OnModel):
         return positions
 
     def _on(self, position: Position) -> Method:
-        positions = len(position.weights)
+        positions = int(np.sum(~position.cash))
         if positions > self._most_positions:
             raise InputError(
                 f"{self.name} takes up to {self._most_positions} positions, not {positions:,}."
@@ -113,6 +113,7 @@ class JointMethod(OnModel):
         return shared.once(("margins", self.model), fitted)
 
     def _outlook(self, position: Position, shared: Shared) -> Outlook:
+        whole, position = position, position.without_cash
         fits, z = self._margins(position, shared)
         means, sigmas, unfolds = zip(*map(ahead, fits), strict=True)
         shocks = within_reach(z.to_numpy(), np.array(sigmas), position.assets.to_numpy())
@@ -120,7 +121,8 @@ class JointMethod(OnModel):
             pd.DataFrame(shocks, z.index, z.columns), lambda: [fit.law for fit in fits]
         )
         joint = Joint(np.array(means), np.array(sigmas), link, unfolds, position.floor)
-        weights = position.weights.to_numpy()
+        joint = joint.with_cash(whole.cash, whole.assets.to_numpy()[-1])
+        weights = whole.weights.to_numpy()
         notices = {
             str(name): [*stale_notices(series.to_numpy()), *fit._own_notices]
             for (name, series), fit in zip(position.assets.items(), fits, strict=True)
@@ -133,7 +135,9 @@ class JointMethod(OnModel):
         )
 
     def _attempts(self, windows: Windows) -> Iterator[Attempt]:
-        columns = [np.ascontiguousarray(x) for x in windows.assets.T]
+        cash = is_cash(windows.assets)
+        assets = windows.assets[:, ~cash]
+        columns = [np.ascontiguousarray(x) for x in assets.T]
         runs = windows.shared.once(
             ("margins", self.model),
             lambda: [refits(self.model, replace(windows, x=x)) for x in columns],
@@ -158,7 +162,7 @@ class JointMethod(OnModel):
                 yield Attempt(None, True)
                 continue
             means, sigmas, _, unfolds = zip(*steps, strict=True)
-            z = within_reach(z, np.array(sigmas), windows.assets[start:end])
+            z = within_reach(z, np.array(sigmas), assets[start:end])
             link, seen = link and link.after(z, int(kept[:, seen:end].all(axis=0).sum())), end
             if not linked_at or (refit and end - linked_at >= RELINK):
                 linked_at = end
@@ -170,5 +174,6 @@ class JointMethod(OnModel):
                 yield Attempt(None, True)
                 continue
             joint = Joint(np.array(means), np.array(sigmas), link, unfolds, windows.floor)
+            joint = joint.with_cash(cash, windows.assets[-1])
             next_return = joint.next_return(windows.weights, quantile_rule(self))
             yield Attempt(Outlook(*next_return, joint=joint), failed)

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from scipy.special import ndtri
 
-from ..._types import Array
+from ..._types import Array, BoolArray
 from ...copula import Copula
 from ...laws import Law
 from ...multivariate.internal import Scalar, standard_cdf
@@ -170,3 +170,22 @@ def root(matrix: Array) -> Array:
     """The symmetric square root, which a singular matrix has too."""
     sizes, axes = np.linalg.eigh(matrix)
     return axes * np.sqrt(np.maximum(sizes, 0)) @ axes.T
+
+
+@dataclass(frozen=True, eq=False)
+class BesideCash(Link):
+    """The link of the positions that are `risky`. The others have no shock."""
+
+    inner: Link
+    risky: BoolArray
+
+    def shocks(self, paths: int, horizon: int, seed: Seed) -> Array:
+        shocks = np.zeros((self.risky.size, paths, horizon))
+        shocks[self.risky] = self.inner.shocks(paths, horizon, seed)
+        return shocks
+
+    @property
+    def covariance(self) -> Array:
+        covariance = np.zeros((self.risky.size, self.risky.size))
+        covariance[np.ix_(self.risky, self.risky)] = self.inner.covariance
+        return covariance
