@@ -2,8 +2,9 @@
 
 from ._dataset import Dataset, Reading
 from ._quality import Finding
+from ._rates import read_rates
 from ._read import read
 from ._samples import SAMPLES, sample
 from ._yahoo import download
 
-__all__ = ["SAMPLES", "Dataset", "Finding", "Reading", "download", "read", "sample"]
+__all__ = ["SAMPLES", "Dataset", "Finding", "Reading", "download", "read", "read_rates", "sample"]

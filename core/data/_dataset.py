@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -17,12 +17,14 @@ from .._errors import InputError
 from .._format import count, label, listing
 from .._notices import Notice, Rank, with_rank
 from .._time_axis import time_axis
+from ._currencies import pair_in
 from ._quality import Finding, examine
-from ._reader._context import KINDS
-from ._reader._kind import GUESSED_KIND, Kind
+from ._reader._context import KINDS, Kind
+from ._reader._kind import GUESSED_KIND, main_kind
 from ._reader._units import PER_WHOLE, UNIT_WORDS, as_fractions
 
 _PERIODS = {"daily": "D", "weekly": "W-FRI", "monthly": "M", "quarterly": "Q", "yearly": "Y"}
+_OF_A_PERIOD = {"open": "first", "high": "max", "low": "min", "close": "last"}
 
 
 def _on_common_dates(returns: pd.DataFrame) -> pd.DataFrame:
@@ -70,7 +72,8 @@ class Dataset(Displayed):
         A column for each series, as written: oldest first, NaN where missing. The index holds dates
         or observation numbers.
     kind : {"prices", "returns", "levels"}
-        Levels are values that cannot be held, such as sales. They have no returns.
+        Levels are values that have no returns, such as sales or yields. Some series may be of
+        another kind: see `kinds`.
     unit : {"percent", "fraction", "bp"}, optional
         Of returns. By default, fractions.
     compounding : {"simple", "log"}, optional
@@ -83,6 +86,17 @@ class Dataset(Displayed):
         How each file was read.
     history : tuple of str, default ()
         What was assumed or changed so far, in sentences.
+    kinds : mapping of str to str, optional
+        The kind of each series that is not of `kind`.
+    units : mapping of str to {"percent", "bp", "money"}, optional
+        Of the levels whose header gives one.
+    currencies : mapping of str to str, optional
+        The currency of each series that has a known one, such as "USD", or "GBp" for pence.
+    bars : mapping of str to DataFrame, optional
+        Under "open", "high", "low" and "close", those prices of the series that have them, as
+        they were traded. The close is there only if `values` has an adjusted one.
+    rates : tuple of Dataset, default ()
+        Tables of exchange rates: see `with_rates`.
 
     Examples
     --------
@@ -99,6 +113,12 @@ class Dataset(Displayed):
     credit: str = ""
     readings: tuple[Reading, ...] = field(default=(), repr=False)
     history: tuple[str, ...] = field(default=(), repr=False)
+    _: KW_ONLY
+    kinds: Mapping[str, Kind] = field(default_factory=dict, repr=False)
+    units: Mapping[str, str] = field(default_factory=dict, repr=False)
+    currencies: Mapping[str, str] = field(default_factory=dict, repr=False)
+    bars: Mapping[str, pd.DataFrame] = field(default_factory=dict, repr=False)
+    rates: tuple["Dataset", ...] = field(default=(), repr=False)
 
     def __post_init__(self) -> None:
         index = time_axis(self.values.index, "The table")
@@ -111,6 +131,65 @@ class Dataset(Displayed):
     def names(self) -> list[str]:
         """The names of the series, in the order of the columns."""
         return list(self.values.columns)
+
+    @property
+    def series(self) -> pd.DataFrame:
+        """A row for each series, with its kind, unit and currency, or None where it has none."""
+        rows = [
+            (
+                self._kind_of(name),
+                self.unit if self._kind_of(name) == "returns" else self.units.get(name),
+                self.currencies.get(name),
+            )
+            for name in self.names
+        ]
+        return pd.DataFrame(rows, self.names, ["kind", "unit", "currency"], object)
+
+    def _kind_of(self, name: str) -> Kind:
+        return self.kinds.get(name, self.kind)
+
+    def _named(self, *kinds: Kind) -> list[str]:
+        return [name for name in self.names if self._kind_of(name) in kinds]
+
+    def _with_kinds(self, changes: Mapping[str, Kind]) -> "Dataset":
+        """With these series of other kinds. Prices, or else returns, give the whole its kind."""
+        every = {name: changes.get(name, self._kind_of(name)) for name in self.names}
+        kind = main_kind(every.values())
+        changed = replace(
+            self, kind=kind, kinds={name: own for name, own in every.items() if own != kind}
+        )
+        return (
+            changed
+            if "returns" in every.values()
+            else replace(changed, unit=None, compounding=None)
+        )
+
+    def with_rates(self, rates: "Dataset") -> "Dataset":
+        """The same data, with the user's own exchange rates in place of any others.
+
+        Parameters
+        ----------
+        rates : Dataset
+            From `data.read_rates`, with series named as pairs: EURUSD is dollars per euro. Inverses
+            and crosses are derived.
+
+        Returns
+        -------
+        Dataset
+
+        Raises
+        ------
+        InputError
+            If the rates have no dates, or no series is named as a pair.
+        """
+        pairs = [name for name in rates.names if pair_in(str(name))]
+        if not (pairs and rates.dated):
+            raise InputError(
+                "Exchange rates need dates, and columns named as pairs, such as EURUSD for dollars "
+                f"per euro. {rates.name or 'The table'} has {listing(rates.names)}."
+            )
+        table = Dataset(rates.select(pairs).values, "prices", name=rates.name or "the given rates")
+        return replace(self, rates=(table,))
 
     @property
     def dated(self) -> bool:
@@ -140,7 +219,8 @@ class Dataset(Displayed):
     @property
     def description(self) -> str:
         """Such as '2 series of daily prices, 5,031 rows from 1999-01-04 to 2018-12-31'."""
-        index, what = self.values.index, " ".join(filter(None, [self.compounding, self.kind]))
+        kinds = listing(list(dict.fromkeys([self.kind, *self.kinds.values()])))
+        index, what = self.values.index, " ".join(filter(None, [self.compounding, kinds]))
         unit = f" {UNIT_WORDS[self.unit]}" if self.unit else ""
         span = f" from {label(index[0])} to {label(index[-1])}" if self.dated else ""
         return (
@@ -153,9 +233,8 @@ class Dataset(Displayed):
         """A SHA-256 digest of the kind, names, dates and values, the same on every machine."""
         index, values = self.values.index, self.values.to_numpy(np.float64)
         rows = index.as_unit("us").asi8 if isinstance(index, pd.DatetimeIndex) else index.to_numpy()
-        digest = hashlib.sha256(
-            json.dumps([self.kind, self.unit, self.compounding, self.names]).encode()
-        )
+        about = [self.kind, self.unit, self.compounding, self.names, *sorted(self.kinds.items())]
+        digest = hashlib.sha256(json.dumps(about).encode())
         digest.update(np.asarray(rows, "<i8").tobytes())
         digest.update(np.where(np.isnan(values), np.inf, values + 0.0).astype("<f8").tobytes())
         return digest.hexdigest()
@@ -183,9 +262,10 @@ class Dataset(Displayed):
     @cached_property
     def findings(self) -> tuple[Finding, ...]:
         """What looks wrong in the values. Nothing is changed unless `repair` is called."""
-        moves = self._fractions if self.kind == "returns" else self.values
         return tuple(
-            finding for name in moves for finding in examine(moves[name].dropna(), self.kind)
+            finding
+            for name, values in self._plain.items()
+            for finding in examine(values.dropna(), self._kind_of(str(name)))
         )
 
     @property
@@ -196,7 +276,7 @@ class Dataset(Displayed):
     @property
     def _guesses(self) -> list[str]:
         """What the reader said of the kind, if nothing in the file stated it."""
-        return [note for note in self.history if GUESSED_KIND in note]
+        return [note for note in self.history if f"{GUESSED_KIND} {KINDS[self.kind]}" in note]
 
     def _notices(self, since: Any = None) -> list[Notice]:
         """The doubts about figures that are made from the values `since` that label."""
@@ -207,8 +287,8 @@ class Dataset(Displayed):
         """With a guessed kind confirmed, or changed to prices or levels."""
         history = [note for note in self.history if note not in self._guesses]
         history.append(f"The values are {KINDS[kind]}, as was stated.")
-        stated = replace(self, kind=kind, history=tuple(history))
-        return stated if kind == "returns" else replace(stated, unit=None, compounding=None)
+        stated = replace(self, history=tuple(history))
+        return stated._with_kinds(dict.fromkeys(self._named(self.kind), kind))
 
     @cached_property
     def _assumptions(self) -> list[str]:
@@ -248,13 +328,17 @@ class Dataset(Displayed):
             parts.append(f"{count(outside - skipped, unit)} outside that range")
         return [
             f"Used together, the series run from {label(common[0])} to {label(common[-1])}, "
-            f"leaving out {listing(parts)}. Each one alone keeps its full history."
+            f"leaving out {listing(parts)}. Each one alone keeps its full history, and a portfolio "
+            "has a calendar of its own."
         ]
 
     @property
-    def _fractions(self) -> pd.DataFrame:
-        """Values that are returns, as simple returns in fractions."""
-        return as_fractions(self.values, self.unit, self.compounding)
+    def _plain(self) -> pd.DataFrame:
+        """The values, with any returns as simple ones in fractions. Beside prices they are so."""
+        if self.kind != "returns":
+            return self.values
+        levels = self.values[self._named("levels")]
+        return as_fractions(self.values, self.unit, self.compounding).assign(**levels)
 
     def _as_written(self, fractions: pd.DataFrame) -> pd.DataFrame:
         values = pd.DataFrame(np.log1p(fractions)) if self.compounding == "log" else fractions
@@ -273,13 +357,27 @@ class Dataset(Displayed):
                 "or returns; if a file's prices were misread, set its kind."
             )
         if self.kind == "returns":
-            simple = self._fractions
+            simple = self._plain
             self._refuse(simple < -1, "a loss of more than 100%", "Check the unit and the kind.")
             return simple
         remedy = "A return is undefined there: drop that date, or use a range without it."
         self._refuse(values <= 0, "a price that is not positive", remedy)
         before = values.ffill().shift()
         return (values - before) / before
+
+    def _by_kind(self) -> list["Dataset"]:
+        """A dataset for each kind of series."""
+        if not self.kinds:
+            return [self]
+        return [self.select(names) for kind in KINDS if (names := self._named(kind))]
+
+    def _own_returns(self) -> pd.DataFrame:
+        """Of the series that have any, each on its own dates."""
+        parts = [part for part in self._by_kind() if part.kind != "levels"] or [self]
+        returns = pd.concat(
+            [part._simple_returns(part.values) for part in parts], axis=1, sort=True
+        )
+        return returns[self._named("prices", "returns")]
 
     def _logged(self, simple: pd.DataFrame) -> pd.DataFrame:
         self._refuse(simple <= -1, "a loss of 100%", "It has no log return.")
@@ -298,7 +396,8 @@ class Dataset(Displayed):
         Returns
         -------
         DataFrame
-            A column for each series, with no missing values. Each return is dated by its end.
+            A column for each series that is not of levels, with no missing values. Each return is
+            dated by its end.
 
         Raises
         ------
@@ -306,8 +405,12 @@ class Dataset(Displayed):
             If the values are levels, a price is not positive, a loss is over 100% (or, with `log`,
             exactly 100%), or the series have too few dates in common.
         """
-        simple = self._simple_returns(self.values.dropna())
-        simple = simple.iloc[1:] if self.kind == "prices" else _on_common_dates(simple)
+        if self.kind != "levels" and self._named("levels"):
+            return self.select(self._named("prices", "returns")).returns(log)
+        if self.kind == "prices" and not self.kinds:
+            simple = self._simple_returns(self.values.dropna()).iloc[1:]
+        else:
+            simple = _on_common_dates(self._own_returns())
         if simple.empty:
             raise InputError("The series have too few dates in common to take returns.")
         return self._logged(simple) if log else simple.copy()
@@ -361,7 +464,13 @@ class Dataset(Displayed):
             raise InputError("No values are left in that selection.")
         if empty := [name for name in values if values[name].isna().all()]:
             raise InputError(f"There are no values for {listing(empty)} in that range.")
-        return replace(self, values=values)
+        bars = {
+            part: prices.reindex(values.index, columns=kept)
+            for part, prices in self.bars.items()
+            if (kept := [name for name in values if name in prices])
+        }
+        selected = replace(self, values=values, bars=bars)
+        return selected._with_kinds({}) if self.kinds else selected
 
     def resample(self, to: str) -> "Dataset":
         """The data at a lower frequency, dated by each period's last date.
@@ -397,12 +506,8 @@ class Dataset(Displayed):
         )
         if periods.is_unique:
             raise InputError(f"{own.name.capitalize()} data cannot be made {to}.")
-        if self.kind == "returns":
-            values = self._as_written((1 + self._fractions).groupby(periods).prod(min_count=1) - 1)
-        else:
-            groups = self.values.groupby(periods)
-            values = groups.last() if self.kind == "prices" else groups.mean()
-        values.index = index[~periods.duplicated(keep="last")].normalize()
+        values, ends = self._by_period(periods), index[~periods.duplicated(keep="last")].normalize()
+        values.index = ends
         how = {"prices": "last price", "returns": "compounded return", "levels": "mean"}[self.kind]
         note = f"Resampled to {to}: the {how} of each period."
         if future_index(index, 1).to_series().dt.to_period(periods.freq).iloc[0] == periods[-1]:
@@ -412,7 +517,21 @@ class Dataset(Displayed):
             note += " The first one may be incomplete."
         if values.count().min() < 2:
             raise InputError(f"Some series have fewer than two whole periods when made {to}.")
-        return replace(self, values=values.dropna(how="all"), history=(*self.history, note))
+        values = values.dropna(how="all")
+        bars = {
+            part: prices.reindex(index).groupby(periods).agg(_OF_A_PERIOD[part]).set_axis(ends)
+            for part, prices in self.bars.items()
+        }
+        return replace(self, values=values, bars=bars, history=(*self.history, note)).select()
+
+    def _by_period(self, periods: pd.PeriodIndex) -> pd.DataFrame:
+        """Beside prices or returns, a level keeps its last value too, so that the dates agree."""
+        groups = self.values.groupby(periods)
+        values = groups.mean() if self.kind == "levels" else groups.last()
+        if names := self._named("returns"):
+            growth = (1 + self._plain[names]).groupby(periods).prod(min_count=1)
+            values[names] = self._as_written(growth - 1)
+        return values
 
     def repair(self, finding: Finding) -> "Dataset":
         """Apply the remedy that a finding offers.
@@ -439,4 +558,7 @@ class Dataset(Displayed):
         if values[finding.series].count() < 2:
             raise InputError(f"That remedy would leave nothing of {finding.series}.")
         note = f"{finding.series} was changed on request. {finding.remedy}."
-        return replace(self, values=values.dropna(how="all"), history=(*self.history, note))
+        bars = {part: prices.reindex(values.index) for part, prices in self.bars.items()}
+        for prices in (prices for prices in bars.values() if finding.series in prices):
+            prices[finding.series] = finding._apply(prices[finding.series])
+        return replace(self, values=values, bars=bars, history=(*self.history, note)).select()

@@ -12,12 +12,15 @@ from ._dataset import Dataset
 
 def own_returns(dataset: Dataset, log: bool = False) -> pd.DataFrame:
     """Each series' returns on its own dates; NaN on the dates of the others."""
-    simple = dataset._simple_returns(dataset.values)
+    simple = dataset._own_returns()
     return (dataset._logged(simple) if log else simple).dropna(how="all")
 
 
 def growth(dataset: Dataset) -> pd.DataFrame:
     """What 1 becomes: prices over their first value, or compounded returns."""
+    if dataset.kinds:
+        parts = [growth(part) for part in dataset._by_kind() if part.kind != "levels"]
+        return pd.concat(parts, axis=1, sort=True)
     if dataset.kind == "returns":
         return (1 + own_returns(dataset)).cumprod()
     return dataset.values / dataset.values.bfill().iloc[0]

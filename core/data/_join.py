@@ -13,7 +13,7 @@ from .._format import label, listing
 from ._dataset import Dataset, Reading
 from ._reader._context import MAX_SERIES, check_size
 from ._reader._file import FileContent
-from ._reader._kind import RawSeries
+from ._reader._kind import RawSeries, main_kind
 from ._reader._units import as_fractions
 
 
@@ -24,11 +24,6 @@ def _rhythm(file: FileContent) -> str:
 def _check_alike(files: list[FileContent]) -> None:
     first, *others = files
     for other in others:
-        if other.kind != first.kind:
-            raise InputError(
-                f"{first.name} holds {first.kind} and {other.name} holds {other.kind}, so they "
-                "cannot be joined. If one was misread, set the kind."
-            )
         for file in (first, other):
             if _rhythm(file) == "undated":
                 raise InputError(
@@ -52,15 +47,14 @@ def _on_one_clock(files: list[FileContent], notes: list[str]) -> list[FileConten
     notes.append("The files give their time zones, and were joined in UTC.")
 
     def in_utc(raw: RawSeries, offset: pd.Series | float | None) -> RawSeries:
-        index = raw.values.index
-        ahead = (
-            offset[~offset.index.duplicated()].reindex(index)
-            if isinstance(offset, pd.Series)
-            else offset
-        )
-        return replace(
-            raw, values=raw.values.set_axis(index - np.asarray(ahead, float).astype("m8[s]"))
-        )
+        def moved(values: pd.Series) -> pd.Series:
+            ahead = offset
+            if isinstance(offset, pd.Series):
+                ahead = offset[~offset.index.duplicated()].reindex(values.index)
+            return values.set_axis(values.index - np.asarray(ahead, float).astype("m8[s]"))
+
+        bars = {part: moved(prices) for part, prices in (raw.bars or {}).items()}
+        return replace(raw, values=moved(raw.values), bars=bars)
 
     return [
         replace(file, series=[in_utc(raw, file.context.offsets) for raw in file.series])
@@ -69,14 +63,41 @@ def _on_one_clock(files: list[FileContent], notes: list[str]) -> list[FileConten
 
 
 def _in_one_unit(raw: RawSeries) -> RawSeries:
+    if raw.kind != "returns":
+        return raw
     return replace(raw, values=as_fractions(raw.values, raw.unit, raw.compounding))
 
 
-def _merged(parts: list[pd.Series]) -> pd.Series | None:
-    """One series from files that cover different periods of it; None if they disagree."""
+def _end_to_end(parts: list[pd.Series]) -> pd.Series:
     whole = pd.concat(parts).dropna().sort_index(kind="stable")
-    first = whole[~whole.index.duplicated()]
-    return first if np.allclose(first.reindex(whole.index), whole, rtol=1e-9, atol=0) else None
+    return whole[~whole.index.duplicated()]
+
+
+def _merged(parts: list[RawSeries]) -> RawSeries | None:
+    """One series from files that cover different periods of it; None if they disagree."""
+    if len(parts) == 1:
+        return parts[0]
+    whole = _end_to_end([raw.values for raw in parts])
+    currencies = {raw.currency for raw in parts} - {None}
+    if len(currencies) > 1 or len({raw.kind for raw in parts}) > 1:
+        return None
+    for known in (raw.values.dropna() for raw in parts):
+        if not np.allclose(whole[known.index], known, rtol=1e-9, atol=0):
+            return None
+    bars: dict[str, list[pd.Series]] = defaultdict(list)
+    for raw in parts:
+        for part, prices in (raw.bars or {}).items():
+            bars[part].append(prices)
+    joined = {part: _end_to_end(pieces) for part, pieces in bars.items()}
+    return replace(parts[0], values=whole, currency=next(iter(currencies), None), bars=joined)
+
+
+def _bars(columns: dict[str, RawSeries], index: pd.Index) -> dict[str, pd.DataFrame]:
+    bars: dict[str, dict[str, pd.Series]] = defaultdict(dict)
+    for name, raw in columns.items():
+        for part, prices in (raw.bars or {}).items():
+            bars[part][name] = prices.reindex(index)
+    return {part: pd.DataFrame(prices) for part, prices in bars.items()}
 
 
 def join(files: list[FileContent]) -> Dataset:
@@ -86,8 +107,14 @@ def join(files: list[FileContent]) -> Dataset:
     _check_alike(files)
     if len(files) > 1 and _rhythm(files[0]) == "intraday":
         files = _on_one_clock(files, notes)
-    (unit, compounding), *other_forms = {(s.unit, s.compounding) for f in files for s in f.series}
-    if other_forms:
+    every = [raw for file in files for raw in file.series]
+    kind = main_kind(raw.kind for raw in every)
+    forms = {(raw.unit, raw.compounding) for raw in every if raw.kind == "returns"}
+    (unit, compounding), converts = next(iter(forms), (None, None)), len(forms) > 1
+    if forms and kind == "prices":
+        unit, compounding, converts = None, None, True
+        notes.append("The returns beside the prices are now simple returns, as fractions.")
+    elif converts:
         unit, compounding = "fraction", "simple"
         notes.append(
             "The returns were written in different ways: all are now simple, as fractions."
@@ -96,11 +123,11 @@ def join(files: list[FileContent]) -> Dataset:
     by_name: dict[str, list[tuple[int, RawSeries]]] = defaultdict(list)
     for i, file in enumerate(files):
         for raw in file.series:
-            by_name[raw.name].append((i, _in_one_unit(raw) if other_forms else raw))
-    columns: dict[str, pd.Series] = {}
+            by_name[raw.name].append((i, _in_one_unit(raw) if converts else raw))
+    columns: dict[str, RawSeries] = {}
     origins: list[dict[str, str]] = [{} for _ in files]
     for name, parts in by_name.items():
-        whole = _merged([raw.values for _, raw in parts]) if len(parts) > 1 else parts[0][1].values
+        whole = _merged([raw for _, raw in parts])
         if whole is not None and len(parts) > 1:
             notes.append(
                 f"{name} is in {len(parts)} files, which were put end to end as one series."
@@ -110,15 +137,15 @@ def join(files: list[FileContent]) -> Dataset:
             own = name if whole is not None else f"{name} ({stem})"
             if whole is None and (stem == name or own in columns):
                 own = f"{name} ({place})"
-            columns[own], origins[i][own] = raw.values if whole is None else whole, raw.label
+            columns[own], origins[i][own] = whole or raw, raw.label
     if len(columns) > MAX_SERIES:
         raise InputError(f"There are {len(columns):,} series, and the limit is {MAX_SERIES:,}.")
 
-    index = next(iter(columns.values())).index
-    for series in columns.values():
-        index = index if index.equals(series.index) else index.union(series.index)
+    index = next(iter(columns.values())).values.index
+    for raw in columns.values():
+        index = index if index.equals(raw.values.index) else index.union(raw.values.index)
     check_size(len(index), len(columns))
-    values = pd.DataFrame({name: series.reindex(index) for name, series in columns.items()})
+    values = pd.DataFrame({name: raw.values.reindex(index) for name, raw in columns.items()})
     if isinstance(index, pd.DatetimeIndex) and index[-1] > pd.Timestamp.now() + pd.Timedelta(
         days=2
     ):
@@ -130,13 +157,44 @@ def join(files: list[FileContent]) -> Dataset:
         for file, origin in zip(files, origins, strict=True)
     )
     title = listing([file.name for file in files], 3)
+    values = values.dropna(how="all")
     return Dataset(
-        values.dropna(how="all"),
-        files[0].kind,
+        values,
+        kind,
         unit,
         compounding,
         title,
         "",
         readings,
         tuple(notes),
+        kinds={name: raw.kind for name, raw in columns.items() if raw.kind != kind},
+        units={
+            name: raw.unit for name, raw in columns.items() if raw.kind == "levels" and raw.unit
+        },
+        currencies={name: raw.currency for name, raw in columns.items() if raw.currency},
+        bars=_bars(columns, values.index),
     )
+
+
+def side_by_side(first: Dataset, second: Dataset) -> Dataset:
+    """The first dataset, with the series of a download that it lacks."""
+    if not first.dated or first.kind == "returns":
+        raise InputError("Downloaded prices can be added only to data that are dated prices.")
+    added = second.select([name for name in second.names if name not in first.names])
+    values = pd.concat([first.values, added.values], axis=1, sort=True)
+    bars = {
+        part: pd.concat(
+            [side.bars[part] for side in (first, added) if part in side.bars], axis=1, sort=True
+        )
+        for part in {**first.bars, **added.bars}
+    }
+    joined = replace(
+        first,
+        values=values,
+        credit=f"{first.credit} {added.credit}".strip(),
+        readings=first.readings + added.readings,
+        history=first.history + added.history,
+        currencies={**first.currencies, **added.currencies},
+        bars=bars,
+    )
+    return joined._with_kinds(dict.fromkeys(added.names, added.kind)).select()

@@ -14,8 +14,10 @@ from .._checks import check_choice
 from .._errors import DownloadError, InputError
 from .._format import listing
 from .._types import Progress
+from ._currencies import code_of
 from ._dataset import Dataset, Reading
 from ._reader._context import MAX_SERIES
+from ._reader._fields import BAR
 
 INTERVALS = {"1d": "daily", "1wk": "weekly", "1mo": "monthly", "1h": "hourly"}
 PRESETS = {
@@ -27,6 +29,7 @@ PRESETS = {
     "Crypto": ("BTC-USD", "ETH-USD"),
 }
 
+_SOURCE = "Yahoo Finance"
 _TIMEOUT = 10  # seconds, for each request
 _PAUSES = (1.0, 3.0)  # seconds before each retry
 _CACHE_SECONDS, _CACHE_SIZE = 600, 256
@@ -56,7 +59,8 @@ class _Request:
 
 @dataclass(frozen=True, eq=False)
 class _Quotes:
-    close: pd.Series
+    close: pd.Series  # adjusted
+    bars: pd.DataFrame  # as traded
     currency: str
     unfinished: bool  # the last bar belongs to a period that is still running
 
@@ -81,6 +85,7 @@ def _ask(request: _Request) -> _Quotes | str:
                 start=str(request.start),
                 end=str(after),
                 interval=request.interval,
+                auto_adjust=False,
                 timeout=_TIMEOUT,
             )
         except exceptions.YFTzMissingError:
@@ -88,7 +93,8 @@ def _ask(request: _Request) -> _Quotes | str:
             ticker.history(period="5d", timeout=_TIMEOUT)
             raise
         currency = str(ticker.history_metadata.get("currency") or "")
-        close = bars["Close"].dropna().astype(float)
+        bars = bars.rename(columns=str.lower)[["adj close", *BAR]].astype(float)
+        bars = bars.dropna(subset="adj close")
     except exceptions.YFRateLimitError:
         return "rate-limit"
     except exceptions.YFPricesMissingError as error:
@@ -104,9 +110,9 @@ def _ask(request: _Request) -> _Quotes | str:
         return "unknown" if status == 404 else "service" if status else "network"
     except (exceptions.YFException, LookupError, TypeError, AttributeError):
         return "service"
-    if close.empty:
+    if bars.empty:
         return "no-prices"
-    stamps = pd.DatetimeIndex(close.index)
+    stamps = pd.DatetimeIndex(bars.index)
     length = {
         "1h": pd.DateOffset(hours=1),
         "1d": pd.DateOffset(days=1),
@@ -121,8 +127,9 @@ def _ask(request: _Request) -> _Quotes | str:
         if request.interval == "1h"
         else stamps.tz_localize(None).normalize()
     )
-    close = close.set_axis(stamps.as_unit("us").rename("date")).sort_index()
-    return _Quotes(close[~close.index.duplicated(keep="last")], currency, unfinished)
+    bars = bars.set_axis(stamps.as_unit("us").rename("date")).sort_index()
+    bars = bars[~bars.index.duplicated(keep="last")]
+    return _Quotes(bars["adj close"], bars[list(BAR)], currency, unfinished)
 
 
 def _fetch(request: _Request, online: bool) -> _Quotes | str | None:
@@ -174,8 +181,7 @@ def _notes(by_ticker: dict[str, _Quotes], interval: str) -> list[str]:
             f"{listing(names)} in {currency}" for currency, names in by_currency.items()
         )
         notes.append(
-            f"The currencies differ ({parts}). Nothing is converted, so a portfolio's risk leaves "
-            "out exchange rates."
+            f"The currencies differ ({parts}). A portfolio converts them to its base currency."
         )
     if running := [name for name, quotes in by_ticker.items() if quotes.unfinished]:
         notes.append(
@@ -188,6 +194,10 @@ def _notes(by_ticker: dict[str, _Quotes], interval: str) -> list[str]:
             else "Yahoo dates each close by the first day of its period."
         )
     return notes
+
+
+def is_downloaded(dataset: Dataset) -> bool:
+    return any(reading.file == _SOURCE for reading in dataset.readings)
 
 
 def download(
@@ -264,7 +274,7 @@ def download(
         list(dict.fromkeys(quotes.currency or "unknown" for quotes in by_ticker.values()))
     )
     reading = Reading(
-        "Yahoo Finance",
+        _SOURCE,
         {"interval": INTERVALS[interval], "currency": currencies},
         dict.fromkeys(by_ticker, "Close"),
     )
@@ -275,4 +285,11 @@ def download(
         credit=f"Yahoo Finance, downloaded on {today}.",
         readings=(reading,),
         history=(*problems, *_notes(by_ticker, interval)),
+        currencies={
+            name: code for name, quotes in by_ticker.items() if (code := code_of(quotes.currency))
+        },
+        bars={
+            part: pd.DataFrame({name: q.bars[part] for name, q in by_ticker.items()}, values.index)
+            for part in BAR
+        },
     )

@@ -1,8 +1,11 @@
 """What the rest of core may use of `data`, beside its exports. It is not public."""
 
 from . import _facts as facts
+from ._currencies import code_of, currency_in, quote_of
 from ._facts import extents, lagged_correlations
+from ._join import side_by_side
 from ._preview import preview
+from ._rates import Rate, exchange_rates, with_rates_used
 from ._read import read_each
 from ._reader._cells import NUMBER, TEXT, Column, Grid, matches
 from ._reader._context import (
@@ -12,13 +15,16 @@ from ._reader._context import (
     MAX_SERIES,
     MAX_UNPACKED_BYTES,
     Context,
+    Kind,
     Options,
     check_size,
 )
-from ._reader._kind import Kind
+from ._reader._kind import HIGHEST_YIELD, memory
 from ._reader._numbers import NumberReader
 from ._reader._sheets import grid_of, read_parquet, read_workbook
 from ._reader._source import Source, format_of, load, name_of
 from ._reader._table import Table, TableColumn
-from ._reader._text import read_text
+from ._reader._text import LEGACY_ENCODINGS, read_text
+from ._reader._units import PER_WHOLE, UNIT_WORDS
+from ._reader._words import fold, key
 from ._yahoo import INTERVALS, PRESETS, ticker_list

@@ -1,11 +1,14 @@
 """The caller's overrides, the limits on size, and the notes that the stages leave."""
 
 from dataclasses import dataclass, field
+from typing import Literal, TypeAlias
 
 import pandas as pd
 
 from ..._checks import check_choice
 from ..._errors import InputError
+
+Kind: TypeAlias = Literal["prices", "returns", "levels"]
 
 MAX_BYTES = 100 * 2**20
 MAX_UNPACKED_BYTES = 400 * 2**20
@@ -14,7 +17,7 @@ MAX_SERIES = 1_000
 MAX_COLUMNS = 10_000
 MAX_CELLS = 50_000_000
 
-KINDS = {"prices": "prices", "returns": "returns", "levels": "plain levels"}
+KINDS: dict[Kind, str] = {"prices": "prices", "returns": "returns", "levels": "plain levels"}
 SEPARATORS = {
     "tab": "tabs",
     ";": "semicolons",
@@ -28,7 +31,7 @@ CHOICES: dict[str, dict[str, str]] = {
     "date_order": {"dmy": "day first", "mdy": "month first", "ymd": "year first"},
     "decimal": {".": "decimal point", ",": "decimal comma"},
     "separator": SEPARATORS,
-    "kind": KINDS,
+    "kind": dict(KINDS.items()),
     "unit": {"percent": "1.5 means 1.5%", "fraction": "0.015 means 1.5%", "bp": "150 means 1.5%"},
     "layout": {"columns": "a column for each series", "rows": "a row for each series"},
     "row_order": {"oldest": "oldest first", "newest": "newest first"},

@@ -11,11 +11,12 @@ import pandas as pd
 
 from ..._errors import InputError
 from ..._format import listing
+from ._about import bars_of, currency_of
 from ._axes import find_blocks
 from ._cells import NUMBER, Grid
 from ._clean import as_prices, in_order, usable, without_codes
 from ._context import Context, Options
-from ._kind import Kind, RawSeries, decide_kind, guess_kind
+from ._kind import RawSeries, guess_kind, main_kind, with_kinds
 from ._numbers import NumberReader, in_percent
 from ._series import Candidate, pick_series, wordy_columns
 from ._sheets import grid_of, read_parquet, read_workbook
@@ -31,7 +32,6 @@ class FileContent:
 
     name: str
     series: list[RawSeries]
-    kind: Kind
     matched: set[str]
     context: Context
 
@@ -94,11 +94,26 @@ def _raw_series(candidate: Candidate, numbers: NumberReader, context: Context) -
     return RawSeries(series, candidate.label or column.name, candidate.field, in_percent(column))
 
 
-def _file_units(table: Table, candidates: list[Candidate], context: Context) -> Units:
-    """Of all the returns that can be read, whichever were asked for. It leaves no note."""
+def _aside(context: Context) -> Context:
+    """For columns that were not asked for, which raise no question and leave no note."""
     keep = context.options.duplicates or "last"
     options = replace(context.options, duplicates=keep, keep_constant=False)
-    aside = Context(options, facts=dict(context.facts))
+    return Context(options, facts=dict(context.facts))
+
+
+def _described(raw: RawSeries, candidate: Candidate, numbers: NumberReader) -> RawSeries:
+    """With its currency and bars. `numbers` reads aside."""
+    bars = {}
+    for part, sibling in bars_of(candidate).items() if raw.kind == "prices" else ():
+        with suppress(InputError):
+            prices = _raw_series(sibling, numbers, numbers.context).values
+            bars[part] = prices.mask(prices == 0)
+    return replace(raw, currency=currency_of(candidate, numbers.table), bars=bars)
+
+
+def _file_units(table: Table, candidates: list[Candidate], context: Context) -> Units:
+    """Of all the returns that can be read, whichever were asked for."""
+    aside = _aside(context)
     numbers, returns = NumberReader(table, aside), []
     for candidate in candidates:
         with suppress(InputError):
@@ -123,7 +138,7 @@ def read_file(source: Source, name: str, options: Options) -> FileContent:
     context = Context(options)
     candidates, matched, numbers, units = _opened(source, name, context)
     if not candidates and options.series is not None:
-        return FileContent(name, [], "prices", matched, context)
+        return FileContent(name, [], matched, context)
     units = units if options.series else dict  # with none left out, there is nothing to add
     return _content(name, candidates, matched, numbers, units, context)
 
@@ -162,13 +177,18 @@ def _content(
     series = [
         without_codes(_raw_series(candidate, numbers, context), context) for candidate in candidates
     ]
-    kind, series = decide_kind(usable(series, context), context)
-    if kind == "prices" and options.negative == "levels" and any(f.known.min() < 0 for f in series):
-        kind = "levels"
-    if kind == "prices":
-        series = usable([as_prices(raw, context) for raw in series], context)
-    if kind == "returns":
-        series = with_units(series, file_units, context)
+    series = with_kinds(usable(series, context), context)
+    kind = main_kind(raw.kind for raw in series)
+    alike = [raw for raw in series if raw.kind == kind]
+    if kind == "prices" and options.negative == "levels" and any(f.known.min() < 0 for f in alike):
+        alike = [replace(raw, kind="levels") for raw in alike]
+    elif kind == "prices":
+        alike = usable([as_prices(raw, context) for raw in alike], context)
+    elif kind == "returns":
+        alike = with_units(alike, file_units, context)
+    kept = {raw.name: raw for raw in [*alike, *(raw for raw in series if raw.kind != kind)]}
+    aside = NumberReader(numbers.table, _aside(context))
+    series = [_described(kept[c.name], c, aside) for c in candidates if c.name in kept]
     dated = isinstance(series[0].values.index, pd.DatetimeIndex)
     idle = {
         "sheet": "sheet" not in context.facts,
@@ -178,4 +198,4 @@ def _content(
     }
     for option in (word for word, unused in idle.items() if unused and getattr(options, word)):
         context.note(f"The option {option} does not apply to this file, and was not used.")
-    return FileContent(name, series, kind, matched, context)
+    return FileContent(name, series, matched, context)

@@ -1,8 +1,9 @@
 """Whether series are prices, returns or plain levels, and in what unit returns are written."""
 
 from collections import Counter
-from dataclasses import dataclass
-from typing import Literal, TypeAlias, cast
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import cast
 
 import numpy as np
 import pandas as pd
@@ -10,10 +11,10 @@ import pandas as pd
 from ..._cached import cached_property
 from ..._format import listing
 from ..._types import Array
-from ._context import CHOICES, Context
-from ._words import PRICE_FIELDS, Field, says_level, says_return, unit_in
+from ._context import CHOICES, KINDS, Context, Kind
+from ._words import PRICE_FIELDS, Field, level_unit, says_level, says_rate, says_return, unit_in
 
-Kind: TypeAlias = Literal["prices", "returns", "levels"]
+HIGHEST_YIELD = 25.0  # in percent; what is usually above it is a price
 GUESSED_KIND = "The values were read as"  # how a dataset's history marks a guess
 
 
@@ -27,6 +28,9 @@ class RawSeries:
     percent_sign: bool = False
     unit: str | None = None
     compounding: str | None = None
+    kind: Kind = "levels"
+    currency: str | None = None
+    bars: Mapping[str, pd.Series] | None = None
 
     @property
     def name(self) -> str:
@@ -38,7 +42,12 @@ class RawSeries:
         return np.asarray(x[~np.isnan(x)])
 
 
-def _memory(x: Array) -> float:
+def main_kind(kinds: Iterable[Kind]) -> Kind:
+    """Prices if there are any, or else returns, or else levels."""
+    return min(kinds, key=list(KINDS).index)
+
+
+def memory(x: Array) -> float:
     """The correlation of each value with the next, on ranks so that one outlier cannot hide it."""
     ranks = pd.Series(x[:20_000]).rank().to_numpy()
     ranks = ranks - ranks.mean()
@@ -65,38 +74,76 @@ def _is_seasonal(raw: RawSeries) -> bool:
     return share > 0.5 and p_value < 1e-4
 
 
+def _is_rate(raw: RawSeries) -> bool:
+    """A fund may have "yield" in its name, but no yield in percent is as high as its price."""
+    if level_unit(raw.label) == "bp" or (says_rate(raw.label) and "spread" in raw.label.lower()):
+        return raw.field is None
+    return says_rate(raw.label) and float(np.median(raw.known)) < HIGHEST_YIELD
+
+
 def guess_kind(raw: RawSeries) -> Kind:
     x = raw.known
     moving = x[x != 0]
-    negative, memory = float(np.mean(moving < 0)), _memory(x)
+    negative, inertia = float(np.mean(moving < 0)), memory(x)
     named = raw.percent_sign or raw.field == "change" or says_return(raw.label)
-    if says_level(raw.label) and not says_return(raw.label):
+    if (says_level(raw.label) or _is_rate(raw)) and not says_return(raw.label):
         return "levels"
     if negative > 0.1:
         typical = float(np.median(np.abs(moving)))
         return (
             "returns"
-            if negative < 0.8 and memory < 0.6 + 0.2 * named and (named or typical < 25)
+            if negative < 0.8 and inertia < 0.6 + 0.2 * named and (named or typical < 25)
             else "levels"
         )
     if raw.field in PRICE_FIELDS:
         return "prices"
     if unit_in(raw.label) or raw.percent_sign or (named and np.median(moving) < 0.5):
-        return "levels" if memory > 0.6 else "returns"
+        return "levels" if inertia > 0.6 else "returns"
     positive = moving[moving > 0]
     steps = np.abs(np.diff(np.log(positive)))
     jumpy = steps.size > 0 and np.median(steps) > 0.15
     return (
         "levels"
         if jumpy
-        or (x.size >= 40 and memory < 0.4)
+        or (x.size >= 40 and inertia < 0.4)
         or moving.size < 0.7 * x.size
         or _is_seasonal(raw)
         else "prices"
     )
 
 
-def decide_kind(series: list[RawSeries], context: Context) -> tuple[Kind, list[RawSeries]]:
+def _is_named_level(raw: RawSeries) -> bool:
+    """Whether its header makes it a yield, a spread or a P&L."""
+    unit = level_unit(raw.label) if raw.field is None else None
+    if unit == "money" and raw.known.min() > 0:  # PNL is also a ticker
+        unit = None
+    return bool(_is_rate(raw) or unit) and guess_kind(raw) == "levels"
+
+
+def _as_kind(raw: RawSeries, kind: Kind) -> RawSeries:
+    if kind != "levels":
+        return replace(raw, kind=kind)
+    return replace(raw, kind=kind, unit="percent" if raw.percent_sign else level_unit(raw.label))
+
+
+def with_kinds(series: list[RawSeries], context: Context) -> list[RawSeries]:
+    """Yields, spreads and P&Ls are levels beside any other series, and those share one kind."""
+    named = [raw for raw in series if _is_named_level(raw)]
+    others = [raw for raw in series if raw not in named]
+    if context.options.kind or not (named and others):
+        named, others = [], series
+    kind, kept = _shared_kind(others, context)
+    if named and kind != "levels":
+        names = listing([raw.name for raw in named])
+        context.note(f"By the header, {names} has no returns, and was read as plain levels.")
+    return [
+        _as_kind(raw, "levels" if raw in named else kind)
+        for raw in series
+        if raw in named or raw in kept
+    ]
+
+
+def _shared_kind(series: list[RawSeries], context: Context) -> tuple[Kind, list[RawSeries]]:
     """One kind for all, and the series that are of it."""
     chosen = cast(Kind | None, context.options.kind)
     if chosen and context.options.series:
@@ -146,7 +193,7 @@ def decide_kind(series: list[RawSeries], context: Context) -> tuple[Kind, list[R
         ]
         if outvoted:
             context.note(
-                f"A file has one kind, but {listing(outvoted)} alone would be read as "
-                f"{CHOICES['kind'][other]}. Name the series to load, to keep them apart."
+                f"The file's series share one kind, but {listing(outvoted)} alone would be read as "
+                f"{KINDS[other]}. Name the series to load, to keep them apart."
             )
     return kind, kept

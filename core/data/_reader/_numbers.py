@@ -49,7 +49,7 @@ def _convert(digits: pa.Array, mark: str) -> Array:
 
 class NumberReader:
     def __init__(self, table: Table, context: Context) -> None:
-        self._table, self._context = table, context
+        self.table, self.context = table, context
         self._checked: set[int] = set()
         self._read: dict[int, Array] = {}
         self._infinite: dict[int, IntArray] = {}
@@ -60,7 +60,7 @@ class NumberReader:
 
     def _undecided(self, column: TableColumn, digits: pa.Array, seen: str) -> str:
         """The decimal mark of a column whose only marked cells look like 1.234 or 1,234."""
-        probes = [self._probe(other) for other in self._table.columns[:50] if other.role == NUMBER]
+        probes = [self._probe(other) for other in self.table.columns[:50] if other.role == NUMBER]
         proven = [mark for mark in ".," if any(_proofs(probe, mark).any() for probe in probes)]
         if len(proven) == 1:
             return proven[0]
@@ -70,8 +70,8 @@ class NumberReader:
             return min(rough, key=rough.__getitem__)
         example = digits.filter(pc.match_substring(digits, seen))[0].as_py()
         ungrouped = any(matches(probe, r"^\d{5}$|^\d{7}$").any() for probe in probes)
-        if seen == "." and (self._context.facts.get("separator") != "semicolons" or ungrouped):
-            self._context.note(
+        if seen == "." and (self.context.facts.get("separator") != "semicolons" or ungrouped):
+            self.context.note(
                 f"In numbers such as {example}, the point was read as a decimal point."
             )
             return "."
@@ -85,25 +85,25 @@ class NumberReader:
 
     def _mark(self, column: TableColumn, digits: pa.Array, rows: IntArray) -> str:
         proofs = {mark: _proofs(digits, mark) for mark in ".,"}
-        mark = self._context.options.decimal or max(proofs, key=lambda m: proofs[m].sum())
+        mark = self.context.options.decimal or max(proofs, key=lambda m: proofs[m].sum())
         if proofs[_OTHER[mark]].any():
             row = int(rows[proofs[_OTHER[mark]].argmax()])
             raise InputError(
-                f"Line {self._table.lines[row]:,} has {column.cells.cell(row)} in {column.name}, "
+                f"Line {self.table.lines[row]:,} has {column.cells.cell(row)} in {column.name}, "
                 f"which cannot be read with the {CHOICES['decimal'][mark]} that the column uses."
             )
         seen = [m for m in ".," if pc.any(pc.match_substring(digits, m)).as_py()]
-        if seen and not self._context.options.decimal and not proofs[mark].any():
+        if seen and not self.context.options.decimal and not proofs[mark].any():
             mark = self._undecided(column, digits, seen[0])
         if seen:
-            self._context.facts["numbers"] = CHOICES["decimal"][mark]
+            self.context.facts["numbers"] = CHOICES["decimal"][mark]
         return mark
 
     def _parse(self, column: TableColumn, text: pa.Array, rows: IntArray) -> Array:
         if plain := plain_numbers(text):
             (values, mark), head = plain, text[:_PROBE]
-            if (self._context.options.decimal or mark) == mark and _proofs(head, mark).any():
-                self._context.facts["numbers"] = CHOICES["decimal"][mark]
+            if (self.context.options.decimal or mark) == mark and _proofs(head, mark).any():
+                self.context.facts["numbers"] = CHOICES["decimal"][mark]
                 return values
             if mark == "." and not pc.any(pc.match_substring(text, ".")).as_py():
                 return values
@@ -132,7 +132,7 @@ class NumberReader:
 
     def checked(self, column: TableColumn) -> Array:
         """The values of a column that becomes a series, with a word on what is not a number."""
-        values, lines, cells = self.values(column), self._table.lines, column.cells
+        values, lines, cells = self.values(column), self.table.lines, column.cells
         if column.position in self._checked:  # a long table asks once for each instrument
             return values
         self._checked.add(column.position)
@@ -146,7 +146,7 @@ class NumberReader:
             example = f'"{cells.cell(unread[0])[:40]}" on line {lines[unread[0]]:,}'
             what = "text" if cells.kinds[unread[0]] == TEXT else "no number"
             cases = f"{unread.size:,} cells, such as {example}, hold" if unread.size > 1 else ""
-            self._context.note(
+            self.context.note(
                 f"In {column.name}, {cases or f'the cell {example} holds'} {what}: read as missing."
             )
         return values

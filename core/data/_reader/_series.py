@@ -20,6 +20,7 @@ from ._table import Table, TableColumn
 from ._words import NAME_WORDS, PRICE_FIELDS, TICKER_WORDS, VALUE_WORDS, Field, field_of, key
 
 _ISIN = r"[A-Z]{2}[A-Z0-9]{9}[0-9]"
+_MOST_FIELDS = 60
 _TOO_MANY = f"It has more than {MAX_SERIES:,} series, which is the limit."
 
 
@@ -37,6 +38,7 @@ class Candidate:
     field: Field | None
     rows: IntArray | slice
     name: str = ""
+    siblings: tuple["Candidate", ...] = ()  # all the columns of its instrument
 
     @property
     def is_empty(self) -> bool:
@@ -192,6 +194,10 @@ def pick_series(
     groups: dict[tuple[int, str], list[Candidate]] = defaultdict(list)
     for candidate in candidates:
         groups[id(candidate.block), candidate.owner].append(candidate)
+    for group in groups.values():
+        if sum(c.field in PRICE_FIELDS for c in group) and len(group) <= _MOST_FIELDS:
+            group[:] = [replace(c, siblings=tuple(group)) for c in group]
+    candidates = [c for group in groups.values() for c in group]
     chosen = [c for group in groups.values() for c in _choose(group)]
     chosen = [c for c in chosen if c.field not in ("volume", "other")] or chosen
     default = _name(chosen, table, stem)

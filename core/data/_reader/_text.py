@@ -4,6 +4,7 @@ import codecs
 import csv
 import re
 from contextlib import suppress
+from itertools import pairwise
 from statistics import mode
 from typing import Any
 
@@ -24,30 +25,47 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _LEGACY = ("cp1252", "gb18030", "cp1251", "cp1250", "big5", "cp932", "cp1253", "cp1254")
-_RARE = ("mac_roman", "cp850")
+LEGACY_ENCODINGS = (*_LEGACY, "mac_roman", "cp850")
+_LATIN = ("cp1252", "cp1250", "cp1254", "mac_roman", "cp850")
 _BINARY = "It is a binary file, not text, a workbook or Parquet."
 _PROBE = 65_536
 # A spreadsheet that opened a CSV file with the wrong separator saves each line as one quoted cell.
 _QUOTED_LINE = re.compile(r'"(?:[^"]|"")*"')
 
 
+def _oddities(text: str) -> int:
+    """How often it has what no Latin alphabet puts in a word, as a wrong code page does."""
+    letter = r"[^\W\d_²³¹¼½¾ªºµƒˆ]"
+    sign = r"[^\w\s\x00-\x7f’‘“”«»–—®™°€·]|[²³¹¼½¾ªƒˆ]"
+    signs = re.findall(rf"(?<={letter})(?:{sign})|(?:{sign})(?={letter})", text)
+    pairs = [pair for pair in pairwise(text) if not "".join(pair).isascii()]
+    return len(signs) + sum(first.islower() and second.isupper() for first, second in pairs)
+
+
 def _legacy_encoding(content: bytes) -> str:
     """The code page in which the most headers and month names are words that we know."""
-    lines = [line for line in content[:_PROBE].splitlines()[:-1] if not line.isascii()][:200]
-    sample = b"\n".join(lines)
+    lines = content[:_PROBE].splitlines()[: -1 if len(content) > _PROBE else None]
+    sample = b"\n".join([line for line in lines if not line.isascii()][:200])
     scores = {}
-    for encoding in (*_LEGACY, *_RARE):
+    for encoding in LEGACY_ENCODINGS:
         with suppress(UnicodeDecodeError):
             scores[encoding] = familiarity(sample.decode(encoding))
     best = max(scores, key=scores.__getitem__)
     # Latin alphabets put an accent here and there; other scripts fill whole words with high bytes.
-    if scores[best] or not re.search(rb"[\x80-\xff]{4}", sample):
+    if scores[best] and best not in _LATIN:
         return best
+    if scores[best] or not re.search(rb"[\x80-\xff]{4}", sample):
+        latin = [name for name in _LATIN if scores.get(name) == scores[best]]
+        return min(latin, key=lambda name: _oddities(sample.decode(name)))
     from charset_normalizer import from_bytes
 
-    if "gb18030" in scores and all(
-        len(run) % 2 == 0 for run in re.findall(rb"[\x80-\xff]+", sample)
+    runs = re.findall(rb"[\x80-\xff]+", sample)
+    if all(
+        re.fullmatch("[А-ЯЁ]?[а-яё]+|[А-ЯЁ]+|[«»№]", run.decode("cp1251", "replace"))
+        for run in runs
     ):
+        return "cp1251"
+    if "gb18030" in scores and all(len(run) % 2 == 0 for run in runs):
         return "gb18030"
     guess = from_bytes(sample, cp_isolation=list(scores)).best()
     return guess.encoding if guess else best

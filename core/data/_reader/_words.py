@@ -103,6 +103,9 @@ TICKER_WORDS = _keys(
 NAME_WORDS = _keys(
     "name nom libellé instrument company nombre nome naam nazwa 名称 股票名称 证券名称"
 )
+CURRENCY_WORDS = _keys(
+    "currency ccy cur curr curcdd devise währung valuta moneda moeda waluta 币种"
+)
 VALUE_WORDS = _keys("value values valeur wert valor valore waarde obs_value")
 _MARKERS = (
     "- -- --- \u2013 \u2014 . .. ... ? : na n/a n.a. n.a nan nat null none nil nd n/d n.d. nc k.a. "
@@ -119,6 +122,9 @@ _LEVEL = re.compile(
     r"precipitations?|visitors|visiteurs|chiffre d affaires|"
     r"log ?(price|close)|[kmg]wh?|twh)\b|^(yields?|spreads?|\d+ (mo|yr)|dgs\d+)$"
 )
+_PROFIT = re.compile(r"\b(pnl|p l|p n l|profit and loss)\b")
+_RATE = re.compile(r"\b(spreads?|yields?|ytm|taux|swap rate|interest rate)\b")
+_FUND = re.compile(r"\b(high|enhanced|dividend) yield|\b(etf|fund|ucits|index|trust|change)\b")
 _LOG = re.compile(r"(?<![a-z])(d?log|ln(?![a-z]))|对数")
 
 
@@ -137,8 +143,25 @@ def says_return(header: str) -> bool:
     return bool(_RETURN.search(fold(header))) and "index" not in fold(header)
 
 
+def _words(header: str) -> str:
+    return re.sub(r"[_\W]+", " ", fold(header))
+
+
 def says_level(header: str) -> bool:
-    return bool(_LEVEL.search(re.sub(r"[_\W]+", " ", fold(header))))
+    return bool(_LEVEL.search(_words(header)))
+
+
+def says_rate(header: str) -> bool:
+    """Whether it names a yield or a spread, and not a fund of high-yield bonds."""
+    words = _words(header)
+    return bool(_RATE.search(words)) and ("spread" in words or not _FUND.search(words))
+
+
+def level_unit(header: str) -> str | None:
+    """The unit of plain levels that a header names."""
+    if re.search(r"[(\[ _]bps?\b|(?i:basis points)", header):  # BP is a company
+        return "bp"
+    return unit_in(header) or ("money" if _PROFIT.search(_words(header)) else None)
 
 
 def unit_in(header: str) -> str | None:
