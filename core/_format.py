@@ -28,11 +28,12 @@ def confidence(level: float) -> str:
     return f"{100 * level:.10g}%"
 
 
-def money(amount: float, currency: str = "") -> str:
+def money(amount: float, currency: str = "", decimals: int | None = None) -> str:
     if not math.isfinite(amount):
         return number(amount)
-    decimals = 0 if abs(amount) >= 1000 else min(max(2, decimals_for(amount, 2)), 10)
-    return f"{amount:,.{decimals}f} {currency}".strip()
+    if decimals is None:
+        decimals = 0 if abs(amount) >= 1000 else min(max(2, decimals_for(amount, 2)), 10)
+    return f"{amount:z,.{decimals}f} {currency}".strip()
 
 
 def number(value: float, digits: int = 4) -> str:

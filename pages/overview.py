@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from core.present import value_at_risk
+from core.present import book, value_at_risk
 from pages.runtime import navigation, workspace
 from pages.widgets import blocks, explanations, question
 
@@ -18,6 +18,7 @@ with navigation.page("overview"):
         blocks.lesser_notices(metrics.notices)
     with right:
         blocks.draw(value_at_risk.volatility(report, blocks.color(report.estimate.returns.name)))
+    blocks.draw(book.basis(report))
     method = value_at_risk.method_sentence(report.estimate)
     blocks.caption(f"{method} Data: {report.dataset.name}. {report.dataset.credit}")
 

@@ -5,7 +5,7 @@ import streamlit as st
 from core.present.value_at_risk import report_code
 from core.report import sections
 from pages.runtime import navigation, workspace
-from pages.views.portfolio import allocation, holdings, views
+from pages.views.portfolio import allocation, holdings, pairing, views
 from pages.widgets import blocks, explanations, position, question
 
 with navigation.page("portfolio"):
@@ -13,6 +13,7 @@ with navigation.page("portfolio"):
     with st.expander("Positions", expanded=True, icon=":material/edit:"):
         holdings.edit()
     with top, navigation.explained(ending=True):
+        pairing.settle()
         report = question.current_report(position.table_positions())
         views.answer(report)
 

@@ -13,6 +13,7 @@ LISTED = {
     "BBB": ("America/New_York", "USD", 9.5),
     "CCC.PA": ("Europe/Paris", "EUR", 9),
     "DDD.AX": ("Australia/Sydney", "AUD", 10),
+    "USDEUR=X": ("Europe/London", "EUR", 0),
 }
 DAYS = pd.bdate_range("2022-01-03", "2024-06-28")
 

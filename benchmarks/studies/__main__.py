@@ -1,17 +1,18 @@
-"""python -m benchmarks.studies [NAME ...]: the tables of docs/backtest.md, as Markdown."""
+"""python -m benchmarks.studies [NAME ...]: the tables of the documentation, as Markdown."""
 
 import sys
 from collections.abc import Callable
 
 import pandas as pd
 
-from . import coverage, recommendation, verdict
+from . import coverage, filling, recommendation, verdict
 from .panel import read_panel
 
 ON_PANEL: dict[str, Callable[[dict[str, pd.Series]], pd.DataFrame]] = {
     "coverage": coverage.of_the_default,
     "alternatives": coverage.of_alternatives,
     "recommendation": recommendation.out_of_sample,
+    "filling": filling.of_a_young_holding,
 }
 NAMES = ["verdict", *ON_PANEL]
 

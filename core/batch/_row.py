@@ -51,7 +51,8 @@ def failed(reason: object) -> Row:
 
 
 def _figures(task: Task) -> Row:
-    report = answer(task.dataset, task.request, None)
+    task.dataset.returns()  # a row's figures are fractions of a price, so levels are refused
+    report = answer(task.request._book(task.dataset), task.request, None)
     estimate, run, periods = report.estimate, report.backtest, report.dataset.periods_per_year
     average_volatility = estimate.volatility / float(estimate._spec.multiples[0])
     row = {

@@ -1,10 +1,12 @@
 """Charts of VaR and ES."""
 
+from collections.abc import Callable
+
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from .._format import confidence, percent
+from .._format import confidence, money, percent
 from ..risk import Backtest, RiskEstimate
 from ..risk.internal import BASEL_DAYS, zone_starts
 from ._theme import (
@@ -27,7 +29,9 @@ from ._theme import (
 )
 
 
-def loss_distribution(estimate: RiskEstimate, color: str = BLUE) -> go.Figure:
+def loss_distribution(
+    estimate: RiskEstimate, color: str = BLUE, *, in_money: bool = False
+) -> go.Figure:
     """The forecast law of the loss, with the VaR and the ES. One bar ends exactly at the VaR.
 
     Parameters
@@ -36,6 +40,8 @@ def loss_distribution(estimate: RiskEstimate, color: str = BLUE) -> go.Figure:
         The result of `risk.estimate`, on returns as fractions.
     color : str, optional
         The main colour, written as "#RRGGBB". By default, blue.
+    in_money : bool, default False
+        Show losses in money, if the estimate has a value, and not in percent.
 
     Returns
     -------
@@ -48,9 +54,13 @@ def loss_distribution(estimate: RiskEstimate, color: str = BLUE) -> go.Figure:
     >>> chart.layout.annotations[0].text
     'VaR 2.74%'
     """
-    losses, var = estimate.losses, estimate.var
+    write: Callable[[float], str] = percent
+    scale, ticks = 1.0, ".2~%"
+    if in_money and estimate.value:
+        scale, write, ticks = estimate.value, money, ",.4~r"
+    losses, var, es = scale * estimate.losses, scale * estimate.var, scale * estimate.es
     low, high = np.quantile(losses, [0.001, 0.9995])
-    furthest = min(estimate.es, var + 3 * (var - low))  # an ES can be infinite
+    furthest = min(es, var + 3 * (var - low))  # an ES can be infinite
     high = max(min(high, var + 3 * (var - low)), furthest + 0.1 * abs(furthest))
     width = (high - low) / min(90, max(20, 2 * np.sqrt(losses.size))) or 1.0
     edges = var + width * np.arange(
@@ -64,7 +74,7 @@ def loss_distribution(estimate: RiskEstimate, color: str = BLUE) -> go.Figure:
             width=0.92 * width,
             name=name,
             marker_color=shade,
-            hovertemplate="Loss near %{x:.2%}: probability %{y:.2%}<extra></extra>",
+            hovertemplate=f"Loss near %{{x:{ticks}}}: probability %{{y:.2%}}<extra></extra>",
         )
         for part, name, shade in (
             (middles < var, "Within the VaR", color),
@@ -72,11 +82,11 @@ def loss_distribution(estimate: RiskEstimate, color: str = BLUE) -> go.Figure:
         )
     ]
     chart = figure(
-        traces, "Loss (gains are negative)", "Probability", x_format=".2~%", y_format=".2~%"
+        traces, "Loss (gains are negative)", "Probability", x_format=ticks, y_format=".2~%"
     )
-    mark(chart, var, f"VaR {percent(var)}", VAR, "left")
-    arrow = " →" if furthest < estimate.es else ""
-    mark(chart, furthest, f"ES {percent(estimate.es)}{arrow}", ES, "right")
+    mark(chart, var, f"VaR {write(var)}", VAR, "left")
+    arrow = " →" if furthest < es else ""
+    mark(chart, furthest, f"ES {write(es)}{arrow}", ES, "right")
     return chart.update_layout(barmode="overlay")
 
 

@@ -1,6 +1,7 @@
 """quantail backtest"""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -20,6 +21,13 @@ _MODELS_ONLY = (
     "weights",
     "short",
     "positions",
+    "currency",
+    "rates",
+    "match",
+    "proxy",
+    "leave_out",
+    "hedge",
+    "common_dates",
     "copula",
     "horizon",
     "method",
@@ -97,6 +105,13 @@ def backtest(
     weights: _position.Weights = None,
     positions: _position.PositionsFile = None,
     short: _position.Short = False,
+    currency: _position.Currency = "",
+    rates: _position.Rates = None,
+    match: _position.Match = None,
+    proxy: _position.Proxy = None,
+    leave_out: _position.LeaveOut = None,
+    hedge: _position.Hedge = None,
+    common_dates: _position.CommonDates = False,
     level: _position.Level = 0.99,
     horizon: _position.Horizon = 1,
     method: Annotated[
@@ -127,7 +142,7 @@ def backtest(
 
     from .. import risk
     from ..present import leaderboard
-    from ..present.request import MAX_WINDOW, holding
+    from ..present.request import MAX_WINDOW, unused_series
     from ..report.sections import Leaderboard
     from ..risk.internal import TITLES, one_record, titled
 
@@ -135,7 +150,8 @@ def backtest(
         raise InputError(
             f"The forecasts are a CSV file, so --out must end in .csv, not {out.name}."
         )
-    if out and out.resolve() in {Path(file).resolve() for file in context.params["files"] or ()}:
+    inputs = filter(None, [*(context.params["files"] or ()), positions, rates])
+    if out and out.resolve() in {Path(file).resolve() for file in inputs}:
         raise InputError(f"--out would overwrite {out.name}, which is the input.")
     if pnl and var:
         _refuse_options(context, _MODELS_ONLY, "does not apply to a VaR series of your own")
@@ -157,24 +173,14 @@ def backtest(
         return
     _refuse_options(context, _RECORD_ONLY, "needs both --pnl and --var")
     saved = workspace_in(context.params["files"])
-    dataset = load(saved=saved)
-    used, held, notes = holding(
-        dataset,
-        _position.held(
-            context,
-            dataset.names,
-            weights,
-            positions,
-            short,
-            saved.request.positions if saved else None,
-        ),
-    )
+    dataset = _position.with_rates(load(saved=saved), rates, context)
+    earlier = saved.request if saved else None
+    held = _position.positions_of(context, dataset, earlier.positions if earlier else None)
+    book = replace(_position.request(context, earlier, None), positions=held)._book(dataset)
     # A report cannot have a window that both expands and has a length, or one this long.
-    own_window = window is not None and (expanding or window >= min(len(used.values), MAX_WINDOW))
-    request = _position.request(
-        context, saved.request if saved else None, None if own_window else window
-    )
-    rule, positions_held = request.rival_quantile, len(held.weights)
+    own_window = window is not None and (expanding or window >= min(len(book.calendar), MAX_WINDOW))
+    request = _position.request(context, earlier, None if own_window else window)
+    rule, positions_held = request.rival_quantile, len(book.weights)
     chosen = _position.methods(method, variance, law, copula, positions_held, rule)
     if saved and not given(context, "variance", "law", "copula"):
         rivals = request._rivals(positions_held)
@@ -188,11 +194,11 @@ def backtest(
         loss,
     )
     with progress_bar("Backtesting (the very first run also compiles)") as progress:
-        board = section._run(used, request, held.weights, progress)
+        board = section._run(book, request, progress)
     if out:
         write(out, board.forecasts.to_csv())
-    assumed = with_rank(Rank.CAUTION, [*held.notes, *used._assumptions, *notes])
-    notices = by_rank([*used._notices(), *board._notices, *assumed])
+    assumed = with_rank(Rank.CAUTION, [*book.notes, *book.dataset.history, *unused_series(book)])
+    notices = by_rank([*book._data_notices(), *book._notices(), *board._notices, *assumed])
     names = {TITLES[name]: name for name in chosen}
     if as_json:
         print(json.dumps(_board_dict(board, names) | {"notes": texts_of(notices)}, indent=2))

@@ -87,7 +87,9 @@ def _load(
             metavar="FILE", help="Files of data, or one saved workspace.", show_default=False
         ),
     ] = None,
-    sample: Annotated[str | None, _source("markets, eustockmarkets, dem2gbp or airline.")] = None,
+    sample: Annotated[
+        str | None, _source("markets, eustockmarkets, dem2gbp, airline or book.")
+    ] = None,
     tickers: Annotated[str | None, _source("Download from Yahoo, as AAPL,MC.PA.")] = None,
     interval: Annotated[str | None, _source("Of a download: 1d, 1wk, 1mo or 1h.")] = None,
     series: Annotated[

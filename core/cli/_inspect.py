@@ -16,9 +16,12 @@ def _describe(dataset: "Dataset") -> dict[str, Any]:
     columns = {
         name: column for reading in dataset.readings for name, column in reading.columns.items()
     }
+    about = dataset.series.to_dict("index")
     dates = ("first_date", "last_date")
     series = [
         {"name": name, "column": columns.get(str(name)), **row}
+        | about[name]
+        | {"bars": [part for part, prices in dataset.bars.items() if name in prices]}
         | {edge: label(row[edge]) if dataset.dated else None for edge in dates}
         for name, row in extents(dataset).to_dict("index").items()
     ]
@@ -50,6 +53,8 @@ def inspect(load: Load, as_json: AsJson = False) -> None:
     for row in description["series"]:
         dates = f", {row['first_date']} to {row['last_date']}" if dataset.dated else ""
         ends = f"from {row['first_value']:.8g} to {row['last_value']:.8g}"
-        print(f"  {row['name']}: {row['n']:,} values{dates}, {ends}")
+        facts = [row["kind"] if row["kind"] != dataset.kind else None, row["currency"]]
+        about = f" ({', '.join(filter(None, facts))})" if any(facts) else ""
+        print(f"  {row['name']}: {row['n']:,} values{dates}, {ends}{about}")
     if description["notes"]:
         print("\nNotes", *(f"  - {note}" for note in description["notes"]), sep="\n")

@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from .._errors import InputError
+from .._errors import AmbiguousInputError, InputError
 from ._common import given
 
 if TYPE_CHECKING:
+    from ..data import Dataset
     from ..portfolio import Positions
     from ..report import Request
     from ..risk import Method
@@ -26,8 +27,35 @@ Weights = Annotated[
 PositionsFile = Annotated[
     Path | None,
     typer.Option(
-        "--positions", help="A table of series with their weights, amounts or quantities."
+        "--positions", help="A table of weights, amounts or quantities, or a broker's own file."
     ),
+]
+
+
+def _of_the_book(text: str, *flag: str, metavar: str | None = None) -> Any:
+    return typer.Option(
+        *flag, help=text, metavar=metavar, rich_help_panel="The book", show_default=False
+    )
+
+
+Currency = Annotated[
+    str, _of_the_book("The base currency, as EUR. What is known to be in another is converted.")
+]
+Rates = Annotated[
+    Path | None, _of_the_book("Exchange rates in columns such as EURUSD. By default, the ECB's.")
+]
+Match = Annotated[
+    list[str] | None, _of_the_book("The series of a line, or cash.", metavar="LINE=SERIES")
+]
+Proxy = Annotated[
+    list[str] | None, _of_the_book("What fills in for a line.", metavar="LINE=SERIES")
+]
+LeaveOut = Annotated[list[str] | None, _of_the_book("A line not to measure.", metavar="LINE")]
+Hedge = Annotated[
+    list[str] | None, _of_the_book("A line whose currency is hedged, or all.", metavar="LINE")
+]
+CommonDates = Annotated[
+    bool, _of_the_book("Use only the dates that all the series share.", "--common-dates")
 ]
 Copula = Annotated[
     str, typer.Option(help="The family of --method copula: student, gaussian, clayton, ...")
@@ -83,26 +111,68 @@ def _weights(text: str, names: list[str]) -> dict[str, float]:
     return {name: _share(share) for name, (_, _, share) in zip(names, items, strict=True)}
 
 
-def held(
-    context: typer.Context,
-    names: list[str],
-    weights: str | None,
-    file: Path | None,
-    short: bool,
-    saved: "Positions | None" = None,
-) -> "Positions | None":
-    from ..portfolio import Positions, read_positions
+def _with_terms(positions: "Positions", options: dict[str, Any]) -> "Positions":
+    for option, term in (("match", "series"), ("proxy", "proxy")):
+        for text in options[option] or ():
+            # A name may hold the sign too, as EURUSD=X does.
+            line = max(
+                (name for name in positions.sizes if text.startswith(f"{name}=")),
+                key=len,
+                default=None,
+            )
+            if "=" not in text:
+                raise InputError(f"--{option} takes a line and a series, as Apple=AAPL.")
+            line = line or text.partition("=")[0]
+            series = text.removeprefix(f"{line}=")
+            changes: dict[str, Any] = {term: series}
+            positions = positions.with_terms(line, **changes)
+    for line in options["leave_out"] or ():
+        positions = positions.with_terms(line, left_out=True)
+    hedged = options["hedge"] or ()
+    for line in positions.sizes if "all" in hedged else hedged:
+        positions = positions.with_terms(line, hedged=True)
+    return positions
 
-    if file and weights:
+
+def positions_of(
+    context: typer.Context, dataset: "Dataset", saved: "Positions | None"
+) -> "Positions | None":
+    """Those that the options give, or else the saved ones. None stands for the usual position."""
+    from ..portfolio import Positions, read_positions, sample_positions
+    from ..present.request import usual_positions
+    from ..report.internal import stated
+
+    options, positions = context.params, saved
+    if options["positions"] and options["weights"]:
         raise InputError("Give --positions or --weights, not both.")
-    weights = weights or ("equal" if context.params["series"] else None)
-    chosen = (
-        read_positions(file) if file else Positions(_weights(weights, names)) if weights else saved
-    )
-    if short:
-        chosen = chosen or Positions({names[0]: 1.0})
-        return replace(chosen, sizes={name: -size for name, size in chosen.sizes.items()})
-    return chosen
+    if options["positions"]:
+        positions = read_positions(options["positions"])
+        if saved and saved.currency:
+            positions = positions.in_currency(saved.currency)
+    elif weights := options["weights"] or ("equal" if options["series"] else None):
+        names = dataset._named("prices", "returns") or dataset.names
+        positions = Positions(_weights(weights, names))
+    elif options["sample"] == "book":
+        positions = sample_positions()
+    if given(context, "short", "match", "proxy", "leave_out", "hedge"):
+        positions = _with_terms(positions or usual_positions(dataset), options)
+        if options["short"]:
+            positions = replace(
+                positions, sizes={name: -size for name, size in positions.sizes.items()}
+            )
+    return stated(dataset, positions, options.get("value"), options["currency"])
+
+
+def with_rates(dataset: "Dataset", file: Path | None, context: typer.Context) -> "Dataset":
+    from ..data import read_rates
+
+    if file is None:
+        return dataset
+    options = {name: context.params[name] for name in ("date_order", "decimal")}
+    try:
+        return dataset.with_rates(read_rates(file))
+    except AmbiguousInputError:  # the answer that the prices needed may settle the rates too
+        return dataset.with_rates(read_rates(file, **options))
 
 
 def shocks(texts: list[str]) -> dict[str, float]:
@@ -121,6 +191,8 @@ def request(context: typer.Context, saved: "Request | None", window: int | None)
     changes = {name: options[name] for name in given(context, "level", "horizon", "seed")}
     if window is not None or options["expanding"]:
         changes["window"] = window
+    if options.get("common_dates"):
+        changes["common_dates"] = True
     if options["quantile"]:
         changes["rival_quantile"] = options["quantile"]
     asked = replace(asked, **changes)

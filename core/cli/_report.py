@@ -64,7 +64,13 @@ def report(
     value: Annotated[
         float | None, typer.Option(help="What percentages are shares of. For weights, 1,000,000.")
     ] = None,
-    currency: Annotated[str, typer.Option(help="A label for amounts; nothing is converted.")] = "",
+    currency: _position.Currency = "",
+    rates: _position.Rates = None,
+    match: _position.Match = None,
+    proxy: _position.Proxy = None,
+    leave_out: _position.LeaveOut = None,
+    hedge: _position.Hedge = None,
+    common_dates: _position.CommonDates = False,
     level: _position.Level = 0.99,
     horizon: _position.Horizon = 1,
     method: Annotated[str, typer.Option(help=_position.METHOD_NAMES)] = "filtered",
@@ -91,35 +97,31 @@ def report(
     """Write the VaR report. With a saved workspace, the options typed replace its settings."""
 
     from ..portfolio import shock as shocked
-    from ..present import value_at_risk
+    from ..present import book, value_at_risk
     from ..present.blocks import warning_blocks
-    from ..present.request import holding
     from ..report import Workspace
-    from ..report.internal import stated
 
     check_writable(out, list(_FORMS))
     if save_workspace and save_workspace.suffix.lower() != ".zip":
         raise InputError(f"--save-workspace must end in .zip, not {save_workspace.name}.")
     inputs = {
-        Path(file).resolve() for file in [*(context.params["files"] or ()), positions] if file
+        Path(file).resolve()
+        for file in [*(context.params["files"] or ()), positions, rates]
+        if file
     }
     for target in filter(None, [out, save_workspace]):
         if target.resolve() in inputs:
             raise InputError(f"That would overwrite {target.name}, which is an input.")
     saved = workspace_in(context.params["files"])
     asked = _position.with_method(context, saved.request if saved else None)
-    dataset = load(saved=saved)
+    dataset = _position.with_rates(load(saved=saved), rates, context)
     base = saved or Workspace(dataset)
-    held = stated(
-        dataset,
-        _position.held(context, dataset.names, weights, positions, short, base.request.positions),
-        value,
-        currency,
+    request = replace(
+        asked, positions=_position.positions_of(context, dataset, base.request.positions)
     )
-    request = replace(asked, positions=held)
     workspace = Workspace(dataset, request, _sections(sections, base.sections, shock))
     if shock:
-        shocked(holding(dataset, held)[1].weights, _position.shocks(shock))
+        shocked(request._book(dataset).weights, _position.shocks(shock))
     with progress_bar("Estimating (the very first run also compiles)") as progress:
         result = workspace.report(progress=progress)
         document = result._document(None, progress)
@@ -133,8 +135,15 @@ def report(
             )
         )
         return
-    notes = [text for text in [*result.notes, *document.left_out] if text not in result.warnings]
+    basis = list(book.basis(result))
+    said = " ".join([*result.warnings, *basis])
+    notes = [text for text in [*result.notes, *document.left_out] if text not in said]
     print_blocks(
-        [*value_at_risk.answer(result), value_at_risk.verdict(result), *warning_blocks(notes)]
+        [
+            *value_at_risk.answer(result),
+            value_at_risk.verdict(result),
+            *basis,
+            *warning_blocks(notes),
+        ]
     )
     print(f"Wrote {out}")

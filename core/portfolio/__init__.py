@@ -4,26 +4,33 @@ Weights are shares of the value, and returns are simple returns as fractions.
 """
 
 from ._allocate import Allocation, Mandate, allocate
+from ._book import Book
 from ._contributions import Contributions, contributions
 from ._frontier import frontier
-from ._positions import Holdings, Positions
+from ._positions import Positions, Terms
 from ._read import read_positions
+from ._sample import sample_positions
 from ._stress import Scenario, follow, shock, worst_windows
 from ._walk import WalkForward, walk_forward
 
+Holdings = Book  # its first name
+
 __all__ = [
     "Allocation",
+    "Book",
     "Contributions",
     "Holdings",
     "Mandate",
     "Positions",
     "Scenario",
+    "Terms",
     "WalkForward",
     "allocate",
     "contributions",
     "follow",
     "frontier",
     "read_positions",
+    "sample_positions",
     "shock",
     "walk_forward",
     "worst_windows",

@@ -239,11 +239,17 @@ def contributions(estimate: RiskEstimate, *, progress: Progress | None = None) -
     parts, basis, measure = _components(estimate, progress)
     weights, totals = estimate._spec.held.weights, (estimate.var, estimate.es)
 
+    held = estimate._spec.held
+    earns = held.assets.to_numpy().any(axis=0)
+
     def of(other: Array) -> tuple[float, float]:
+        if not other[~held.cash].any():  # nothing is left but the interest on any cash
+            interest = (1 + held.assets.to_numpy()[-1]) ** estimate.horizon - 1
+            return (0.0 - float(other @ interest),) * 2
         try:
-            return (0.0, 0.0) if not other.any() else totals if other.all() else measure(other)
-        except QuantailError:  # such as a position whose price never moves
-            moves = (estimate._spec.held.assets.to_numpy() @ other).any()
+            return totals if other[earns].all() else measure(other)
+        except QuantailError:  # such as positions that cancel one another
+            moves = (held.assets.to_numpy() @ other).any()
             return (math.nan, math.nan) if moves else (0.0, 0.0)
 
     each = np.diag(weights.to_numpy())
@@ -252,7 +258,10 @@ def contributions(estimate: RiskEstimate, *, progress: Progress | None = None) -
     )
     table = weights.to_frame().rename_axis("series")
     for i, name in enumerate(_MEASURES):
-        table[f"{name}_component"], table[f"{name}_marginal"] = parts[name], parts[name] / weights
+        table[f"{name}_component"], table[f"{name}_marginal"] = (
+            parts[name],
+            parts[name] / weights + 0.0,
+        )
         table[f"{name}_incremental"] = totals[i] - without[:, i]
         table[f"{name}_alone"] = alone[:, i]
     return Contributions(*totals, basis, table)

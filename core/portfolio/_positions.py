@@ -1,24 +1,27 @@
-"""What is held, as the user states it and as shares of a value."""
+"""What is held, as the user states it."""
 
 import difflib
 import math
+from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, field
-
-import pandas as pd
+from dataclasses import KW_ONLY, dataclass, field, replace
+from typing import TYPE_CHECKING, Any
 
 from .._checks import check_between, check_choice
-from .._display import Displayed
 from .._errors import InputError
-from .._format import label, listing, money
+from .._format import listing
 from ..data import Dataset
+from ..data.internal import code_of
+
+if TYPE_CHECKING:
+    from ._book import Book
 
 KINDS = ("weights", "amounts", "quantities")
 DEFAULT_VALUE = 1_000_000.0
 _NOUNS = dict(zip(KINDS, ("weight", "amount", "quantity"), strict=True))
 
 
-def check_names(names: Sequence[str], known: Sequence[str]) -> None:
+def check_names(names: Sequence[str], known: Sequence[str], advice: str = "") -> None:
     if unknown := [name for name in names if name not in known]:
         folded = {name.casefold(): name for name in known}
         near = [
@@ -28,47 +31,82 @@ def check_names(names: Sequence[str], known: Sequence[str]) -> None:
         ]
         hint = f" Did you mean {listing(near)}?" if near else ""
         raise InputError(
-            f"No series is named {listing(unknown)}: there are {listing(known)}.{hint}"
+            f"No series is named {listing(unknown)}: there are {listing(known)}.{hint}{advice}"
         )
 
 
-@dataclass(frozen=True, eq=False)
-class Holdings(Displayed):
-    """Positions that are matched to a dataset and valued, as `Positions.on` returns them.
+def _checked_currency(text: str) -> str:
+    if not (text := str(text).strip()):
+        return ""
+    if (code := code_of(text)) is None:
+        raise InputError(f'"{text}" is no currency. Write a code such as USD, or GBp for pence.')
+    return text if text in ("$", "¥") else code  # those depend on the base
 
-    Attributes
+
+@dataclass(frozen=True, kw_only=True)
+class Terms:
+    """What a line of `Positions` says beside its size.
+
+    Parameters
     ----------
-    weights : dict of str to float
-        Fractions of `value` by series, negative for a short. `risk.estimate` takes them as they
-        are.
-    value : float
-        The amount of money that the weights are shares of.
-    currency : str
-        The name of that money, which may be empty.
-    positions : Positions
-        The positions as they were stated.
-    prices : dict of str to float
-        The prices that valued any quantities.
-    notes : tuple of str
-        Sentences on how the positions were valued.
+    kind : {"amounts", "quantities"}, optional
+        What this line's size is, if it differs from the others.
+    series : str, optional
+        The series that it follows, or "Cash". By default, the one that has its name or one of its
+        `aliases`. A line with a name such as "Cash (USD)" needs none.
+    aliases : tuple of str, optional
+        Its other names, such as a ticker, an ISIN and a description.
+    currency : str, optional
+        That of the series' quotes and of the line's amount, such as "USD". Under "GBp" the quotes
+        are in pence and the amount in pounds. By default the series' own, and the base currency for
+        the amount.
+    amount_currency : str, optional
+        That of the amount, if it is not `currency`.
+    hedged : bool, default False
+        Whether its currency is hedged, so that it earns its local return.
+    multiplier : float, optional
+        Makes it a future: the money that one contract gains per point. It has no value of its own.
+    duration : float, optional
+        Makes it a bond, whose series is a yield: it loses its amount times this many years times
+        the rise of the yield.
+    proxy : str, optional
+        The series that fills the gaps in its own, or that stands for it if it has none.
+    group : str, optional
+        A label to add up contributions and stress losses by.
+    left_out : bool, default False
+        Leave it out of the figures. The report then says how much of the book they cover.
+
+    Raises
+    ------
+    InputError
+        If a currency is unknown, the multiplier is not positive, or the duration is no number.
     """
 
-    weights: dict[str, float]
-    value: float
-    currency: str
-    positions: "Positions" = field(repr=False)
-    prices: dict[str, float] = field(repr=False)
-    notes: tuple[str, ...] = field(repr=False)
+    kind: str | None = None
+    series: str = ""
+    aliases: tuple[str, ...] = ()
+    currency: str = ""
+    amount_currency: str = ""
+    hedged: bool = False
+    multiplier: float | None = None
+    duration: float | None = None
+    proxy: str = ""
+    group: str = ""
+    left_out: bool = False
 
-    @property
-    def table(self) -> pd.DataFrame:
-        """By series: weight and amount, after any quantity and price."""
-        table = pd.DataFrame({"weight": self.weights}).rename_axis("series")
-        table["amount"] = self.value * table["weight"]
-        if self.prices:
-            table.insert(0, "price", pd.Series(self.prices))
-            table.insert(0, "quantity", pd.Series(dict(self.positions.sizes)))
-        return table
+    def __post_init__(self) -> None:
+        if self.kind is not None:
+            check_choice("The kind of a line", self.kind, KINDS[1:])
+        if self.multiplier is not None:
+            check_between("A multiplier", self.multiplier, 0, 1e12)
+        if self.duration is not None:
+            check_between("A duration, in years,", self.duration, -100, 100)
+        object.__setattr__(self, "aliases", tuple(self.aliases))
+        for name in ("currency", "amount_currency"):
+            object.__setattr__(self, name, _checked_currency(getattr(self, name)))
+
+
+PLAIN = Terms()
 
 
 @dataclass(frozen=True)
@@ -78,7 +116,8 @@ class Positions:
     Parameters
     ----------
     sizes : mapping of str to float
-        The size of each position by the name of its series, negative for a short.
+        The size of each position by its name, negative for a short. A name is usually that of a
+        series.
     kind : {"weights", "amounts", "quantities"}, default "weights"
         Whether the sizes are fractions of the value, money, or numbers of units.
     value : float, optional
@@ -86,7 +125,13 @@ class Positions:
         Otherwise it is the net worth of the positions or, if shorts cancel most of that, their
         gross size.
     currency : str, optional
-        The name to show beside amounts. Nothing is converted.
+        The base currency, such as "EUR". Lines and series that are known to be in another are
+        converted to it; for the rest it is only a label. By default, that of the first line that
+        has one.
+    terms : mapping of str to Terms, optional
+        By name, what a line says beside its size: a currency, a multiplier, a duration, a proxy.
+    notes : tuple of str, optional
+        What was assumed in reading them from a file.
 
     Raises
     ------
@@ -106,6 +151,8 @@ class Positions:
     _: KW_ONLY
     value: float | None = None
     currency: str = ""
+    terms: Mapping[str, Terms] = field(default_factory=dict, hash=False)
+    notes: tuple[str, ...] = field(default=(), compare=False, repr=False)
 
     def __post_init__(self) -> None:
         check_choice("The kind of positions", self.kind, KINDS)
@@ -123,70 +170,83 @@ class Positions:
             raise InputError(f"Every {_NOUNS[self.kind]} is zero: there is no position to measure.")
         if self.value is not None:
             check_between("The value (a short is a negative weight)", self.value, 0, math.inf)
+        if not all(isinstance(terms, Terms) for terms in self.terms.values()):
+            raise InputError("The terms of a line are a portfolio.Terms(...).")
+        if unknown := [name for name in self.terms if name not in sizes]:
+            raise InputError(
+                f"No line is named {listing(unknown)}: there are {listing(list(sizes))}."
+            )
+        if self.kind == "weights" and any(terms.kind for terms in self.terms.values()):
+            raise InputError("Weights cannot be mixed with amounts or quantities.")
+        terms = {name: terms for name, terms in self.terms.items() if terms != PLAIN}
+        object.__setattr__(self, "terms", terms)
         object.__setattr__(self, "sizes", sizes)
         object.__setattr__(self, "currency", str(self.currency).strip())
 
-    def _prices(self, dataset: Dataset) -> tuple[dict[str, float], str]:
-        if dataset.kind != "prices":
-            raise InputError(
-                f"Quantities need prices, and these data are {dataset.kind}. Give weights or "
-                "amounts instead."
-            )
-        dataset.returns()  # refuses prices that are not positive, or that share no dates
-        last = dataset.values.dropna().iloc[-1]
-        return {name: float(last[name]) for name in dataset.names}, (
-            f"Quantities are valued at the prices of {label(last.name)}, the last that all the "
-            "series share, and one unit is worth one price."
-        )
-
-    def on(self, dataset: Dataset) -> Holdings:
-        """Match the names to the series, and value the positions. Nothing is rescaled.
+    def with_terms(self, name: str, **changes: Any) -> "Positions":
+        """The same positions, with other terms for one line.
 
         Parameters
         ----------
-        dataset : data.Dataset
-            The series. Quantities are valued at the last prices that all of theirs share.
-
-        Returns
-        -------
-        Holdings
-            The weights, and the value that they are shares of.
+        name : str
+            The name of the line.
+        **changes
+            Fields of `Terms`, such as `series="MC.PA"`, `hedged=True` or `left_out=True`.
 
         Raises
         ------
         InputError
-            If a name is not in the dataset, or if quantities meet data that are not prices.
+            If no line has that name, or a term cannot be used.
         """
-        check_names(list(self.sizes), dataset.names)
-        sizes = {name: size for name, size in self.sizes.items() if size}
-        if self.kind == "weights":
-            return Holdings(sizes, self.value or DEFAULT_VALUE, self.currency, self, {}, ())
-        prices: dict[str, float] = {}
-        notes = []
-        if self.kind == "quantities":
-            prices, note = self._prices(dataset.select(list(sizes)))
-            sizes, notes = {name: size * prices[name] for name, size in sizes.items()}, [note]
-        net, gross = math.fsum(sizes.values()), math.fsum(map(abs, sizes.values()))
-        value = self.value or (net if net >= gross / 4 else gross)
-        if not self.value and net < gross:
-            notes.append(
-                f"The positions are worth {money(net, self.currency)} net and "
-                f"{money(gross, self.currency)} gross. Percentages are of the "
-                f"{'net' if value == net else 'gross'} figure."
-            )
-        return Holdings(
-            {name: size / value for name, size in sizes.items()},
-            value,
-            self.currency,
-            self,
-            prices,
-            tuple(notes),
-        )
+        changed = replace(self.terms.get(name, PLAIN), **changes)
+        return replace(self, terms={**self.terms, name: changed})
+
+    def in_currency(self, currency: str) -> "Positions":
+        """The same positions, measured in another base currency.
+
+        Amounts stay in the currency that they were stated in, and so are converted.
+
+        Parameters
+        ----------
+        currency : str
+            A code such as "EUR". Any other text is only a label.
+        """
+        new = code_of(currency)
+        old, terms = code_of(self.currency, near=new or ""), dict(self.terms)
+        if self.kind != "weights" and old and new and old != new:
+            for name in self.sizes:
+                own = terms.get(name, PLAIN)
+                if not (own.currency or own.amount_currency):
+                    terms[name] = replace(own, amount_currency=old)
+        return replace(self, currency=currency, terms=terms)
+
+    def on(self, dataset: Dataset, *, common_dates: bool = False) -> "Book":
+        """Match the lines to the series, and value them in the base currency.
+
+        Parameters
+        ----------
+        dataset : data.Dataset
+            The series, and any exchange rates.
+        common_dates : bool, default False
+            Use only the dates that all the series share, and fill nothing in.
+
+        Returns
+        -------
+        Book
+            The weights, the value that they are shares of, and each position's returns.
+
+        Raises
+        ------
+        InputError
+            If a line has no series, a size does not suit its series, or an exchange rate is
+            missing. The message says what to give.
+        """
+        from ._book import book_of
+
+        return book_of(self, dataset, common_dates)
 
 
-def from_rows(
-    rows: Sequence[tuple[str, float]], kind: str, value: float | None = None, currency: str = ""
-) -> Positions:
+def from_rows(rows: Sequence[tuple[str, float]], kind: str, **options: Any) -> Positions:
     """From the lines of a table, in which a slip is pointed out and never mended."""
     names = [name for name, _ in rows]
     if not rows:
@@ -195,6 +255,6 @@ def from_rows(
         raise InputError(f"The position of {rows[names.index('')][1]:g} has no name.")
     if empty := [name for name, size in rows if math.isnan(size)]:
         raise InputError(f"There is no {_NOUNS.get(kind)} for {listing(empty)}.")
-    if twice := sorted({name for name in names if names.count(name) > 1}):
+    if twice := [name for name, lines in Counter(names).items() if lines > 1]:
         raise InputError(f"There are several lines for {listing(twice)}. Add them up into one.")
-    return Positions(dict(rows), kind, value=value, currency=currency)
+    return Positions(dict(rows), kind, **options)

@@ -217,11 +217,14 @@ def follow(
     check_choice("The copula of a stress test", method.family, ELLIPTICAL)
     position = _stressed_position(returns, weights, method.model.min_observations)
     move = _move(series, move)
-    names, w = list(position.weights.index), position.weights.to_numpy()
+    names = list(position.weights.index)
     check_names([series], names)
     name = f"{series} {'falls' if move < 0 else 'rises'} {100 * abs(move):.4g}%"
-    if method._on(position) is not method:
-        return Scenario(name, _table(position.weights, [move]))
+    every = position.weights
+    if method._on(position) is not method or position.cash[names.index(series)]:
+        return Scenario(name, _table(every, np.where(every.index == series, move, 0.0)))
+    position = position.without_cash
+    names, w = list(position.weights.index), position.weights.to_numpy()
     j, shared = names.index(series), Shared()
     outlook, fit = method._outlook(position, shared), method._margins(position, shared)[0][j]
     joint, (mean, sigma, _) = outlook.joint, ahead(fit)
@@ -255,4 +258,5 @@ def follow(
         warnings = (rare, *warnings)
     least, most = np.quantile(-moves @ w, [0.05, 0.95]).tolist()
     table = _table(position.weights, moves.mean(axis=0)).assign(low=low, high=high)
+    table = table.reindex(every.index, fill_value=0.0).assign(weight=every).rename_axis("series")
     return Scenario(name, table, band=(least, most), warnings=warnings)

@@ -38,7 +38,7 @@ def _allocation_table(allocations: Sequence[portfolio.Allocation]) -> Table:
 
 
 def _weights_table(report: PositionRisk, allocations: Sequence[portfolio.Allocation]) -> Table:
-    today = pd.Series(report.weights).reindex(allocations[0].weights.index, fill_value=0.0)
+    today = report.holdings.table["weight"].reindex(allocations[0].weights.index, fill_value=0.0)
     columns: dict[str, Column] = {"Today": (today, share)}
     for allocation in allocations:
         columns[OBJECTIVES[allocation.objective]] = allocation.weights, share
@@ -60,29 +60,40 @@ def _walk_table(run: portfolio.WalkForward) -> Table:
     return table_of(run.table, "Record of each rule", "Strategy", columns)
 
 
+def candidates(report: PositionRisk) -> list[str]:
+    """The positions that can be bought or, if that is one, every series with returns."""
+    held = report.holdings._investable
+    return held if len(held) > 1 else report._source._named("prices", "returns")
+
+
 @dataclass(frozen=True)
 class _OnMandate(Section):
     mandate: Mandate | None = None
     series: tuple[str, ...] | None = None
 
     def _names(self, report: PositionRisk) -> list[str]:
-        names = list(
-            self.series or (report.weights if len(report.weights) > 1 else report._source.names)
-        )
+        names = list(self.series or candidates(report))
         if len(names) < 2:
             raise InputError("An allocation needs at least two series to choose from.")
         return names
 
-    def _returns(self, report: PositionRisk) -> pd.DataFrame:
-        return report._source.select(self._names(report)).returns()
+    def _book(self, report: PositionRisk) -> portfolio.Book:
+        names = self._names(report)
+        return report._later.once(("among", *names), lambda: report.holdings.among(names))
+
+    def _doubts(self, report: PositionRisk, since: object) -> list[str]:
+        """About series that the report itself does not hold."""
+        if set(self._names(report)) <= set(report.weights):
+            return []
+        return [notice.text for notice in self._book(report)._notices(since) if notice.is_grave]
 
     def _mandate(self, report: PositionRisk) -> Mandate:
         return self.mandate or Mandate(level=report.estimate.level)
 
-    def _preamble(self, report: PositionRisk) -> str:
+    def _preamble(self, report: PositionRisk, returns: str = "returns") -> str:
         return (
-            f"returns = dataset.select({source(self._names(report))}).returns()\nmandate = "
-            f"{source(self._mandate(report))}"
+            f"returns = result.holdings.among({source(self._names(report))}).{returns}\n"
+            f"mandate = {source(self._mandate(report))}"
         )
 
 
@@ -136,7 +147,7 @@ print(portfolio.frontier(returns, {self.risk!r}, mandate).round(3).to_string())"
         )
 
     def _recent(self, report: PositionRisk) -> pd.DataFrame:
-        return self._returns(report).iloc[-(report._request._length) :]
+        return self._book(report).returns.iloc[-(report._request._length) :]
 
     def _solved(
         self, report: PositionRisk, progress: Progress
@@ -163,6 +174,7 @@ print(portfolio.frontier(returns, {self.risk!r}, mandate).round(3).to_string())"
             marks = {"Today": point(pd.Series(report.weights))} | marks
         assets = pd.DataFrame([point(pd.Series({name: 1.0})) for name in returns], returns.columns)
         yield self._sentence(report, allocations[0])
+        yield from warning_blocks(self._doubts(report, returns.index[0]))
         yield from warning_blocks(
             grouped({OBJECTIVES[rule.objective]: rule.warnings for rule in allocations})
         )
@@ -201,23 +213,23 @@ class WalkForward(_OnMandate):
 
     def _window(self, report: PositionRisk) -> int:
         return self.window or max(
-            min(500, len(self._returns(report)) // 2), self._mandate(report)._needs
+            min(500, len(self._book(report).returns) // 2), self._mandate(report)._needs
         )
 
     def _code(self, report: PositionRisk) -> str:
         options = {"window": self._window(report), "every": self.every, "cost": self.cost}
-        return f"""{self._preamble(report)}
+        return f"""{self._preamble(report, "past_returns")}
 run = {call("portfolio.walk_forward", "returns", "mandate=mandate", **options)}
 print(run.verdict)
 print(run.table.to_string())"""
 
     def _blocks(self, report: PositionRisk, progress: Progress) -> Iterator[Block]:
-        returns, window = self._returns(report), self._window(report)
+        returns, window = self._book(report).past_returns, self._window(report)
         settings = tuple(OBJECTIVES), self._mandate(report), window, self.every, self.cost
         walk = partial(portfolio.walk_forward, returns, *settings, progress=progress)
         run = report._later.once(self, walk)
         yield run.verdict
-        yield from warning_blocks(run.warnings)
+        yield from warning_blocks([*run.warnings, *self._doubts(report, None)])
         yield Chart("Wealth of each rule", charts.lines(run.wealth, "Wealth, from 1"))
         yield (
             f"Once in {count(self.every, report._unit)}, each strategy is set from the {window:,} "

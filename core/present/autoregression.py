@@ -8,7 +8,8 @@ from .. import charts
 from .._format import listing, number, p_value
 from ..multivariate import VarFit
 from .blocks import Block, Caption, Chart, Heading, Row, table_of, warning_blocks
-from .several_series import one_decimal, or_blank
+from .several_series import one_decimal
+from .tables import or_blank
 
 
 def causality(fit: VarFit) -> Iterator[Block]:

@@ -2,7 +2,7 @@
 
 from ..charts.internal import color_of
 from ..copula.internal import CRITERIA, FAMILIES, METHOD_LABELS
-from ..data.internal import CHOICES, INTERVALS, KINDS, PRESETS, Kind, preview
+from ..data.internal import CHOICES, INTERVALS, KINDS, PRESETS, Kind, preview, side_by_side
 from ..diagnostics.internal import MAX_PERIOD
 from ..garch.internal import IN_MEAN_LABELS, VARIANTS, layout_of
 from ..lab.internal import (
@@ -22,9 +22,12 @@ from ..portfolio.internal import (
     DEFAULT_VALUE,
     MAX_ASSETS,
     OBJECTIVES,
+    PLAIN,
     POSITION_KINDS,
     QUANTILE_TITLES,
     from_rows,
+    is_option,
+    unmatched,
 )
 from ..risk.internal import (
     AUTO,

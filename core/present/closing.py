@@ -30,13 +30,16 @@ def _limits(report: PositionRisk) -> list[str]:
         "be worse. ES is the average of those, and single losses can be far larger.",
         f"The figures rest on the past, up to {label(estimate.returns.index[-1])}. They know "
         "nothing of later events, and the error in the estimated parameters is not added to them.",
-        "Trading costs, liquidity, financing and exchange rates are left out. Dividends count "
-        "only if the prices are adjusted for them.",
+        "Trading costs, liquidity and financing are left out. Dividends count only if the prices "
+        "are adjusted for them, and exchange rates only where a currency is known.",
     ]
+    if any(line.instrument == "bond" for line in report.holdings._lines):
+        texts.append("A bond moves with its duration alone: no coupon, convexity or default.")
     if len(report.weights) > 1:
         texts.append(
-            "Only the dates that all the series share are used. The backtest and any past "
-            f"returns of the portfolio take today's weights at the start of every {unit}."
+            "The backtest and any past returns of the portfolio take today's weights at the start "
+            f"of every {unit}. Markets that close at different hours look less related than "
+            "they are."
         )
     if estimate.horizon > 1:
         texts.append("What is held is left alone until the horizon, with no top-up or rebalancing.")

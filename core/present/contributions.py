@@ -1,8 +1,7 @@
 """Where a portfolio's risk comes from, and what each way of joining its positions makes of it."""
 
-import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -13,12 +12,13 @@ from .._format import listing, number, percent
 from .._notices import Rank, with_rank
 from .._types import Progress
 from ..risk.internal import TITLES, catalog, model_under, short_name
-from . import value_at_risk
+from . import book, value_at_risk
 from .blocks import Block, Caption, Chart, Column, Metric, Metrics, Table, tabulate
+from .digits import every_digit
 from .position_risk import PositionRisk
 from .scripts import call
 from .section import Section
-from .tables import share
+from .tables import or_blank, share
 
 _COMPARED = {"normal": "Sample covariance", "riskmetrics": "EWMA covariance"} | {
     name: TITLES[name]
@@ -43,11 +43,18 @@ def largest_parts(report: PositionRisk) -> str:
 def answer(report: PositionRisk, parts: portfolio.Contributions) -> Iterator[Block]:
     benefit, cards = parts.diversification["var"], value_at_risk.metrics(report)
     text = "The VaRs of the positions taken alone, less the portfolio's."
-    cards[2:-1] = [
-        Metric("Diversification benefit", percent(benefit), report._money(benefit), text)
-    ]
+    figures = percent(benefit), report._money(benefit)
+    figures = figures if report.holdings.has_value else (figures[1], "in money")
+    cards[2:-1] = [Metric("Diversification benefit", *figures, text)]
     yield f"{report.headline} {largest_parts(report)}"
-    yield Metrics(cards, [*report._notices, *with_rank(Rank.CAUTION, report.holdings.notes)])
+    yield Metrics(cards, [*report._notices, *with_rank(Rank.CAUTION, report._notes)])
+    yield from book.basis(report)
+
+
+def _sum_of(table: pd.DataFrame, name: str) -> pd.DataFrame:
+    """A position that is measured by its changes has no weight."""
+    parts = table[["var", "es"]].sum(skipna=False).to_frame(name).T
+    return parts.assign(weight=table["weight"].sum(min_count=1))
 
 
 def position_table(report: PositionRisk, most: int | None = None) -> Table:
@@ -57,15 +64,14 @@ def position_table(report: PositionRisk, most: int | None = None) -> Table:
         table = table.sort_values("var", key=abs, ascending=False)[["weight", "var", "es"]]
     if most and len(table) > most:
         rest = table.iloc[most - 1 :]
-        table = pd.concat(
-            [table.iloc[: most - 1], rest.sum(skipna=False).to_frame(f"{len(rest)} others").T]
-        )
+        table = pd.concat([table.iloc[: most - 1], _sum_of(rest, f"{len(rest)} others")])
     if len(table) > 1:
-        table = pd.concat(
-            [table, table[["weight", "var", "es"]].sum(skipna=False).to_frame("Total").T]
-        )
+        table = pd.concat([table, _sum_of(table, "Total")])
     columns: dict[str, Column] = {
-        name.capitalize(): (table[name], lambda x: "" if math.isnan(x) else f"{x:,.7g}")
+        name.capitalize(): table[name].fillna("") for name in ("group", "currency") if name in table
+    }
+    columns |= {
+        name.capitalize(): (table[name], or_blank(every_digit(table[name].dropna(), 6)))
         for name in ("quantity", "price")
         if name in table
     }
@@ -81,17 +87,23 @@ def position_table(report: PositionRisk, most: int | None = None) -> Table:
         }
     else:
         del columns["Part of the VaR"]
-    return tabulate("Position", columns, "Positions")
+    lines, notes = report.holdings._lines, []
+    if any(line.terms.multiplier for line in lines):
+        notes.append("The amount of a future is its exposure, which is no part of the value.")
+    if "price" in table and (minor := [line.name for line in lines if line.factor < 1]):
+        notes.append(f"The price of {listing(minor)} is in hundredths of its currency.")
+    return tabulate("Position", columns, "Positions", notes=notes)
 
 
 def _parts_table(
     report: PositionRisk, parts: portfolio.Contributions, measure: str, title: str
 ) -> Table:
     table = parts.table.rename(columns=lambda name: name.removeprefix(f"{measure}_"))
+    marginal = table["marginal"].mask(table.index.isin(report.holdings._nominals))
     columns: dict[str, Column] = {
         f"Component {title}": report._in_money(table["component"]),
         "Share": (table["component"] / getattr(parts, measure), share),
-        "Marginal, per 100 added": (100 * table["marginal"], partial(number, digits=3)),
+        "Marginal, per 100 added": (100 * marginal, partial(number, digits=3)),
         "Incremental": report._in_money(table["incremental"]),
         "Alone": report._in_money(table["alone"]),
     }
@@ -126,7 +138,7 @@ def methods(report: PositionRisk, vine: pd.DataFrame | None) -> Iterator[Block]:
 
 def methods_code(report: PositionRisk, vine: bool) -> str:
     options = {"methods": compared_methods(report, vine)} | comparison_options(report)
-    table = call("risk.compare", "result.dataset.returns()", **options)
+    table = call("risk.compare", "result.holdings.returns", **options)
     return f"table = {table}\nprint(table.drop(columns='notes').to_string())"
 
 
@@ -143,7 +155,7 @@ print(parts.table.to_string())"""
 
     def _blocks(self, report: PositionRisk, progress: Progress) -> Iterator[Block]:
         if len(report.weights) == 1:
-            yield position_table(report)
+            yield from (position_table(report), *book.assumptions(report))
             return
         parts = report.contributions(progress=progress)
         var, es = parts.diversification
@@ -154,7 +166,9 @@ print(parts.table.to_string())"""
             f"{'off' if var >= 0 else 'to'} that, and the benefit on the ES is "
             f"{report._money(es)}. {parts.basis}"
         )
-        yield Chart("Contributions", charts.contributions(parts))
+        weighed = replace(parts, table=parts.table.assign(weight=report.holdings.table["weight"]))
+        yield Chart("Contributions", charts.contributions(weighed))
+        yield from book.contributions_by_label(report)
         yield (
             "Components add up to the total, and a negative one is a hedge. The marginal figure "
             "is for a small purchase. The incremental one is what closing the position would "
@@ -162,4 +176,4 @@ print(parts.table.to_string())"""
         )
         yield _parts_table(report, parts, "var", "VaR")
         yield _parts_table(report, parts, "es", "ES")
-        yield position_table(report)
+        yield from (position_table(report), *book.assumptions(report))

@@ -33,8 +33,9 @@ from .blocks import (
 from .display import summary
 from .position_risk import PositionRisk
 from .section import Section
-from .several_series import SCORE_COLUMNS, changes, default_pair, one_decimal, or_blank, parameters
+from .several_series import SCORE_COLUMNS, changes, default_pair, one_decimal, parameters
 from .specs import source
+from .tables import or_blank
 
 REPLICATIONS = 499
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from .. import charts, laws
 from .._errors import InputError
-from .._format import count, label, number, percent
+from .._format import count, label, listing, number, percent
 from ..arima.internal import MIN_OBSERVATIONS as ARIMA_OBSERVATIONS
 from ..charts.internal import color_of
 from ..data import Dataset
@@ -23,12 +23,11 @@ _MOST_DRAWN, _MOST_CORRELATED, _MOST_FILES, _MOST_LISTED = 12, 60, 20, 30
 
 
 def _metrics(dataset: Dataset) -> Metrics:
+    kinds = listing(list(dataset.series["kind"].unique()))
     doubts, periods = len(dataset.findings), dataset.periods_per_year
     return Metrics(
         [
-            Metric(
-                "Series", f"{len(dataset.names):,}", dataset.kind, "What the values were read as."
-            ),
+            Metric("Series", f"{len(dataset.names):,}", kinds, "What the values were read as."),
             Metric(
                 "Rows",
                 f"{len(dataset.values):,}",
@@ -114,8 +113,13 @@ def history(
     if rebase:
         frame, title = _facts.rebased(drawn(dataset)), "Value, rebased to 100"
     else:
-        frame, title = drawn(dataset).values, "Value" if dataset.kind == "levels" else "Price"
-    return _lines(dataset, frame, title, among, log_axis=log_axis)
+        frame, title = (
+            drawn(dataset).values,
+            "Price" if dataset.kind == "prices" and not dataset.kinds else "Value",
+        )
+    yield from _lines(dataset, frame, title, among, log_axis=log_axis)
+    if rebase and (levels := drawn(dataset)._named("levels")):
+        yield from _lines(dataset.select(levels), dataset.values[levels], "Plain levels", among)
 
 
 def returns(dataset: Dataset, moves: pd.DataFrame, log: bool, among: list[str]) -> Iterator[Block]:
@@ -144,14 +148,14 @@ def statistics(dataset: Dataset, moves: pd.DataFrame, log: bool) -> Iterator[Blo
         "Statistics",
         "Series",
         {
-            "n": ("Observations", "{:,}".format),
+            "n": ("Count", "{:,}".format),
             "mean": ("Mean", number if levels else partial(percent, decimals=3)),
-            "sd": ("Standard deviation", write),
+            "sd": ("Std. dev.", write),
             "min": ("Lowest", write),
             "max": ("Highest", write),
             "skewness": ("Skewness", "{:.2f}".format),
             "excess_kurtosis": ("Excess kurtosis", "{:.2f}".format),
-            "yearly_sd": ("Annualised volatility", partial(percent, decimals=1)),
+            "yearly_sd": ("Yearly volatility", partial(percent, decimals=1)),
             "worst_drawdown": ("Worst drawdown", partial(percent, decimals=1)),
         },
     )
@@ -221,6 +225,7 @@ def origins(dataset: Dataset) -> Iterator[Block]:
         for reading in dataset.readings
         for name, column in reading.columns.items()
     }
+    table = table.join(dataset.series.fillna(""))
     table[["file", "column"]] = [read_from.get(name, (dataset.name, name)) for name in table.index]
     yield table_of(
         table,
@@ -229,6 +234,8 @@ def origins(dataset: Dataset) -> Iterator[Block]:
         {
             "file": ("From", str),
             "column": ("Column", str),
+            "kind": ("Kind", str),
+            "currency": ("Currency", str),
             "n": ("Values", "{:,}".format),
             "first_date": ("First", label),
             "first_value": ("First value", every_digit(table["first_value"], 8)),

@@ -20,9 +20,9 @@ from .blocks import Block, Caption, Chart, Metric, Metrics, Row, table_of, warni
 from .display import summary
 from .position_risk import PositionRisk
 from .section import Section
-from .several_series import SCORE_COLUMNS, changes, changes_code, default_pair, or_blank
+from .several_series import SCORE_COLUMNS, changes, changes_code, default_pair
 from .specs import source
-from .tables import noted, table_of_tests
+from .tables import noted, or_blank, table_of_tests
 
 STABILITY_REPLICATIONS = 499
 _BANDS = {"median": 0.5, "lower_80": 0.1, "upper_80": 0.9, "lower_95": 0.025, "upper_95": 0.975}

@@ -32,8 +32,8 @@ class Sample(NamedTuple):
         if window != AUTO:
             return cls(report.estimate.returns, True, window, "result.estimate.returns")
         # Rare losses need all the history that there is.
-        values = report.dataset.returns().iloc[-MAX_WINDOW:] @ pd.Series(report.weights)
-        code = f"result.dataset.returns().iloc[-{MAX_WINDOW}:] @ list(result.weights.values())"
+        values = report.holdings.returns.iloc[-MAX_WINDOW:] @ pd.Series(report.weights)
+        code = f"result.holdings.returns.iloc[-{MAX_WINDOW}:] @ list(result.weights.values())"
         return cls(values, True, None, code)
 
     def written(self, threshold: float) -> str:

@@ -2,14 +2,12 @@
 
 import math
 
-from .. import charts
 from .._format import confidence, label, percent
 from .._notices import Notice, Rank, texts_of
-from . import value_at_risk
+from . import book, value_at_risk
 from .backtest import light_metric
 from .blocks import (
     Block,
-    Chart,
     Metrics,
     facts,
     grave_blocks,
@@ -29,9 +27,9 @@ def _metrics(report: PositionRisk) -> Metrics:
     if report.backtest:
         title = value_at_risk.backtest_label(report, "Traffic light")
         others[-1] = light_metric(report.backtest.traffic_light, title)
-    return Metrics(
-        [*(card._replace(value=card.detail, detail=card.value) for card in (var, es)), *others]
-    )
+    if report.holdings.has_value:
+        var, es = (card._replace(value=card.detail, detail=card.value) for card in (var, es))
+    return Metrics([var, es, *others])
 
 
 def _key_figures(report: PositionRisk) -> Block:
@@ -68,8 +66,9 @@ def first_page(report: PositionRisk, noted: bool) -> list[Block]:
         *grave_blocks(grave),
         _metrics(report),
         value_at_risk.verdict(report),
+        *book.basis(report),
         position_table(report, _ROWS),
-        Chart("The law of the loss", charts.loss_distribution(report.estimate)),
+        value_at_risk.loss_chart(report),
         *warning_blocks(warnings),
         _key_figures(report),
     ]

@@ -10,7 +10,7 @@ from .. import charts, risk
 from .._format import confidence, count, listing, number, p_value, percent
 from .._notices import Notice, Rank, with_rank
 from .._types import Progress
-from ..data import Dataset
+from ..portfolio import Book
 from ..risk.internal import LOSSES, Window, named, titled, usual
 from . import backtest
 from .blocks import (
@@ -45,10 +45,13 @@ def can_be_used(board: risk.Leaderboard) -> bool:
     return board.closest is not None and not board.runs[board.closest]._short
 
 
-def subject(board: risk.Leaderboard, weights: Mapping[str, float]) -> str:
+def subject(board: risk.Leaderboard, book: Book) -> str:
+    weights = book.weights
     (name, weight), *others = weights.items()
     holdings = name if weight > 0 else f"{name}, held short"
-    if others:
+    if others and book._nominals:
+        holdings = listing(list(weights))
+    elif others:
         holdings = listing([f"{percent(size, 0)} {series}" for series, size in weights.items()])
     level = confidence(board.runs[leader(board)].level)
     return f"{count(len(board.runs), 'method')} tried on {holdings}, at {level}."
@@ -157,29 +160,29 @@ class Leaderboard(Section):
     days: int | None = None
     loss: str = "fz0"
 
-    def _options(
-        self, dataset: Dataset, request: Request, weights: Mapping[str, float]
-    ) -> dict[str, Any]:
-        options = vars(self) | {"expanding": bool(self.expanding)}
+    def _options(self, book: Book, request: Request) -> dict[str, Any]:
+        options, weights = vars(self) | {"expanding": bool(self.expanding)}, book.weights
         if self.window is None and self.expanding is None:
-            options |= request._backtest_window(len(dataset.returns()))
+            options |= request._backtest_window(len(book.returns))
             methods = request._rivals(len(weights))
         else:
             methods = titled(usual(len(weights), quantile=request.rival_quantile))
         if self.methods is None and methods != named(None, len(weights)):
             options["methods"] = methods
         question = {"level": request.level, "horizon": request.horizon, "seed": request.seed}
-        return options | question | {"weights": dict(weights)}
+        return options | question
 
-    def _run(
-        self, dataset: Dataset, request: Request, weights: Mapping[str, float], progress: Progress
-    ) -> risk.Leaderboard:
-        options = self._options(dataset, request, weights)
-        return risk.leaderboard(dataset.returns(), **options, progress=progress)
+    def _run(self, book: Book, request: Request, progress: Progress) -> risk.Leaderboard:
+        options = self._options(book, request)
+        return risk.leaderboard(
+            book.past_returns, weights=book.weights, **options, progress=progress
+        )
 
-    def _code(self, dataset: Dataset, request: Request, weights: Mapping[str, float]) -> str:
-        return f"""returns = dataset.select({source(list(weights))}).returns()
-board = {call("risk.leaderboard", "returns", **self._options(dataset, request, weights))}
+    def _code(self, book: Book, request: Request) -> str:
+        given = "book.past_returns", "weights=book.weights"
+        return f"""positions = {source(book.positions)}
+book = positions.on(dataset{", common_dates=True" if request.common_dates else ""})
+board = {call("risk.leaderboard", *given, **self._options(book, request))}
 run = board.runs[board.closest or board.table.index[0]]
 print(board.verdict)
 print(run.breaches, f'breaches, p-value {{run.kupiec.p_value:.3f}},', run.traffic_light.zone)
@@ -187,7 +190,7 @@ print(board.table.drop(columns='notes').to_string())"""
 
     def _blocks(self, report: PositionRisk, progress: Progress) -> Iterator[Block]:
         board = report._later.once(
-            self, lambda: self._run(report.dataset, report._request, report.weights, progress)
+            self, lambda: self._run(report.holdings, report._request, progress)
         )
         yield from answer(board, [new for new in board._notices if new not in report._notices])
         yield from ranking(board)

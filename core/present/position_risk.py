@@ -2,21 +2,24 @@
 
 import math
 from dataclasses import dataclass, field, replace
-from typing import Self
+from typing import Any, Self
 
+import numpy as np
 import pandas as pd
 
 from .._cached import cached_property
 from .._calendar import frequency
+from .._errors import QuantailError
 from .._format import confidence, count, label, listing, money, percent
 from .._notices import Notice, Rank, by_rank, texts_of, with_rank
 from .._types import Progress
 from ..data import Dataset
 from ..garch import GarchFit
-from ..portfolio import Contributions, Holdings, contributions
+from ..portfolio import Book, Contributions, contributions
 from ..portfolio.internal import components
 from ..risk import Backtest, Interval, RiskEstimate, compare
-from ..risk.internal import Shared
+from ..risk import estimate as estimate_risk
+from ..risk.internal import Shared, as_position
 from ..risk.internal import intervals as bootstrap
 from .blocks import Column
 from .request import Request
@@ -27,7 +30,7 @@ class PositionRisk:
     """The figures behind a report. `report.Report` describes its fields."""
 
     dataset: Dataset
-    holdings: Holdings
+    holdings: Book
     estimate: RiskEstimate
     backtest: Backtest | None
 
@@ -46,7 +49,7 @@ class PositionRisk:
 
     @property
     def currency(self) -> str:
-        """The label of the amounts of money, which may be empty."""
+        """The base currency, or a label for the amounts of money, which may be empty."""
         return self.holdings.currency
 
     @property
@@ -54,11 +57,50 @@ class PositionRisk:
         """The seed of the simulated paths and of the resamples."""
         return self._request.seed
 
-    def _restated(self, holdings: Holdings) -> Self:
+    def _restated(self, holdings: Book) -> Self:
         """For the same weights in another amount or currency, which needs no new estimate."""
         return replace(
             self, holdings=holdings, estimate=replace(self.estimate, value=holdings.value)
         )
+
+    @property
+    def currency_risk(self) -> float | None:
+        """The VaR less the VaR with every currency hedged, as a fraction of the value.
+
+        It is negative if the currencies offset other risks, and None if none is left unhedged.
+        """
+        book, estimate = self.holdings, self.estimate
+
+        def hedged_var() -> float:
+            if not book.hedged_returns.iloc[-estimate.nobs :].any(axis=None):
+                return 0.0
+            settings = self._request.method, estimate.level, estimate.horizon
+            options: dict[str, Any] = {"window": estimate.nobs, "seed": self.seed}
+            try:
+                return estimate_risk(
+                    book.hedged_returns, *settings, weights=book.weights, **options
+                ).var
+            except QuantailError:
+                return math.nan
+
+        return estimate.var - self._later.once("hedged", hedged_var) if book._exposed else None
+
+    def contributions_by(self, by: str) -> pd.DataFrame:
+        """The parts of the VaR and the ES, added up by a label of the positions.
+
+        Parameters
+        ----------
+        by : {"group", "currency", "instrument"}
+            The label.
+
+        Returns
+        -------
+        DataFrame
+            By label: `weight`, `var` and `es`, as fractions of the value.
+        """
+        parts = self._components.assign(weight=self.holdings.table["weight"])
+        groups = parts[["weight", "var", "es"]].groupby(self.holdings.labels(by), sort=False)
+        return groups.sum(min_count=1).rename_axis(by)
 
     def contributions(self, *, progress: Progress | None = None) -> Contributions:
         """Each position's part of the VaR and the ES, as from `portfolio.contributions`.
@@ -96,7 +138,7 @@ class PositionRisk:
         def compute() -> pd.DataFrame:
             estimate = self.estimate
             table = compare(
-                self.dataset.returns(),
+                self.holdings.returns,
                 self._request._rivals(len(self.weights)),
                 estimate.level,
                 estimate.horizon,
@@ -106,7 +148,8 @@ class PositionRisk:
                 seed=self.seed,
                 progress=progress,
             )
-            for text in estimate.warnings:  # these are shown beside the estimate
+            history = as_position(self.holdings.returns, self.weights, 1, "A comparison")
+            for text in {*estimate.warnings, *texts_of(history.notices)}:  # not about one method
                 table["notes"] = table["notes"].str.replace(text, "", regex=False).str.strip()
             return table
 
@@ -136,10 +179,16 @@ class PositionRisk:
         return self._amount(share * self.holdings.value)
 
     def _loss(self, share: float) -> str:
-        return "infinite" if math.isinf(share) else f"{self._money(share)} ({percent(share)})"
+        if math.isinf(share) or not self.holdings.has_value:
+            return self._money(share)
+        return f"{self._money(share)} ({percent(share)})"
 
     def _in_money(self, shares: pd.Series) -> Column:
-        return self.holdings.value * shares, self._amount
+        """In whole units, if any amount is in the thousands."""
+        amounts = self.holdings.value * shares + 0.0
+        if not amounts[np.isfinite(amounts)].abs().max() >= 1000:
+            return amounts, self._amount
+        return amounts, lambda amount: money(amount, self.currency, decimals=0)
 
     @cached_property
     def _unit(self) -> str:
@@ -149,6 +198,11 @@ class PositionRisk:
     def position(self) -> str:
         """The position in words, such as "1,000,000 in DAX"."""
         (name, weight), *others = self.weights.items()
+        book = self.holdings
+        if not book.has_value or (book._nominals and not others):
+            return f"the position in {listing(list(self.weights), 3)}"
+        if book._nominals:
+            return f"a portfolio of {self._money(1)} ({count(len(self.weights), 'position')})"
         if not others:
             return f"{self._money(abs(weight))} {'short' if weight < 0 else 'in'} {name}"
         parts = [f"{percent(w, 1).replace('.0%', '%')} {name}" for name, w in self.weights.items()]
@@ -196,9 +250,9 @@ class PositionRisk:
     def _notices(self) -> tuple[Notice, ...]:
         return by_rank(
             [
-                *self.dataset._notices(since=self.estimate.returns.index[0]),
-                *self._disagreement,
+                *self.holdings._data_notices(since=self.estimate.returns.index[0]),
                 *self.estimate._notices,
+                *self._disagreement,
                 *with_rank(Rank.CAUTION, self.backtest.warnings if self.backtest else ()),
             ]
         )
@@ -211,4 +265,6 @@ class PositionRisk:
     @property
     def notes(self) -> list[str]:
         """What was assumed about the data."""
-        return [*self.holdings.notes, *self.dataset.notes, *self._notes]
+        book = self.holdings
+        findings = texts_of(book._data_notices(), Rank.DATA, Rank.CAUTION)
+        return [*book.notes, *self.dataset.history, *findings, *self._notes]

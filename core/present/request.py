@@ -7,7 +7,7 @@ from .._checks import MAX_HORIZON, check_count, check_level, check_seed
 from .._errors import InputError
 from .._format import listing
 from ..data import Dataset
-from ..portfolio import Holdings, Positions
+from ..portfolio import Book, Positions
 from ..risk import FilteredHistorical, Method
 from ..risk.internal import (
     AUTO,
@@ -38,8 +38,8 @@ class Request:
         By default, 1,000,000 of the first series.
     method, level, horizon, window, seed
         As in `report.build`, with the same defaults.
-    rival_quantile : {"unbiased", "linear"}, optional
-        As in `report.build`. It is no part of the question, and two requests that differ in it
+    rival_quantile, common_dates
+        As in `report.build`. They are no part of the question, and two requests that differ in them
         alone are equal.
 
     Raises
@@ -55,6 +55,7 @@ class Request:
     window: Window | None = None
     seed: int = 0
     rival_quantile: str | None = field(default=None, kw_only=True, compare=False)
+    common_dates: bool = field(default=False, kw_only=True, compare=False)
 
     def __post_init__(self) -> None:
         if not isinstance(self.positions, Positions | None):
@@ -89,10 +90,20 @@ class Request:
         """The usual methods by title, with this one in its place."""
         return around(self.method, positions, self.rival_quantile)
 
+    def _book(self, dataset: Dataset) -> Book:
+        positions = self.positions or usual_positions(dataset)
+        return positions.on(dataset, common_dates=self.common_dates)
 
-def holding(dataset: Dataset, positions: Positions | None) -> tuple[Dataset, Holdings, list[str]]:
-    """The series that are held, their sizes (by default the first series, long), and notes."""
-    holdings, notes = (positions or Positions({dataset.names[0]: 1.0})).on(dataset), []
-    if others := [name for name in dataset.names if name not in holdings.weights]:
-        notes.append(f"The data also hold {listing(others)}, which this position leaves out.")
-    return dataset.select(list(holdings.weights)), holdings, notes
+
+def usual_positions(dataset: Dataset) -> Positions:
+    """The first series of the dataset's own kind, long."""
+    return Positions({dataset._named(dataset.kind)[0]: 1.0})
+
+
+def unused_series(book: Book) -> list[str]:
+    """A note on the series that are neither held nor used otherwise, if there are any."""
+    used = {*book.dataset.names, *(leg.pair for rate in book._rates.values() for leg in rate.legs)}
+    others = [name for name in book._source.names if name not in used]
+    return (
+        [f"The data also hold {listing(others)}, which this position leaves out."] if others else []
+    )

@@ -15,7 +15,9 @@ _sample = cache(data.sample)
 
 def _loading(dataset: data.Dataset) -> str:
     """Any data but a sample come from a workspace, which also keeps repairs and choices."""
-    for name in [name for name, title in data.SAMPLES.items() if title == dataset.name]:
+    for name in [
+        name for name, title in data.SAMPLES.items() if title == dataset.name and not dataset.rates
+    ]:
         ends = [
             label(edge) if dataset.dated else int(edge) for edge in dataset.values.index[[0, -1]]
         ]

@@ -1,18 +1,18 @@
 """What the analyses of several series share."""
 
-import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import pandas as pd
 
 from .._errors import InputError
+from .._format import listing
 from .._notices import Notice
 from ..data import Dataset
 from .blocks import Table
 from .position_risk import PositionRisk
 from .specs import source
-from .tables import parameter_table
+from .tables import or_blank, parameter_table
 
 _PARAMETER_NAMES = {
     "theta": "Theta",
@@ -28,9 +28,14 @@ _PARAMETER_NAMES = {
 def changes(dataset: Dataset, names: Sequence[str]) -> pd.DataFrame:
     """Returns on the common dates of these series or, for plain levels, their changes."""
     chosen = dataset.select(list(names))
-    return (
-        chosen.values.dropna().diff().iloc[1:] if chosen.kind == "levels" else chosen.returns()
-    )[list(names)]
+    if chosen.kind == "levels":
+        return chosen.values.dropna().diff().iloc[1:]
+    if levels := chosen._named("levels"):
+        raise InputError(
+            f"{listing(levels)} holds plain levels, and cannot be set against returns here. Pick "
+            "series of one kind."
+        )
+    return chosen.returns()[list(names)]
 
 
 def data_notices(dataset: Dataset, names: Sequence[str]) -> list[Notice]:
@@ -46,14 +51,11 @@ def changes_code(dataset: Dataset, names: Sequence[str]) -> str:
 def default_pair(report: PositionRisk) -> tuple[str, str]:
     """The two largest positions, or else the first other series."""
     by_size = sorted(report.weights, key=lambda name: -abs(report.weights[name]))
-    names = list(dict.fromkeys([*by_size, *report._source.names]))
+    alike = report._source._named("prices", "returns") or report._source.names
+    names = [name for name in dict.fromkeys([*by_size, *alike]) if name in alike]
     if len(names) < 2:
         raise InputError("It needs at least two series.")
     return names[0], names[1]
-
-
-def or_blank(write: Callable[[float], str]) -> Callable[[float], str]:
-    return lambda value: "" if math.isnan(value) else write(value)
 
 
 one_decimal = or_blank("{:,.1f}".format)

@@ -41,13 +41,20 @@ def fields_of(spec: Any) -> dict[str, Any]:
 def source(value: Any) -> str:
     """Python for the value. Text goes through `repr`, so that no name can become code."""
     if dataclasses.is_dataclass(value):
-        defaults = {field.name: field.default for field in dataclasses.fields(value)}
+        defaults = {
+            field.name: field.default_factory()
+            if callable(field.default_factory)
+            else field.default
+            for field in dataclasses.fields(value)
+        }
         changed = {key: item for key, item in fields_of(value).items() if item != defaults[key]}
+        changed.pop("notes", None)  # they change no figure
         return f"{spec_name(type(value))}({arguments(changed)})"
     if isinstance(value, Mapping):
-        return (
-            "{" + ", ".join(f"{source(key)}: {source(item)}" for key, item in value.items()) + "}"
-        )
+        pairs = [f"{source(key)}: {source(item)}" for key, item in value.items()]
+        if any(map(dataclasses.is_dataclass, value.values())):
+            return "{\n" + "".join(f"    {pair},\n" for pair in pairs) + "}"
+        return "{" + ", ".join(pairs) + "}"
     if isinstance(value, list | tuple):
         items = ", ".join(map(source, value))
         if isinstance(value, list):

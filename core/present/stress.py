@@ -1,16 +1,18 @@
 """What today's positions would lose in the worst of the past, or under given shocks."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import pandas as pd
 
 from .. import charts, portfolio, risk
-from .._errors import QuantailError
-from .._format import count, label, percent
+from .._errors import InputError, QuantailError
+from .._format import count, label, listing, percent
 from .._types import Progress
 from ..portfolio import Scenario
 from ..risk.internal import ELLIPTICAL
+from . import book
 from .blocks import Block, Box, Chart, Column, Table, tabulate, warning_blocks
 from .position_risk import PositionRisk
 from .scripts import call
@@ -23,21 +25,30 @@ def _windows_table(report: PositionRisk, windows: Sequence[Scenario]) -> Table:
         [scenario.loss for scenario in windows], pd.Index([scenario.start for scenario in windows])
     )
     columns: dict[str, Column] = {"Loss": (losses, percent), "In money": report._in_money(losses)}
+    if not report.holdings.has_value:
+        del columns["Loss"]
     if windows[0].end != windows[0].start:
         ends = pd.Series([scenario.end for scenario in windows], losses.index)
         columns = {"To": (ends, label if report.dataset.dated else str)} | columns
     if len(report.weights) > 1:
         worst = [scenario.table.iloc[scenario.table["loss"].argmax()] for scenario in windows]
+        moves = [
+            math.nan if row.name in report.holdings._nominals else row["move"] for row in worst
+        ]
         columns |= {
             "Largest loss on": pd.Series([str(row.name) for row in worst]),
-            "Its move": (pd.Series([row["move"] for row in worst]), percent),
+            "Its move": (pd.Series(moves), percent),
         }
     heading = ("From" if "To" in columns else "Date") if report.dataset.dated else "Observation"
-    return tabulate(heading, columns, "The worst of the past")
+    filled, notes = report.holdings.filled, []
+    if len(filled):
+        notes.append(f"Moves of {listing(list(filled.index), 3)} may be filled in, and not seen.")
+    return tabulate(heading, columns, "The worst of the past", notes=notes)
 
 
 def _scenario_table(report: PositionRisk, scenario: Scenario) -> Table:
-    table = scenario.table
+    table = scenario.table.copy()
+    table.loc[list(report.holdings._nominals), table.columns != "loss"] = math.nan
     columns: dict[str, Column] = {
         "Amount": report._in_money(table["weight"]),
         "Move": (table["move"], percent),
@@ -45,6 +56,14 @@ def _scenario_table(report: PositionRisk, scenario: Scenario) -> Table:
     if "low" in table:
         columns |= {"90% from": (table["low"], percent), "90% to": (table["high"], percent)}
     return tabulate("Position", columns | {"Loss": report._in_money(table["loss"])}, scenario.name)
+
+
+def movable(report: PositionRisk) -> list[str]:
+    """The positions that can move by so many percent: not a spread, nor cash in the base."""
+    book = report.holdings
+    return [
+        name for name in book.weights if name not in book._nominals and book.returns[name].any()
+    ]
 
 
 def _loss(report: PositionRisk, share: float) -> str:
@@ -78,7 +97,9 @@ class Stress(Section):
 
     def _leader(self, report: PositionRisk) -> tuple[str, float]:
         """By default it moves by 10% against the position."""
-        name = self.series or max(report.weights, key=lambda name: abs(report.weights[name]))
+        names = movable(report)
+        prices = [name for name in names if name in report.holdings._priced] or names
+        name = self.series or max(prices, key=lambda name: abs(report.weights[name]), default="")
         against = -0.1 if report.weights.get(name, 1) > 0 else 0.1
         return name, against if self.move is None else self.move
 
@@ -93,20 +114,24 @@ class Stress(Section):
         options = {"series": name, "move": move, "method": self._copula(report)}
         followed = call("portfolio.follow", "recent", "weights", **options, seed=report.seed)
         lines = [
-            "held, weights = result.dataset.returns(), result.weights",
+            "held, weights = result.holdings.returns, result.weights",
             "tests = portfolio.worst_windows(held, weights, "
             f"{self.length or report.estimate.horizon}, {self.number})",
             f"recent = held.iloc[-{report.estimate.nobs}:]",
             f"tests.append({followed})",
             "for test in tests:\n    print(f'{test.name}: loss {test.loss:.2%}')",
         ]
+        if not movable(report):
+            del lines[2:4]
         if self.shocks:
             lines.insert(2, f"tests.append(portfolio.shock(weights, {source(self.shocks)}))")
         return "\n".join(lines)
 
     def _followed(self, report: PositionRisk) -> Scenario:
+        if not movable(report):
+            raise InputError("None has a price that could move by a percentage.")
         given = (*self._leader(report), self._copula(report))
-        recent = report.dataset.returns().iloc[-report.estimate.nobs :]
+        recent = report.holdings.returns.iloc[-report.estimate.nobs :]
         return report._later.once(
             ("follow", given),
             lambda: portfolio.follow(recent, report.weights, *given, seed=report.seed),
@@ -115,9 +140,11 @@ class Stress(Section):
     def _blocks(self, report: PositionRisk, progress: Progress) -> Iterator[Block]:
         length, estimate = self.length or report.estimate.horizon, report.estimate
         windows = portfolio.worst_windows(
-            report.dataset.returns(), report.weights, length, self.number
+            report.holdings.returns, report.weights, length, self.number
         )
         tests, more = list(windows), list[Block]()
+        if unsized := [name for name in self.shocks if name in report.holdings._nominals]:
+            raise InputError(f"{listing(unsized)} has no price that could move by a percentage.")
         if self.shocks:
             tests.append(typed := portfolio.shock(report.weights, self.shocks))
             more += [
@@ -153,3 +180,4 @@ class Stress(Section):
         yield Chart("Stress losses", charts.scenarios(losses, var))
         yield _windows_table(report, windows)
         yield from more
+        yield from book.losses_by_label(report, [windows[0], *tests[len(windows) :]])

@@ -23,6 +23,10 @@ def whole(value: float) -> str:
     return MISSING if math.isnan(value) else f"{value:,.0f}"
 
 
+def or_blank(write: Callable[[float], str]) -> Callable[[float], str]:
+    return lambda value: "" if math.isnan(value) else write(value)
+
+
 def csv_bytes(frame: pd.DataFrame) -> bytes:
     """CSV in which no text can be taken for a spreadsheet formula."""
 

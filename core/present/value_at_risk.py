@@ -52,7 +52,9 @@ def metrics(report: PositionRisk) -> list[Metric]:
     """The VaR, the ES, any volatility, and last the backtest."""
     estimate, run = report.estimate, report.backtest
     cards = _loss_metrics(estimate, report.currency)
-    if report.fit:
+    if not report.holdings.has_value:
+        cards = [card._replace(value=card.detail, detail="in money") for card in cards]
+    elif report.fit:
         volatility = volatility_figure(report.fit)
         if estimate._spec.time_of_day is not None:
             next_bar = f"{percent(estimate.volatility)} in the next bar"
@@ -81,6 +83,7 @@ def verdict(report: PositionRisk) -> Box:
 def volatility(report: PositionRisk, color: str = BLUE, height: int = 300) -> Iterator[Block]:
     if report.fit:
         yield volatility_sentence(report.fit)
+    if report.fit and report.holdings.has_value:
         chart = charts.volatility_history(report.fit, color).update_layout(height=height)
         yield Chart("Volatility against its history", chart)
 
@@ -105,20 +108,29 @@ def method_sentence(estimate: RiskEstimate) -> str:
     return " ".join(sentences)
 
 
+def loss_chart(report: PositionRisk, color: str = BLUE) -> Chart:
+    in_money = not report.holdings.has_value
+    return Chart(
+        "The law of the loss", charts.loss_distribution(report.estimate, color, in_money=in_money)
+    )
+
+
 def distribution(report: PositionRisk, color: str) -> Iterator[Block]:
-    yield Chart("The law of the loss", charts.loss_distribution(report.estimate, color))
+    yield loss_chart(report, color)
     yield Caption(f"{method_sentence(report.estimate)} {report.estimate.method.description}")
 
 
 def comparison_table(report: PositionRisk, table: pd.DataFrame) -> Table:
     """Of `risk.compare`. Intervals take the place of the money, for which a page has no room."""
     columns: dict[str, Column] = {}
+    has_value = report.holdings.has_value
     for name, title in (("var", "VaR"), ("es", "ES")):
-        columns[title] = table[name], percent
-        if (low := table.get(f"{name}_low")) is None:
+        columns[title] = (table[name], percent) if has_value else report._in_money(table[name])
+        if (low := table.get(f"{name}_low")) is None and has_value:
             columns[f"{title} in money"] = report._in_money(table[name])
-        else:
-            spans = low.map(percent) + " to " + table[f"{name}_high"].map(percent)
+        elif low is not None:
+            write = percent if has_value else report._money
+            spans = low.map(write) + " to " + table[f"{name}_high"].map(write)
             columns[f"{title} interval"] = spans.where(low.notna(), MISSING)
     if (errors := table["simulation_error"]).any() and low is None:
         columns["Simulation error"] = errors, lambda error: percent(error) if error > 0 else ""
@@ -127,7 +139,8 @@ def comparison_table(report: PositionRisk, table: pd.DataFrame) -> Table:
 
 def comparison(report: PositionRisk, table: pd.DataFrame, color: str) -> Iterator[Block]:
     yield Chart("VaR and ES by method", charts.method_comparison(table, report.estimate, color))
-    text = f"The VaR runs from {percent(table['var'].min())} to {percent(table['var'].max())}."
+    write = percent if report.holdings.has_value else report._money
+    text = f"The VaR runs from {write(table['var'].min())} to {write(table['var'].max())}."
     if "var_low" in table:
         text += " A bar is a 90% bootstrap interval, which takes its method's assumptions as true."
     yield Caption(text)
@@ -137,7 +150,8 @@ def comparison(report: PositionRisk, table: pd.DataFrame, color: str) -> Iterato
 def _interval_sentence(report: PositionRisk, progress: Progress) -> str:
     if (interval := report.interval(progress=progress)) is None:
         return no_interval(report.estimate.method)
-    var, es = (" to ".join(map(percent, ends)) for ends in (interval.var, interval.es))
+    write = percent if report.holdings.has_value else report._money
+    var, es = (" to ".join(map(write, ends)) for ends in (interval.var, interval.es))
     return (
         f"If the method is right, the {confidence(interval.confidence)} bootstrap interval is "
         f"{var} for the VaR, and {es} for the ES."
@@ -149,8 +163,8 @@ def report_code(report: PositionRisk) -> str:
     request = report._request
     names = "method", "level", "horizon", "window", "seed"
     options = {name: getattr(request, name) for name in names}
-    if request.rival_quantile:
-        options["rival_quantile"] = request.rival_quantile
+    extras = {name: getattr(request, name) for name in ("rival_quantile", "common_dates")}
+    options |= {name: value for name, value in extras.items() if value}
     code = f"""positions = {source(report.holdings.positions)}
 result = {call("report.build", "dataset", "positions", **options)}
 print(result.headline)

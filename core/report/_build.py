@@ -4,20 +4,22 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from .. import risk
-from .._errors import InputError, QuantailError
+from .._errors import QuantailError
 from .._format import count
+from .._notices import by_rank, texts_of
 from .._types import Progress
 from ..data import Dataset
 from ..garch import GarchFit
-from ..portfolio import Positions
+from ..portfolio import Book, Positions
 from ..present.registry import DEFAULT
-from ..present.request import MAX_WINDOW, Request, holding
+from ..present.request import MAX_WINDOW, Request, unused_series, usual_positions
 from ..risk.internal import (
     AUTO,
     DEFAULT_MODEL,
     FORECASTS,
     Span,
     Window,
+    as_position,
     checked_method,
     disagreement,
     sound_fit,
@@ -44,21 +46,11 @@ def stated(
     """The positions, with any value and currency that are given apart from them."""
     if given is None and value is None and not currency:
         return None
-    positions = (
-        given
-        if isinstance(given, Positions)
-        else Positions({dataset.names[0]: 1.0} if given is None else given)
-    )
-    codes = {currency.upper(), positions.currency.upper()}
-    if positions.kind != "weights" and len(codes) > 1 and all(len(code) == 3 for code in codes):
-        raise InputError(
-            f"The positions are in {positions.currency}, not {currency}, and nothing is converted."
-        )
-    return replace(
-        positions,
-        value=positions.value if value is None else value,
-        currency=currency or positions.currency,
-    )
+    if given is None:
+        given = usual_positions(dataset)
+    positions = given if isinstance(given, Positions) else Positions(given)
+    positions = positions.in_currency(currency) if currency else positions
+    return positions if value is None else replace(positions, value=value)
 
 
 def build(
@@ -73,6 +65,7 @@ def build(
     window: Window | None = None,
     seed: int = 0,
     rival_quantile: str | None = None,
+    common_dates: bool = False,
     progress: Progress | None = None,
 ) -> Report:
     """Estimate a position's VaR and ES, and backtest them on the last 1,000 periods.
@@ -82,7 +75,7 @@ def build(
     Parameters
     ----------
     dataset : data.Dataset
-        Prices or returns.
+        The series, with any currencies and exchange rates.
     weights : mapping of str to float, or portfolio.Positions, optional
         Shares of `value` by series, negative for a short. By default the first series, long.
     method : risk.Method, optional
@@ -94,7 +87,8 @@ def build(
     value : float, optional
         What the weights are shares of, in money. For weights the default is 1,000,000.
     currency : str, optional
-        A label for the amounts. Nothing is converted.
+        The base currency, such as "EUR". What is known to be in another is converted to it, and
+        for the rest it is a label.
     window : int or "auto", optional
         The returns behind each estimate. "auto" is the window of the dashboard and the commands:
         the latest 1,000, or more above a level of 99%. By default all of them, up to 20,000.
@@ -102,6 +96,8 @@ def build(
         For simulated paths and resamples.
     rival_quantile : {"unbiased", "linear"}, optional
         The quantile rule of the methods that this one is compared with. By default, their own.
+    common_dates : bool, default False
+        Use only the dates that all the series share, and fill nothing in.
     progress : callable, optional
         Called with (steps done, steps in all).
 
@@ -112,7 +108,8 @@ def build(
     Raises
     ------
     InputError
-        If the data are plain levels or too short, or a position names no series.
+        If the data are too short, a position has no series or does not suit it, or an exchange
+        rate is missing.
 
     Examples
     --------
@@ -121,25 +118,33 @@ def build(
     27371
     """
     positions, method = stated(dataset, weights, value, currency), checked_method(method)
-    request = Request(
-        positions, method, level, horizon, window, seed, rival_quantile=rival_quantile
-    )
-    return answer(dataset, request, progress)
+    request = Request(positions, method, level, horizon, window, seed)
+    request = replace(request, rival_quantile=rival_quantile, common_dates=common_dates)
+    return answer(request._book(dataset), request, progress)
+
+
+def _with_record(estimate: risk.RiskEstimate, book: Book) -> risk.RiskEstimate:
+    """With the book's doubts. Only a price can be pegged, and only money adds up to the value."""
+    history = as_position(book.returns, book.weights, 1, "A report")
+    notices = [*book._notices(since=estimate.returns.index[0]), *estimate._notices]
+    if len(book._funded) < len(book.weights):
+        notices = [notice for notice in notices if notice not in history.weight_notices()]
+    if len(book._priced) < len(book.weights):
+        pegs = history.peg_notices()
+        notices = [notice for notice in notices if notice not in pegs]
+        notices += history.peg_notices(book._priced)
+    ranked = by_rank(notices)
+    return replace(estimate, _notices=ranked, warnings=texts_of(ranked))
 
 
 def answer(
-    dataset: Dataset,
+    book: Book,
     request: Request,
     progress: Progress | None,
     sections: tuple[Section, ...] = DEFAULT,
 ) -> Report:
-    used, holdings, notes = holding(dataset, request.positions)
-    method, level, weights, returns = (
-        request.method,
-        request.level,
-        holdings.weights,
-        used.returns(),
-    )
+    method, level, notes = request.method, request.level, unused_series(book)
+    weights, returns = book.weights, book.returns
     if request.window is None and len(returns) > MAX_WINDOW:
         notes.append(f"Each estimate uses the latest {MAX_WINDOW:,} returns at most.")
     if request.window not in (None, AUTO) and request._length >= len(returns):
@@ -152,7 +157,7 @@ def answer(
         level,
         request.horizon,
         weights=weights,
-        value=holdings.value,
+        value=book.value,
         window=request._length,
         seed=request.seed,
         progress=progress,
@@ -161,7 +166,7 @@ def answer(
 
     def backtest_of(method: risk.Method) -> risk.Backtest:
         return risk.backtest(
-            returns,
+            book.past_returns,
             method,
             level,
             **window,
@@ -182,15 +187,15 @@ def answer(
             f"{len(returns):,}."
         )
     return Report(
-        used,
-        holdings,
-        estimate,
+        book.dataset,
+        book,
+        _with_record(estimate, book),
         backtest,
         _volatility_fit(estimate),
         missing,
         tuple(notes),
         tuple(notices),
-        dataset,
+        book._source,
         request,
         _sections=sections,
     )

@@ -9,28 +9,29 @@ Content = dict[str, Any]
 _READ_A_QUANTILE = ("risk.FilteredHistorical", "risk.JointFiltered", "risk.Caviar")
 
 
-def _with_linear_quantiles(value: Any) -> Any:
+def _with_first_defaults(value: Any) -> Any:
     if isinstance(value, list):
-        return [_with_linear_quantiles(item) for item in value]
+        return [_with_first_defaults(item) for item in value]
     if not isinstance(value, dict):
         return value
-    value = {key: _with_linear_quantiles(item) for key, item in value.items()}
+    value = {key: _with_first_defaults(item) for key, item in value.items()}
     if value.get("spec") in _READ_A_QUANTILE:
         value["of"]["quantile"] = "linear"
     elif value.get("spec") == "report.Request":
         value["of"]["rival_quantile"] = "linear"
+        value["of"]["common_dates"] = True
     elif value.get("spec") == "portfolio.Mandate" and value["of"]["quantile"] == "garch":
         value["of"]["quantile"] = "garch-linear"
     return value
 
 
 def _from_version_1(content: Content) -> Content:
-    """Version 1 has one quantile rule, the linear one, and an empty window means all the data."""
+    """Version 1 has the linear quantile rule and common dates, and no window means all the data."""
     content = content | {
-        part: _with_linear_quantiles(content[part]) for part in ("request", "sections", "settings")
+        part: _with_first_defaults(content[part]) for part in ("request", "sections", "settings")
     }
     if settings := content["settings"]["map"]:
-        settings["quantile"] = "linear"
+        settings["quantile"], settings["common_dates@"] = "linear", True
         settings["all_history"] = settings.get("window") is None
         if settings.get("allocation_quantile") == "garch":
             settings["allocation_quantile"] = "garch-linear"

@@ -101,9 +101,9 @@ class Report(Displayed, PositionRisk):
     Attributes
     ----------
     dataset : data.Dataset
-        The series that are held.
-    holdings : portfolio.Holdings
-        Their weights and their value.
+        The series that are held, and their proxies.
+    holdings : portfolio.Book
+        The positions' weights, value and returns, and all that was assumed about them.
     estimate : risk.RiskEstimate
         The VaR and the ES.
     backtest : risk.Backtest or None
@@ -174,6 +174,7 @@ class Report(Displayed, PositionRisk):
     def to_dict(self) -> dict[str, Any]:
         """The figures, ready for JSON. Losses are fractions of the value; amounts are money."""
         estimate, run, fit = self.estimate, self.backtest, self.estimate.fit
+        book = self.holdings
         return {
             "version": __version__,
             "data": self.dataset.name,
@@ -186,6 +187,15 @@ class Report(Displayed, PositionRisk):
             and {"params": fit.params.to_dict(), "loglik": fit.loglik, "converged": fit.converged},
             "fingerprint": self.dataset.fingerprint,
             "contributions": plain(self.contributions().table.to_dict("index")),
+            **{
+                f"by_{name}": plain(self.contributions_by(name).to_dict("index"))
+                for name in ("group", "currency")
+            },
+            "currency_risk": plain(self.currency_risk),
+            "rates": book.rate_sources,
+            "filled": plain(book.filled.to_dict("index")),
+            "coverage": book.coverage,
+            "lines_left_out": plain(book._left_out),
             "comparison": plain(self.comparison.to_dict("index")),
             "interval": (span := self.interval()) and plain(asdict(span)),
             "backtest": run and backtest_dict(run),

@@ -22,7 +22,15 @@ from .._errors import InputError
 from .._format import confidence, count
 from .._types import Progress
 from ..data import Dataset, Reading
-from ..data.internal import MAX_BYTES, MAX_UNPACKED_BYTES, Source, check_size, load, name_of
+from ..data.internal import (
+    MAX_BYTES,
+    MAX_UNPACKED_BYTES,
+    Source,
+    check_size,
+    load,
+    name_of,
+    with_rates_used,
+)
 from ..present.blocks import Block, Heading, facts
 from ..present.display import summary
 from ..present.registry import DEFAULT, chosen
@@ -36,6 +44,8 @@ from .sections import Section
 
 _FORMAT, _INDEX = "quantail-workspace", "workspace.json"
 _WORDS = ("kind", "unit", "compounding", "name", "credit")
+_BY_SERIES = ("kinds", "units", "currencies")
+_MOST_BAR_CELLS = 5_000_000  # beyond them, only the traded close is kept
 _MAX_INDEX_BYTES = 50 * 2**20
 
 
@@ -43,19 +53,39 @@ def _checksum(content: Any) -> str:
     return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
 
 
-def _described(dataset: Dataset) -> dict[str, Any]:
-    index = dataset.values.index
-    return {name: getattr(dataset, name) for name in _WORDS} | {
-        "series": dataset.names,
-        "rows": len(index),
-        "index": {"name": index.name, "type": str(index.dtype)},
-        "history": list(dataset.history),
-        "readings": [asdict(reading) for reading in dataset.readings],
-        "fingerprint": dataset.fingerprint,
-    }
+class _Files(dict[Dataset, str]):
+    """The CSV file of each dataset, and what the index says of it. Bars and rates are such too."""
+
+    def __init__(self) -> None:
+        self.described: dict[str, dict[str, Any]] = {}
+
+    def add(self, dataset: Dataset, stem: str) -> str:
+        if dataset in self:
+            return self[dataset]
+        index, bars = dataset.values.index, dataset.bars
+        if sum(prices.size for prices in bars.values()) > _MOST_BAR_CELLS:
+            bars = {part: prices for part, prices in bars.items() if part == "close"}
+        rates = [self.add(table, f"rates-{len(self)}") for table in dataset.rates]
+        about = {name: getattr(dataset, name) for name in _WORDS} | {
+            "series": dataset.names,
+            "rows": len(index),
+            "index": {"name": index.name, "type": str(index.dtype)},
+            "history": list(dataset.history),
+            "readings": [asdict(reading) for reading in dataset.readings],
+            "fingerprint": dataset.fingerprint,
+            **{name: dict(getattr(dataset, name)) for name in _BY_SERIES},
+            "bars": {
+                part: self.add(Dataset(prices, "prices"), f"{stem}-{part}")
+                for part, prices in bars.items()
+            },
+            "rates": rates,
+        }
+        self[dataset] = name = f"{stem}.csv"
+        self.described[name] = about
+        return name
 
 
-def _dataset(about: dict[str, Any], content: bytes) -> Dataset:
+def _dataset(about: dict[str, Any], content: bytes, earlier: Mapping[str, Dataset]) -> Dataset:
     names, kind = [str(name) for name in about["series"]], about["index"]["type"]
     check_size(about["rows"], len(names))
     types = {"row": pa.string()} | {str(j): pa.float64() for j in range(len(names))}
@@ -74,14 +104,17 @@ def _dataset(about: dict[str, Any], content: bytes) -> Dataset:
         table.to_numpy(np.float64), index.astype(kind).rename(about["index"]["name"]), names
     )
     readings = tuple(
-        Reading(**one | {"headers": tuple(one["headers"]), "sheets": tuple(one["sheets"])})
-        for one in about["readings"]
+        Reading(**file | {"headers": tuple(file["headers"]), "sheets": tuple(file["sheets"])})
+        for file in about["readings"]
     )
     dataset = Dataset(
         values,
         **{name: about[name] for name in _WORDS},
         readings=readings,
         history=tuple(about["history"]),
+        **{name: about.get(name, {}) for name in _BY_SERIES},
+        bars={part: earlier[name].values for part, name in about.get("bars", {}).items()},
+        rates=tuple(earlier[name] for name in about.get("rates", ())),
     )
     if dataset.fingerprint != about["fingerprint"]:
         raise InputError("It is damaged: its data are not those that were saved.")
@@ -125,18 +158,25 @@ class Workspace(Displayed):
         progress : callable, optional
             Called with (steps done, steps in all).
         """
-        return answer(self.dataset, self.request, progress, self.sections)
+        return answer(self.request._book(self.dataset), self.request, progress, self.sections)
+
+    def _with_rates(self) -> dict[str, Dataset]:
+        """The data at each stage, with the rates in use, so that the file needs no other source."""
+        stages = {"data": self.dataset, **self.stages}
+        try:
+            rates = list(self.request._book(self.dataset)._rates.values())
+        except InputError:  # positions that still need mending are saved too
+            return stages
+        kept = {stage: with_rates_used(stage, rates) for stage in stages.values()}
+        return {role: kept[stage] for role, stage in stages.items()}
 
     def to_bytes(self) -> bytes:
         """The content of its zip file. Raises InputError if that would be too large to open."""
-        files: dict[Dataset, str] = {}
-        roles = {
-            role: files.setdefault(one, f"{role}.csv")
-            for role, one in {"data": self.dataset, **self.stages}.items()
-        }
+        files = _Files()
+        roles = {role: files.add(dataset, role) for role, dataset in self._with_rates().items()}
         content = {
             "roles": roles,
-            "files": {name: _described(one) for one, name in files.items()},
+            "files": files.described,
             "request": encode(self.request),
             "sections": encode(list(self.sections)),
             "settings": encode(self.settings),
@@ -149,7 +189,7 @@ class Workspace(Displayed):
             "content": content,
         }
         parts = {_INDEX: json.dumps(index, indent=1).encode()} | {
-            name: csv_bytes(one.values) for one, name in files.items()
+            name: csv_bytes(dataset.values) for dataset, name in files.items()
         }
         packed = io.BytesIO()
         with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as archive:
@@ -209,7 +249,9 @@ def _opened(archive: zipfile.ZipFile) -> Workspace:
     if _checksum(content := index["content"]) != index["checksum"]:
         raise InputError("It is damaged: its settings are not those that were saved.")
     content = migrated(content, index["version"])
-    files = {name: _dataset(about, read(name)) for name, about in content["files"].items()}
+    files: dict[str, Dataset] = {}
+    for name, about in content["files"].items():  # bars and rates come before their dataset
+        files[name] = _dataset(about, read(name), files)
     stages = {role: files[name] for role, name in content["roles"].items()}
     return Workspace(
         stages.pop("data"),

@@ -24,6 +24,8 @@ def restore(saved: Workspace) -> None:
             "report_sections": [one.key for one in saved.sections],
         }
     )
+    if request.common_dates:
+        state.preset({state.key("common_dates"): True})
     if request.rival_quantile:
         state.preset({"quantile": request.rival_quantile})
     if (model := getattr(request.method, "model", DEFAULT_MODEL)) != DEFAULT_MODEL:

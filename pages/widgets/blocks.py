@@ -244,7 +244,7 @@ def editor(
     if key not in st.session_state:
         st.session_state[f"start_{name}"] = frame
     start: pd.DataFrame = st.session_state[f"start_{name}"]
-    rows = min(len(frame) + grows, 8)
+    rows = min(len(frame) + grows, 12)
     return st.data_editor(
         start,
         hide_index=True,

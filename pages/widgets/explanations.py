@@ -97,6 +97,11 @@ same fit. **Block Whittle** matches $f$ to the periodograms of overlapping block
 """
 
 PORTFOLIO = r"""
+Each position's return is in the base currency: $(1 + r)(1 + f) - 1$ if its price returns $r$ and
+its currency $f$. A bond's $r$ is minus its duration times the rise of its yield. A holiday carries
+a price over. A longer gap is filled by regression on a proxy or on the other holdings, plus the
+holding's own residuals.
+
 With weights $w$, the loss is $L = \sum_i L_i$, where $L_i = -w_i r_i$. A position's **component**
 is its mean loss when the portfolio is at its VaR, or beyond it for the ES. They add up exactly:
 

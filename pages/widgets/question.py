@@ -12,8 +12,7 @@ from core.present.formats import MAX_HORIZON
 from core.present.request import MAX_WINDOW
 from core.report import Report, Request, Workspace
 from pages.runtime import jobs, navigation, state, workspace
-from pages.widgets import blocks
-from pages.widgets.position import checked, pick_positions, pick_value
+from pages.widgets import blocks, position
 from pages.widgets.risk_method import is_heavy, pick_method
 
 
@@ -119,45 +118,32 @@ def _is_slow(request: Request, rows: int, positions: int) -> bool:
 
 def current_report(given: Positions | None = None) -> Report:
     """Draw the settings and return their report. Stops the page if it waits for a button."""
-    dataset = state.dataset()
     with st.sidebar:
-        positions, unit = pick_positions(given)
-        pick_value(positions.kind if positions else "weights")
+        positions, unit = position.pick_positions(given)
+        position.pick_value(positions.kind if positions else "weights")
+        position.pick_currency()
         level, horizon = pick_question(unit)
         method = pick_method()
         with st.expander("More settings"):
-            st.text_input(
-                "Currency",
-                max_chars=12,
-                help="A label for amounts. Nothing is converted.",
-                **state.kept("currency"),
-            )
             window, seed = pick_window(), pick_seed()
-            rule = pick_quantile_rule()
+            rule, common_dates = pick_quantile_rule(), position.pick_dates()
     method = with_quantile(method, rule)
     workspace.amend(method=method)
-    holdings, request = (
-        checked(positions).on(dataset),
-        Request(positions, method, level, horizon, window, seed, rival_quantile=rule),
-    )
-    slow = _is_slow(request, min(len(dataset.values), request._length), len(holdings.weights))
+    book = position.book_of(position.checked(positions))
+    request = Request(positions, method, level, horizon, window, seed)
+    request = replace(request, rival_quantile=rule, common_dates=common_dates)
+    slow = _is_slow(request, min(len(book.calendar), request._length), len(book.weights))
     result = jobs.run(
-        (
-            "report",
-            dataset,
-            tuple(holdings.weights.items()),
-            replace(request, positions=None),
-            rule,
-        ),
+        ("report", position.risk_key(book), replace(request, positions=None), rule),
         "Estimating and backtesting",
-        lambda progress: Workspace(dataset, request).report(progress=progress),
+        lambda progress: Workspace(state.dataset(), request).report(progress=progress),
         button="Estimate and backtest" if slow else None,
         kernels=jobs.warm_up if isinstance(method, risk.FilteredHistorical) else jobs.warm_the_rest,
     )
     if result is None:
         st.caption("These settings take several seconds or more, so they wait for the button.")
         raise navigation.Waiting
-    return result._restated(holdings)
+    return result._restated(book)
 
 
 def compared(report: Report, intervals: bool, at_once: bool = True) -> pd.DataFrame | None:

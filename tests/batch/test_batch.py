@@ -104,7 +104,7 @@ def test_an_unexpected_fault_costs_one_row(monkeypatch, tmp_path, capsys):
     monkeypatch.setattr(
         _row,
         "answer",
-        lambda found, *rest: answer(found, *rest) if found.names != ["SMI"] else 1 / 0,
+        lambda book, *rest: answer(book, *rest) if "SMI" not in book.weights else 1 / 0,
     )
     rows = run(
         "--sample",

@@ -131,7 +131,6 @@ def test_files_join_on_local_dates():
         == 3
     )
     for other, message in (
-        ("weekly_returns_percent.csv", "cannot be joined"),
         ("r_write_csv_no_dates.csv", "no dates"),
         ("bad_html_page.csv", "bad_html_page.csv: "),
     ):

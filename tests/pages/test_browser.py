@@ -204,7 +204,7 @@ def test_typed_positions_travel_in_a_workspace(address, chromium, tmp_path):
     page.get_by_test_id("stMetric").first.wait_for()
     browser.settle(page)
     grid = page.get_by_test_id("stDataFrame").first.bounding_box()
-    page.mouse.dblclick(grid["x"] + 0.85 * grid["width"], grid["y"] + 52)
+    page.mouse.dblclick(grid["x"] + 0.2 * grid["width"], grid["y"] + 52)
     page.locator("#portal input").fill("-20")
     page.keyboard.press("Enter")
     page.get_by_text("add up to 46.7%").wait_for()

@@ -32,7 +32,10 @@ def test_uploaded_positions_reach_every_risk_page(european, europe):
     assert f"{5e5 * expected.var:,.0f} EUR" in european.go("overview").said()
     assert "several lines" in with_positions(european, POSITIONS + b"DAX,1\n").refusals
     assert european.figures[0] == f"{expected.var:.2%}"
-    assert "Did you mean DAX" in with_positions(european, b"name,weight\nDax,1").refusals
+    assert (
+        "No series is named like 1 line" in with_positions(european, b"name,weight\nDaxx,1").said()
+    )
+    assert european.widget("selectbox", "Daxx").options[0] == "It is DAX"
     assert "Mend it on the Portfolio page" in european.go("report").refusals
     assert "add up to 90.0%" in with_positions(european, b"DAX,50%\nSMI,40%").said("warning")
 
@@ -167,7 +170,7 @@ def test_a_workspace_of_format_1_opens_whole(visitor):
     again = report.open_workspace(io.BytesIO(visitor.workspace())).settings
     assert {name: again[name] for name in saved.settings} == saved.settings
     # A control that was renamed would leave its old setting waiting, as those out of view do.
-    kinds = "section_|request|model$|table_rows|positions"
+    kinds = "section_|request|model$|table_(rows|terms)|positions"
     waiting = [name for name in visitor.app.session_state["settings"] if not re.match(kinds, name)]
     assert len(waiting) == 16, waiting
 

@@ -68,7 +68,9 @@ def test_a_workbook_a_frame_and_a_named_kind():
         ("name,amount\nA,1\nB,", "Line 3"),
         ("name,amount\nA,1\n,2", "no name"),
         ("name;amount\nA;1,250\nB;987", "1.25 or 1250"),
-        ("name,amount,currency\nA,1,EUR\nB,2,USD", "nothing is converted"),
+        ("name,amount,currency\nA,1,EUR\nB,2,Francs", 'line 3: "Francs" is no currency'),
+        ("Series,Quantity,Amount,Group\nA,1,,X\nB,,,Shares\nC,,5,X", "Line 3"),
+        ("Symbol,Transaction Type,Shares,Price\nA,Buy,1,2", "lists transactions"),
         ("name,amount,side\nA,-1,long\nB,2,short", "marked long"),
         ("name,amount\nA,0", "zero"),
         ("A,1\nB,2", "Name one Weight"),
@@ -100,8 +102,8 @@ def test_the_three_kinds_agree():
 
 def test_nothing_is_quietly_fixed():
     dataset = data.sample("eustockmarkets")
-    with pytest.raises(InputError, match=r"named dax.*Did you mean DAX"):
-        Positions({"dax": 1}).on(dataset)
+    with pytest.raises(InputError, match=r"named daxx.*Did you mean DAX"):
+        Positions({"daxx": 1}).on(dataset)
     assert Positions({"DAX": 0.5, "SMI": 0.4}).on(dataset).weights == {"DAX": 0.5, "SMI": 0.4}
     with pytest.raises(InputError, match="Quantities need prices"):
         Positions({"DEM/GBP": 1}, "quantities").on(data.sample("dem2gbp"))
@@ -122,7 +124,7 @@ def test_a_side_is_known_by_its_cells(header):
     [
         ("Series,Quantity,Value\nA,3,6\nB,-2,2", "B is long in one column"),
         ("Series,Amount,Rating\nA,5,Buy\nB,5,Sell", "name it Side"),
-        ("Series,Quantity,Multiplier\nA,3,25", "multiplier"),
+        ("Series,Quantity,Multiplier\nA,3,big", "no multiplier"),
         ("Series,Amount (EUR millions)\nA,5", "in full"),
         ("Series,Amount (k€)\nA,5", "in full"),
         ("Series,Amount,Type\nA,5,Stock\nB,5,Short", "not Stock"),

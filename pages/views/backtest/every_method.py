@@ -3,10 +3,10 @@
 import streamlit as st
 
 from core import risk
-from core.data import Dataset
+from core.portfolio import Book
 from core.present import backtest, leaderboard
 from core.present.choices import TITLES, catalog, titled, usual
-from core.present.request import MAX_WINDOW, holding
+from core.present.request import MAX_WINDOW
 from core.report.sections import Leaderboard
 from pages.runtime import jobs, navigation, state, workspace
 from pages.widgets import blocks, position, question, risk_method
@@ -39,9 +39,10 @@ def _pick_own_window() -> tuple[int | None, bool | None]:
     return length, kind == "expanding"
 
 
-def _current_board() -> tuple[risk.Leaderboard, Dataset, dict[str, float], Leaderboard]:
+def _current_board() -> tuple[risk.Leaderboard, Book, Leaderboard]:
     with st.sidebar:
         positions, unit = position.pick_positions()
+        position.pick_currency()
         _, horizon = question.pick_question(unit)
         question.pick_window()
         with st.expander("More settings"):
@@ -78,9 +79,10 @@ def _current_board() -> tuple[risk.Leaderboard, Dataset, dict[str, float], Leade
             )
             model = risk_method.pick_model()
             question.pick_seed()
+            position.pick_dates()
             rule = question.pick_quantile_rule()
-    used, holdings, _ = holding(state.dataset(), position.checked(positions))
-    weights, request, offered = holdings.weights, workspace.request(), catalog(model, rule)
+    book = position.book_of(position.checked(positions))
+    weights, request, offered = book.weights, workspace.request(), catalog(model, rule)
     every = usual(len(weights), quantile=rule)
     chosen = {name: offered[name] for name in names or every}
     if expanding is None:
@@ -91,7 +93,7 @@ def _current_board() -> tuple[risk.Leaderboard, Dataset, dict[str, float], Leade
         None if methods == implied else methods, window, refit_every, expanding, days, loss
     )
     workspace.add_report_section(section)
-    rows = len(used.values)
+    rows = len(book.calendar)
     length = request._length if expanding is None else rows if expanding else window or 1000
     work = min(days or 1000, rows) * min(length, rows) / refit_every
     slow = (
@@ -101,21 +103,16 @@ def _current_board() -> tuple[risk.Leaderboard, Dataset, dict[str, float], Leade
         or any(map(risk_method.is_heavy, methods.values()))
     )
     board = jobs.run(
-        (
-            "leaderboard",
-            state.dataset(),
-            tuple(weights.items()),
-            section._code(used, request, weights),
-        ),
+        ("leaderboard", position.risk_key(book), repr(section._options(book, request))),
         "Backtesting every method",
-        lambda progress: section._run(used, request, weights, progress),
+        lambda progress: section._run(book, request, progress),
         button="Run the backtests" if slow else None,
         kernels=jobs.warm_the_rest,
     )
     if board is None:
         st.caption("These settings take several seconds or more, so they wait for the button.")
         raise navigation.Waiting
-    return board, used, weights, section
+    return board, book, section
 
 
 def record(run: risk.Backtest) -> None:
@@ -185,9 +182,11 @@ def _offer(board: risk.Leaderboard, section: Leaderboard) -> None:
 
 def show() -> str:
     """Returns the script."""
-    board, used, weights, section = _current_board()
-    blocks.sentence(leaderboard.subject(board, weights))
-    blocks.draw(leaderboard.answer(board, [*used._notices(), *board._notices]))
+    board, book, section = _current_board()
+    blocks.sentence(leaderboard.subject(board, book))
+    blocks.draw(
+        leaderboard.answer(board, [*book._data_notices(), *book._notices(), *board._notices])
+    )
     _offer(board, section)
     blocks.view(
         "backtest",
@@ -195,4 +194,4 @@ def show() -> str:
         one_method_in_full=("One method in full", _one_method),
         losses=("Losses", _losses),
     )(board)
-    return section._code(used, workspace.request(), weights)
+    return section._code(book, workspace.request())

@@ -56,9 +56,10 @@ def _stylised_facts(dataset: data.Dataset, log: bool) -> None:
         help="On its own dates.",
         width=320,
     )
-    moves = _moves(dataset, log)[name].dropna()
+    series = state.remember(("series", dataset, name), lambda: dataset.select(name))
+    moves = _moves(series, log)[name].dropna()
     if len(moves) >= datasets.MIN_DESCRIBED and moves.std() > 0:
-        blocks.draw(datasets.stylised_facts(dataset, moves, state.source().names))
+        blocks.draw(datasets.stylised_facts(series, moves, state.source().names))
     else:
         st.info(f"These charts need at least {datasets.MIN_DESCRIBED} observations that vary.")
 

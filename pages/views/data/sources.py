@@ -8,7 +8,7 @@ from core import data
 from core.present.choices import INTERVALS, PRESETS
 from pages.runtime import navigation, state
 from pages.views.data import uploads
-from pages.widgets import blocks
+from pages.widgets import blocks, position
 
 
 def _files() -> None:
@@ -106,7 +106,7 @@ def _samples() -> None:
     with st.container(horizontal=True):
         for name, title in data.SAMPLES.items():
             if st.button(title, key=f"sample_{name}", help=state.sample(name).credit):
-                state.load(state.sample(name))
+                position.load_sample(name)
                 uploads.forget()
                 st.rerun()
 

@@ -5,6 +5,7 @@ import streamlit as st
 
 from core.portfolio import Mandate
 from core.present.choices import MAX_ASSETS, OBJECTIVES, QUANTILE_TITLES
+from core.present.formats import frequency
 from core.report import Report, sections
 from pages.runtime import navigation, state, workspace
 from pages.widgets import blocks, position
@@ -56,8 +57,10 @@ def _bounds(names: list[str]) -> tuple[float, float] | dict[str, tuple[float, fl
 
 
 def _mandate(report: Report) -> tuple[Mandate, tuple[str, ...]]:
-    every, unit = state.dataset().names, report._unit
-    first = list(report.weights) if len(report.weights) > 1 else every[:10]
+    investable, unit = report.holdings._investable, report._unit
+    priced = state.dataset()._named("prices", "returns")
+    every = [*priced, *(name for name in investable if name not in priced)]
+    first = investable if len(investable) > 1 else every[:10]
     left, middle, right = st.columns(3)
     with left:
         limit = st.number_input(
@@ -94,7 +97,12 @@ def _mandate(report: Report) -> tuple[Mandate, tuple[str, ...]]:
         most = _percent(
             "Most to borrow", (0.0, 10_000.0), 100.0, "borrowing", "As a share of the value.", 10.0
         )
-    yearly = state.dataset().select(names or None).periods_per_year
+    if len(names) < (offered := len(investable) if len(investable) > 1 else len(every)):
+        blocks.caption(
+            f"The allocation chooses from {len(names):,} of {offered:,} series. Add others under "
+            '"Series, bounds and borrowing".'
+        )
+    yearly = frequency(report.holdings.calendar).periods_per_year
     with middle:
         rate = _percent(
             f"Riskless rate {'a year' if yearly else 'a period'}",

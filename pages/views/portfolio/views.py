@@ -9,6 +9,7 @@ import streamlit as st
 from core import risk
 from core.present import contributions
 from core.present.formats import MAX_HORIZON
+from core.present.stress import movable
 from core.report import Report, sections
 from pages.runtime import jobs, state, workspace
 from pages.widgets import blocks, question
@@ -39,7 +40,7 @@ def methods(report: Report) -> str:
     vine = jobs.run(
         ("vine", report.estimate._outlook),
         "Fitting a vine and drawing from it",
-        lambda _: risk.compare(report.dataset.returns(), {title: method}, **options),
+        lambda _: risk.compare(report.holdings.returns, {title: method}, **options),
         button="Add a vine copula",
     )
     with top:
@@ -48,8 +49,11 @@ def methods(report: Report) -> str:
 
 
 def stress(report: Report) -> str:
-    names, unit, saved = list(report.weights), report._unit, workspace.report_section("stress")
+    names, unit, saved = movable(report), report._unit, workspace.report_section("stress")
     assert isinstance(saved, sections.Stress)
+    if not names:
+        blocks.section(report, saved)
+        return saved._code(report)
     leader, move = saved._leader(report)
     keys = {
         name: state.key(f"stress_{name}", *sorted(names)) for name in ("length", "series", "move")

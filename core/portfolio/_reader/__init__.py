@@ -1,0 +1,1 @@
+"""The stages of reading a file of positions: tables, columns, rows, totals."""

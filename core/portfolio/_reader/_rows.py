@@ -1,0 +1,233 @@
+"""The rows of one table of positions: each one's names, size and terms."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..._errors import InputError
+from ..._format import listing
+from ..._types import Array, BoolArray
+from ...data.internal import code_of, currency_in, fold, quote_of
+from .._matching import is_cash, is_option
+from .._positions import KINDS, Terms
+from ._columns import SIDES, Columns, multiplies_to
+from ._headers import says_total
+from ._statement import Statement
+
+_SCALED = (
+    r"thousand|millie|million|billion|milliard|000|\b(k|m|mn|mm|bn)\b|\b[km](eur|usd|gbp|chf)\b"
+)
+_YES = ("yes", "y", "true", "x", "1", "oui", "vrai", "ja", "si", "hedged")
+_NO = ("", "no", "n", "false", "0", "non", "faux", "nein", "nee", "unhedged")
+_NOTHING = ("-", "--", "n/a", "N/A")
+_GUARD = re.compile(r"^'(?=[=+\-@])")  # as our downloads keep a name from being a formula
+_SIGN_OR_CODE = re.compile(r"[A-Z]{0,2}[$€£¥]|\b[A-Z]{3}\b")
+
+
+@dataclass(frozen=True)
+class Row:
+    """A row that has a size. It `is_bare` if it lacks the quantity or price that others have."""
+
+    line: int
+    names: tuple[str, ...]
+    size: float
+    terms: Terms
+    says_total: bool
+    is_bare: bool
+
+
+def _as_fractions(sizes: Array, table: Statement, place: int, notes: list[str]) -> Array:
+    signed = np.array(["%" in cell for cell in table.cells[place]])
+    if signed.any():
+        if not signed[np.nan_to_num(sizes) != 0].all():
+            raise InputError("Some weights have a percent sign and others have none.")
+        return sizes / 100
+    if re.search(r"%|p(er|our) ?cent|pct", table.header[place], re.IGNORECASE):
+        if np.nansum(np.abs(sizes)) < 5:  # as from a workbook, whose cell of 60% holds 0.6
+            raise InputError(
+                f"The weights add up to {np.nansum(sizes):g}, under a header that says percent. "
+                "If 0.6 means 60%, name the column Weight."
+            )
+        return sizes / 100
+    total = np.nansum(sizes[~np.isclose(sizes, 100, 0.001)])  # less any row of the total
+    if 90 < total < 110 and (sizes.size > 5 or len(table.header) > 3):
+        notes.append(f"The weights add up to {total:.4g}, so they were read as percent.")
+        return sizes / 100
+    if (largest := np.nanmax(np.abs(sizes))) >= 5:
+        raise InputError(
+            f"A weight of {largest:g} is {largest:g} times the value. Write {largest:g}%, or "
+            'name the column "Weight (%)".'
+        )
+    return sizes
+
+
+def _signed(size: float, side: str, name: str) -> float:
+    if side.lower() not in SIDES:
+        if not side and (is_cash(name) or says_total(name)):
+            return size
+        raise InputError(f"A side is long or short, not {side or 'an empty cell'}.")
+    if SIDES[side.lower()] > 0 > size:
+        raise InputError("A position is marked long and has a negative size.")
+    return SIDES[side.lower()] * abs(size)
+
+
+def _is_yes(word: str, what: str) -> bool:
+    if fold(word) not in (*_YES, *_NO):
+        raise InputError(f'"{what}" is yes or no, not {word}.')
+    return fold(word) in _YES
+
+
+class Rows:
+    """A line takes the first of the `kinds` of size that it has.
+
+    `currency` is that of all the amounts, if the header or the arithmetic gives one.
+    """
+
+    def __init__(self, table: Statement, columns: Columns, kind: str | None) -> None:
+        self.table, self.columns, self.notes = table, columns, list[str]()
+        places, by_preference = columns.places, ("amounts", "weights", "quantities")
+        filled = [kind for kind in by_preference if places.get(kind) in table.numeric]
+        first = kind or next(kind for kind in (*filled, *by_preference) if kind in places)
+        others = [kind for kind in filled if kind not in (first, "weights")]
+        self.kinds = [first] if first == "weights" else [first, *others]
+        self._numbers = {kind: self._sizes(kind) for kind in self.kinds}
+        for role in {"multiplier", "duration"} & set(places):
+            self._numbers[role] = table.numbers(places[role])
+        self.currency = ""
+        if first == "amounts":
+            self.currency = currency_in(table.header[places[first]]) or self._common_currency()
+
+    def _sizes(self, kind: str) -> Array:
+        place = self.columns.places[kind]
+        header, sizes = self.table.header[place], self.table.numbers(place)
+        if re.search(_SCALED, header, re.IGNORECASE):
+            raise InputError(
+                f'The column "{header}" is in thousands or more. Write the sizes in full.'
+            )
+        if kind == "weights" and not np.isnan(sizes).all():
+            return _as_fractions(sizes, self.table, place, self.notes)
+        if any("%" in self.table.cells[place][row] for row in np.flatnonzero(~np.isnan(sizes))):
+            raise InputError(
+                f"Its {kind} are in percent. If they are weights, name the column Weight."
+            )
+        return sizes
+
+    def _word(self, role: str, row: int) -> str:
+        if role not in self.columns.places:
+            return ""
+        cell = self.table.cells[self.columns.places[role]][row]
+        return "" if cell in _NOTHING else _GUARD.sub("", cell)
+
+    def _number(self, role: str, row: int) -> float | None:
+        if role in self._numbers and not np.isnan(self._numbers[role][row]):
+            return float(self._numbers[role][row])
+        if role not in KINDS and (cell := self._word(role, row)):
+            raise InputError(f'Line {self.table.lines[row]} has "{cell}", which is no {role}.')
+        return None
+
+    def _common_currency(self) -> str:
+        """That of all the values, if quantity times price gives them in one currency alone."""
+        places, table = self.columns.places, self.table
+        if not {"amounts", "quantities", "price", "currency"} <= set(places):
+            return ""
+        columns = [table.likely_numbers(places[k]) for k in ("quantities", "price", "amounts")]
+        columns[0] = columns[0] * np.nan_to_num(self._numbers.get("multiplier", 1.0), nan=1)
+        whole, agrees = np.all(np.nan_to_num(columns) != 0, axis=0), multiplies_to(*columns)
+        words = table.cells[places["currency"]]
+        codes = np.array([quote_of(code_of(word) or "").currency for word in words])
+        every, own = set(codes[whole].tolist()), set(codes[whole & agrees].tolist())
+        if own == every or "amount_currency" in places:
+            return ""
+        if len(own) != 1:
+            raise InputError(
+                "Its values are not the quantity times the price, so their currency is in doubt. "
+                f'Name it in the header, as in "{table.header[places["amounts"]]} (EUR)".'
+            )
+        return str(own.pop())
+
+    def _names(self, row: int) -> tuple[str, ...]:
+        cells = (self.table.cells[place][row] for place in self.columns.names)
+        names = (_GUARD.sub("", cell).rstrip("*") for cell in cells if cell not in _NOTHING)
+        return tuple(dict.fromkeys(filter(None, names)))
+
+    def _multiplier(self, row: int, names: Sequence[str]) -> float | None:
+        """Brokers give shares a multiplier of 1, and an option is no future."""
+        multiplier = self._number("multiplier", row)
+        if multiplier == 1 and self._is_usual_multiplier():
+            return None
+        return None if any(map(is_option, names)) else multiplier or None
+
+    def _is_usual_multiplier(self) -> bool:
+        return self.columns.adds_up or np.isnan(self._numbers["multiplier"]).mean() < 0.5
+
+    def _terms(self, row: int, names: tuple[str, ...], section: str) -> Terms:
+        multiplier = self._multiplier(row, names)
+        kinds = [kind for kind in self.kinds if self._number(kind, row) is not None]
+        kind = "quantities" if multiplier and "quantities" in kinds else kinds[0]
+        column, of_amount = self._word("currency", row), self._word("amount_currency", row)
+        if not of_amount and (in_cell := _SIGN_OR_CODE.search(self._word(kind, row))):
+            of_amount = in_cell[0]
+        if of_amount and column:
+            of_amount = code_of(of_amount, near=code_of(column) or "") or of_amount
+        return Terms(
+            kind=None if kind == "weights" else kind,
+            series=self._word("series", row),
+            aliases=names[1:],
+            currency=self._word("quote_currency", row) or column,
+            amount_currency=of_amount or self.currency or column,
+            hedged=_is_yes(self._word("hedged", row), "Hedged"),
+            multiplier=multiplier,
+            duration=self._number("duration", row) or None,
+            proxy=self._word("proxy", row),
+            group=self._word("group", row) or self._word("class", row) or section,
+            left_out=_is_yes(self._word("left_out", row), "Left out"),
+        )
+
+    def _row(self, row: int, section: str) -> Row:
+        names, places, line = self._names(row), self.columns.places, int(self.table.lines[row])
+        try:
+            terms = self._terms(row, names, section)
+        except InputError as error:
+            raise InputError(f"On line {line}: {error}") from None
+        size = float(self._numbers[terms.kind or "weights"][row])
+        if "side" in places and names:
+            size = _signed(size, self._word("side", row), names[0])
+        others = [self.table.likely_numbers(places[kind])[row] for kind in KINDS if kind in places]
+        if size > 0 and any(other < 0 for other in others) and not terms.multiplier:
+            raise InputError(
+                f"{names[0] if names else f'Line {line}'} is long in one column and short in "
+                "another. Give both the same sign."
+            )
+        is_priced = bool(self._word("quantities", row) and self._word("price", row))
+        worded = any(says_total(cells[row]) for cells in self.table.cells)
+        return Row(line, names, size, terms, worded, self.columns.adds_up and not is_priced)
+
+    def _is_text(self, row: int, words: list[str], sized: BoolArray) -> bool:
+        """Whether a row with no size is a title or a footer, and not a holding that lacks one."""
+        last = np.flatnonzero(sized)[-1]
+        set_apart = self.table.lines[row] - self.table.lines[last] > max(row - last, 0)
+        if self.columns.adds_up or set_apart or says_total(words[0]):
+            return True
+        is_prose = len(words[0].split()) > 4 or words[0][0] in "#*(" or ": " in " ".join(words)
+        if row > last:
+            return is_prose or len(" ".join(words).split()) > 5
+        return len(words) == 1 and (is_prose or len(self.columns.names) > 1)
+
+    def __iter__(self) -> Iterator[Row]:
+        sized = np.asarray(~np.isnan([self._numbers[kind] for kind in self.kinds]).all(axis=0))
+        section, unsized = "", []
+        for row, line in enumerate(self.table.lines):
+            words = [cells[row] for cells in self.table.cells if cells[row]]
+            if sized[row]:
+                yield self._row(row, section)
+            elif not (sized.any() and self._is_text(row, words, sized)):
+                cell = next(filter(None, (self._word(kind, row) for kind in self.kinds)), "")
+                raise InputError(f'Line {line} has "{cell}", which is not a number.')
+            elif len(words) == 1 and sized[row + 1 : row + 2].any():
+                section = words[0]
+            elif len(words) > 1 and (sized[row:].any() or len(words) > 2):
+                unsized.append(f"{words[0][:40]} on line {line}")
+        if unsized:
+            self.notes.append(f"Not read, for having no size: {listing(unsized)}.")
