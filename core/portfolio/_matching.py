@@ -8,7 +8,7 @@ from ..data.internal import code_of, currency_in, fold, key
 
 _CASH = re.compile(
     r"cash|liquidit\w*|liquide\w*|especes|tresorerie|kas|kasse|bargeld|guthaben|efectivo|"
-    r"contant\w*|deposits?|sweep|money ?market|现金"
+    r"contant\w*|deposits?|sweep|money ?market|pending activity|现金"
 )
 _BESIDE_CASH = re.compile(
     r"and|in|en|at|et|bank|balances?|accounts?|compte|solde|funds?|ftx|equivalents?|investments?|"

@@ -1,6 +1,7 @@
 """Reading a table of positions: a plain list, or a broker's or a fund's own file."""
 
-from collections import Counter
+import math
+from collections import Counter, defaultdict
 from contextlib import suppress
 from dataclasses import replace
 
@@ -14,6 +15,38 @@ from ._reader._columns import columns_of
 from ._reader._rows import Row, Rows
 from ._reader._statement import statements_in
 from ._reader._totals import without_totals
+
+
+def _without_shared_tickers(rows: list[Row]) -> list[Row]:
+    """Two companies, with other names and prices, may have one ticker on two exchanges."""
+    namesakes = defaultdict(list)
+    for row in rows:
+        if row.names[1:] and row.price > 0:
+            namesakes[row.names[0]].append(row)
+    shared = {
+        name
+        for name, (first, *others) in namesakes.items()
+        for other in others
+        if set(other.names[1:]).isdisjoint(first.names[1:])
+        and not math.isclose(other.price, first.price, rel_tol=0.05)
+    }
+    return [
+        replace(row, names=row.names[1:], terms=replace(row.terms, aliases=row.terms.aliases[1:]))
+        if row.names[1:] and row.names[0] in shared
+        else row
+        for row in rows
+    ]
+
+
+def _check_one_date(rows: list[Row]) -> None:
+    """A history of positions must not be added up."""
+    first_dates: dict[tuple[str, ...], str] = {}
+    for row in rows:
+        if row.names and row.date and first_dates.setdefault(row.names, row.date) != row.date:
+            raise InputError(
+                f"It lists {row.names[0]} on several dates: {first_dates[row.names]} and "
+                f"{row.date}. Keep one date or, if the lines are lots to add up, remove the dates."
+            )
 
 
 def _merged(rows: list[Row], notes: list[str]) -> dict[str, tuple[float, Terms]]:
@@ -79,7 +112,8 @@ def _positions(source: Source, kind: str | None) -> Positions:
     first = readers[0]
     if len(first.table.header) == 2:  # nothing says why a name would come twice
         from_rows([(next(iter(row.names), ""), row.size) for row in rows], first.kinds[0])
-    lines = _merged(rows, notes)
+    _check_one_date(rows)
+    lines = _merged(_without_shared_tickers(rows), notes)
     if not 0 < len(lines) <= MAX_SERIES:
         raise InputError(f"It has {len(lines):,} positions, and there can be 1 to {MAX_SERIES:,}.")
     kinds = Counter(terms.kind or "weights" for _, terms in lines.values())

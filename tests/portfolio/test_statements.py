@@ -3,13 +3,15 @@
 import csv
 import io
 import random
+from itertools import zip_longest
 from pathlib import Path
 
 import pandas as pd
 import pytest
 
-from core import data, portfolio
+from core import InputError, data, portfolio
 from core.portfolio import Terms
+from core.portfolio.internal import unmatched
 from tests.portfolio.books import BOOK, file, walks
 
 FILES = sorted((Path(__file__).parent / "inputs").glob("*.csv"))
@@ -34,7 +36,8 @@ def test_a_statement_however_it_is_saved(path):
     for separator, encoding in ((";", "cp1252"), ("\t", "utf-16"), ("|", "utf-8-sig")):
         csv.writer(text := io.StringIO(), delimiter=separator).writerows([["My export"], [], *rows])
         forms.append(text.getvalue().encode(encoding))
-    pd.DataFrame(rows).to_excel(workbook := io.BytesIO(), header=False, index=False)
+    padded = pd.DataFrame(zip_longest(*rows)).T
+    padded.to_excel(workbook := io.BytesIO(), header=False, index=False)
     for content in (*forms, workbook.getvalue()):
         positions = read(content)
         assert positions.kind == "amounts"
@@ -131,3 +134,116 @@ def test_names_in_a_legacy_code_page(name, encoding):
 def test_a_series_settles_a_code_page_that_the_names_cannot():
     positions = read("Name,Amount\nČEZ,2".encode("cp1250"))
     assert list(positions.on(data.Dataset(walks({"ČEZ": 9}), "prices")).weights) == ["ČEZ"]
+
+
+PRICED = "Symbol,Name,Quantity,Price,Value\n"
+
+
+@pytest.mark.parametrize(
+    ("text", "sizes"),
+    [
+        (
+            PRICED + "A,Alpha,2,5,10\nB,Beta,4,5,20\nT,The Total Bond Fund,3,10,30",
+            {"A": 10, "B": 20, "T": 30},
+        ),
+        (
+            "Symbol,Name,Value\nA,Alpha,10\nB,Beta,20\nT,Total Bond Fund,30",
+            {"A": 10, "B": 20, "T": 30},
+        ),
+        (PRICED + "A,Alpha,2,5,10\nA,Alpha,4,5,20\nA,Total for A,6,5,30", {"A": 30}),
+        (PRICED + "A,Alpha,2,5,10\nA,Alpha,4,5,20\nA Total,,6,5,30", {"A": 30}),
+        (
+            "Level,Symbol,Quantity,Price,Value\n"
+            "Summary,A,6,5,30\nLot,A,2,5,10\nLot,A,4,5,20\nSummary,B,3,7,21",
+            {"A": 30, "B": 21},
+        ),
+        (
+            PRICED + "X,Xavier SA,2,5,10\nX,Xenon AG,4,70,280\nB,Beta,3,7,21\nB,Beta Inc,1,7,7",
+            {"Xavier SA": 10, "Xenon AG": 280, "B": 28},
+        ),
+        (
+            "Fund,Value,Price,Quantity\nOne\nTotal: 10\nA,10,5,2\nTwo\nTotal: 20\nA,20,5,4",
+            {"A": 30},
+        ),
+        ("```csv\nSeries,Amount\n,$\n**A**,1\n=====\nB,2\n```", {"A": 1, "B": 2}),
+        ("Symbol,Qty #\nA,1\nB,2", {"A": 1, "B": 2}),
+        ("Instrument,Qty,Mark,Net Liq\nA,+1,7.5,750\nB,-1,2.5,(250)", {"A": 750, "B": -250}),
+    ],
+)
+def test_each_holding_counts_once(text, sizes):
+    assert read(text).sizes == sizes
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("Date,Symbol,Value\n2024-03-27,A,10\n2024-03-28,A,11", "A on several dates"),
+        ("Name,Quantity,Value,Cost (SEK),Currency\nA,2,900,400,USD\nB,3,30,9,SEK", r"Value \(SEK"),
+        ("Name,Amount\nA,1\nB,\nC,2", "Line 3 has no size"),
+        (
+            "Name,Qty,Price,Local value,\nA,2,5,EUR,10\nB,3,7,USD,21\nC,4,2,Francs,8",
+            '"Francs" is no currency',
+        ),
+    ],
+)
+def test_a_statement_in_doubt_is_refused(text, message):
+    with pytest.raises(InputError, match=message):
+        read(text)
+
+
+def test_values_in_a_fund_s_unnamed_currency_give_way_to_its_weights():
+    text = (
+        "Ticker,Market Value,Weight (%),Shares,Price,Market Currency\n"
+        "A,600,60,20,30,USD\nB,400,40,50,8,JPY"
+    )
+    positions = read(text)
+    assert (positions.kind, positions.sizes) == ("weights", {"A": 0.6, "B": 0.4})
+    assert "weights were read" in positions.notes[0]
+    with pytest.raises(InputError, match="one currency, which is not named"):
+        portfolio.read_positions(file("positions.csv", text), "amounts")
+    named = read(text.replace("Value", "Value (USD)"))
+    assert named.terms["B"] == Terms(currency="JPY", amount_currency="USD")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Name,Qty,Price,Local value,Value in NOK\nA,2,5,USD 10,110\nB,3,7,NOK 21,21",
+        "Navn,Valuta,Antall,Siste kurs,Verdi NOK\nA,USD,2,5,110\nB,NOK,3,7,21",
+        "Name,Qty,Price,Value,Local currency\nA,2,5,110,USD\nB,3,7,21,NOK",
+    ],
+)
+def test_a_converted_value_keeps_the_currency_of_its_quotes(text):
+    positions = read(text)
+    assert (positions.sizes, positions.currency) == ({"A": 110, "B": 21}, "NOK")
+    assert positions.terms["A"] == Terms(currency="USD", amount_currency="NOK")
+
+
+def test_a_fund_s_future_is_held_at_its_notional():
+    positions = read(
+        "Ticker,Notional Value,Market Value,Quantity,Price\n"
+        "A,600,600,20,30\nB,400,400,50,8\nFUT,-250,0,-1,5"
+    )
+    book = positions.on(data.Dataset(walks(dict.fromkeys(["A", "B", "FUT"], 9)), "prices"))
+    assert (book.value, book.table["amount"]["FUT"]) == (1000, -250)
+
+
+def test_a_balance_that_is_named_by_its_currency_is_cash():
+    positions = read(
+        "Asset Category,Symbol,Quantity,Price,Value in USD\nStocks,NOK,10,4,40\nForex,EUR,20,1.1,22"
+        "\n,US Dollar,5,1,5\n,Pending activity,,,3"
+    )
+    assert positions.terms["EUR"].currency == "EUR"
+    assert unmatched(positions, data.Dataset(walks({"A": 9}), "prices")) == ["NOK"]
+
+
+def test_a_value_that_is_not_quantity_times_price_gets_a_note():
+    positions = read(PRICED + "A,Alpha,2,5,10\nB,Beta,3,7,21\nC,Gamma,4,9,360")
+    assert "Check C on line 4" in positions.notes[0]
+
+
+def test_a_total_of_several_currencies_is_no_alarm():
+    positions = read(
+        "Symbol,Quantity,Price,Value,Currency\nA,2,5,10,USD\nB,3,7,21,EUR\nTotal,,,33,USD"
+    )
+    assert positions.notes == ("positions.csv: Line 4 is a total, and no position.",)

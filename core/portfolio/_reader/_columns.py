@@ -17,7 +17,7 @@ SIDES = dict.fromkeys(("long", "buy", "achat", "l", "b"), 1) | dict.fromkeys(
     ("short", "sell", "vente", "s"), -1
 )
 _ISIN = re.compile(r"[A-Z]{2}[A-Z0-9]{9}\d")
-_TICKER = re.compile(r"[A-Z0-9^][A-Z0-9.=^/-]{0,11}")
+TICKER = re.compile(r"[A-Z0-9^][A-Z0-9.=^/-]{0,11}")
 _MOST_NUMERIC = 25
 _FACTORS = ("quantities", "price", "amounts")
 
@@ -33,9 +33,11 @@ class Columns(NamedTuple):
     adds_up: bool
 
 
-def multiplies_to(quantity: Array, price: Array, value: Array) -> BoolArray:
+def multiplies_to(
+    quantity: Array, price: Array, value: Array, tolerance: float = 0.002
+) -> BoolArray:
     """Up to rounding. A price may be in pence or in percent of par, and an option is on 100."""
-    product, slack = np.abs(quantity * price), 0.002 * np.abs(value) + 0.006
+    product, slack = np.abs(quantity * price), tolerance * np.abs(value) + 0.006
     return np.asarray(
         np.any(
             [np.abs(scale * product - np.abs(value)) <= slack for scale in (1, 0.01, 100)], axis=0
@@ -54,9 +56,6 @@ def _products(table: Statement) -> list[tuple[int, int, int]]:
         and not is_exchange_rate(table.header[place])
         and not matches(table.columns[place].text, "%").any()
     }
-    multiplier = np.ones(table.lines.size)
-    if "multiplier" in table.roles:
-        multiplier = np.nan_to_num(table.likely_numbers(table.roles.index("multiplier")), nan=1)
     places, products = list(values)[:_MOST_NUMERIC], []
 
     def like_a_quantity(place: int) -> tuple[bool, bool, float]:
@@ -66,7 +65,7 @@ def _products(table: Statement) -> list[tuple[int, int, int]]:
     for pair in combinations(places, 2):
         quantity, price = sorted(pair, key=like_a_quantity, reverse=True)
         for value in (place for place in places if place not in pair):
-            columns = values[quantity] * multiplier, values[price], values[value]
+            columns = values[quantity] * table.multipliers, values[price], values[value]
             whole = np.all(np.nan_to_num(columns) != 0, axis=0)
             agrees = multiplies_to(*columns) & whole
             trivial = np.all(values[price][whole] == 1) and table.roles[price] != "price"
@@ -106,8 +105,8 @@ def _size_columns(table: Statement, proven: dict[str, int]) -> dict[str, int]:
         converted = [j for j in named if kind == "amounts" and currency_in(table.header[j])]
         current = [j for j in named if re.search("(?i)market|current|ending", table.header[j])]
         if kind in places:
-            has_own = currency_in(table.header[places[kind]])
-            places[kind] = converted[0] if converted and not has_own else places[kind]
+            if converted and not currency_in(table.header[places[kind]]):
+                places["local_value"], places[kind] = places[kind], converted[0]
         elif len(named) > 1 and len(converted) != 1 and len(current) != 1:
             raise InputError(f"It has several columns of {kind}. Keep one.")
         elif named:
@@ -149,7 +148,7 @@ def _name_columns(table: Statement, spare: dict[int, list[str]], adds_up: bool) 
     if named:
         return named + [j for j in spare if mostly(_ISIN, j)]
     words = [j for j in spare if j not in table.numeric] or list(spare)
-    words.sort(key=lambda j: (_holds_sides(spare[j]), -len(set(spare[j])), not mostly(_TICKER, j)))
+    words.sort(key=lambda j: (_holds_sides(spare[j]), -len(set(spare[j])), not mostly(TICKER, j)))
     if not words:
         raise InputError("It has no column that names the series.")
     return [j for j in words if len(set(spare[j])) == len(set(spare[words[0]]))][:3]
@@ -178,7 +177,7 @@ def columns_of(table: Statement, kind: str | None) -> Columns:
     }
     for j, cells in spare.items():
         unlabelled = not table.header[j] or table.roles[j] == "amounts"
-        if j and unlabelled and cells and all(map(code_of, cells)):
+        if j and unlabelled and sum(bool(code_of(cell)) for cell in cells) > 0.6 * len(cells):
             places.setdefault("currency", j)
     spare = {j: cells for j, cells in spare.items() if cells and j not in places.values()}
     names = _name_columns(table, spare, bool(proven))

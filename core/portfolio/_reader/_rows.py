@@ -2,18 +2,20 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..._cached import cached_property
 from ..._errors import InputError
 from ..._format import listing
 from ..._types import Array, BoolArray
-from ...data.internal import code_of, currency_in, fold, quote_of
+from ...data.internal import code_of, fold
 from .._matching import is_cash, is_option
 from .._positions import KINDS, Terms
-from ._columns import SIDES, Columns, multiplies_to
-from ._headers import says_total
+from ._columns import SIDES, TICKER, Columns, multiplies_to
+from ._currency import common_currency, is_converted
+from ._headers import is_total_label, says_total
 from ._statement import Statement
 
 _SCALED = (
@@ -28,7 +30,10 @@ _SIGN_OR_CODE = re.compile(r"[A-Z]{0,2}[$€£¥]|\b[A-Z]{3}\b")
 
 @dataclass(frozen=True)
 class Row:
-    """A row that has a size. It `is_bare` if it lacks the quantity or price that others have."""
+    """A row that has a size. It `is_bare` if it lacks the quantity or price that others have.
+
+    `price` is its value per unit, or NaN.
+    """
 
     line: int
     names: tuple[str, ...]
@@ -36,6 +41,8 @@ class Row:
     terms: Terms
     says_total: bool
     is_bare: bool
+    price: float
+    date: str
 
 
 def _as_fractions(sizes: Array, table: Statement, place: int, notes: list[str]) -> Array:
@@ -90,14 +97,21 @@ class Rows:
         places, by_preference = columns.places, ("amounts", "weights", "quantities")
         filled = [kind for kind in by_preference if places.get(kind) in table.numeric]
         first = kind or next(kind for kind in (*filled, *by_preference) if kind in places)
+        self.currency = common_currency(table, places) if first == "amounts" else ""
+        if first == "amounts" and not self.currency and is_converted(table, places):
+            unnamed = (
+                "The values are all in one currency, which is not named. Name it in the header, as "
+                f'in "{table.header[places[first]]} (EUR)".'
+            )
+            if kind:
+                raise InputError(unnamed)
+            self.notes.append(f"The weights were read. {unnamed}")
+            first = "weights"
         others = [kind for kind in filled if kind not in (first, "weights")]
         self.kinds = [first] if first == "weights" else [first, *others]
         self._numbers = {kind: self._sizes(kind) for kind in self.kinds}
         for role in {"multiplier", "duration"} & set(places):
             self._numbers[role] = table.numbers(places[role])
-        self.currency = ""
-        if first == "amounts":
-            self.currency = currency_in(table.header[places[first]]) or self._common_currency()
 
     def _sizes(self, kind: str) -> Array:
         place = self.columns.places[kind]
@@ -127,29 +141,35 @@ class Rows:
             raise InputError(f'Line {self.table.lines[row]} has "{cell}", which is no {role}.')
         return None
 
-    def _common_currency(self) -> str:
-        """That of all the values, if quantity times price gives them in one currency alone."""
-        places, table = self.columns.places, self.table
-        if not {"amounts", "quantities", "price", "currency"} <= set(places):
+    def _likely(self, role: str) -> Array:
+        if role not in self.columns.places:
+            return np.full(self.table.lines.size, np.nan)
+        return self.table.likely_numbers(self.columns.places[role])
+
+    def _currency_in(self, role: str, row: int) -> str:
+        """The sign or code that is written with a number."""
+        written = _SIGN_OR_CODE.search(self._word(role, row))
+        return written[0] if written else ""
+
+    def _cash_currency(self, row: int, names: Sequence[str]) -> str:
+        """Of a balance that is named by its currency alone. NOK may also be Nokia's ticker."""
+        if not names or sum(bool(self._word(kind, row)) for kind in KINDS) < 2:
             return ""
-        columns = [table.likely_numbers(places[k]) for k in ("quantities", "price", "amounts")]
-        columns[0] = columns[0] * np.nan_to_num(self._numbers.get("multiplier", 1.0), nan=1)
-        whole, agrees = np.all(np.nan_to_num(columns) != 0, axis=0), multiplies_to(*columns)
-        words = table.cells[places["currency"]]
-        codes = np.array([quote_of(code_of(word) or "").currency for word in words])
-        every, own = set(codes[whole].tolist()), set(codes[whole & agrees].tolist())
-        if own == every or "amount_currency" in places:
-            return ""
-        if len(own) != 1:
-            raise InputError(
-                "Its values are not the quantity times the price, so their currency is in doubt. "
-                f'Name it in the header, as in "{table.header[places["amounts"]]} (EUR)".'
-            )
-        return str(own.pop())
+        if re.fullmatch(r"u\.?s\.? dollars?", fold(names[0])):
+            return "USD"
+        is_balance = fold(self._word("class", row)) in ("forex", "fx", "cash", "currency")
+        return (code_of(names[0]) or "") if is_balance else ""
+
+    def _is_valued_at_notional(self, row: int) -> bool:
+        """A fund gives a future no value, or only its gain, and states its exposure apart."""
+        if self.kinds[0] != "amounts" or not np.nan_to_num(self._likely("notional")[row]):
+            return False
+        says_future = any(fold(cells[row]) in ("future", "futures") for cells in self.table.cells)
+        return says_future or not self._number("amounts", row)
 
     def _names(self, row: int) -> tuple[str, ...]:
         cells = (self.table.cells[place][row] for place in self.columns.names)
-        names = (_GUARD.sub("", cell).rstrip("*") for cell in cells if cell not in _NOTHING)
+        names = (_GUARD.sub("", cell).strip("*") for cell in cells if cell not in _NOTHING)
         return tuple(dict.fromkeys(filter(None, names)))
 
     def _multiplier(self, row: int, names: Sequence[str]) -> float | None:
@@ -167,15 +187,18 @@ class Rows:
         kinds = [kind for kind in self.kinds if self._number(kind, row) is not None]
         kind = "quantities" if multiplier and "quantities" in kinds else kinds[0]
         column, of_amount = self._word("currency", row), self._word("amount_currency", row)
-        if not of_amount and (in_cell := _SIGN_OR_CODE.search(self._word(kind, row))):
-            of_amount = in_cell[0]
+        of_amount = of_amount or self._currency_in(kind, row)
+        quoted = (
+            self._word("quote_currency", row) or column or self._currency_in("local_value", row)
+        )
+        cash = self._cash_currency(row, names)
         if of_amount and column:
             of_amount = code_of(of_amount, near=code_of(column) or "") or of_amount
         return Terms(
             kind=None if kind == "weights" else kind,
             series=self._word("series", row),
-            aliases=names[1:],
-            currency=self._word("quote_currency", row) or column,
+            aliases=(*names[1:], "Cash") if cash else names[1:],
+            currency=cash or quoted,
             amount_currency=of_amount or self.currency or column,
             hedged=_is_yes(self._word("hedged", row), "Hedged"),
             multiplier=multiplier,
@@ -192,6 +215,9 @@ class Rows:
         except InputError as error:
             raise InputError(f"On line {line}: {error}") from None
         size = float(self._numbers[terms.kind or "weights"][row])
+        if self._is_valued_at_notional(row):
+            size = float(self._likely("notional")[row])
+            terms = replace(terms, kind="amounts", multiplier=terms.multiplier or 1.0)
         if "side" in places and names:
             size = _signed(size, self._word("side", row), names[0])
         others = [self.table.likely_numbers(places[kind])[row] for kind in KINDS if kind in places]
@@ -201,8 +227,42 @@ class Rows:
                 "another. Give both the same sign."
             )
         is_priced = bool(self._word("quantities", row) and self._word("price", row))
-        worded = any(says_total(cells[row]) for cells in self.table.cells)
-        return Row(line, names, size, terms, worded, self.columns.adds_up and not is_priced)
+        quantity, value = self._likely("quantities")[row], self._likely("amounts")[row]
+        return Row(
+            line,
+            names,
+            size,
+            terms,
+            says_total=self._says_total(row, names),
+            is_bare=self.columns.adds_up and not is_priced,
+            price=float(value / quantity) if quantity else np.nan,
+            date=self._word("date", row),
+        )
+
+    @cached_property
+    def _agrees(self) -> BoolArray:
+        """Where quantity times price is near the value, which may include accrued interest."""
+        value = self._likely("local_value" if "local_value" in self.columns.places else "amounts")
+        quantity = self._likely("quantities") * self.table.multipliers
+        return multiplies_to(quantity, self._likely("price"), value, tolerance=0.05)
+
+    def _says_total(self, row: int, names: Sequence[str]) -> bool:
+        """A "Total Market Fund" that has a price or a ticker is a holding, whatever it equals."""
+        labels = [cells[row] for cells in self.table.cells if says_total(cells[row])]
+        if self._agrees[row] or any(map(TICKER.fullmatch, names)):
+            return any(map(is_total_label, labels))
+        return bool(labels)
+
+    def _is_doubtful(self, row: int, position: Row) -> bool:
+        """Whether a size is not what the quantity and price on its line lead one to expect."""
+        terms = position.terms
+        if not position.size:
+            value, notional = self._likely("amounts")[row], self._likely("notional")[row]
+            return bool(value == 0 and abs(notional) > 0)  # a future among weights
+        in_one_currency = terms.currency in ("", terms.amount_currency)
+        is_plain = terms.kind == "amounts" and in_one_currency and not terms.multiplier
+        is_holding = not (position.is_bare or position.says_total)
+        return self.columns.adds_up and is_plain and is_holding and not self._agrees[row]
 
     def _is_text(self, row: int, words: list[str], sized: BoolArray) -> bool:
         """Whether a row with no size is a title or a footer, and not a holding that lacks one."""
@@ -217,17 +277,28 @@ class Rows:
 
     def __iter__(self) -> Iterator[Row]:
         sized = np.asarray(~np.isnan([self._numbers[kind] for kind in self.kinds]).all(axis=0))
-        section, unsized = "", []
+        section, unsized, doubtful = "", [], []
         for row, line in enumerate(self.table.lines):
             words = [cells[row] for cells in self.table.cells if cells[row]]
             if sized[row]:
-                yield self._row(row, section)
+                yield (position := self._row(row, section))
+                if self._is_doubtful(row, position):
+                    doubtful.append(f"{next(iter(position.names), words[0])} on line {line}")
+            elif not re.search(r"\w", "".join(words)):  # a rule, or a row of units
+                continue
             elif not (sized.any() and self._is_text(row, words, sized)):
                 cell = next(filter(None, (self._word(kind, row) for kind in self.kinds)), "")
+                if not cell:
+                    raise InputError(f"Line {line} has no size. Give one, or remove the line.")
                 raise InputError(f'Line {line} has "{cell}", which is not a number.')
             elif len(words) == 1 and sized[row + 1 : row + 2].any():
-                section = words[0]
+                section = "" if says_total(words[0]) else words[0]
             elif len(words) > 1 and (sized[row:].any() or len(words) > 2):
                 unsized.append(f"{words[0][:40]} on line {line}")
+        if doubtful:
+            self.notes.append(
+                f"Check {listing(doubtful)}: the size that was read is not the quantity times the "
+                "price."
+            )
         if unsized:
             self.notes.append(f"Not read, for having no size: {listing(unsized)}.")

@@ -31,7 +31,7 @@ from ...data.internal import (
     read_workbook,
 )
 from .._positions import KINDS
-from ._headers import role_of
+from ._headers import is_notional, role_of
 
 _MOST_ROWS, _MOST_COLUMNS = 20_000, 200
 _REACH = 6  # rows below a header within which its numbers start
@@ -53,7 +53,14 @@ class Statement:
 
     @cached_property
     def roles(self) -> list[str | None]:
-        return [role_of(title) for title in self.header]
+        """A notional is the amount, unless it stands beside a quantity and a value."""
+        roles = [role_of(title) for title in self.header]
+        if roles.count("amounts") < 2 or "quantities" not in roles:
+            return roles
+        return [
+            "notional" if role == "amounts" and is_notional(title) else role
+            for role, title in zip(roles, self.header, strict=True)
+        ]
 
     @cached_property
     def cells(self) -> list[list[str]]:
@@ -94,6 +101,13 @@ class Statement:
         readings = self._all_readings[place]
         nothing = np.full(self.lines.size, np.nan)
         return readings.get(self._proven_mark or ".", next(iter(readings.values()), nothing))
+
+    @cached_property
+    def multipliers(self) -> Array:
+        """One where none is given."""
+        if "multiplier" not in self.roles:
+            return np.ones(self.lines.size)
+        return np.nan_to_num(self.likely_numbers(self.roles.index("multiplier")), nan=1)
 
     def numbers(self, place: int) -> Array:
         """A list of positions is too short to settle a decimal mark on anything but proof."""
@@ -171,6 +185,15 @@ def _best_grid(source: Source) -> tuple[Grid, dict[int, int], Context]:
     return max(readings, key=lambda reading: max(reading[1].values(), default=-1))
 
 
+def _without_lots(grid: Grid, rows: IntArray) -> IntArray:
+    """A statement may list a holding once as a summary, and again lot by lot."""
+    for column in grid:
+        text = column.text.take(rows)
+        if matches(text, "(?i)^summary$").any():
+            return rows[~matches(text, "(?i)^lot$")]
+    return rows
+
+
 def statements_in(source: Source) -> list[Statement]:
     """Every table, from its header to the next. A file with no header has one, of empty titles."""
     grid, headers, context = _best_grid(source)
@@ -178,7 +201,7 @@ def statements_in(source: Source) -> list[Statement]:
     tops = list(headers) or [filled[0] if grid[1].kinds[filled[0]] == TEXT else -1]
     statements = []
     for top, end in zip(tops, [*tops[1:], len(grid[0])], strict=True):
-        rows = filled[(filled > top) & (filled < end)]
+        rows = _without_lots(grid, filled[(filled > top) & (filled < end)])
         header = [column.cell(top) if top >= 0 else "" for column in grid]
         used = [j for j, column in enumerate(grid) if header[j] or column.kinds[rows].any()]
         if rows.size:

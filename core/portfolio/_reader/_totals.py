@@ -49,13 +49,15 @@ def without_totals(rows: Sequence[Row], notes: list[str]) -> list[Row]:
         above = [other for other in kept if other.terms.kind == row.terms.kind]
         if _adds_up(row, above, rows[place:]):
             totals.append(row.line)
-        elif _is_total_that_differs(row, above, rows[place:]):
+        elif not _is_total_that_differs(row, above, rows[place:]):
+            kept.append(row)
+        elif len({other.terms.amount_currency for other in above} - {""}) > 1:
+            totals.append(row.line)  # converted at rates that are not in the file
+        else:
             notes.append(
                 f"The total on line {row.line}, {money(row.size)}, is not the sum of the lines "
                 "above it. Check that none is missing."
             )
-        else:
-            kept.append(row)
     if totals:
         lines = (
             f"Lines {listing(totals)} are totals" if totals[1:] else f"Line {totals[0]} is a total"
