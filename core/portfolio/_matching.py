@@ -12,7 +12,7 @@ _CASH = re.compile(
 )
 _BESIDE_CASH = re.compile(
     r"and|in|en|at|et|bank|balances?|accounts?|compte|solde|funds?|ftx|equivalents?|investments?|"
-    r"mittel|middelen|held|free|available|net|other|\d+"
+    r"mittel|middelen|held|free|available|net|other|total|\d+"
 )
 _LEGAL_FORM = re.compile(
     r"(\W+(inc|incorporated|corp|corporation|co|company|ltd|limited|plc|llc|ag|se|s\.?a|n\.?v|"

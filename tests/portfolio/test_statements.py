@@ -166,6 +166,13 @@ PRICED = "Symbol,Name,Quantity,Price,Value\n"
             {"A": 30},
         ),
         ("```csv\nSeries,Amount\n,$\n**A**,1\n=====\nB,2\n```", {"A": 1, "B": 2}),
+        (PRICED + "A,Alpha,2,5,10\nTotal cash,,,,4\nTotal,,,,14", {"A": 10, "Total cash": 4}),
+        (PRICED + "A,Alpha,2,5,10\nCash,,,,4\nTotal cash,,,,4", {"A": 10, "Cash": 4}),
+        ("Name,Amount\nA,1,to be sold\nB,2", {"A": 1, "B": 2}),
+        (
+            "Symbol,Quantity,Price,Value,Currency\nA,10,250,2500,GBX\nB,10,300,30,GBX",
+            {"A": 25, "B": 30},
+        ),
         ("Symbol,Qty #\nA,1\nB,2", {"A": 1, "B": 2}),
         ("Instrument,Qty,Mark,Net Liq\nA,+1,7.5,750\nB,-1,2.5,(250)", {"A": 750, "B": -250}),
     ],
@@ -179,6 +186,12 @@ def test_each_holding_counts_once(text, sizes):
     [
         ("Date,Symbol,Value\n2024-03-27,A,10\n2024-03-28,A,11", "A on several dates"),
         ("Name,Quantity,Value,Cost (SEK),Currency\nA,2,900,400,USD\nB,3,30,9,SEK", r"Value \(SEK"),
+        ("Name,Amount\nA,1,250\nB,300", "Line 2 has more cells than the header, as in 1,250"),
+        ("Name,Amount,Group\nA,300,X\nB,1250,50,Y", "Line 3 has more cells"),
+        (PRICED + "A,Alpha,2,5,10\nB,Beta,3,7,21\nC,Gamma, Inc,4,9.5,38", "Line 4 has more cells"),
+        (PRICED + "Long\nA,Alpha,2,5,10\nShort positions\nB,Beta,3,7,21", "B is under"),
+        ("Symbol,Quantity\nA,20 shares\nB,3", 'Line 2 has "20 shares"'),
+        ("Name,Value (in lakhs)\nA,5", "in full"),
         ("Name,Amount\nA,1\nB,\nC,2", "Line 3 has no size"),
         (
             "Name,Qty,Price,Local value,\nA,2,5,EUR,10\nB,3,7,USD,21\nC,4,2,Francs,8",
@@ -237,9 +250,16 @@ def test_a_balance_that_is_named_by_its_currency_is_cash():
     assert unmatched(positions, data.Dataset(walks({"A": 9}), "prices")) == ["NOK"]
 
 
-def test_a_value_that_is_not_quantity_times_price_gets_a_note():
-    positions = read(PRICED + "A,Alpha,2,5,10\nB,Beta,3,7,21\nC,Gamma,4,9,360")
-    assert "Check C on line 4" in positions.notes[0]
+@pytest.mark.parametrize(
+    ("text", "note"),
+    [
+        (PRICED + "A,Alpha,2,5,10\nB,Beta,3,7,21\nC,Gamma,4,9,360", "Check C on line 4"),
+        ("Symbol,Amount,Price\nA,3,10.5", '"Amount" was read as money'),
+        ("Trade date,Symbol,Quantity\n2024-01-02,A,2", "may list trades"),
+    ],
+)
+def test_a_size_that_may_be_wrong_gets_a_note(text, note):
+    assert note in read(text).notes[0]
 
 
 def test_a_total_of_several_currencies_is_no_alarm():

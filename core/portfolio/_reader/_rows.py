@@ -10,7 +10,7 @@ from ..._cached import cached_property
 from ..._errors import InputError
 from ..._format import listing
 from ..._types import Array, BoolArray
-from ...data.internal import code_of, fold
+from ...data.internal import code_of, fold, quote_of
 from .._matching import is_cash, is_option
 from .._positions import KINDS, Terms
 from ._columns import SIDES, TICKER, Columns, multiplies_to
@@ -19,8 +19,10 @@ from ._headers import is_total_label, says_total
 from ._statement import Statement
 
 _SCALED = (
-    r"thousand|millie|million|billion|milliard|000|\b(k|m|mn|mm|bn)\b|\b[km](eur|usd|gbp|chf)\b"
+    r"thousand|millie|million|billion|milliard|lakh|crore|000|"
+    r"\b(k|m|mn|mm|bn)\b|\b[km](eur|usd|gbp|chf)\b"
 )
+_SHORTS = re.compile(r"shorts?( positions?| stocks?| equities| sales)?|.*sold short")
 _YES = ("yes", "y", "true", "x", "1", "oui", "vrai", "ja", "si", "hedged")
 _NO = ("", "no", "n", "false", "0", "non", "faux", "nein", "nee", "unhedged")
 _NOTHING = ("-", "--", "n/a", "N/A")
@@ -107,6 +109,13 @@ class Rows:
                 raise InputError(unnamed)
             self.notes.append(f"The weights were read. {unnamed}")
             first = "weights"
+        if first == "amounts" and "price" in places and "quantities" not in places:
+            self.notes.append(
+                f'"{table.header[places[first]]}" was read as money. If it counts shares, name it '
+                "Quantity."
+            )
+        if table.lists_trades:
+            self.notes.append("It may list trades. Each line was read as a holding.")
         others = [kind for kind in filled if kind not in (first, "weights")]
         self.kinds = [first] if first == "weights" else [first, *others]
         self._numbers = {kind: self._sizes(kind) for kind in self.kinds}
@@ -208,13 +217,34 @@ class Rows:
             left_out=_is_yes(self._word("left_out", row), "Left out"),
         )
 
+    def _check_commas(self, row: int, kind: str) -> None:
+        """A comma outside quotes cuts a number in two, or moves the cells after it."""
+        if not self.table.overflows(row):
+            return
+        place = self.columns.places[kind]
+        pair = ",".join(cells[row] for cells in self.table.cells[place : place + 2])
+        is_shifted = self.columns.adds_up and self._word("price", row) and not self._agrees[row]
+        if is_shifted or re.fullmatch(r"[^.,]*\d,\d{1,3}(\.\d+)?\D*", pair):
+            raise InputError(
+                f"Line {self.table.lines[row]} has more cells than the header, as in {pair}. Put "
+                "quotes around a number or a name that has a comma, or name every column."
+            )
+
+    def _unit(self, row: int, terms: Terms) -> float:
+        """An amount is in pounds, unless it equals the quantity times a price in pence."""
+        product = self._likely("quantities")[row] * self._likely("price")[row]
+        if terms.kind == "amounts" and np.isclose(product, self._likely("amounts")[row], 0.002):
+            return quote_of(terms.amount_currency).factor
+        return 1.0
+
     def _row(self, row: int, section: str) -> Row:
         names, places, line = self._names(row), self.columns.places, int(self.table.lines[row])
         try:
             terms = self._terms(row, names, section)
         except InputError as error:
             raise InputError(f"On line {line}: {error}") from None
-        size = float(self._numbers[terms.kind or "weights"][row])
+        self._check_commas(row, terms.kind or "weights")
+        size = float(self._numbers[terms.kind or "weights"][row]) * self._unit(row, terms)
         if self._is_valued_at_notional(row):
             size = float(self._likely("notional")[row])
             terms = replace(terms, kind="amounts", multiplier=terms.multiplier or 1.0)
@@ -226,6 +256,10 @@ class Rows:
                 f"{names[0] if names else f'Line {line}'} is long in one column and short in "
                 "another. Give both the same sign."
             )
+        is_total = self._says_total(row, names)
+        is_security = names and not is_total and not any(map(is_cash, names))
+        if size > 0 and is_security and _SHORTS.fullmatch(fold(section).strip(" :")):
+            raise InputError(f'{names[0]} is under "{section}" and is positive. Make it negative.')
         is_priced = bool(self._word("quantities", row) and self._word("price", row))
         quantity, value = self._likely("quantities")[row], self._likely("amounts")[row]
         return Row(
@@ -233,7 +267,7 @@ class Rows:
             names,
             size,
             terms,
-            says_total=self._says_total(row, names),
+            says_total=is_total,
             is_bare=self.columns.adds_up and not is_priced,
             price=float(value / quantity) if quantity else np.nan,
             date=self._word("date", row),

@@ -35,7 +35,7 @@ from ._headers import is_notional, role_of
 
 _MOST_ROWS, _MOST_COLUMNS = 20_000, 200
 _REACH = 6  # rows below a header within which its numbers start
-_TRADES = re.compile(r"transa[ck]ti|trade date|settlement date|date/time|date d.op", re.IGNORECASE)
+_TRADES = re.compile(r"(?i)transa[ck]ti|(trade|settlement) date(?! q)|date/time|date d.op")
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,6 +109,12 @@ class Statement:
             return np.ones(self.lines.size)
         return np.nan_to_num(self.likely_numbers(self.roles.index("multiplier")), nan=1)
 
+    def overflows(self, row: int) -> bool:
+        """Whether a line of a CSV file has cells beyond the last title."""
+        last = max((j for j, title in enumerate(self.header) if title), default=len(self.header))
+        beyond = any(cells[row] for cells in self.cells[last + 1 :])
+        return beyond and self.facts.get("separator") == "commas"
+
     def numbers(self, place: int) -> Array:
         """A list of positions is too short to settle a decimal mark on anything but proof."""
         readings, cells = list(self._all_readings[place].values()), self.columns[place]
@@ -130,12 +136,14 @@ class Statement:
 
 def _header_rows(grid: Grid) -> dict[int, int]:
     """The rows of words that stand over numbers, each with how many of its words are known."""
-    kinds, headers = np.array([column.kinds for column in grid]), {}
+    kinds, headers = np.array([column.kinds for column in grid]), dict[int, int]()
     numbers, words = kinds == NUMBER, kinds == TEXT
     for row in np.flatnonzero((words.sum(axis=0) > 1) & ~numbers.any(axis=0)).tolist():
         over_numbers = words[:, row] & numbers[:, row + 1 : row + 1 + _REACH].any(axis=1)
         roles = [role_of(column.cell(row)) for column in grid]
-        names_a_size = any(roles[place] in KINDS for place in np.flatnonzero(over_numbers))
+        sizes = [grid[j].cell(row) for j in np.flatnonzero(over_numbers) if roles[j] in KINDS]
+        # Under a header, "20 shares" is a size with its unit.
+        names_a_size = any(not (headers and title[0].isdigit()) for title in sizes)
         if names_a_size or over_numbers.sum() > 2:
             headers[row] = sum(map(bool, roles))
     return headers

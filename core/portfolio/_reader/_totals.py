@@ -16,8 +16,12 @@ def _is_sum(size: float, parts: Sequence[float]) -> bool:
     return bool(np.any(np.abs(np.cumsum(parts) - size) <= slack))
 
 
+def _is_cash(row: Row) -> bool:
+    return any(map(is_cash, row.names))
+
+
 def _may_be_total(row: Row) -> bool:
-    return row.says_total or not row.names or (row.is_bare and not any(map(is_cash, row.names)))
+    return row.says_total or not row.names or (row.is_bare and not _is_cash(row))
 
 
 def _adds_up(row: Row, above: Sequence[Row], below: Sequence[Row]) -> bool:
@@ -34,6 +38,8 @@ def _is_named_total(row: Row) -> bool:
 
 
 def _is_total_that_differs(row: Row, above: Sequence[Row], below: Sequence[Row]) -> bool:
+    if _is_cash(row) and not any(map(_is_cash, above)):  # "Total cash" is then the cash itself
+        return False
     if row.is_bare:
         return row.says_total or not row.names
     is_largest = len(above) > 1 and row.size > max(other.size for other in above)
