@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from core.present import book, value_at_risk
+from core.present import book, monitoring, value_at_risk
 from pages.runtime import navigation, workspace
 from pages.widgets import blocks, explanations, question
 
@@ -11,7 +11,12 @@ with navigation.page("overview"):
     headline, metrics = value_at_risk.answer(report)
     blocks.sentence(headline)
     blocks.grave_notices(metrics.notices)
+    with st.spinner("Comparing with the last report"):
+        watched, record = monitoring.metrics(report), list(monitoring.track_record(report))
     blocks.figures(metrics.items)
+    if watched:
+        blocks.figures(watched)
+    blocks.draw([*monitoring.limit(report), *monitoring.since_last(report)])
     left, right = st.columns([0.36, 0.64]) if report.fit else (st.container(), st.container())
     with left:
         blocks.draw([value_at_risk.verdict(report)])
@@ -21,6 +26,9 @@ with navigation.page("overview"):
     blocks.draw(book.basis(report))
     method = value_at_risk.method_sentence(report.estimate)
     blocks.caption(f"{method} Data: {report.dataset.name}. {report.dataset.credit}")
+    if record:
+        blocks.heading("Since the last report")
+        blocks.draw(record)
 
     blocks.heading("Where to go next")
     with st.container(horizontal=True, gap="medium"):

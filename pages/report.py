@@ -1,6 +1,6 @@
 """The VaR report: choose its sections, read it here, and download it in three forms."""
 
-from core.present import value_at_risk
+from core.present import monitoring, value_at_risk
 from core.present.scripts import call
 from pages.runtime import navigation, workspace
 from pages.views import report as views
@@ -12,7 +12,10 @@ with navigation.page("report"):
     blocks.sentence(headline)
     blocks.grave_notices(metrics.notices)
     blocks.figures(metrics.items)
+    if watched := monitoring.metrics(report):
+        blocks.figures(watched)
 
+    views.pick_heading()
     chosen = views.pick_sections()
     document = views.written(report, chosen)
     views.downloads(report, chosen)

@@ -17,6 +17,7 @@ PACKAGES = [
     "",
     *[
         ".arima",
+        ".batch",
         ".charts",
         ".copula",
         ".data",

@@ -1,1 +1,5 @@
-"""The work behind `quantail batch`: a row for each of many series. It exports nothing."""
+"""A row of figures for each of many series, as `quantail batch` writes them."""
+
+from ._row import measure_each
+
+__all__ = ["measure_each"]

@@ -1,11 +1,13 @@
 """One series' row: the figures of its report, or the reason that there are none."""
 
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import pandas as pd
 
 from .._errors import QuantailError, in_flags
 from .._format import label
+from .._types import Progress
 from ..data import Dataset
 from ..report import Request
 from ..report.internal import answer
@@ -90,3 +92,40 @@ def table_of(rows: list[Row]) -> pd.DataFrame:
         .assign(last_date=lambda table: pd.to_datetime(table["last_date"], format="ISO8601"))
         .astype(COLUMNS)
     )
+
+
+def measure_each(
+    dataset: Dataset, request: Request | None = None, *, progress: Progress | None = None
+) -> pd.DataFrame:
+    """The volatility, VaR, ES and backtest of each series, held alone and in its own currency.
+
+    Parameters
+    ----------
+    dataset : data.Dataset
+        The series. Each is measured on its own dates.
+    request : report.Request, optional
+        The method, level, horizon, window and seed. Its positions, limit and benchmark are not
+        used. By default, those of the dashboard.
+    progress : callable, optional
+        Called with (series done, series in all).
+
+    Returns
+    -------
+    DataFrame
+        A row for each series, with the columns of `quantail batch`. One that cannot be measured
+        has the `status` "failed", and the reason under `error`.
+
+    Examples
+    --------
+    >>> table = batch.measure_each(data.sample("eustockmarkets").select(["DAX", "SMI"]))
+    >>> table["series"].tolist(), table["status"].tolist()
+    (['DAX', 'SMI'], ['ok', 'ok'])
+    """
+    alone = replace(request or Request(window="auto"), positions=None, limit=None, benchmark="")
+    rows = []
+    for done, name in enumerate(dataset.names, 1):
+        row = measure(Task("", dataset.select(name), alone))
+        rows.append(row | {"source": dataset.name, "series": name})
+        if progress:
+            progress(done, len(dataset.names))
+    return table_of(rows)

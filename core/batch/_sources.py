@@ -22,15 +22,14 @@ class Source(NamedTuple):
     stamp: str = ""
 
 
-def files(paths: Sequence[Path], options: Options, out: Path) -> list[Source]:
+def files(paths: Sequence[Path], options: Options) -> list[Source]:
     """A folder stands for its tables, less the hidden ones and the results of batches."""
     tables: list[Path] = []
     for path in paths:
         if not path.exists():
             raise InputError(f"There is no file or folder named {path}.")
-        _refuse_to_overwrite(path, out)
         if path.is_dir():
-            tables += [file for file in sorted(path.iterdir()) if _holds_data(file, out)]
+            tables += [file for file in sorted(path.iterdir()) if _holds_data(file)]
         else:
             tables.append(path)
     if not tables:
@@ -39,18 +38,10 @@ def files(paths: Sequence[Path], options: Options, out: Path) -> list[Source]:
     return [Source(str(path), partial(read_each, path, options)) for path in distinct]
 
 
-def _refuse_to_overwrite(path: Path, out: Path) -> None:
-    if path.resolve() == out.resolve():
-        raise InputError(f"That would overwrite {out.name}, which is an input.")
-
-
-def _holds_data(path: Path, out: Path) -> bool:
+def _holds_data(path: Path) -> bool:
     if path.suffix.lower() not in _SUFFIXES or path.name[0] in ".~" or path.is_dir():
         return False
-    if re.match(r"\W*source\W+series\W+status", preview(path)):  # the result of a batch
-        return False
-    _refuse_to_overwrite(path, out)
-    return True
+    return not re.match(r"\W*source\W+series\W+status", preview(path))  # the result of a batch
 
 
 def split(dataset: data.Dataset) -> list[Source]:

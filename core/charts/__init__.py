@@ -17,7 +17,14 @@ from ._extremes import hill, mean_excess, return_levels, tail_qq, tail_stability
 from ._lab import estimates, gaps, panel, rejection_rates, true_spectrum
 from ._multivariate import dependence_forecast, impulse_responses, moving_dependence
 from ._portfolio import contributions, frontier, scenarios
-from ._risk import backtest, loss_distribution, method_comparison, pairs, traffic_lights
+from ._risk import (
+    backtest,
+    loss_distribution,
+    method_comparison,
+    pairs,
+    track_record,
+    traffic_lights,
+)
 from ._tails import (
     box_plots,
     coefficient_path,
@@ -75,6 +82,7 @@ __all__ = [
     "tail_function",
     "tail_qq",
     "tail_stability",
+    "track_record",
     "traffic_lights",
     "true_spectrum",
     "variogram",

@@ -119,6 +119,31 @@ def backtest(run: Backtest) -> go.Figure:
     return time_figure(traces, table.index, text(what), ticks)
 
 
+def track_record(table: pd.DataFrame) -> go.Figure:
+    """Each VaR as it was reported, against what those positions then lost.
+
+    Parameters
+    ----------
+    table : DataFrame
+        The `track_record` of a report, or some of its rows, in one currency.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+    """
+    losses, digits = table["loss"].dropna(), ",.0f" if table["var"].max() >= 100 else ",.2f"
+    breached = table["breach"][losses.index]
+    traces = [
+        line(table["var"], "VaR, as reported", BLUE, digits, width=2, shape="linear"),
+        dots(table["var"], "VaR", BLUE, None).update(showlegend=False, hoverinfo="skip"),
+        dots(losses[~breached], "Loss that followed", GREY, hover(digits), size=7),
+        dots(losses[breached], "Breach", VAR, hover(digits), size=10, symbol="x"),
+    ]
+    title = ", in ".join(filter(None, ["Loss", table["currency"].iloc[-1]]))
+    chart = time_figure([trace for trace in traces if len(trace.x)], table.index, text(title), "")
+    return chart.update_layout(xaxis_title_text="Date of the report", height=300)
+
+
 def traffic_lights(run: Backtest) -> go.Figure:
     """The breaches in the last 250 forecasts, through time, over the Basel zones.
 

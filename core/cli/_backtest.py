@@ -10,8 +10,8 @@ import typer
 from .._errors import InputError
 from .._notices import Rank, by_rank, texts_of, with_rank
 from . import _position
-from ._common import AsJson, Load, given, with_dataset, workspace_in
-from ._output import print_blocks, progress_bar, write
+from ._common import AsJson, Load, given, with_dataset
+from ._output import check_output, print_blocks, progress_bar, write
 
 if TYPE_CHECKING:
     from ..risk import Backtest, Leaderboard
@@ -146,17 +146,11 @@ def backtest(
     from ..report.sections import Leaderboard
     from ..risk.internal import TITLES, one_record, titled
 
-    if out and out.suffix.lower() != ".csv":
-        raise InputError(
-            f"The forecasts are a CSV file, so --out must end in .csv, not {out.name}."
-        )
-    inputs = filter(None, [*(context.params["files"] or ()), positions, rates])
-    if out and out.resolve() in {Path(file).resolve() for file in inputs}:
-        raise InputError(f"--out would overwrite {out.name}, which is the input.")
+    check_output(out, [".csv"], [*(context.params["files"] or ()), positions, rates])
     if pnl and var:
         _refuse_options(context, _MODELS_ONLY, "does not apply to a VaR series of your own")
         reads = [
-            load(series=[name], kind="levels", keep_constant=True)
+            load(series=[name], kind="levels", keep_constant=True).dataset
             for name in (pnl, var, es)
             if name
         ]
@@ -172,8 +166,8 @@ def backtest(
         )
         return
     _refuse_options(context, _RECORD_ONLY, "needs both --pnl and --var")
-    saved = workspace_in(context.params["files"])
-    dataset = _position.with_rates(load(saved=saved), rates, context)
+    dataset, _, saved = load()
+    dataset = _position.with_rates(dataset, rates, context)
     earlier = saved.request if saved else None
     held = _position.positions_of(context, dataset, earlier.positions if earlier else None)
     book = replace(_position.request(context, earlier, None), positions=held)._book(dataset)

@@ -12,12 +12,14 @@ import typer
 from .._errors import InputError
 from . import _position
 from ._common import AsJson, Load, Scheduler, check_source, narrowed, reading_options, with_dataset
-from ._output import check_writable, progress_bar, write
+from ._output import check_output, progress_bar, write
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from ..batch.internal import Source
+
+_FORMS = (".csv", ".xlsx", ".parquet")
 
 
 def _sources(given: dict[str, Any], load: Load, out: Path) -> list["Source"]:
@@ -41,10 +43,10 @@ def _sources(given: dict[str, Any], load: Load, out: Path) -> list["Source"]:
             tickers, given["start"], given["end"], given["interval"] or "1d", str(date.today())
         )
     if not paths or any(path.suffix.lower() == ".zip" for path in paths):
-        return sources.split(load(start=None, end=None, resample=None))
-    return sources.files(
-        paths, Options(series=tuple(given["series"] or ()) or None, **overrides), out
-    )
+        return sources.split(load(start=None, end=None, resample=None).dataset)
+    files = sources.files(paths, Options(series=tuple(given["series"] or ()) or None, **overrides))
+    check_output(out, _FORMS, [file.name for file in files])  # those inside a folder
+    return files
 
 
 def _content(table: "pd.DataFrame", suffix: str) -> bytes:
@@ -86,8 +88,9 @@ def batch(
     from ..report.internal import plain
     from ..risk.internal import JointMethod
 
-    check_writable(out, (".csv", ".xlsx", ".parquet"))
     given = context.params
+    list_file = given["tickers"][1:] if (given["tickers"] or "").startswith("@") else None
+    check_output(out, _FORMS, [*(given["files"] or ()), list_file])
     request = _position.with_method(context)
     if isinstance(request.method, JointMethod):
         raise InputError(

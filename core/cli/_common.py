@@ -5,7 +5,7 @@ import inspect
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import fields
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 import typer
 
@@ -16,15 +16,24 @@ if TYPE_CHECKING:
     from ..report import Workspace
 from ._output import progress_bar
 
-Load = Callable[..., "Dataset"]
+
+class Loaded(NamedTuple):
+    """The data in use, the same before any selection, and any workspace that they come from."""
+
+    dataset: "Dataset"
+    source: "Dataset"
+    saved: "Workspace | None"
+
+
+Load = Callable[..., Loaded]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON instead of text.")]
 Scheduler = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Of a Dask cluster to run on.")
 ]
 
 
-def _source(text: str) -> Any:
-    return typer.Option(help=text, rich_help_panel="Data", show_default=False)
+def _source(text: str, *flag: str) -> Any:
+    return typer.Option(*flag, help=text, rich_help_panel="Data", show_default=False)
 
 
 def _override(text: str) -> Any:
@@ -33,18 +42,25 @@ def _override(text: str) -> Any:
     )
 
 
+def _is_workspace(file: Path | str) -> bool:
+    return Path(file).suffix.lower() == ".zip"
+
+
 def workspace_in(files: Sequence[Path | str] | None) -> "Workspace | None":
-    """The saved workspace, if that is what the files are."""
-    archives = [file for file in map(Path, files or ()) if file.suffix.lower() == ".zip"]
-    if not archives:
+    """The saved workspace among the files, if there is one."""
+    if not (archives := list(filter(_is_workspace, files or ()))):
         return None
-    if len(files or ()) > 1:
+    if len(archives) > 1:
         raise InputError(
-            f"{archives[0].name} is a zip archive. A workspace cannot be joined to other files."
+            f"{Path(archives[1]).name} is a second zip archive. Two workspaces cannot be joined."
         )
     from ..report import open_workspace
 
     return open_workspace(archives[0])
+
+
+def data_files(files: Sequence[Path | str] | None) -> list[Path]:
+    return [Path(file) for file in files or () if not _is_workspace(file)]
 
 
 def given(context: typer.Context, *names: str) -> list[str]:
@@ -76,7 +92,7 @@ def check_source(
     if interval and not tickers:
         raise InputError("--interval applies only to --tickers. For files, use --resample.")
     unused = [name for name, value in overrides.items() if value is not None]
-    if unused and all(file.suffix.lower() == ".zip" for file in files or ()):
+    if unused and not data_files(files):
         raise InputError(f"--{unused[0].replace('_', '-')} applies only to files of data.")
 
 
@@ -84,7 +100,9 @@ def _load(
     files: Annotated[
         list[Path] | None,
         typer.Argument(
-            metavar="FILE", help="Files of data, or one saved workspace.", show_default=False
+            metavar="FILE",
+            help="Files of data, a saved workspace, or a workspace and newer files.",
+            show_default=False,
         ),
     ] = None,
     sample: Annotated[
@@ -98,6 +116,12 @@ def _load(
     start: Annotated[str | None, _source("The first date, as 2015-01-31.")] = None,
     end: Annotated[str | None, _source("The last date, included.")] = None,
     resample: Annotated[str | None, _source("daily, weekly, monthly, quarterly or yearly.")] = None,
+    refresh: Annotated[
+        bool, _source("Download the latest of a workspace's Yahoo prices.", "--refresh")
+    ] = False,
+    conflicts: Annotated[
+        str | None, _source("Where newer data differ from a workspace's: new, old or rescale.")
+    ] = None,
     kind: Annotated[str | None, _override("prices, returns or levels.")] = None,
     sheet: Annotated[str | None, _override("The sheet of a workbook.")] = None,
     date_column: Annotated[str | None, _override("A header, a column number, or none.")] = None,
@@ -118,24 +142,30 @@ def _load(
     ticker_column: Annotated[str | None, _override("Of a long table, or none.")] = None,
     row_order: Annotated[str | None, _override("Undated rows run oldest or newest first.")] = None,
     keep_constant: bool = False,
-    saved: "Workspace | None" = None,
-) -> "Dataset":
+) -> Loaded:
     overrides = reading_options(locals())
     from .. import data
 
-    saved = saved or workspace_in(files)
     check_source(files, sample, tickers, interval, overrides)
-    if files and not saved:
+    saved, newer = workspace_in(files), data_files(files)
+    if (refresh and not saved) or (conflicts and not (saved and (newer or refresh))):
+        raise InputError("--refresh and --conflicts apply only to the update of a workspace.")
+    if saved and refresh:
+        with progress_bar("Downloading") as progress:
+            saved = saved.update(conflicts=conflicts, progress=progress)
+    if saved and newer:
+        saved = saved.update(newer, conflicts=conflicts, **overrides)
+    if saved:
+        dataset = saved.dataset
+    elif files:
         dataset = data.read(files, series=series, keep_constant=keep_constant, **overrides)
-    elif saved:
-        dataset = saved.dataset.select(series or None)
+        series = None  # the reader has taken them, and may have named them otherwise
     elif tickers:
         with progress_bar("Downloading") as progress:
             dataset = data.download(tickers, start, end, interval or "1d", progress=progress)
-        dataset = dataset.select(series or None)
     else:
-        dataset = data.sample(sample or "").select(series or None)
-    return narrowed(dataset, start, end, resample)
+        dataset = data.sample(sample or "")
+    return Loaded(narrowed(dataset.select(series or None), start, end, resample), dataset, saved)
 
 
 def narrowed(
@@ -151,7 +181,7 @@ def with_dataset(command: Callable[..., None]) -> Callable[..., None]:
     Calling `load` reads the data. The command can pass it other values for those options.
     """
     shared = dict(inspect.signature(_load).parameters)
-    del shared["keep_constant"], shared["saved"]
+    del shared["keep_constant"]
     own = [p for p in inspect.signature(command).parameters.values() if p.name != "load"]
     parameters = [p.replace(kind=p.KEYWORD_ONLY) for p in (*own, *shared.values())]
 

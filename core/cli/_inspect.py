@@ -41,7 +41,7 @@ def _describe(dataset: "Dataset") -> dict[str, Any]:
 @with_dataset
 def inspect(load: Load, as_json: AsJson = False) -> None:
     """Say how files are read: the series found, and all that was assumed."""
-    dataset = load()
+    dataset = load().dataset
     description = _describe(dataset)
     if as_json:
         print(json.dumps(description, indent=2))

@@ -147,8 +147,7 @@ def positions_of(
         raise InputError("Give --positions or --weights, not both.")
     if options["positions"]:
         positions = read_positions(options["positions"])
-        if saved and saved.currency:
-            positions = positions.in_currency(saved.currency)
+        positions = positions.following(saved) if saved else positions
     elif weights := options["weights"] or ("equal" if options["series"] else None):
         names = dataset._named("prices", "returns") or dataset.names
         positions = Positions(_weights(weights, names))
@@ -165,14 +164,15 @@ def positions_of(
 
 def with_rates(dataset: "Dataset", file: Path | None, context: typer.Context) -> "Dataset":
     from ..data import read_rates
+    from ..data.internal import with_later_rates
 
     if file is None:
         return dataset
     options = {name: context.params[name] for name in ("date_order", "decimal")}
     try:
-        return dataset.with_rates(read_rates(file))
+        return with_later_rates(dataset, read_rates(file))
     except AmbiguousInputError:  # the answer that the prices needed may settle the rates too
-        return dataset.with_rates(read_rates(file, **options))
+        return with_later_rates(dataset, read_rates(file, **options))
 
 
 def shocks(texts: list[str]) -> dict[str, float]:

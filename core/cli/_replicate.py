@@ -8,7 +8,7 @@ import typer
 
 from .._errors import InputError
 from ._common import AsJson, Scheduler
-from ._output import check_writable, print_table, progress_bar, write
+from ._output import check_output, print_table, progress_bar, write
 
 
 def _chosen(names: list[str], with_oil: bool) -> list[tuple[str, str]]:
@@ -61,8 +61,7 @@ def replicate(
     from ..present.replications import as_markdown, comparison_table
     from ..present.tables import csv_bytes
 
-    if out:
-        check_writable(out, (".md", ".csv"))
+    check_output(out, (".md", ".csv"), [oil])
     chosen, results = _chosen(tables or [], oil is not None), {}
     returns = data.read(oil, kind="levels").values if oil else None
     if returns is not None:  # so that a wrong file fails before the long tables

@@ -10,13 +10,19 @@ from typer.core import TyperCommand
 
 from .._errors import InputError
 from . import _position
-from ._common import AsJson, Load, with_dataset, workspace_in
-from ._output import check_writable, print_blocks, progress_bar, write
+from ._common import AsJson, Load, Loaded, data_files, with_dataset
+from ._output import check_output, print_blocks, progress_bar, write
 
 if TYPE_CHECKING:
+    from ..report import Report, Request, Workspace
     from ..report.sections import Section
 
 _FORMS = {".html": "to_html", ".htm": "to_html", ".pdf": "to_pdf", ".xlsx": "to_excel"}
+OVER_LIMIT = 3  # the exit status; 2 is for bad input
+
+
+def _daily(text: str, *flag: str) -> Any:
+    return typer.Option(*flag, help=text, rich_help_panel="Every day", show_default=False)
 
 
 class ReportCommand(TyperCommand):
@@ -48,6 +54,67 @@ def _sections(
     return tuple(
         replace(one, shocks=_position.shocks(shocks)) if shocks and isinstance(one, Stress) else one
         for one in saved
+    )
+
+
+def _with_presentation(request: "Request", options: dict[str, Any]) -> "Request":
+    from ..report import VarLimit
+
+    typed = {name: options[name] for name in ("limit", "benchmark", "title", "author")}
+    changes = {name: text for name, text in typed.items() if text is not None}
+    if typed["limit"] is not None:
+        changes["limit"] = None if typed["limit"] == "none" else VarLimit.parse(typed["limit"])
+    if typed["benchmark"] == "none":
+        changes["benchmark"] = ""
+    request = replace(request, **changes)
+    if options["fail_on_limit"] and request.limit is None:
+        raise InputError("--fail-on-limit needs a --limit, or a workspace that has one.")
+    return request
+
+
+def _workspace(context: typer.Context, loaded: Loaded) -> "Workspace":
+    """Any that was read, with the options that were typed in place of its settings."""
+    from ..report import Workspace
+
+    options, saved = context.params, loaded.saved
+    request = _position.with_method(context, saved.request if saved else None)
+    base = saved or Workspace(loaded.source)
+    stages = base._stages
+    if loaded.dataset.fingerprint != base.dataset.fingerprint:
+        stages["data"] = loaded.dataset
+    rated = {
+        stage: _position.with_rates(stage, options["rates"], context) for stage in stages.values()
+    }
+    workspace = base._with_stages({role: rated[stage] for role, stage in stages.items()})
+    positions = _position.positions_of(context, workspace.dataset, base.request.positions)
+    return replace(
+        workspace,
+        request=_with_presentation(replace(request, positions=positions), options),
+        sections=_sections(options["sections"], base.sections, options["shock"]),
+    )
+
+
+def _print(result: "Report", left_out: list[str]) -> None:
+    from ..data.internal import update_notes
+    from ..present import book, monitoring, value_at_risk
+    from ..present.blocks import Metrics, warning_blocks
+
+    headline, metrics = value_at_risk.answer(result)
+    basis = list(book.basis(result))
+    said = " ".join([*result.warnings, *basis, *update_notes(result.dataset)[:4]])
+    notes = [
+        text for text in [*result.notes, *left_out] if text.removeprefix("Update: ") not in said
+    ]
+    print_blocks(
+        [
+            headline,
+            Metrics([*metrics.items, *monitoring.metrics(result)], metrics.notices),
+            *monitoring.limit(result),
+            *monitoring.since_last(result),
+            value_at_risk.verdict(result),
+            *basis,
+            *warning_blocks(notes),
+        ]
     )
 
 
@@ -89,61 +156,49 @@ def report(
         list[str] | None,
         typer.Option(help="A stress test, as DAX=-10%. Repeat it for several series."),
     ] = None,
+    limit: Annotated[
+        str | None, _daily("On the VaR: 50000, 20% of the value, 2x the benchmark's, or none.")
+    ] = None,
+    benchmark: Annotated[str | None, _daily("A series to set the VaR against, or none.")] = None,
+    fail_on_limit: Annotated[
+        bool, _daily(f"Exit with status {OVER_LIMIT} if the limit is exceeded.", "--fail-on-limit")
+    ] = False,
+    title: Annotated[str | None, _daily("Of the first page.")] = None,
+    author: Annotated[str | None, _daily("Of the report.")] = None,
     save_workspace: Annotated[
-        Path | None, typer.Option(help="Also write the data and these settings to a .zip file.")
+        Path | None,
+        _daily("Also write the data, the settings and this VaR to a .zip, even the one read."),
     ] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Write the VaR report. With a saved workspace, the options typed replace its settings."""
+    """Write the VaR report.
 
+    With a saved workspace, any other files update its data, and the options typed replace its
+    settings.
+    """
     from ..portfolio import shock as shocked
-    from ..present import book, value_at_risk
-    from ..present.blocks import warning_blocks
-    from ..report import Workspace
 
-    check_writable(out, list(_FORMS))
-    if save_workspace and save_workspace.suffix.lower() != ".zip":
-        raise InputError(f"--save-workspace must end in .zip, not {save_workspace.name}.")
-    inputs = {
-        Path(file).resolve()
-        for file in [*(context.params["files"] or ()), positions, rates]
-        if file
-    }
-    for target in filter(None, [out, save_workspace]):
-        if target.resolve() in inputs:
-            raise InputError(f"That would overwrite {target.name}, which is an input.")
-    saved = workspace_in(context.params["files"])
-    asked = _position.with_method(context, saved.request if saved else None)
-    dataset = _position.with_rates(load(saved=saved), rates, context)
-    base = saved or Workspace(dataset)
-    request = replace(
-        asked, positions=_position.positions_of(context, dataset, base.request.positions)
-    )
-    workspace = Workspace(dataset, request, _sections(sections, base.sections, shock))
+    files = context.params["files"] or ()
+    check_output(out, list(_FORMS), [*files, positions, rates])
+    inputs = [*data_files(files), positions, rates, out]
+    check_output(save_workspace, [".zip"], inputs, "--save-workspace")
+    workspace = _workspace(context, load())
     if shock:
-        shocked(request._book(dataset).weights, _position.shocks(shock))
+        shocked(workspace.request._book(workspace.dataset).weights, _position.shocks(shock))
     with progress_bar("Estimating (the very first run also compiles)") as progress:
         result = workspace.report(progress=progress)
         document = result._document(None, progress)
-    write(out, getattr(result, _FORMS[out.suffix.lower()])())
+    # All is computed before anything is written, and the workspace is written last.
+    contents = {out: getattr(result, _FORMS[out.suffix.lower()])()}
     if save_workspace:
-        write(save_workspace, workspace.to_bytes())
+        contents[save_workspace] = replace(workspace, history=result.history).to_bytes()
+    figures = result.to_dict() if as_json else {}
+    for path, content in contents.items():
+        write(path, content)
     if as_json:
-        print(
-            json.dumps(
-                result.to_dict() | {"left_out": document.left_out, "out": str(out)}, indent=2
-            )
-        )
-        return
-    basis = list(book.basis(result))
-    said = " ".join([*result.warnings, *basis])
-    notes = [text for text in [*result.notes, *document.left_out] if text not in said]
-    print_blocks(
-        [
-            *value_at_risk.answer(result),
-            value_at_risk.verdict(result),
-            *basis,
-            *warning_blocks(notes),
-        ]
-    )
-    print(f"Wrote {out}")
+        print(json.dumps(figures | {"left_out": document.left_out, "out": str(out)}, indent=2))
+    else:
+        _print(result, document.left_out)
+        print(f"Wrote {out}")
+    if fail_on_limit and result.exceeds_limit:
+        raise typer.Exit(OVER_LIMIT)

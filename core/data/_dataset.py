@@ -311,11 +311,11 @@ class Dataset(Displayed):
 
     def _alignment(self) -> list[str]:
         known = self.values.notna()
-        if self.kind == "levels" or known.all(axis=None):
-            return []
         common = known.index[known.all(axis=1)]
-        if len(common) < 2:
+        if len(common) < min(2, len(known)):
             return ["The series have no stretch of dates in common: use them one at a time."]
+        if self.kind == "levels" or len(common) == len(known):
+            return []
         skipped, outside = (
             len(known.loc[common[0] : common[-1]]) - len(common),
             len(known) - len(common),

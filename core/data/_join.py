@@ -1,6 +1,7 @@
 """The series of one or several files, on one time axis and in one unit."""
 
 from collections import defaultdict
+from collections.abc import Collection
 from dataclasses import replace
 from pathlib import PurePath
 
@@ -15,6 +16,7 @@ from ._reader._context import MAX_SERIES, check_size
 from ._reader._file import FileContent
 from ._reader._kind import RawSeries, main_kind
 from ._reader._units import as_fractions
+from ._yahoo import yahoo_readings
 
 
 def _rhythm(file: FileContent) -> str:
@@ -177,24 +179,74 @@ def join(files: list[FileContent]) -> Dataset:
 
 
 def side_by_side(first: Dataset, second: Dataset) -> Dataset:
-    """The first dataset, with the series of a download that it lacks."""
-    if not first.dated or first.kind == "returns":
-        raise InputError("Downloaded prices can be added only to data that are dated prices.")
-    added = second.select([name for name in second.names if name not in first.names])
-    values = pd.concat([first.values, added.values], axis=1, sort=True)
-    bars = {
-        part: pd.concat(
-            [side.bars[part] for side in (first, added) if part in side.bars], axis=1, sort=True
+    """The first dataset, with the series of the second that it lacks."""
+    if not first.dated:
+        raise InputError("The data have no dates, so nothing can be added to them.")
+    if (first.frequency == "intraday") != (second.frequency == "intraday"):
+        raise InputError(
+            f"{first.name} is {first.frequency} and {second.name} is {second.frequency}: they "
+            "cannot be joined."
         )
+    added = second.select([name for name in second.names if name not in first.names])
+    sides, notes = (first, added), []
+    kinds = {name: side._kind_of(name) for side in sides for name in side.names}
+    forms = {(side.unit, side.compounding) for side in sides if side.kind == "returns"}
+    unit, compounding = next(iter(forms), (None, None))
+    if converts := bool(forms) and (len(forms) > 1 or "prices" in kinds.values()):
+        unit, compounding = (None, None) if "prices" in kinds.values() else ("fraction", "simple")
+        notes.append("All the returns are now simple returns, as fractions.")
+    tables = [side._plain if converts else side.values for side in sides]
+    values = pd.concat(tables, axis=1, sort=True)
+    check_size(*values.shape)
+    bars = {
+        part: pd.concat([side.bars[part] for side in sides if part in side.bars], axis=1, sort=True)
         for part in {**first.bars, **added.bars}
     }
     joined = replace(
         first,
         values=values,
-        credit=f"{first.credit} {added.credit}".strip(),
+        unit=unit,
+        compounding=compounding,
+        name=_title(first, added),
+        credit=" ".join(dict.fromkeys(filter(None, [first.credit, added.credit]))),
         readings=first.readings + added.readings,
-        history=first.history + added.history,
+        history=tuple(dict.fromkeys([*first.history, *added.history, *notes])),
+        units={**first.units, **added.units},
         currencies={**first.currencies, **added.currencies},
         bars=bars,
     )
-    return joined._with_kinds(dict.fromkeys(added.names, added.kind)).select()
+    return joined._with_kinds(kinds).select()
+
+
+def sources_of(dataset: Dataset) -> dict[str, list[str]]:
+    """The series of each file and of each ticker, by its name."""
+    sources: dict[str, list[str]] = defaultdict(list)
+    origins = {
+        name: name if reading in yahoo_readings(dataset) else reading.file
+        for reading in reversed(dataset.readings)
+        for name in reading.columns
+    }
+    for name in dataset.names:
+        sources[origins.get(name, dataset.name)].append(name)
+    return dict(sources)
+
+
+def _title(*datasets: Dataset) -> str:
+    return listing(list(dict.fromkeys(name for d in datasets for name in sources_of(d))), 3)
+
+
+def without(dataset: Dataset, names: Collection[str]) -> Dataset:
+    """The dataset less these series, and less what it says of a file that has none left."""
+    if not (kept := [name for name in dataset.names if name not in names]):
+        raise InputError("That would leave no data.")
+    readings = [
+        replace(reading, columns={n: c for n, c in reading.columns.items() if n in kept})
+        for reading in dataset.readings
+    ]
+    gone = tuple(f"{reading.file}: " for reading in readings if not reading.columns)
+    rest = replace(
+        dataset.select(kept),
+        readings=tuple(reading for reading in readings if reading.columns),
+        history=tuple(note for note in dataset.history if not note.startswith(gone)),
+    )
+    return replace(rest, name=_title(rest))

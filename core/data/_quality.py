@@ -14,7 +14,7 @@ from .._types import Array, IntArray
 from ._reader._units import yearly
 
 _STALE_RUN = 5
-_SPLITS = (1.5, 2, 3, 4, 5, 6, 7, 8, 10, 15, 20, 25, 30, 40, 50)
+SPLITS = (1.5, 2, 3, 4, 5, 6, 7, 8, 10, 15, 20, 25, 30, 40, 50)
 _OUTLIER = 15  # robust standard deviations of the moves around it
 _MOST = 5  # splits reported for one series
 
@@ -143,7 +143,7 @@ def _scale(returns: pd.Series) -> Iterator[Finding]:
 
 
 def _split_ratio(move: float, size: float) -> float | None:
-    nearest = min(_SPLITS, key=lambda ratio: abs(abs(move) - math.log(ratio)))
+    nearest = min(SPLITS, key=lambda ratio: abs(abs(move) - math.log(ratio)))
     if nearest < 2 and abs(move) < _OUTLIER * size:  # a rough market can lose a third in a day
         return None
     slack = min(max(3 * size, 0.005), 0.06 if nearest >= 2 else 0.02)

@@ -14,7 +14,7 @@ from ._currencies import pair_in
 from ._dataset import Dataset
 from ._read import read
 from ._reader._source import Source
-from ._yahoo import download, is_downloaded
+from ._yahoo import download, yahoo_readings
 
 ECB, YAHOO = "the European Central Bank", "Yahoo Finance"
 _CROSSED_WITHIN = pd.Timedelta(days=7)
@@ -126,7 +126,7 @@ def exchange_rates(dataset: Dataset, currencies: Sequence[str], base: str) -> di
         yield from (table for table in dataset.rates if table.name not in (YAHOO, ECB))
         yield replace(dataset, name=dataset.name or "the data")
         yield from (table for table in dataset.rates if table.name in (YAHOO, ECB))
-        if is_downloaded(dataset):
+        if yahoo_readings(dataset):
             wanted = [currency for currency in currencies if currency not in rates]
             yield from _yahoo_rates(dataset, [*wanted, base])
         yield _ecb_rates()
@@ -158,3 +158,27 @@ def with_rates_used(dataset: Dataset, rates: Sequence[Rate]) -> Dataset:
     tables = [table.select(names) for table, names in pairs.items()]
     tables.sort(key=lambda table: table.name == ECB)
     return replace(dataset, rates=(*dataset.rates, *tables))
+
+
+def without_borrowed_rates(dataset: Dataset) -> Dataset:
+    """Without the rates that a workspace kept from Yahoo or the ECB, which end with its data."""
+    return replace(dataset, rates=tuple(t for t in dataset.rates if t.name not in (YAHOO, ECB)))
+
+
+def with_later_rates(dataset: Dataset, rates: Dataset) -> Dataset:
+    """`Dataset.with_rates`, but the user's earlier rates still serve before the new ones start."""
+    (table,) = dataset.with_rates(rates).rates
+    values = table.values
+    for earlier in without_borrowed_rates(dataset).rates:
+        if earlier.values.index[0] < values.index[0]:
+            quoted = {frozenset(pair_in(name) or ()) for name in table.names}
+            inverses = [
+                name
+                for name in earlier.names
+                if name not in values and frozenset(pair_in(name) or ()) in quoted
+            ]
+            if inverses:
+                raise InputError(f"Quote the newer rates as before, as {listing(inverses)}.")
+            values = values.combine_first(earlier.values)
+            table = replace(earlier, values=values[list(dict.fromkeys([*earlier.names, *values]))])
+    return replace(dataset, rates=(table,))

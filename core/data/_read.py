@@ -112,7 +112,7 @@ def read(
     row_order : {"oldest", "newest"}, optional
         Which of undated rows comes first.
     keep_constant : bool, default False
-        Keep a series that never changes.
+        Keep a series that never changes, or has one value.
 
     Returns
     -------

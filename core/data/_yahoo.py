@@ -33,7 +33,7 @@ _SOURCE = "Yahoo Finance"
 _TIMEOUT = 10  # seconds, for each request
 _PAUSES = (1.0, 3.0)  # seconds before each retry
 _CACHE_SECONDS, _CACHE_SIZE = 600, 256
-_HOURLY_DAYS = 729
+HOURLY_DAYS = 729
 _MESSAGES = {
     "rate-limit": (
         "Yahoo is limiting the number of requests, so {} could not be fetched. Try again in a "
@@ -196,8 +196,8 @@ def _notes(by_ticker: dict[str, _Quotes], interval: str) -> list[str]:
     return notes
 
 
-def is_downloaded(dataset: Dataset) -> bool:
-    return any(reading.file == _SOURCE for reading in dataset.readings)
+def yahoo_readings(dataset: Dataset) -> list[Reading]:
+    return [reading for reading in dataset.readings if reading.file == _SOURCE]
 
 
 def download(
@@ -239,7 +239,7 @@ def download(
     names, today = ticker_list(tickers), date.today()
     check_choice("The interval", interval, INTERVALS)
     last = min(_day(end, today + timedelta(days=1)), today + timedelta(days=1))
-    earliest = today - timedelta(days=_HOURLY_DAYS)
+    earliest = today - timedelta(days=HOURLY_DAYS)
     first = _day(
         start, earliest if interval == "1h" else max(last, date(1911, 1, 1)) - timedelta(days=3653)
     )

@@ -3,9 +3,9 @@
 from . import _facts as facts
 from ._currencies import code_of, currency_in, quote_of
 from ._facts import extents, lagged_correlations
-from ._join import side_by_side
+from ._join import side_by_side, sources_of, without
 from ._preview import preview
-from ._rates import Rate, exchange_rates, with_rates_used
+from ._rates import Rate, exchange_rates, with_later_rates, with_rates_used
 from ._read import read_each
 from ._reader._cells import NUMBER, TEXT, Column, Grid, matches
 from ._reader._context import (
@@ -27,4 +27,5 @@ from ._reader._table import Table, TableColumn
 from ._reader._text import LEGACY_ENCODINGS, read_text
 from ._reader._units import PER_WHOLE, UNIT_WORDS
 from ._reader._words import fold, key
-from ._yahoo import INTERVALS, PRESETS, ticker_list
+from ._update import Update, update_notes
+from ._yahoo import INTERVALS, PRESETS, ticker_list, yahoo_readings

@@ -6,6 +6,7 @@ Weights are shares of the value, and returns are simple returns as fractions.
 from ._allocate import Allocation, Mandate, allocate
 from ._book import Book
 from ._contributions import Contributions, contributions
+from ._crises import StressedVar, crises, stressed_var
 from ._frontier import frontier
 from ._positions import Positions, Terms
 from ._read import read_positions
@@ -23,15 +24,18 @@ __all__ = [
     "Mandate",
     "Positions",
     "Scenario",
+    "StressedVar",
     "Terms",
     "WalkForward",
     "allocate",
     "contributions",
+    "crises",
     "follow",
     "frontier",
     "read_positions",
     "sample_positions",
     "shock",
+    "stressed_var",
     "walk_forward",
     "worst_windows",
 ]

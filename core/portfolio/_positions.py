@@ -18,6 +18,16 @@ if TYPE_CHECKING:
 
 KINDS = ("weights", "amounts", "quantities")
 DEFAULT_VALUE = 1_000_000.0
+_LASTING = {
+    "series": "pairings",
+    "currency": "currencies",
+    "hedged": "hedges",
+    "multiplier": "multipliers",
+    "duration": "durations",
+    "proxy": "proxies",
+    "group": "groups",
+    "left_out": "lines left out",
+}
 _NOUNS = dict(zip(KINDS, ("weight", "amount", "quantity"), strict=True))
 
 
@@ -219,6 +229,38 @@ class Positions:
                 if not (own.currency or own.amount_currency):
                     terms[name] = replace(own, amount_currency=old)
         return replace(self, currency=currency, terms=terms)
+
+    def following(self, earlier: "Positions") -> "Positions":
+        """These positions as the successors of others, with what was settled about those.
+
+        They keep the base currency and, if both are weights, the value. A line of the same name
+        keeps its pairing, proxy, hedge and each other term that none of the new lines states. The
+        `notes` say what was kept.
+
+        Parameters
+        ----------
+        earlier : Positions
+            Those of the last report.
+
+        Examples
+        --------
+        >>> old = portfolio.Positions({"Apple": 1}, currency="EUR").with_terms("Apple", hedged=True)
+        >>> new = portfolio.Positions({"Apple": 0.5, "Gold": 0.5}).following(old)
+        >>> new.currency, new.terms["Apple"].hedged
+        ('EUR', True)
+        """
+        terms, kept = dict(self.terms), []
+        for term, words in _LASTING.items():
+            values = {name: getattr(earlier.terms.get(name, PLAIN), term) for name in self.sizes}
+            if any(values.values()) and not any(getattr(own, term) for own in self.terms.values()):
+                for name, value in values.items():
+                    terms[name] = replace(terms.get(name, PLAIN), **{term: value})
+                kept.append(f"{words} ({listing([name for name in values if values[name]], 3)})")
+        notes = [f"Kept from the earlier positions: {listing(kept, len(kept))}."] if kept else []
+        positions = replace(self, terms=terms, notes=(*self.notes, *notes))
+        if self.kind == earlier.kind == "weights" and self.value is None:
+            positions = replace(positions, value=earlier.value)
+        return positions.in_currency(earlier.currency) if earlier.currency else positions
 
     def on(self, dataset: Dataset, *, common_dates: bool = False) -> "Book":
         """Match the lines to the series, and value them in the base currency.

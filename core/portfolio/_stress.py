@@ -65,12 +65,12 @@ class Scenario(Displayed):
         return float(self.table["loss"].sum())
 
 
-def _table(weights: pd.Series, moves: object) -> pd.DataFrame:
+def scenario_table(weights: pd.Series, moves: object) -> pd.DataFrame:
     table = weights.rename("weight").to_frame().rename_axis("series").assign(move=np.asarray(moves))
     return table.assign(loss=0.0 - table["weight"] * table["move"])
 
 
-def _stressed_position(returns: SeriesLike, weights: Weights, minimum: int) -> Position:
+def stressed_position(returns: SeriesLike, weights: Weights, minimum: int) -> Position:
     position = as_position(returns, weights, minimum, "A stress test")
     if position.looks_like_percent:
         raise InputError(
@@ -117,7 +117,7 @@ def worst_windows(
         If the returns are too few or look like percentages, or a setting is out of range.
     """
     check_count("The number of windows", number, 1, 100)
-    position = _stressed_position(
+    position = stressed_position(
         returns, weights, max(check_count("The length of a window", length, 1, MAX_HORIZON), 2)
     )
     index, scenarios = position.returns.index, []
@@ -134,7 +134,7 @@ def worst_windows(
         if length > 1:
             name += f" to {label(end).removeprefix('observation ')}"
         moves = position.realized(starts[first : first + 1], length)[0]
-        scenarios.append(Scenario(name, _table(position.weights, moves), start, end))
+        scenarios.append(Scenario(name, scenario_table(position.weights, moves), start, end))
         gains[max(first - length + 1, 0) : first + length] = np.inf
     return scenarios
 
@@ -167,7 +167,8 @@ def shock(weights: Mapping[str, float], moves: Mapping[str, float]) -> Scenario:
     sizes = pd.Series(dict(Positions(weights).sizes))
     check_names(list(moves), list(sizes.index))
     return Scenario(
-        "Your shocks", _table(sizes, [_move(name, moves.get(name, 0.0)) for name in sizes.index])
+        "Your shocks",
+        scenario_table(sizes, [_move(name, moves.get(name, 0.0)) for name in sizes.index]),
     )
 
 
@@ -215,14 +216,14 @@ def follow(
     if not isinstance(method, CopulaMonteCarlo):
         raise InputError(f"method must be a risk.CopulaMonteCarlo(...), not {method!r}.")
     check_choice("The copula of a stress test", method.family, ELLIPTICAL)
-    position = _stressed_position(returns, weights, method.model.min_observations)
+    position = stressed_position(returns, weights, method.model.min_observations)
     move = _move(series, move)
     names = list(position.weights.index)
     check_names([series], names)
     name = f"{series} {'falls' if move < 0 else 'rises'} {100 * abs(move):.4g}%"
     every = position.weights
     if method._on(position) is not method or position.cash[names.index(series)]:
-        return Scenario(name, _table(every, np.where(every.index == series, move, 0.0)))
+        return Scenario(name, scenario_table(every, np.where(every.index == series, move, 0.0)))
     position = position.without_cash
     names, w = list(position.weights.index), position.weights.to_numpy()
     j, shared = names.index(series), Shared()
@@ -257,6 +258,6 @@ def follow(
         )
         warnings = (rare, *warnings)
     least, most = np.quantile(-moves @ w, [0.05, 0.95]).tolist()
-    table = _table(position.weights, moves.mean(axis=0)).assign(low=low, high=high)
+    table = scenario_table(position.weights, moves.mean(axis=0)).assign(low=low, high=high)
     table = table.reindex(every.index, fill_value=0.0).assign(weight=every).rename_axis("series")
     return Scenario(name, table, band=(least, most), warnings=warnings)

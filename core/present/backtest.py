@@ -11,11 +11,13 @@ from .._format import count, label, p_value, percent
 from .._notices import Rank, with_rank
 from .._types import Progress
 from ..risk.internal import RELINK, JointMethod
-from .blocks import Block, Box, Chart, Heading, Metric, Metrics, Table, table_of
+from .blocks import Block, Box, Chart, Heading, Metric, Metrics, Table, table_of, tabulate
 from .display import summary
 from .position_risk import PositionRisk
 from .section import Section
 from .tables import table_of_tests
+
+_BREACHES_LISTED = 15
 
 
 def light_word(zone: str) -> str:
@@ -111,6 +113,19 @@ print(run.verdict)
 print(run.breaches, f'{{run.kupiec.p_value:.3f}}', run.traffic_light.zone)"""
 
 
+def _breaches(report: PositionRisk, run: risk.Backtest) -> Iterator[Table]:
+    breaches = run.forecasts[run.forecasts["breach"]].iloc[::-1]
+    if len(latest := breaches.iloc[:_BREACHES_LISTED]):
+        columns = {
+            "VaR": report._in_money(latest["var"]),
+            "Loss": report._in_money(-latest["realized"]),
+            "Loss over VaR": (-latest["realized"] / latest["var"], "{:.2f}".format),
+        }
+        title = "Breaches" if len(latest) == len(breaches) else f"The last {len(latest)} breaches"
+        heading = "Date" if report.dataset.dated else "Observation"
+        yield tabulate(heading, columns, f"{title}, at today's positions", source=breaches)
+
+
 @summary.register
 def _backtest(run: risk.Backtest) -> list[Block]:
     return [*answer(run), results_table(run)]
@@ -132,6 +147,7 @@ class Backtest(Section):
                 "The leaderboard tests the whole horizon, on fewer periods."
             )
         yield from (procedure(run), *answer(run), outcomes(run), results_table(run))
+        yield from _breaches(report, run)
         columns = {
             "realized": ("Return", percent),
             "var": ("VaR", percent),

@@ -2,7 +2,18 @@
 
 from ..charts.internal import color_of
 from ..copula.internal import CRITERIA, FAMILIES, METHOD_LABELS
-from ..data.internal import CHOICES, INTERVALS, KINDS, PRESETS, Kind, preview, side_by_side
+from ..data.internal import (
+    CHOICES,
+    INTERVALS,
+    KINDS,
+    PRESETS,
+    Kind,
+    preview,
+    side_by_side,
+    sources_of,
+    with_later_rates,
+    yahoo_readings,
+)
 from ..diagnostics.internal import MAX_PERIOD
 from ..garch.internal import IN_MEAN_LABELS, VARIANTS, layout_of
 from ..lab.internal import (

@@ -74,7 +74,7 @@ class Limits(Section):
 
 @dataclass(frozen=True)
 class Reproduction(Section):
-    """The versions, the seed, the fingerprint of the data, and a script for the figures."""
+    """The versions, the seed, the fingerprint of the data and, except in a PDF, a script."""
 
     key, title = "reproduction", "Reproducing this report"
 
@@ -82,6 +82,7 @@ class Reproduction(Section):
         libraries = ", ".join(
             f"{name} {version(name)}" for name in ("numpy", "scipy", "pandas", "numba")
         )
+        yield "The fingerprint is a SHA-256 digest of the series held."
         yield facts(
             {
                 "Versions": (
@@ -92,10 +93,5 @@ class Reproduction(Section):
             },
             "Versions and data",
         )
-        yield (
-            "The fingerprint is a SHA-256 digest of the series held. This script gives it, and "
-            "the figures of the first page."
-        )
-        yield Code(
-            script(report._source, report_code(report) + "print(result.dataset.fingerprint)")
-        )
+        code = script(report._source, report_code(report) + "print(result.dataset.fingerprint)")
+        yield Code(f"# This script gives the main figures, and the fingerprint.\n{code}")

@@ -13,6 +13,7 @@ from ..arima.internal import MIN_OBSERVATIONS as ARIMA_OBSERVATIONS
 from ..charts.internal import color_of
 from ..data import Dataset
 from ..data.internal import facts as _facts
+from ..data.internal import update_notes
 from ..garch.internal import MIN_OBSERVATIONS as GARCH_OBSERVATIONS
 from .blocks import Block, Caption, Chart, Heading, Metric, Metrics, Row, table_of, warning_blocks
 from .digits import every_digit
@@ -25,13 +26,17 @@ _MOST_DRAWN, _MOST_CORRELATED, _MOST_FILES, _MOST_LISTED = 12, 60, 20, 30
 def _metrics(dataset: Dataset) -> Metrics:
     kinds = listing(list(dataset.series["kind"].unique()))
     doubts, periods = len(dataset.findings), dataset.periods_per_year
+    common = len(dataset.values.dropna())
+    checks = count(doubts, "doubt") if doubts else "Clean", "gaps, stale runs, jumps"
+    if common < 2 <= len(dataset.names):
+        checks = "No overlap", "the series have no dates in common"
     return Metrics(
         [
             Metric("Series", f"{len(dataset.names):,}", kinds, "What the values were read as."),
             Metric(
                 "Rows",
                 f"{len(dataset.values):,}",
-                f"{len(dataset.values.dropna()):,} with every series",
+                f"{common:,} with every series",
                 "Dates on which at least one series has a value.",
             ),
             Metric(
@@ -42,8 +47,7 @@ def _metrics(dataset: Dataset) -> Metrics:
             ),
             Metric(
                 "Checks",
-                count(doubts, "doubt") if doubts else "Clean",
-                "gaps, stale runs, jumps",
+                *checks,
                 "Problems suspected in the values. Each has a remedy below.",
             ),
         ]
@@ -55,8 +59,22 @@ def answer(dataset: Dataset) -> Iterator[Block]:
     yield _metrics(dataset)
 
 
+def addition(before: Dataset, after: Dataset) -> str:
+    """What newer files or a download have done to the data."""
+    added = [name for name in after.names if name not in before.values]
+    sentences = [f"Added: {listing(added)}."] if added else []
+    if after.select(before.names).fingerprint != before.fingerprint:
+        sentences.append("The data are updated, as the notes below say.")
+    if not sentences and after.rates == before.rates:
+        return "There is nothing new in that: the data are unchanged."
+    return " ".join([*sentences, "Your positions and settings stay."])
+
+
 def assumptions(dataset: Dataset) -> list[str]:
-    return dataset._assumptions[:_MOST_LISTED]
+    """What the latest update did comes first."""
+    latest = update_notes(dataset)
+    earlier = [note for note in dataset._assumptions if not note.endswith(tuple(latest))]
+    return [*latest, *earlier][:_MOST_LISTED]
 
 
 def shortfall(dataset: Dataset) -> str:

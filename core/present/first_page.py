@@ -1,35 +1,70 @@
-"""The first page, which is all that a manager reads."""
+"""The first page, which is all that a committee reads."""
 
 import math
+from collections.abc import Iterator, Sequence
 
-from .._format import confidence, label, percent
+import pandas as pd
+
+from .._format import confidence, count, label, labels, percent
 from .._notices import Notice, Rank, texts_of
-from . import book, value_at_risk
+from . import book, monitoring, stress, value_at_risk
 from .backtest import light_metric
 from .blocks import (
     Block,
+    Box,
+    Column,
     Metrics,
+    Table,
     facts,
     grave_blocks,
+    tabulate,
     warning_blocks,
 )
 from .contributions import largest_parts, position_table
 from .display import summary
 from .position_risk import PositionRisk
+from .section import Section
 from .words import volatility_sentence
 
-_ROWS, _DOUBTS, _GRAVE = 6, 3, 5
+_ROWS, _DOUBTS, _GRAVE, _BREACHES = 6, 3, 5, 5
 
 
 def _metrics(report: PositionRisk) -> Metrics:
     """As on the pages, but with the money first, and the light in place of the verdict."""
-    var, es, *others = value_at_risk.metrics(report)
+    var, es, *volatility, backtest = value_at_risk.metrics(report)
     if report.backtest:
         title = value_at_risk.backtest_label(report, "Traffic light")
-        others[-1] = light_metric(report.backtest.traffic_light, title)
+        backtest = light_metric(report.backtest.traffic_light, title)
     if report.holdings.has_value:
         var, es = (card._replace(value=card.detail, detail=card.value) for card in (var, es))
-    return Metrics([var, es, *others])
+    return Metrics([var, es, *(monitoring.metrics(report) or volatility), backtest])
+
+
+def _horizons_table(report: PositionRisk) -> Table:
+    rows = {
+        count(horizon, report._unit): (estimate.var, estimate.es)
+        for horizon, estimate in report._by_horizon.items()
+    }
+    if worst := report.stressed_var:
+        span = " to ".join(map(label, (worst.start, worst.end)))
+        rows[f"1 {report._unit}, in the worst 250 {report._unit}s ({span})"] = worst.var, worst.es
+    losses = pd.DataFrame.from_dict(rows, "index", columns=["VaR", "ES"])
+    columns: dict[str, Column] = {}
+    for name, shares in losses.items():
+        columns[str(name)] = report._in_money(shares)
+        if report.holdings.has_value:
+            columns[f"{name} in %"] = shares, percent
+    return tabulate("Horizon", columns, f"VaR and ES at {confidence(report.estimate.level)}")
+
+
+def _verdict(report: PositionRisk) -> Box:
+    """With the dates of the breaches that the traffic light counts."""
+    box, run = value_at_risk.verdict(report), report.backtest
+    recent = run.forecasts.iloc[-run.traffic_light.days :] if run else pd.DataFrame({"breach": []})
+    if not len(days := recent.index[recent["breach"].astype(bool)]):
+        return box
+    dates = labels(days[::-1], _BREACHES)
+    return Box(f"{box.text} Breaches in the last {len(recent)}: {dates}.", box.status)
 
 
 def _key_figures(report: PositionRisk) -> Block:
@@ -47,11 +82,22 @@ def _key_figures(report: PositionRisk) -> Block:
             name: (loss, percent(loss)),
             f"{name} in money": (loss * report.holdings.value, report._money(loss)),
         }
+    if (limit := report.limit_amount) is not None:
+        rows["Limit"] = limit, report._amount(limit)
     return facts(rows, "Key figures", annex=True)
 
 
-def first_page(report: PositionRisk, noted: bool) -> list[Block]:
-    """With `noted`, a later section has all the warnings."""
+def _basis(report: PositionRisk) -> Iterator[str]:
+    estimate, stated = report.estimate, list(book.basis(report))
+    text = f"Method: {estimate.method.label}, on {count(estimate.nobs, 'return')}."
+    if report.currency and not report.holdings._rates:  # or else the book's sentences name it
+        text += f" Amounts are in {report.currency}."
+    yield " ".join([text, *stated])
+
+
+def first_page(report: PositionRisk, sections: Sequence[Section] = ()) -> list[Block]:
+    """`sections` are those that follow it."""
+    noted = any(section.key == "data" for section in sections)
     warnings = list(texts_of(report._notices, Rank.CAUTION))
     grave = [notice for notice in report._notices if notice.is_grave]
     if noted and len(grave) > _GRAVE + 1:
@@ -61,14 +107,21 @@ def first_page(report: PositionRisk, noted: bool) -> list[Block]:
     driver = largest_parts(report) or (volatility_sentence(report.fit) if report.fit else "")
     if len(report.weights) == 1 and math.isinf(report.estimate.es):
         driver = f"{driver} The fitted tail is too heavy to have a mean.".strip()
+    chart = value_at_risk.loss_chart(report)
+    chart.figure.update_layout(height=250)
+    tests = next((section for section in sections if isinstance(section, stress.Stress)), None)
     return [
         f"{report.headline} {driver}".strip(),
         *grave_blocks(grave),
         _metrics(report),
-        value_at_risk.verdict(report),
-        *book.basis(report),
+        *monitoring.limit(report),
+        *monitoring.since_last(report),
+        _horizons_table(report),
+        *stress.worst_loss(report, tests),
+        _verdict(report),
         position_table(report, _ROWS),
-        value_at_risk.loss_chart(report),
+        chart,
+        *_basis(report),
         *warning_blocks(warnings),
         _key_figures(report),
     ]
@@ -76,4 +129,4 @@ def first_page(report: PositionRisk, noted: bool) -> list[Block]:
 
 @summary.register
 def _report(report: PositionRisk) -> list[Block]:
-    return first_page(report, False)
+    return first_page(report)

@@ -1,7 +1,10 @@
 """The risk of a position: what the risk pages and every section of a report start from."""
 
 import math
+from collections.abc import Hashable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
@@ -9,20 +12,32 @@ import pandas as pd
 
 from .._cached import cached_property
 from .._calendar import frequency
-from .._errors import QuantailError
+from .._checks import check_choice
+from .._errors import InputError, QuantailError
 from .._format import confidence, count, label, listing, money, percent
 from .._notices import Notice, Rank, by_rank, texts_of, with_rank
 from .._types import Progress
 from ..data import Dataset
 from ..garch import GarchFit
-from ..portfolio import Book, Contributions, contributions
+from ..portfolio import Book, Contributions, Positions, StressedVar, contributions, stressed_var
 from ..portfolio.internal import components
 from ..risk import Backtest, Interval, RiskEstimate, compare
 from ..risk import estimate as estimate_risk
 from ..risk.internal import Shared, as_position
 from ..risk.internal import intervals as bootstrap
 from .blocks import Column
+from .past_reports import (
+    Change,
+    PastReport,
+    change_since,
+    record_of,
+    split_notices,
+    with_losses,
+    with_record,
+)
 from .request import Request
+
+_HOLIDAYS = 5  # the periods by which a benchmark may end before the book
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +56,7 @@ class PositionRisk:
     _source: Dataset = field(repr=False)
     _request: Request = field(repr=False)
     _later: Shared = field(default_factory=Shared, repr=False)  # copies of a report share it
+    _history: tuple[PastReport, ...] = field(default=(), repr=False, kw_only=True)
 
     @property
     def weights(self) -> dict[str, float]:
@@ -57,11 +73,153 @@ class PositionRisk:
         """The seed of the simulated paths and of the resamples."""
         return self._request.seed
 
-    def _restated(self, holdings: Book) -> Self:
-        """For the same weights in another amount or currency, which needs no new estimate."""
-        return replace(
-            self, holdings=holdings, estimate=replace(self.estimate, value=holdings.value)
+    def _restated(self, holdings: Book, request: Request, history: tuple[PastReport, ...]) -> Self:
+        """With another value, label, limit, title or history: these need no new estimate."""
+        estimate = replace(self.estimate, value=holdings.value)
+        report = replace(
+            self, holdings=holdings, estimate=estimate, _request=request, _history=history
         )
+        report._check_limit()
+        return report
+
+    @property
+    def _key(self) -> Hashable:
+        """What tells apart the copies that `_restated` makes."""
+        return self.holdings.positions, self._request._presentation, self._history
+
+    @cached_property
+    def benchmark(self) -> RiskEstimate | None:
+        """The estimate for the same value in the benchmark, on the same dates, if there is one."""
+        request, book, data = self._request, self.holdings, self._source
+
+        def estimate() -> RiskEstimate:
+            check_choice("The benchmark", request.benchmark, data._named("prices", "returns"))
+            held = Positions({request.benchmark: 1.0}, value=book.value, currency=book.currency)
+            last = book.calendar[-1]
+            other = held.on(replace(data, values=data.values.loc[:last]))
+            if other.calendar[-1] < book.calendar[-min(_HOLIDAYS, len(book.calendar))]:
+                raise InputError(
+                    f"The benchmark {request.benchmark} ends on {label(other.calendar[-1])}. "
+                    "Update it, or choose another."
+                )
+            return replace(request, window=max(self.estimate.nobs, 60))._estimate(other)
+
+        return self._later.once(("benchmark", self._key), estimate) if request.benchmark else None
+
+    @property
+    def _var_amount(self) -> float:
+        return self.estimate.var * self.holdings.value
+
+    def _check_limit(self) -> None:
+        """Raise InputError if the limit or the benchmark does not suit this report."""
+        unit = self._request.limit.unit if self._request.limit else "money"
+        if (unit != "money" or self._request.benchmark) and not self.holdings.has_value:
+            raise InputError("These positions have no value, so give a limit in money alone.")
+        if not self.benchmark and unit == "benchmark":
+            raise InputError(f"A limit of {self._request.limit} needs a benchmark.")
+        if self.benchmark and self.benchmark.var <= 0:
+            raise InputError("The VaR of the benchmark is not positive, so it cannot be compared.")
+
+    @property
+    def limit_amount(self) -> float | None:
+        """The limit on the VaR, in money, or None if there is none."""
+        if (limit := self._request.limit) is None:
+            return None
+        if limit.unit == "benchmark" and self.benchmark:
+            return limit.size * self.benchmark.var * self.holdings.value
+        return limit.size * self.holdings.value / 100 if limit.unit == "percent" else limit.size
+
+    @property
+    def limit_usage(self) -> float | None:
+        """The VaR over its limit, or None if there is none."""
+        return None if self.limit_amount is None else self._var_amount / self.limit_amount
+
+    @property
+    def exceeds_limit(self) -> bool:
+        """Whether there is a limit, and the VaR is above it."""
+        return (self.limit_usage or 0.0) > 1
+
+    @cached_property
+    def _record(self) -> PastReport | None:
+        return record_of(self._request, self.holdings, self.estimate, self._components["var"])
+
+    @property
+    def history(self) -> tuple[PastReport, ...]:
+        """Its workspace's reports and this one, by date, each with any loss that followed."""
+        return self._later.once(
+            ("history", self._key),
+            lambda: with_record(with_losses(self._history, self._source), self._record),
+        )
+
+    @property
+    def track_record(self) -> pd.DataFrame:
+        """By the date of each report in `history`: its `var`, `es` and `value` in its `currency`,
+        its `level` and `horizon`, the `loss` that followed, and whether that was a `breach`.
+        """
+        rows = {
+            past.date: {
+                "var": past.var_amount,
+                "es": past.es_amount,
+                "value": past.value,
+                "currency": past.currency,
+                "level": past.request.level,
+                "horizon": past.request.horizon,
+                "loss": math.nan if past.loss is None else past.loss,
+                "breach": past.breached,
+            }
+            for past in self.history
+        }
+        return pd.DataFrame.from_dict(rows, "index").rename_axis("date")
+
+    @property
+    def change(self) -> Change | None:
+        """Why the VaR is not that of the workspace's last report. None if there was none."""
+        if not self._history or (today := self._record) is None:
+            return None
+        return self._later.once(
+            ("change", self._key), lambda: change_since(self._history, today, self._source)
+        )
+
+    @property
+    def _new_breaches(self) -> pd.Index:
+        """The backtest's, since the last report."""
+        if not (self.change and self.backtest):
+            return pd.Index([])
+        breaches = self.backtest.forecasts["breach"]
+        return breaches.index[breaches & (breaches.index > self.change.since.date)]
+
+    @property
+    def _newly_breached(self) -> list[PastReport]:
+        """The breached reports whose horizon had not ended at the time of the last one."""
+        if not self.change:
+            return []
+        ended = self.holdings.calendar.searchsorted(self.change.since.date, "right")
+        return [
+            past
+            for past in self.history
+            if past.breached
+            and self.holdings.calendar.searchsorted(past.date, "right") + past.request.horizon
+            > ended
+        ]
+
+    @property
+    def _by_horizon(self) -> dict[int, RiskEstimate]:
+        """For one period, for the report's own horizon and, on daily data, for ten."""
+        estimates = {self.estimate.horizon: self.estimate}
+        for horizon in {1, 10 if self._unit == "day" else 1} - set(estimates):
+            request = replace(self._request, horizon=horizon)
+            with suppress(QuantailError):  # the data may be too short for that horizon
+                compute = partial(request._estimate, self.holdings)
+                estimates[horizon] = self._later.once(("horizon", horizon), compute)
+        return dict(sorted(estimates.items()))
+
+    @property
+    def stressed_var(self) -> StressedVar | None:
+        """As from `portfolio.stressed_var`, on all the history. None if that is under 250 long."""
+        try:
+            return stressed_var(self.holdings.returns, self.weights, self.estimate.level)
+        except InputError:
+            return None
 
     @property
     def currency_risk(self) -> float | None:
@@ -250,6 +408,7 @@ class PositionRisk:
     def _notices(self) -> tuple[Notice, ...]:
         return by_rank(
             [
+                *split_notices(self._history, self.holdings.positions),
                 *self.holdings._data_notices(since=self.estimate.returns.index[0]),
                 *self.estimate._notices,
                 *self._disagreement,

@@ -10,6 +10,7 @@ from .section import Section
 
 PACKAGES = (
     "arima",
+    "batch",
     "copula",
     "data",
     "diagnostics",

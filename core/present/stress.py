@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 import pandas as pd
@@ -20,14 +21,16 @@ from .section import Section
 from .specs import source
 
 
-def _windows_table(report: PositionRisk, windows: Sequence[Scenario]) -> Table:
-    losses = pd.Series(
-        [scenario.loss for scenario in windows], pd.Index([scenario.start for scenario in windows])
-    )
+def _windows_table(
+    report: PositionRisk, windows: Sequence[Scenario], title: str, by_name: bool = False
+) -> Table:
+    starts = pd.Index([scenario.start for scenario in windows])
+    index = pd.Index([scenario.name for scenario in windows]) if by_name else starts
+    losses = pd.Series([scenario.loss for scenario in windows], index)
     columns: dict[str, Column] = {"Loss": (losses, percent), "In money": report._in_money(losses)}
     if not report.holdings.has_value:
         del columns["Loss"]
-    if windows[0].end != windows[0].start:
+    if by_name or windows[0].end != windows[0].start:
         ends = pd.Series([scenario.end for scenario in windows], losses.index)
         columns = {"To": (ends, label if report.dataset.dated else str)} | columns
     if len(report.weights) > 1:
@@ -40,10 +43,12 @@ def _windows_table(report: PositionRisk, windows: Sequence[Scenario]) -> Table:
             "Its move": (pd.Series(moves), percent),
         }
     heading = ("From" if "To" in columns else "Date") if report.dataset.dated else "Observation"
+    if by_name:
+        heading, columns = "Crisis", {"From": (pd.Series(starts, index), label)} | columns
     filled, notes = report.holdings.filled, []
     if len(filled):
         notes.append(f"Moves of {listing(list(filled.index), 3)} may be filled in, and not seen.")
-    return tabulate(heading, columns, "The worst of the past", notes=notes)
+    return tabulate(heading, columns, title, notes=notes)
 
 
 def _scenario_table(report: PositionRisk, scenario: Scenario) -> Table:
@@ -117,12 +122,13 @@ class Stress(Section):
             "held, weights = result.holdings.returns, result.weights",
             "tests = portfolio.worst_windows(held, weights, "
             f"{self.length or report.estimate.horizon}, {self.number})",
+            "tests += portfolio.crises(held, weights)",
             f"recent = held.iloc[-{report.estimate.nobs}:]",
             f"tests.append({followed})",
             "for test in tests:\n    print(f'{test.name}: loss {test.loss:.2%}')",
         ]
         if not movable(report):
-            del lines[2:4]
+            del lines[3:5]
         if self.shocks:
             lines.insert(2, f"tests.append(portfolio.shock(weights, {source(self.shocks)}))")
         return "\n".join(lines)
@@ -137,16 +143,21 @@ class Stress(Section):
             lambda: portfolio.follow(recent, report.weights, *given, seed=report.seed),
         )
 
-    def _blocks(self, report: PositionRisk, progress: Progress) -> Iterator[Block]:
-        length, estimate = self.length or report.estimate.horizon, report.estimate
-        windows = portfolio.worst_windows(
-            report.holdings.returns, report.weights, length, self.number
-        )
-        tests, more = list(windows), list[Block]()
+    def _windows(self, report: PositionRisk) -> list[Scenario]:
+        length = self.length or report.estimate.horizon
+        return portfolio.worst_windows(report.holdings.returns, report.weights, length, self.number)
+
+    def _typed(self, report: PositionRisk) -> Scenario:
         if unsized := [name for name in self.shocks if name in report.holdings._nominals]:
             raise InputError(f"{listing(unsized)} has no price that could move by a percentage.")
+        return portfolio.shock(report.weights, self.shocks)
+
+    def _blocks(self, report: PositionRisk, progress: Progress) -> Iterator[Block]:
+        length, estimate = self.length or report.estimate.horizon, report.estimate
+        windows = self._windows(report)
+        tests, more = list(windows), list[Block]()
         if self.shocks:
-            tests.append(typed := portfolio.shock(report.weights, self.shocks))
+            tests.append(typed := self._typed(report))
             more += [
                 "Under the shocks below, with the other positions unchanged, the portfolio "
                 f"{_loss(report, typed.loss)}.",
@@ -178,6 +189,27 @@ class Stress(Section):
         losses = pd.Series([test.loss for test in tests], [test.name for test in tests])
         var = estimate.var if length == estimate.horizon else None
         yield Chart("Stress losses", charts.scenarios(losses, var))
-        yield _windows_table(report, windows)
+        yield _windows_table(report, windows, "The worst of the past")
+        if named := portfolio.crises(report.holdings.returns, report.weights):
+            yield _windows_table(report, named, "Named crises", by_name=True)
         yield from more
         yield from book.losses_by_label(report, [windows[0], *tests[len(windows) :]])
+
+
+def worst_loss(report: PositionRisk, section: Stress | None) -> Iterator[str]:
+    """Of all the tests of the section or, if the report has none, of those from the past."""
+    tests: dict[str, Scenario] = {}
+    with suppress(QuantailError):  # the section says why a test cannot be made
+        window = (section or Stress())._windows(report)[0]
+        tests[f"a repeat of {window.name}"] = window
+        for crisis in portfolio.crises(report.holdings.returns, report.weights):
+            dates = f"{label(crisis.start)} to {label(crisis.end)}"
+            tests[f"a repeat of {dates} ({crisis.name.rpartition(',')[0]})"] = crisis
+        if section and section.shocks:
+            tests["the shocks that were typed"] = section._typed(report)
+        if section:
+            led = section._followed(report)
+            tests[f"a {report._unit} on which {led.name}"] = led
+    if tests:
+        name = max(tests, key=lambda name: tests[name].loss)
+        yield f"The worst stress loss is {report._loss(tests[name].loss)}, from {name}."

@@ -163,8 +163,8 @@ def report_code(report: PositionRisk) -> str:
     request = report._request
     names = "method", "level", "horizon", "window", "seed"
     options = {name: getattr(request, name) for name in names}
-    extras = {name: getattr(request, name) for name in ("rival_quantile", "common_dates")}
-    options |= {name: value for name, value in extras.items() if value}
+    extras = "rival_quantile", "common_dates", "limit", "benchmark", "title", "author"
+    options |= {name: value for name in extras if (value := getattr(request, name))}
     code = f"""positions = {source(report.holdings.positions)}
 result = {call("report.build", "dataset", "positions", **options)}
 print(result.headline)

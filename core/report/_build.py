@@ -11,8 +11,10 @@ from .._types import Progress
 from ..data import Dataset
 from ..garch import GarchFit
 from ..portfolio import Book, Positions
+from ..present.past_reports import PastReport
 from ..present.registry import DEFAULT
 from ..present.request import MAX_WINDOW, Request, unused_series, usual_positions
+from ..present.var_limit import VarLimit
 from ..risk.internal import (
     AUTO,
     DEFAULT_MODEL,
@@ -66,6 +68,10 @@ def build(
     seed: int = 0,
     rival_quantile: str | None = None,
     common_dates: bool = False,
+    limit: VarLimit | None = None,
+    benchmark: str = "",
+    title: str = "",
+    author: str = "",
     progress: Progress | None = None,
 ) -> Report:
     """Estimate a position's VaR and ES, and backtest them on the last 1,000 periods.
@@ -98,6 +104,12 @@ def build(
         The quantile rule of the methods that this one is compared with. By default, their own.
     common_dates : bool, default False
         Use only the dates that all the series share, and fill nothing in.
+    limit : VarLimit, optional
+        The most that the VaR may be.
+    benchmark : str, optional
+        A series of the data, whose VaR the report's is set against.
+    title, author : str, optional
+        For the first page.
     progress : callable, optional
         Called with (steps done, steps in all).
 
@@ -120,6 +132,7 @@ def build(
     positions, method = stated(dataset, weights, value, currency), checked_method(method)
     request = Request(positions, method, level, horizon, window, seed)
     request = replace(request, rival_quantile=rival_quantile, common_dates=common_dates)
+    request = replace(request, limit=limit, benchmark=benchmark, title=title, author=author)
     return answer(request._book(dataset), request, progress)
 
 
@@ -142,8 +155,9 @@ def answer(
     request: Request,
     progress: Progress | None,
     sections: tuple[Section, ...] = DEFAULT,
+    history: tuple[PastReport, ...] = (),
 ) -> Report:
-    method, level, notes = request.method, request.level, unused_series(book)
+    method, level, notes = request.method, request.level, unused_series(book, request.benchmark)
     weights, returns = book.weights, book.returns
     if request.window is None and len(returns) > MAX_WINDOW:
         notes.append(f"Each estimate uses the latest {MAX_WINDOW:,} returns at most.")
@@ -151,17 +165,7 @@ def answer(
         notes.append(
             f"The data are no longer than the window of {request.window:,}, so all are used."
         )
-    estimate = risk.estimate(
-        returns,
-        method,
-        level,
-        request.horizon,
-        weights=weights,
-        value=book.value,
-        window=request._length,
-        seed=request.seed,
-        progress=progress,
-    )
+    estimate = request._estimate(book, progress)
     window = request._backtest_window(len(returns))
 
     def backtest_of(method: risk.Method) -> risk.Backtest:
@@ -186,7 +190,7 @@ def answer(
             f"There is no backtest: it needs more than {count(first, 'return')}, and there are "
             f"{len(returns):,}."
         )
-    return Report(
+    report = Report(
         book.dataset,
         book,
         _with_record(estimate, book),
@@ -198,4 +202,7 @@ def answer(
         book._source,
         request,
         _sections=sections,
+        _history=history,
     )
+    report._check_limit()
+    return report

@@ -19,7 +19,7 @@ from ..present.specs import PACKAGES, fields_of, spec_name
 def _kinds() -> dict[str, type]:
     """The public specifications, by the names that a script uses. Results have no equality."""
     kinds = {}
-    for package in (*PACKAGES, "report.sections"):
+    for package in {*PACKAGES, "report.sections"} - {"batch"}:  # which has none, and lies above
         module = import_module(f"..{package}", __package__)
         for name in module.__all__:
             kind = getattr(module, name)

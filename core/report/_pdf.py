@@ -12,7 +12,7 @@ from typing import Any
 import matplotlib as mpl
 import typst
 
-from ..present.blocks import Block, Chart, Document, Table
+from ..present.blocks import Block, Chart, Code, Document, Table
 from ._drawing import draw
 
 _TEMPLATE = Path(__file__).with_name("report.typ")
@@ -22,6 +22,11 @@ _TEMPLATE = Path(__file__).with_name("report.typ")
 def _fonts() -> typst.Fonts:
     """DejaVu Sans comes with matplotlib. The system's fonts serve the scripts that it lacks."""
     return typst.Fonts(font_paths=[str(Path(mpl.get_data_path()) / "fonts" / "ttf")])
+
+
+def _prints(block: Block) -> bool:
+    """An annex is for the workbook, and nobody can run a script from paper."""
+    return not (isinstance(block, Code) or (isinstance(block, Table) and block.annex))
 
 
 def render(document: Document) -> bytes:
@@ -45,8 +50,7 @@ def render(document: Document) -> bytes:
         return asdict(block)
 
     def printed(blocks: list[Block]) -> list[dict[str, Any]]:
-        shown = [block for block in blocks if not (isinstance(block, Table) and block.annex)]
-        return [{"kind": type(block).__name__} | plain(block) for block in shown]
+        return [{"kind": type(block).__name__} | plain(block) for block in filter(_prints, blocks)]
 
     parts = [(title, printed(blocks)) for title, blocks in document.parts]
     content = json.dumps(document._asdict() | {"parts": parts}, ensure_ascii=False)

@@ -11,6 +11,8 @@ from .._display import Displayed
 from .._errors import QuantailError
 from .._format import label
 from .._types import Progress
+from ..portfolio import crises
+from ..present import monitoring
 from ..present.blocks import Box, Document, Part, for_print
 from ..present.first_page import first_page
 from ..present.position_risk import PositionRisk
@@ -71,12 +73,51 @@ def backtest_dict(run: Backtest) -> dict[str, Any]:
     return plain(figures)
 
 
+def _monitoring_dict(report: PositionRisk) -> dict[str, Any]:
+    change, benchmark, worst = report.change, report.benchmark, report.stressed_var
+    named = crises(report.holdings.returns, report.weights)
+    figures: dict[str, Any] = dict.fromkeys(["limit", "benchmark", "change", "last_report"]) | {
+        "horizons": {
+            horizon: {name: getattr(estimate, name) for name in ("var", "es")}
+            for horizon, estimate in report._by_horizon.items()
+        },
+        "stressed_var": worst and asdict(worst),
+        "crises": {crisis.name: crisis.loss for crisis in named},
+        "history": report.track_record.reset_index().to_dict("records"),
+    }
+    if report.limit_amount is not None:
+        figures["limit"] = {
+            "amount": report.limit_amount,
+            "usage": report.limit_usage,
+            "exceeded": report.exceeds_limit,
+        }
+    if benchmark:
+        figures["benchmark"] = {
+            "series": report._request.benchmark,
+            "var_amount": benchmark.var_amount,
+            "ratio": report.estimate.var / benchmark.var,
+        }
+    if change:
+        figures["change"] = {
+            name: getattr(change, name) for name in ("market", "positions", "settings")
+        }
+        figures["last_report"] = {
+            "date": change.since.date,
+            "var_amount": change.since.var_amount,
+            "movers": change.movers.to_dict("index"),
+            "breached_reports": [past.date for past in report._newly_breached],
+            "new_breaches": list(report._new_breaches),
+        }
+    return figures
+
+
 def _written(
     report: PositionRisk, sections: Sequence[Section], progress: Progress | None
 ) -> Document:
     """A section that cannot be computed says why, and the others stand."""
-    has_notes = any(section.key == "data" for section in sections)
-    parts, left_out = [Part("Summary", first_page(report, has_notes))], []
+    parts, left_out = [Part("Summary", first_page(report, sections))], []
+    if record := list(monitoring.track_record(report)):
+        parts.append(Part("Since the last report", record))
     for done, section in enumerate(sections):
 
         def inner(steps: int, total: int, done: int = done) -> None:
@@ -89,9 +130,13 @@ def _written(
         except QuantailError as error:
             parts.append(Part(section.title, [Box(f"This section could not be made. {error}")]))
             left_out.append(f"The section {section.title} could not be made. {error}")
+    request = report._request
     subtitle = f"{report.dataset.name}, data to {label(report.estimate.returns.index[-1])}"
+    if request.author:
+        subtitle += f". Prepared by {request.author}"
     footer = f"Written by Quantail {__version__} on {date.today().isoformat()}."
-    return Document("Value at Risk report", subtitle.removeprefix(", "), footer, parts, left_out)
+    title = request.title or "Value at Risk report"
+    return Document(title, subtitle.removeprefix(", "), footer, parts, left_out)
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,7 +162,7 @@ class Report(Displayed, PositionRisk):
     def _document(self, sections: Sections = None, progress: Progress | None = None) -> Document:
         picked = self._sections if sections is None else chosen(sections)
         return self._later.once(
-            ("document", picked, self.holdings.positions), lambda: _written(self, picked, progress)
+            ("document", picked, self._key), lambda: _written(self, picked, progress)
         )
 
     def to_html(self, sections: Sections = None) -> str:
@@ -138,7 +183,7 @@ class Report(Displayed, PositionRisk):
         return render(self._document(sections))
 
     def to_pdf(self, sections: Sections = None) -> bytes:
-        """The same content as `to_html`, as the bytes of an A4 file.
+        """The content of `to_html` without its script, as the bytes of an A4 file.
 
         Parameters
         ----------
@@ -198,6 +243,7 @@ class Report(Displayed, PositionRisk):
             "lines_left_out": plain(book._left_out),
             "comparison": plain(self.comparison.to_dict("index")),
             "interval": (span := self.interval()) and plain(asdict(span)),
+            **plain(_monitoring_dict(self)),
             "backtest": run and backtest_dict(run),
             "headline": self.headline,
             "verdict": self.verdict,

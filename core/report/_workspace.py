@@ -7,32 +7,29 @@ import hashlib
 import io
 import json
 import zipfile
-from collections.abc import Iterator, Mapping
-from dataclasses import asdict, dataclass, field
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
-
-import numpy as np
-import pandas as pd
-import pyarrow as pa
-from pyarrow import csv
 
 from .. import __version__
 from .._display import Displayed
-from .._errors import InputError
+from .._errors import InputError, QuantailError
 from .._format import confidence, count
 from .._types import Progress
-from ..data import Dataset, Reading
+from ..data import Dataset
 from ..data.internal import (
     MAX_BYTES,
     MAX_UNPACKED_BYTES,
     Source,
-    check_size,
     load,
     name_of,
     with_rates_used,
+    without,
 )
+from ..portfolio.internal import components
 from ..present.blocks import Block, Heading, facts
 from ..present.display import summary
+from ..present.past_reports import PastReport, record_of, with_losses, with_record, with_splits
 from ..present.registry import DEFAULT, chosen
 from ..present.request import Request
 from ..present.tables import csv_bytes
@@ -40,85 +37,18 @@ from ._build import answer
 from ._json import decode, encode
 from ._migrations import VERSION, migrated
 from ._report import Report
+from ._tables import Files, dataset_from
+from ._updating import Narrowing, narrowed_alike, narrowing_of, updated_stages
 from .sections import Section
 
-_FORMAT, _INDEX = "quantail-workspace", "workspace.json"
-_WORDS = ("kind", "unit", "compounding", "name", "credit")
-_BY_SERIES = ("kinds", "units", "currencies")
-_MOST_BAR_CELLS = 5_000_000  # beyond them, only the traded close is kept
+# A setting that says that the data or the request have changed since the controls were set.
+_OUT_OF_STEP = "out_of_step"
+_FORMAT, _INDEX, _HISTORY = "quantail-workspace", "workspace.json", "history.json"
 _MAX_INDEX_BYTES = 50 * 2**20
 
 
 def _checksum(content: Any) -> str:
     return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
-
-
-class _Files(dict[Dataset, str]):
-    """The CSV file of each dataset, and what the index says of it. Bars and rates are such too."""
-
-    def __init__(self) -> None:
-        self.described: dict[str, dict[str, Any]] = {}
-
-    def add(self, dataset: Dataset, stem: str) -> str:
-        if dataset in self:
-            return self[dataset]
-        index, bars = dataset.values.index, dataset.bars
-        if sum(prices.size for prices in bars.values()) > _MOST_BAR_CELLS:
-            bars = {part: prices for part, prices in bars.items() if part == "close"}
-        rates = [self.add(table, f"rates-{len(self)}") for table in dataset.rates]
-        about = {name: getattr(dataset, name) for name in _WORDS} | {
-            "series": dataset.names,
-            "rows": len(index),
-            "index": {"name": index.name, "type": str(index.dtype)},
-            "history": list(dataset.history),
-            "readings": [asdict(reading) for reading in dataset.readings],
-            "fingerprint": dataset.fingerprint,
-            **{name: dict(getattr(dataset, name)) for name in _BY_SERIES},
-            "bars": {
-                part: self.add(Dataset(prices, "prices"), f"{stem}-{part}")
-                for part, prices in bars.items()
-            },
-            "rates": rates,
-        }
-        self[dataset] = name = f"{stem}.csv"
-        self.described[name] = about
-        return name
-
-
-def _dataset(about: dict[str, Any], content: bytes, earlier: Mapping[str, Dataset]) -> Dataset:
-    names, kind = [str(name) for name in about["series"]], about["index"]["type"]
-    check_size(about["rows"], len(names))
-    types = {"row": pa.string()} | {str(j): pa.float64() for j in range(len(names))}
-    options = (
-        csv.ReadOptions(column_names=list(types), skip_rows_after_names=1),
-        csv.ParseOptions(newlines_in_values=True),
-    )
-    # Arrow reads every number back to the last bit.
-    table = (
-        csv.read_csv(io.BytesIO(content), *options, csv.ConvertOptions(column_types=types))
-        .to_pandas()
-        .set_index("row")
-    )
-    index = table.index if kind == "int64" else pd.to_datetime(table.index, format="ISO8601")
-    values = pd.DataFrame(
-        table.to_numpy(np.float64), index.astype(kind).rename(about["index"]["name"]), names
-    )
-    readings = tuple(
-        Reading(**file | {"headers": tuple(file["headers"]), "sheets": tuple(file["sheets"])})
-        for file in about["readings"]
-    )
-    dataset = Dataset(
-        values,
-        **{name: about[name] for name in _WORDS},
-        readings=readings,
-        history=tuple(about["history"]),
-        **{name: about.get(name, {}) for name in _BY_SERIES},
-        bars={part: earlier[name].values for part, name in about.get("bars", {}).items()},
-        rates=tuple(earlier[name] for name in about.get("rates", ())),
-    )
-    if dataset.fingerprint != about["fingerprint"]:
-        raise InputError("It is damaged: its data are not those that were saved.")
-    return dataset
 
 
 @dataclass(frozen=True, eq=False)
@@ -137,6 +67,8 @@ class Workspace(Displayed):
         The data before any selection ("source") and before any repair ("original").
     settings : mapping, optional
         The dashboard's controls, by their keys.
+    history : tuple of PastReport, optional
+        Its earlier reports, oldest first: see `recorded`.
     """
 
     dataset: Dataset
@@ -144,6 +76,7 @@ class Workspace(Displayed):
     sections: tuple[Section, ...] = DEFAULT
     stages: Mapping[str, Dataset] = field(default_factory=dict, repr=False)
     settings: Mapping[str, Any] = field(default_factory=dict, repr=False)
+    history: tuple[PastReport, ...] = field(default=(), repr=False, kw_only=True)
 
     def __post_init__(self) -> None:
         if not (isinstance(self.dataset, Dataset) and isinstance(self.request, Request)):
@@ -158,7 +91,98 @@ class Workspace(Displayed):
         progress : callable, optional
             Called with (steps done, steps in all).
         """
-        return answer(self.request._book(self.dataset), self.request, progress, self.sections)
+        book = self.request._book(self.dataset)
+        return answer(book, self.request, progress, self.sections, self.history)
+
+    def recorded(self) -> "Workspace":
+        """The same workspace with its own report in its `history`, for the next one to start from.
+
+        That takes the place of any other report for the same date. If the data have no dates, or
+        the report cannot be made, nothing is added.
+        """
+        try:
+            book = self.request._book(self.dataset)
+            estimate = self.request._estimate(book)
+            record = record_of(self.request, book, estimate, components(estimate)["var"])
+        except QuantailError:
+            return self
+        return replace(self, history=with_record(with_losses(self.history, self.dataset), record))
+
+    @property
+    def _stages(self) -> dict[str, Dataset]:
+        source = self.stages.get("source", self.dataset)
+        original = self.stages.get("original", source)
+        return {"data": self.dataset, "source": source, "original": original}
+
+    @property
+    def _narrowing(self) -> Narrowing:
+        return narrowing_of(self.dataset, self._stages["source"])
+
+    @property
+    def _controls(self) -> dict[str, Any]:
+        return {name: value for name, value in self.settings.items() if name != _OUT_OF_STEP}
+
+    @property
+    def _is_in_step(self) -> bool:
+        """Whether the dashboard's controls, as they were saved, give its data and its request."""
+        return bool(self.settings) and _OUT_OF_STEP not in self.settings
+
+    def _with_stages(self, stages: Mapping[str, Dataset]) -> "Workspace":
+        earlier = {role: stages[role] for role in ("source", "original")}
+        settings = {**self.settings, _OUT_OF_STEP: True} if self.settings else {}
+        return replace(self, dataset=stages["data"], stages=earlier, settings=settings)
+
+    def _without(self, names: Collection[str]) -> "Workspace":
+        """Less these series. The positions stay, even those that then have none."""
+        stages = self._stages
+        source, original = (without(stages[role], names) for role in ("source", "original"))
+        view = narrowed_alike(self.dataset, stages["source"], source)
+        if stages["original"] is stages["source"]:
+            original = source
+        return self._with_stages({"data": view, "source": source, "original": original})
+
+    def update(
+        self,
+        source: Source | Dataset | Sequence[Source] | None = None,
+        *,
+        conflicts: str | None = None,
+        progress: Progress | None = None,
+        **options: Any,
+    ) -> "Workspace":
+        """The workspace with newer data, and the same positions and settings.
+
+        Its report then has a `change`. Repairs, a choice of series, a first date and a frequency
+        carry on, and the data run to their new end.
+
+        Parameters
+        ----------
+        source, conflicts, progress, **options
+            As in `data.update`. With no source, what came from Yahoo is downloaded again.
+
+        Returns
+        -------
+        Workspace
+
+        Raises
+        ------
+        AmbiguousInputError, InputError, DownloadError
+            As `data.update` does.
+
+        Examples
+        --------
+        >>> prices = data.sample().select("S&P 500")
+        >>> yesterday = report.Workspace(prices.select(end="2018-12-20"))
+        >>> change = yesterday.update(prices).report().change
+        >>> change.since.date.day, change.market > 0, change.positions
+        (20, True, 0.0)
+        """
+        stages, splits = updated_stages(self._stages, source, conflicts, options, progress)
+        history, last = self.history, self.dataset.values.index[-1]
+        if not history and stages["data"].values.index[-1] > last:
+            history = self.recorded().history
+        if splits:
+            history = tuple(with_splits(past, splits, self.dataset) for past in history)
+        return replace(self._with_stages(stages), history=history)
 
     def _with_rates(self) -> dict[str, Dataset]:
         """The data at each stage, with the rates in use, so that the file needs no other source."""
@@ -172,14 +196,16 @@ class Workspace(Displayed):
 
     def to_bytes(self) -> bytes:
         """The content of its zip file. Raises InputError if that would be too large to open."""
-        files = _Files()
+        files = Files()
         roles = {role: files.add(dataset, role) for role, dataset in self._with_rates().items()}
+        history = json.dumps(encode(list(self.history)), separators=(",", ":")).encode()
         content = {
             "roles": roles,
             "files": files.described,
             "request": encode(self.request),
             "sections": encode(list(self.sections)),
             "settings": encode(self.settings),
+            "history": hashlib.sha256(history).hexdigest() if self.history else None,
         }
         index = {
             "format": _FORMAT,
@@ -191,6 +217,8 @@ class Workspace(Displayed):
         parts = {_INDEX: json.dumps(index, indent=1).encode()} | {
             name: csv_bytes(dataset.values) for dataset, name in files.items()
         }
+        if self.history:
+            parts[_HISTORY] = history
         packed = io.BytesIO()
         with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as archive:
             for name, part in parts.items():
@@ -251,14 +279,18 @@ def _opened(archive: zipfile.ZipFile) -> Workspace:
     content = migrated(content, index["version"])
     files: dict[str, Dataset] = {}
     for name, about in content["files"].items():  # bars and rates come before their dataset
-        files[name] = _dataset(about, read(name), files)
+        files[name] = dataset_from(about, read(name), files)
     stages = {role: files[name] for role, name in content["roles"].items()}
+    history = read(_HISTORY) if content.get("history") else b"[]"
+    if content.get("history") not in (None, hashlib.sha256(history).hexdigest()):
+        raise InputError("It is damaged: its past reports are not those that were saved.")
     return Workspace(
         stages.pop("data"),
         decode(content["request"]),
         decode(content["sections"]),
         stages,
         dict(decode(content["settings"])),
+        history=tuple(decode(json.loads(history))),
     )
 
 
@@ -298,6 +330,7 @@ def _summary(workspace: Workspace) -> Iterator[Block]:
         "Data": workspace.dataset.description,
         "Method": request.method.label,
         "Question": f"{confidence(request.level)} over {count(request.horizon, 'period')}",
+        "Past reports": f"{len(workspace.history):,}",
         "Sections": ", ".join(section.title for section in workspace.sections) or "None",
     }
     yield facts(rows, "What the workspace holds")

@@ -19,10 +19,10 @@
 
 #let bullets(items) = list(..items.map(wrapped))
 
-#let card(label, value, detail, help) = {
+#let card(label, value, detail, help, width: 165pt) = {
   let light = (Green: green, Yellow: amber, Red: red).at(value, default: none)
   let dot = if light != none { box(circle(radius: 5pt, fill: light)) + h(5pt) }
-  let size = calc.min(14pt, 165pt / calc.max(value.len(), 1))
+  let size = calc.min(14pt, width / calc.max(value.len(), 1))
   stack(spacing: 7pt, text(7.5pt, quiet, label), box(height: 11pt, align(horizon, dot + text(size, weight: "bold", value))), text(7.5pt, quiet, detail))
 }
 
@@ -35,7 +35,7 @@
   block(breakable: it.rows.len() > 12, table(
     columns: range(it.head.len()).map(j => if j not in stretched { auto } else if j == 0 { 1fr } else { 2fr }),
     align: (j, _) => if it.words.at(j) { left } else { right },
-    inset: (x: 4pt, y: 3.5pt),
+    inset: (x: if it.head.len() > 6 { 4pt } else { 7pt }, y: 3.5pt),
     stroke: (x: none, top: none, bottom: 0.4pt + rule),
     table.header(..it.head.enumerate().map(((j, words)) => {
       // Long headings go on two lines, so that the figures set the widths.
@@ -51,7 +51,7 @@
 #let draw(it) = if it.kind == "str" {
   block(sticky: it.text.len() < 500, wrapped(it.text))
 } else if it.kind == "Metrics" {
-  grid(columns: it.items.map(_ => 1fr), gutter: 6pt, stroke: 0.5pt + rule, inset: 7pt, ..it.items.map(item => card(..item)))
+  grid(columns: it.items.map(_ => 1fr), gutter: 6pt, stroke: 0.5pt + rule, inset: 7pt, ..it.items.map(item => card(..item, width: 620pt / it.items.len())))
 } else if it.kind == "Box" {
   let colour = (passed: green, failed: red).at(it.status, default: amber)
   block(width: 100%, fill: rgb("#f5f7f9"), stroke: (left: 3pt + colour), inset: 8pt,
@@ -64,8 +64,6 @@
   bullets(it.items)
 } else if it.kind == "Chart" {
   image(it.file, width: 100%, alt: it.name)
-} else if it.kind == "Code" {
-  block(width: 100%, fill: rgb("#f5f7f9"), inset: 8pt, text(8.5pt, raw(it.text)))
 } else {
   block(sticky: true, below: 0.5em, text(8.5pt, strong(wrapped(it.title))))
   listing(it)
@@ -75,7 +73,7 @@
 // The first page stands alone, so it shrinks if it has to.
 #layout(size => {
   let first = block(width: size.width, {
-    text(20pt, weight: "bold", report.title)
+    text(if report.title.len() > 40 { 15pt } else { 20pt }, weight: "bold", wrapped(report.title))
     block(above: 0.9em, below: 1.6em, text(quiet, wrapped(report.subtitle)))
     let (opening, ..rest) = report.parts.at(0).at(1)
     text(10.5pt, draw(opening))

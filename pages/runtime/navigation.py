@@ -9,7 +9,7 @@ import streamlit as st
 from streamlit.navigation.page import Page
 
 from core import QuantailError
-from pages.runtime import jobs, state, turns, workspace
+from pages.runtime import jobs, keeping, state, turns, workspace
 from pages.widgets import kind
 from pages.widgets.markdown import plain
 
@@ -17,7 +17,7 @@ _FOLDER = Path(__file__).resolve().parents[1]
 # A page's name is its file and its address. Pages have no icons: Streamlit would fetch each one
 # from Google's servers, for the browser's tab.
 _SECTIONS = {
-    "Start": {"overview": "Overview", "data": "Data"},
+    "Start": {"overview": "Overview", "data": "Data", "all_series": "All series"},
     "One series": {
         "box_jenkins": "Box-Jenkins",
         "volatility": "Volatility",
@@ -101,10 +101,13 @@ def page(name: str) -> Iterator[None]:
     st.set_page_config(
         page_title=f"{_PAGES[name]} · Quantail", page_icon=str(_FOLDER / "runtime" / "icon.svg")
     )
+    keeping.resume()
     state.enter(name)
+    keeping.keep()  # the connection may drop before the page is done
     st.html(_STYLE)
     st.logo(str(_FOLDER / "runtime" / "logo.svg"), size="large")
     st.title(_PAGES[name], anchor=False)
+    keeping.notice()
     try:
         with turns.page():
             yield
@@ -130,5 +133,6 @@ def page(name: str) -> Iterator[None]:
             "the details are in the server's log."
         )
     workspace.save_button()
+    keeping.panel()
     jobs.warm_the_rest()
     jobs.tidy()

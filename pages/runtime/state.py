@@ -4,6 +4,8 @@ A setting's name is part of the workspace format: keep it, or migrate it when a 
 """
 
 import hashlib
+import secrets
+import time
 from collections import OrderedDict
 from collections.abc import Callable, Hashable, Mapping
 from typing import Any, Literal, TypedDict, TypeVar, cast
@@ -12,6 +14,7 @@ import streamlit as st
 
 from core import data
 from core.garch import Garch
+from core.report import PastReport
 
 T = TypeVar("T")
 
@@ -42,7 +45,24 @@ def dataset() -> data.Dataset:
     return cast(data.Dataset, st.session_state["dataset"])
 
 
-def load(new: data.Dataset, saved: Mapping[str, Any] | None = None) -> None:
+def is_sample() -> bool:
+    titles = {title: name for name, title in data.SAMPLES.items()}
+    return original().name in titles and original() is sample(titles[original().name])
+
+
+def history() -> tuple[PastReport, ...]:
+    source()
+    return cast(tuple[PastReport, ...], st.session_state["history"])
+
+
+def renew_widgets() -> None:
+    """Give every widget a new key, since a browser may still send the values of a lost session."""
+    st.session_state.update(dict.fromkeys(["loads", "openings", "tables_set"], time.time_ns()))
+
+
+def load(
+    new: data.Dataset, saved: Mapping[str, Any] | None = None, past: tuple[PastReport, ...] = ()
+) -> None:
     """Start again on other data, with the settings that do not depend on them, or `saved` ones."""
     session = st.session_state
     if saved is None:
@@ -59,6 +79,8 @@ def load(new: data.Dataset, saved: Mapping[str, Any] | None = None) -> None:
         original=new,
         source=new,
         dataset=new,
+        history=past,
+        work=secrets.token_hex(6),  # its name, for as long as the server keeps it
         loads=session.get("loads", 0) + 1,
         results=OrderedDict(),
         settings=lasting,
@@ -97,6 +119,11 @@ def key(name: str, *depends_on: Hashable) -> str:
     """The name of a setting that starts afresh with each load of data and each `depends_on`."""
     digest = hashlib.sha256(repr(_lasting(depends_on)).encode()).hexdigest()[:10]
     return f"{name}_{digest}{_OF_DATA}" if depends_on else name + _OF_DATA
+
+
+def range_key(edge: str) -> str:
+    """Of the first ("from") or the last ("to") date in use."""
+    return key(edge, *source().values.index[[0, -1]])
 
 
 def widget_key(name: str) -> str:

@@ -1,6 +1,7 @@
 """What a visitor can take away from any page: its script, and the whole workspace."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -11,6 +12,7 @@ from core.report import Request, Workspace, sections
 from pages.runtime import state
 
 _MOST_CELLS = 10_000_000
+REPORTED = state.key("reported")  # whether a VaR of these data has been seen
 _USUAL = Request(window="auto")
 
 
@@ -20,6 +22,10 @@ def request() -> Request:
     positions, names = state.value(state.key("positions"), (None, ()))
     return replace(
         asked,
+        limit=asked.limit if state.value(state.key("limit")) else None,  # other data have none
+        title=state.value("report_title", "").strip(),
+        author=state.value("report_author", "").strip(),
+        benchmark=state.value(state.key("benchmark")) or "",
         positions=positions if names is None or names == tuple(state.dataset().names) else None,
     )
 
@@ -75,14 +81,20 @@ def workspace() -> Workspace:
         if name not in ("pasted", "view_source") and not name.startswith("option_")
     }
     stages = {"source": state.source(), "original": state.original()}
-    return Workspace(state.dataset(), request(), chosen_sections(), stages, settings)
+    return Workspace(
+        state.dataset(), request(), chosen_sections(), stages, settings, history=state.history()
+    )
+
+
+def _saved(work: Workspace) -> bytes:
+    return work.recorded().to_bytes()
 
 
 def save_button() -> None:
     large = state.original().values.size > _MOST_CELLS
     st.sidebar.download_button(
         "Save workspace",
-        workspace().to_bytes,
+        partial(_saved, workspace()),
         WORKSPACE_FILE,
         "application/zip",
         on_click="ignore",
@@ -90,5 +102,5 @@ def save_button() -> None:
         disabled=large,
         help=f"A workspace holds up to {_MOST_CELLS:,} values."
         if large
-        else "One file with the data and every setting. Upload it on the Data page to carry on.",
+        else "One file with the data, the settings and the VaR. The Data page opens it.",
     )

@@ -7,12 +7,25 @@ import streamlit as st
 
 from core.present.blocks import Document, Metrics
 from core.present.registry import DEFAULT, SECTIONS
+from core.present.request import MAX_TITLE
 from core.report import Report
 from core.report.sections import Section
 from pages.runtime import jobs, navigation, state, workspace
 from pages.widgets import blocks
 
 _WORKBOOK = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+
+
+def pick_heading() -> None:
+    fields = {"title": "Value at Risk report", "author": "Your name or your desk"}
+    for column, (name, placeholder) in zip(st.columns(2), fields.items(), strict=True):
+        column.text_input(
+            name.capitalize(),
+            max_chars=MAX_TITLE,
+            placeholder=placeholder,
+            help="For the top of the first page.",
+            **state.kept(f"report_{name}"),
+        )
 
 
 def pick_sections() -> tuple[Section, ...]:
@@ -34,7 +47,7 @@ def pick_sections() -> tuple[Section, ...]:
 def written(report: Report, chosen: Sequence[Section]) -> Document:
     slow = any(one._slow and one not in report._later for one in chosen)
     document = jobs.run(
-        ("document", report.estimate._outlook, report.holdings.positions, chosen),
+        ("document", report.estimate._outlook, report._key, chosen),
         "Writing the report",
         partial(report._document, chosen),
         button="Write the report" if slow else None,

@@ -139,30 +139,46 @@ def _sorts(block: Table) -> bool:
     )
 
 
+def _grid(block: Table, **options: Any) -> Any:
+    shown, exact = block.shown.reset_index(), block.exact.reset_index(allow_duplicates=True)
+    exact = exact.set_axis(shown.columns, axis=1)
+    if block.exact.index.dtype.kind not in "if":
+        exact[shown.columns[0]] = shown.iloc[:, 0]
+    texts = {name: dict(zip(exact[name], shown[name], strict=True)) for name in shown}
+    formats = {name: partial(_text_of, written) for name, written in texts.items()}
+    # Left to itself, the grid cuts off a text that is much longer than those beside it.
+    widths = {name: min(max(map(len, [name, *shown[name]])), _LONG_CELL) for name in shown.columns}
+    columns = {
+        name: st.column_config.Column(width=20 + 7 * widths[name])
+        if words
+        else st.column_config.Column(alignment="right")
+        for name, words in zip(shown.columns[1:], block.words, strict=True)
+    }
+    return st.dataframe(
+        exact.style.format(formats),  # type: ignore[arg-type]
+        column_config=columns,
+        height="content" if len(shown) <= _ROWS_IN_VIEW else "auto",
+        hide_index=True,
+        placeholder=MISSING,
+        **options,
+    )
+
+
+def clickable(block: Table, key: str) -> int | None:
+    """A table that sorts. Returns the number of the row whose first cell was clicked, if any."""
+    st.markdown(f"**{plain(block.title)}**")
+    event = _grid(block, key=f"grid_{key}", on_select="rerun", selection_mode="single-cell")
+    _below_table(block, key)
+    cells = event.selection.get("cells", ())
+    return next((row for row, column in cells if column == block.shown.index.name), None)
+
+
 def _table(block: Table, key: str) -> None:
     st.markdown(f"**{plain(block.title)}**")
-    shown, exact = block.shown.reset_index(), block.exact.reset_index(allow_duplicates=True)
     if _sorts(block):
-        exact = exact.set_axis(shown.columns, axis=1)
-        if block.exact.index.dtype.kind not in "if":
-            exact[shown.columns[0]] = shown.iloc[:, 0]
-        texts = {name: dict(zip(exact[name], shown[name], strict=True)) for name in shown}
-        formats = {name: partial(_text_of, written) for name, written in texts.items()}
-        # Left to itself, the grid cuts off a text that is much longer than those beside it.
-        columns = {
-            name: st.column_config.Column(width=20 + 7 * max(map(len, [name, *shown[name]])))
-            if words
-            else st.column_config.Column(alignment="right")
-            for name, words in zip(shown.columns[1:], block.words, strict=True)
-        }
-        st.dataframe(
-            exact.style.format(formats),  # type: ignore[arg-type]
-            column_config=columns,
-            height="content" if len(shown) <= _ROWS_IN_VIEW else "auto",
-            hide_index=True,
-            placeholder=MISSING,
-        )
+        _grid(block)
     else:
+        shown = block.shown.reset_index()
         # Streamlit aligns each cell of text to the left with an inline style.
         right = [
             {"selector": f".col{i}", "props": [("text-align", "right !important")]}
@@ -171,6 +187,10 @@ def _table(block: Table, key: str) -> None:
         ]
         styled = shown.map(plain).rename(columns=plain).style.set_table_styles(right)  # type: ignore[arg-type]
         st.table(styled, border="horizontal", hide_index=True)
+    _below_table(block, key)
+
+
+def _below_table(block: Table, key: str) -> None:
     if block.notes:
         st.caption(bullets(block.notes))
     download(

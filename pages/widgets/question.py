@@ -1,16 +1,17 @@
 """The sidebar that the risk pages share, and the report that its settings give."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import pandas as pd
 import streamlit as st
 
 from core import risk
-from core.portfolio import Positions
+from core.portfolio import Book, Positions
 from core.present.choices import AUTO, JointMethod, Window, with_quantile
 from core.present.formats import MAX_HORIZON
 from core.present.request import MAX_WINDOW
-from core.report import Report, Request, Workspace
+from core.report import Report, Request, VarLimit, Workspace
 from pages.runtime import jobs, navigation, state, workspace
 from pages.widgets import blocks, position
 from pages.widgets.risk_method import is_heavy, pick_method
@@ -101,7 +102,7 @@ def pick_quantile_rule() -> str | None:
     return rule
 
 
-def _is_slow(request: Request, rows: int, positions: int) -> bool:
+def is_slow(request: Request, rows: int, positions: int) -> bool:
     method = request.method
     if (
         isinstance(method, JointMethod)
@@ -116,23 +117,63 @@ def _is_slow(request: Request, rows: int, positions: int) -> bool:
     )
 
 
+def pick_request(unit: str, more: Callable[[], object] = lambda: None) -> Request:
+    """The question and the method, with no positions. `more` draws further folded settings."""
+    level, horizon = pick_question(unit)
+    method = pick_method()
+    with st.expander("More settings"):
+        window, seed, rule = pick_window(), pick_seed(), pick_quantile_rule()
+        more()
+    method = with_quantile(method, rule)
+    workspace.amend(method=method)
+    return Request(None, method, level, horizon, window, seed, rival_quantile=rule)
+
+
+def _pick_limit() -> str:
+    return st.text_input(
+        "VaR limit",
+        max_chars=24,
+        placeholder="Such as 50000, or 20%",
+        help="In money, in percent of the value, or as 2x for twice the VaR of a benchmark.",
+        **state.kept(state.key("limit")),
+    ).strip()
+
+
+def _pick_dates_and_benchmark() -> None:
+    position.pick_dates()
+    names, key = state.dataset()._named("prices", "returns"), state.key("benchmark")
+    if state.value(key) not in names:
+        state.preset({key: None})
+    text = "A series whose VaR yours is set against."
+    st.selectbox("Benchmark", names, None, placeholder="None", help=text, **state.kept(key))
+
+
+def _presented(report: Report, book: Book, request: Request, limit: str) -> Report:
+    """A limit or a benchmark that cannot be used says why, and the figures stand without it."""
+    request = replace(request, title=workspace.request().title, author=workspace.request().author)
+    with navigation.explained():
+        limited = replace(
+            request,
+            limit=VarLimit.parse(limit) if limit else None,
+            benchmark=state.value(state.key("benchmark")) or "",
+        )
+        workspace.amend(limit=limited.limit)
+        return report._restated(book, limited, state.history())
+    return report._restated(book, request, state.history())
+
+
 def current_report(given: Positions | None = None) -> Report:
     """Draw the settings and return their report. Stops the page if it waits for a button."""
     with st.sidebar:
         positions, unit = position.pick_positions(given)
         position.pick_value(positions.kind if positions else "weights")
         position.pick_currency()
-        level, horizon = pick_question(unit)
-        method = pick_method()
-        with st.expander("More settings"):
-            window, seed = pick_window(), pick_seed()
-            rule, common_dates = pick_quantile_rule(), position.pick_dates()
-    method = with_quantile(method, rule)
-    workspace.amend(method=method)
+        limit = _pick_limit()
+        request = pick_request(unit, _pick_dates_and_benchmark)
     book = position.book_of(position.checked(positions))
-    request = Request(positions, method, level, horizon, window, seed)
-    request = replace(request, rival_quantile=rule, common_dates=common_dates)
-    slow = _is_slow(request, min(len(book.calendar), request._length), len(book.weights))
+    request = replace(request, positions=positions, common_dates=book._common_dates)
+    method, rule = request.method, request.rival_quantile
+    slow = is_slow(request, min(len(book.calendar), request._length), len(book.weights))
     result = jobs.run(
         ("report", position.risk_key(book), replace(request, positions=None), rule),
         "Estimating and backtesting",
@@ -143,7 +184,8 @@ def current_report(given: Positions | None = None) -> Report:
     if result is None:
         st.caption("These settings take several seconds or more, so they wait for the button.")
         raise navigation.Waiting
-    return result._restated(book)
+    state.put(workspace.REPORTED, True)
+    return _presented(result, book, request, limit)
 
 
 def compared(report: Report, intervals: bool, at_once: bool = True) -> pd.DataFrame | None:

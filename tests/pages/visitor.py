@@ -13,6 +13,7 @@ from tests.browser import ROOT
 PAGES = [
     "overview",
     "data",
+    "all_series",
     "box_jenkins",
     "volatility",
     "heavy_tails",
@@ -76,7 +77,7 @@ class Visitor:
         """What the Save workspace button would download."""
         with patch.object(report.Workspace, "__post_init__", autospec=True) as made:
             self.app.run()
-        return made.call_args.args[0].to_bytes()
+        return made.call_args.args[0].recorded().to_bytes()
 
     def said(self, *kinds):
         assert not self.app.exception

@@ -137,6 +137,8 @@ class _Finder:
         steps = np.diff(self.numbers.values(column))
         if _named_date(column) or key(column.title) in ("obs", "t", "index", "n", "no", "row"):
             return bool(np.all(steps > 0))
+        if steps.size < 2 and column.title:  # one or two prices of a daily update
+            return False
         return bool(
             np.all(steps == 1) or (column.header and not column.title and np.all(steps > 0))
         )

@@ -72,7 +72,7 @@ def usable(series: list[RawSeries], context: Context) -> list[RawSeries]:
         "a constant value": [f.name for f in series if f.known.size > 1 and np.ptp(f.known) == 0],
     }
     if context.options.keep_constant:
-        faults["a constant value"] = []
+        faults["a constant value"] = faults["a single value"] = []
     left_out = {name for names in faults.values() for name in names}
     if len(left_out) == len(series):
         if constant := faults["a constant value"]:

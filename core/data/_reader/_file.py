@@ -104,7 +104,7 @@ def _aside(context: Context) -> Context:
 def _described(raw: RawSeries, candidate: Candidate, numbers: NumberReader) -> RawSeries:
     """With its currency and bars. `numbers` reads aside."""
     bars = {}
-    for part, sibling in bars_of(candidate).items() if raw.kind == "prices" else ():
+    for part, sibling in bars_of(candidate).items() if raw.kind != "returns" else ():
         with suppress(InputError):
             prices = _raw_series(sibling, numbers, numbers.context).values
             bars[part] = prices.mask(prices == 0)

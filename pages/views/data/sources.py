@@ -7,26 +7,26 @@ import streamlit as st
 from core import data
 from core.present.choices import INTERVALS, PRESETS
 from pages.runtime import navigation, state
-from pages.views.data import uploads
+from pages.views.data import files, uploads
 from pages.widgets import blocks, position
 
 
-def _files() -> None:
-    files = st.file_uploader(
+def _files(adding: bool) -> None:
+    chosen = st.file_uploader(
         "CSV, text, Excel, OpenDocument or Parquet. Several files are joined on their dates. A "
         "saved workspace opens here too.",
         accept_multiple_files=True,
         key=f"files_{st.session_state.get('uploads_made', 0)}",
-        help="Drop in the file as your source gave it. To join files, drop them together.",
+        help="Drop in files as your source gave them, or yesterday's workspace and newer prices.",
     )
-    if files:
-        uploads.submit([(file.name, file.getvalue()) for file in files])
-        # A new key empties the box, so that the next files replace these and are not added to them.
+    if chosen:
+        uploads.submit([(file.name, file.getvalue()) for file in chosen], adding)
+        # A new key empties the box, so that these files are not read again with the next ones.
         st.session_state["uploads_made"] = st.session_state.get("uploads_made", 0) + 1
         st.rerun()
 
 
-def _paste() -> None:
+def _paste(adding: bool) -> None:
     with st.form("paste", border=False):
         text = st.text_area(
             "Cells copied from a spreadsheet, or lines of text",
@@ -37,9 +37,8 @@ def _paste() -> None:
         if st.form_submit_button(
             "Read the text", type="primary", help="It is read as a file would be."
         ):
-            uploads.submit(
-                [("pasted text", text.encode("utf-8-sig", "replace") if text.strip() else b"")]
-            )
+            content = text.encode("utf-8-sig", "replace") if text.strip() else b""
+            uploads.submit([("pasted text", content)], adding)
             st.rerun()
 
 
@@ -48,7 +47,7 @@ def _use_preset() -> None:
         state.preset({"tickers": ", ".join(PRESETS[preset])})
 
 
-def _yahoo() -> None:
+def _yahoo(adding: bool) -> None:
     st.pills(
         "Presets", list(PRESETS), key="preset", on_change=_use_preset, help="Fills in the tickers."
     )
@@ -95,14 +94,20 @@ def _yahoo() -> None:
 
         with navigation.explained():
             try:
-                state.load(data.download(tickers, start, end, interval, progress=progress))
+                prices = data.download(tickers, start, end, interval, progress=progress)
             finally:
                 controls.empty()
-            uploads.forget()
+            if adding:
+                uploads.add(prices)
+            else:
+                state.load(prices)
+                uploads.forget()
             st.rerun()
 
 
-def _samples() -> None:
+def _samples(adding: bool) -> None:
+    if adding:
+        st.caption('A sample takes the place of your data, which stay under "Kept work".')
     with st.container(horizontal=True):
         for name, title in data.SAMPLES.items():
             if st.button(title, key=f"sample_{name}", help=state.sample(name).credit):
@@ -117,6 +122,7 @@ _SOURCES = {"upload": _files, "paste": _paste, "yahoo": _yahoo, "samples": _samp
 
 def loader() -> None:
     with st.container(border=True):
-        _SOURCES[blocks.tabs("source", _LABELS)]()
+        adding = files.listed()
+        _SOURCES[blocks.tabs("source", _LABELS)](adding)
         uploads.outcome()
         uploads.overrides()

@@ -18,7 +18,7 @@ _FREQUENCIES = ["daily", "weekly", "monthly", "quarterly", "yearly"]
 
 
 def _edge(name: str, label: str, source: data.Dataset, position: int) -> date | int | None:
-    index, key = source.values.index, state.key(name, *source.values.index[[0, -1]])
+    index, key = source.values.index, state.range_key(name)
     help_text = "Included. Every page uses only this range."
     if source.dated:
         day, first, last = (index[row].date() for row in (position, 0, -1))

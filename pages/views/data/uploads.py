@@ -9,11 +9,11 @@ from typing import Any, cast
 
 import streamlit as st
 
-from core import AmbiguousInputError, InputError, data
+from core import AmbiguousInputError, InputError, QuantailError, data
 from core.present import datasets
 from core.present.choices import CHOICES, preview
-from core.report import is_workspace, open_workspace
-from pages.runtime import opening, state
+from core.report import Workspace, is_workspace, open_workspace
+from pages.runtime import navigation, opening, state, workspace
 from pages.widgets import blocks
 from pages.widgets.markdown import plain
 
@@ -46,9 +46,11 @@ _CHOICE_LABELS = {
 class Upload:
     files: tuple[tuple[str, bytes], ...]
     options: dict[str, Any] = field(default_factory=dict)
-    error: InputError | None = None
+    error: QuantailError | None = None
     short: data.Dataset | None = None  # read, but too short to model: it waits for a click
     loaded: data.Dataset | None = None
+    base: Workspace | None = None  # what the files are added to, if they do not replace it
+    download: data.Dataset | None = None  # in place of files. With neither, Yahoo is asked again
 
     def open(self) -> list[io.BytesIO]:
         streams = [io.BytesIO(content) for _, content in self.files]
@@ -66,7 +68,31 @@ def _accept(upload: Upload, dataset: data.Dataset) -> None:
     st.session_state["upload"] = replace(upload, error=None, short=None, loaded=dataset)
 
 
+def _updated(upload: Upload, base: Workspace) -> Workspace:
+    """The data and the history of `base`, under the settings as they are now."""
+    now = replace(workspace.workspace(), history=base.history)._with_stages(base._stages)
+    updated = now.update(upload.open() or upload.download, **upload.options)
+    if not state.value(workspace.REPORTED):  # files that come one by one are no daily routine
+        return replace(updated, history=base.history)
+    return updated
+
+
+def _attempt_update(upload: Upload, base: Workspace) -> None:
+    try:
+        with st.spinner("Reading" if upload.files else "Asking Yahoo"):
+            updated = _updated(upload, base)
+    except QuantailError as error:
+        st.session_state["upload"] = replace(upload, error=error.with_traceback(None))
+        return
+    opening.carry_on(updated)
+    st.session_state["upload"] = replace(upload, error=None, loaded=state.source())
+    st.session_state["readings_made"] = st.session_state.get("readings_made", 0) + 1
+
+
 def _attempt(upload: Upload) -> None:
+    if upload.base:
+        _attempt_update(upload, upload.base)
+        return
     try:
         with st.spinner("Reading"):
             dataset = data.read(upload.open(), **upload.options)
@@ -80,20 +106,38 @@ def _attempt(upload: Upload) -> None:
     st.session_state["readings_made"] = st.session_state.get("readings_made", 0) + 1
 
 
-def submit(files: list[tuple[str, bytes]]) -> None:
-    upload = Upload(tuple(files))
-    if len(files) > 1 or not is_workspace(*files[0]):
-        _attempt(upload)
-        return
+def can_add() -> bool:
+    """Whether the data in use are the visitor's own, and have dates to join others on."""
+    is_simulated = state.value(state.key("simulated"))
+    return state.source().dated and not (state.is_sample() or is_simulated)
+
+
+def add(download: data.Dataset | None = None) -> None:
+    """Add a download to the data in use or, with none, the latest prices of their tickers."""
+    _attempt(Upload((), base=workspace.workspace(), download=download))
+
+
+def _open(file: tuple[str, bytes]) -> bool:
     try:
         with st.spinner("Opening the workspace"):
-            saved = open_workspace(upload.open()[0])
+            saved = open_workspace(Upload((file,)).open()[0])
     except InputError as error:
         st.session_state["refused_workspace"] = str(error)
-    else:
-        forget()
-        opening.restore(saved)
-        st.toast("The workspace is open, with its data and settings.")
+        return False
+    forget()
+    opening.restore(saved)
+    state.put(workspace.REPORTED, True)
+    st.toast("The workspace is open, with its data and settings.")
+    return True
+
+
+def submit(files: list[tuple[str, bytes]], adding: bool) -> None:
+    """A workspace among the files is opened, and the others update it."""
+    saved = [file for file in files if is_workspace(*file)]
+    if len(saved) > 1:
+        st.session_state["refused_workspace"] = "Two workspaces cannot be joined."
+    elif (not saved or _open(saved[0])) and (others := [f for f in files if f not in saved]):
+        _attempt(Upload(tuple(others), base=workspace.workspace() if adding or saved else None))
 
 
 def is_pending() -> bool:
@@ -115,7 +159,8 @@ def _sketch(upload: Upload, choice: str) -> None:
 
 
 def _ask(upload: Upload, error: AmbiguousInputError) -> None:
-    st.warning(plain(f"{error.cause} How should it be read?"), icon=":material/help:")
+    question = "What should be done?" if error.option == "conflicts" else "How should it be read?"
+    st.warning(plain(f"{error.cause} {question}"), icon=":material/help:")
     small = sum(len(content) for _, content in upload.files) < _SKETCH_BYTES
     for column, (value, words) in zip(
         st.columns(len(error.choices)), error.choices.items(), strict=True
@@ -125,12 +170,19 @@ def _ask(upload: Upload, error: AmbiguousInputError) -> None:
             if st.button(
                 plain(words[0].upper() + words[1:]),
                 key=f"answer_{error.option}_{value}",
-                help="Read the file this way.",
+                help="Nothing changes until you choose.",
             ):
                 _attempt(answered)
                 st.rerun()
-            if small:
+            if small and not upload.base:
                 _sketch(answered, value)
+
+
+def _say_what_was_added(base: Workspace) -> None:
+    before = base._stages["source"]
+    st.success(plain(datasets.addition(before, state.source())), icon=":material/playlist_add:")
+    if state.history() and state.source().values.index[-1] > before.values.index[-1]:
+        navigation.link("overview", "See today's VaR, and what has changed")
 
 
 def outcome() -> None:
@@ -152,6 +204,15 @@ def outcome() -> None:
         _ask(upload, upload.error)
     elif upload.error:
         st.error(plain(f"{upload.error} {kept}"), icon=":material/error:")
+    elif upload.base:
+        _say_what_was_added(upload.base)
+    if upload.error and upload.base and upload.files:
+        st.button(
+            "Start again with these files",
+            on_click=_attempt,
+            args=(Upload(upload.files),),
+            help="In place of the data in use, and without the positions and the past reports.",
+        )
     if upload.error:
         at_fault = next((s for s in upload.open() if f"{s.name}: " in str(upload.error)), None)
         if at_fault and (text := preview(at_fault)):
@@ -160,7 +221,7 @@ def outcome() -> None:
 
 
 def overrides() -> None:
-    if (upload := _current()) is None:
+    if (upload := _current()) is None or not upload.files:
         return
     read = upload.short or upload.loaded
     readings, given = read.readings if read else (), upload.options

@@ -9,9 +9,9 @@ import streamlit as st
 
 from core import InputError, data
 from core.portfolio import read_positions
-from core.present.choices import POSITION_KINDS
+from core.present.choices import POSITION_KINDS, with_later_rates
 from core.present.formats import listing
-from pages.runtime import state
+from pages.runtime import state, workspace
 from pages.widgets import blocks, position
 from pages.widgets.markdown import plain
 
@@ -81,12 +81,15 @@ def _upload(label: str, name: str, help: str, use: Callable[[io.BytesIO], None])
 
 
 def _use_positions(file: io.BytesIO) -> None:
-    st.session_state["uploaded_positions"] = read_positions(file)
+    positions, earlier = read_positions(file), workspace.request().positions
+    if earlier and state.history():
+        positions = positions.following(earlier)
+    st.session_state["uploaded_positions"] = positions
 
 
 def _use_rates(file: io.BytesIO) -> None:
     rates = data.read_rates(file)
-    state.restate(lambda dataset: dataset.with_rates(rates))
+    state.restate(lambda dataset: with_later_rates(dataset, rates))
 
 
 def _files() -> None:

@@ -1,0 +1,150 @@
+"""What a daily report adds: the limit, the change since the last one, and the record so far."""
+
+import math
+from collections.abc import Iterator
+from functools import partial
+
+import pandas as pd
+
+from .. import charts
+from .._format import MISSING, confidence, count, label, labels, listing, money, percent
+from ..data.internal import update_notes
+from .blocks import Block, Box, Caption, Chart, Column, Metric, Metrics, tabulate
+from .past_reports import Change
+from .position_risk import PositionRisk
+
+_MOVERS, _REPORTS_LISTED = 10, 20
+
+
+def _signed(report: PositionRisk, amount: float) -> str:
+    """With no more decimals than the VaR has."""
+    decimals = 0 if abs(report._var_amount) >= 1000 else None
+    return f"{'+' if amount > 0 else ''}{money(amount, report.currency, decimals)}"
+
+
+def metrics(report: PositionRisk) -> list[Metric]:
+    """The use of any limit, and any change."""
+    cards = []
+    if (usage := report.limit_usage) is not None:
+        limit = report._amount(report.limit_amount or 0.0)
+        text = "The VaR as a share of its limit."
+        cards.append(Metric("Limit used", percent(usage, 1), f"of {limit}", text))
+    if change := report.change:
+        since = change.since
+        moved = _signed(report, report._var_amount - since.var_amount)
+        text = "The VaR less that of the last report."
+        cards.append(Metric("Change in the VaR", moved, f"since {label(since.date)}", text))
+    return cards
+
+
+def limit(report: PositionRisk) -> Iterator[Block]:
+    """An alarm if the limit is exceeded, and the VaR against that of any benchmark."""
+    var, amount = report._var_amount, report.limit_amount
+    if amount is not None and report.exceeds_limit:
+        yield Box(
+            f"The VaR exceeds its limit of {report._amount(amount)} by "
+            f"{report._amount(var - amount)}.",
+            "failed",
+        )
+    if benchmark := report.benchmark:
+        yield (
+            f"The VaR is {report.estimate.var / benchmark.var:.2f} times that of the same value in the "
+            f"benchmark, {report._request.benchmark} ({report._money(benchmark.var)})."
+        )
+
+
+def _change_sentence(report: PositionRisk, change: Change) -> str:
+    since, now, currency = change.since, report._var_amount, report.currency
+    parts = {
+        "the market": change.market,
+        "the positions": change.positions,
+        "the settings": change.settings,
+    }
+    causes = [f"{_signed(report, part)} from {cause}" for cause, part in parts.items() if part]
+    text = (
+        f"Since the report of {label(since.date)}, the VaR has gone from "
+        f"{money(since.var_amount, since.currency)} to {report._amount(now)}"
+    )
+    text += f": {listing(causes)}." if causes else "."
+    moved = change.movers["change"].iloc[:3]
+    moved = moved[moved.abs() > 0.1 * moved.abs().max()]
+    if len(change.movers) > 1 and len(moved) and since.currency == currency:
+        movers = [f"{name} ({_signed(report, amount)})" for name, amount in moved.items()]
+        text += f" It was moved most by {listing(movers)}."
+    return text
+
+
+def _breaches(report: PositionRisk) -> Iterator[Block]:
+    texts = [
+        f"The VaR reported on {label(past.date)}, {money(past.var_amount, past.currency)}, was "
+        f"breached: those positions then lost {money(past.loss or 0.0, past.currency)}."
+        for past in report._newly_breached
+    ]
+    if len(days := report._new_breaches):
+        breaches = count(len(days), "new breach", "new breaches")
+        texts.append(f"The backtest of today's positions has {breaches}, on {labels(days)}.")
+    if texts:
+        yield Box(" ".join(texts), "failed")
+
+
+def since_last(report: PositionRisk) -> Iterator[Block]:
+    """Any new breach, the change in a sentence, and what the latest update did to the data."""
+    notes = update_notes(report.dataset)
+    if change := report.change:
+        yield from _breaches(report)
+        yield _change_sentence(report, change)
+    if notes:
+        more = f" {count(len(notes) - 4, 'more note')} on the update." if len(notes) > 4 else ""
+        yield Caption(" ".join(notes[:4]) + more)
+
+
+def _change_blocks(report: PositionRisk, change: Change) -> Iterator[Block]:
+    parts = {
+        "Market": (change.market, "the last positions, on today's data"),
+        "Positions": (change.positions, "trades and other changes to them"),
+        "Settings": (change.settings, "method, level, horizon and the like"),
+    }
+    yield Metrics(
+        [
+            Metric(name, _signed(report, part), text, "The three add up to the change.")
+            for name, (part, text) in parts.items()
+        ]
+    )
+    if len(change.movers) > 1 and change.since.currency == report.currency:
+        shares = change.movers.iloc[:_MOVERS] / report.holdings.value
+        titles = {"before": "Part of the last VaR", "now": "Part of today's"}
+        columns = {title: report._in_money(shares[name]) for name, title in titles.items()}
+        columns["Change"] = change.movers["change"].iloc[:_MOVERS], partial(_signed, report)
+        yield tabulate("Position", columns, "The positions that moved the VaR most")
+
+
+def track_record(report: PositionRisk) -> Iterator[Block]:
+    """The change in detail, and each VaR as it was reported against what followed."""
+    if change := report.change:
+        yield from _change_blocks(report, change)
+    if len(table := report.track_record) < 2:
+        return
+    known = table.dropna(subset="loss")
+    yield (
+        f"Of {count(len(known), 'report')} whose outcome is known, {known['breach'].sum():,} had "
+        f"the VaR breached, where {(1 - known['level']).sum():.2g} would be expected."
+    )
+    alike = table[table["currency"] == report.currency]
+    yield Chart("The reported VaR and what followed", charts.track_record(alike), table)
+    if len(alike) < len(table):
+        yield Caption("The chart leaves out the reports in another currency.")
+
+    def amounts(name: str, rows: pd.DataFrame) -> Column:
+        written = dict(zip(rows[name], map(money, rows[name], rows["currency"]), strict=True))
+        return rows[name], lambda amount: MISSING if math.isnan(amount) else written[amount]
+
+    latest = table.iloc[::-1].iloc[:_REPORTS_LISTED]
+    columns: dict[str, Column] = {
+        "Level": (latest["level"], confidence),
+        "Horizon": (latest["horizon"], str),
+        "VaR": amounts("var", latest),
+        "ES": amounts("es", latest),
+        "Then lost": amounts("loss", latest),
+        "Breach": latest["breach"].map({True: "Yes", False: "No"}).mask(latest["loss"].isna(), ""),
+    }
+    yield tabulate("Data to", columns, "The latest reports", source=table)
