@@ -168,6 +168,26 @@ class Book(Displayed):
         return [line.name for line in self._lines if line.instrument not in ("bond", "changes")]
 
     @property
+    def _observed(self) -> list[str]:
+        """Those of `_priced` that have no year of filled-in moves, which could look like a peg."""
+
+        def filled_in(name: str) -> int:
+            gaps = self._moves[name].gaps() if name in self._moves else []
+            return sum(stop - start for start, stop in gaps)
+
+        return [
+            line.name
+            for line in self._lines
+            if line.instrument not in ("bond", "changes")
+            and max(map(filled_in, [line.series, _record.rate_name(line.currency)])) < 250
+        ]
+
+    @property
+    def _durations(self) -> dict[str, float]:
+        bonds = [line for line in self._lines if line.instrument == "bond"]
+        return {line.name: line.terms.duration or 0.0 for line in bonds}
+
+    @property
     def _funded(self) -> list[str]:
         return [line.name for line in self._lines if _is_funded(line)]
 

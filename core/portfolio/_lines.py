@@ -9,6 +9,7 @@ from typing import Literal
 import numpy as np
 
 from .._errors import InputError
+from .._format import number
 from .._notices import Notice, Rank
 from ..data import Dataset
 from ..data.internal import HIGHEST_YIELD, code_of, currency_in, memory, quote_of
@@ -131,10 +132,35 @@ def _with_instrument(line: Line, dataset: Dataset, notices: list[Notice]) -> Lin
     return replace(line, instrument=instrument, per_period=kind == "returns")
 
 
+def _named_currency(name: str) -> str:
+    """As in "Cash (USD)" or "USD cash"."""
+    codes = (currency_in(f"({word})") for word in re.findall(r"\w+|[$€£¥]", name))
+    return currency_in(name) or next(filter(None, codes), "")
+
+
+def _with_stated_price(line: Line, dataset: Dataset, notices: list[Notice]) -> Line:
+    """A statement's own price shows a series that is in pence, or is not this holding's."""
+    if not (line.terms.price and line.kind == "quantities" and line.is_relative and line.series):
+        return line
+    last = dataset.values[line.series].dropna().iloc[-1]
+    ratio = last * line.factor / line.terms.price
+    facts = (
+        f"The positions price {line.stated} at {number(line.terms.price, 6)}, and {line.series} "
+        f"ends at {number(last, 6)}"
+    )
+    if line.factor == 1 and 70 < ratio < 140:
+        notices.append(Notice(Rank.CAUTION, f"{facts}, so that series is taken in hundredths."))
+        return replace(line, factor=0.01)
+    if not any(0.6 < ratio / unit < 1.6 for unit in (1, line.factor)):
+        text = f"{facts}. Check its currency, and whether it has been split."
+        notices.append(Notice(Rank.DATA, text))
+    return line
+
+
 def _with_currency(line: Line, dataset: Dataset, base: str, notices: list[Notice]) -> Line:
     """What the data say of their own quotes comes before what the line says."""
     terms, in_data = line.terms, dataset.currencies.get(line.series, "")
-    said = terms.currency or (currency_in(line.stated) or "" if line.instrument == "cash" else "")
+    said = terms.currency or (_named_currency(line.stated) if line.instrument == "cash" else "")
     if line.instrument == "bond" or line.series == terms.proxy:  # the series is only a stand-in
         in_data = "" if said else in_data
     quoted = _major(in_data, _major(said, base) or base)
@@ -207,7 +233,8 @@ def lines_of(positions: Positions, dataset: Dataset) -> tuple[list[Line], list[N
                 line = replace(line, kind="quantities")
             line = _with_instrument(line, dataset, notices)
             _check_proxy(line, dataset)
-        lines.append(_with_currency(line, dataset, base, notices))
+        line = _with_currency(line, dataset, base, notices)
+        lines.append(_with_stated_price(line, dataset, notices))
     return _named_after_series(lines), notices
 
 

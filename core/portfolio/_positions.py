@@ -79,6 +79,8 @@ class Terms:
     duration : float, optional
         Makes it a bond, whose series is a yield: it loses its amount times this many years times
         the rise of the yield.
+    price : float, optional
+        What a statement gives beside a quantity. It only checks the series' unit.
     proxy : str, optional
         The series that fills the gaps in its own, or that stands for it if it has none.
     group : str, optional
@@ -100,6 +102,7 @@ class Terms:
     hedged: bool = False
     multiplier: float | None = None
     duration: float | None = None
+    price: float | None = None
     proxy: str = ""
     group: str = ""
     left_out: bool = False
@@ -109,6 +112,8 @@ class Terms:
             check_choice("The kind of a line", self.kind, KINDS[1:])
         if self.multiplier is not None:
             check_between("A multiplier", self.multiplier, 0, 1e12)
+        if self.price is not None:
+            check_between("A price", self.price, 0, math.inf)
         if self.duration is not None:
             check_between("A duration, in years,", self.duration, -100, 100)
         object.__setattr__(self, "aliases", tuple(self.aliases))

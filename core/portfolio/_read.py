@@ -55,7 +55,7 @@ def _merged(rows: list[Row], notes: list[str]) -> dict[str, tuple[float, Terms]]
     for row in rows:
         if not row.names:
             raise InputError(f"The position of {row.size:g} has no name.")
-        lines.setdefault((row.names[0], replace(row.terms, aliases=())), []).append(row)
+        lines.setdefault((row.names[0], replace(row.terms, aliases=(), price=None)), []).append(row)
     if summed := [name for (name, _), parts in lines.items() if parts[1:]]:
         notes.append(f"The lines of {listing(summed)} were added up.")
     namesakes, merged = Counter(name for name, _ in lines), dict[str, tuple[float, Terms]]()
@@ -120,7 +120,8 @@ def _positions(source: Source, kind: str | None) -> Positions:
     kind = max(first.kinds, key=kinds.__getitem__)
     stated = {terms.amount_currency for _, terms in lines.values()} - {""}
     majors = {quote_of(code).currency for code in stated}
-    base = first.currency or (majors.pop() if len(majors) == 1 else "")
+    all_stated = all(terms.amount_currency or terms.currency for _, terms in lines.values())
+    base = first.currency or (majors.pop() if len(majors) == 1 and all_stated else "")
     encoding = first.table.facts.get("encoding", "")
 
     def tidy(name: str, terms: Terms) -> Terms:

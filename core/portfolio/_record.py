@@ -10,10 +10,11 @@ import pandas as pd
 from .._calendar import frequency
 from .._format import count, label, listing, money, number, percent
 from .._notices import Notice, Rank
-from ..data.internal import UNIT_WORDS
+from ..data.internal import ECB, UNIT_WORDS
 from ._dates import HOLIDAY_DAYS, Moves
 from ._fill import LEAST_MOVES
 from ._lines import Line, yield_unit
+from ._matching import is_option
 
 if TYPE_CHECKING:
     from ._book import Book
@@ -31,9 +32,8 @@ def assumed_currency(lines: Sequence[Line], stated_base: str, base: str) -> list
     """Where lines would be added up wrongly, if what is assumed of their currency were false."""
     notices = []
     known = {line.currency or line.amount_currency for line in lines} - {""}
-    unknown = [
-        line for line in lines if line.series and not (line.currency or line.amount_currency)
-    ]
+    unknown = [line for line in lines if not (line.currency or line.amount_currency)]
+    unknown = [line for line in unknown if line.series or known - {base}]
     quantities = any(line.kind == "quantities" for line in unknown)
     if unknown and len(lines) > 1 and (known - {base} or quantities):
         names = listing([line.name for line in unknown], 3)
@@ -150,6 +150,15 @@ def _rate_notices(book: "Book", since: Any) -> Iterator[Notice]:
         yield Notice(rank, text)
 
 
+def _rate_findings(book: "Book", since: Any) -> Iterator[Notice]:
+    """Rates are checked as prices are. The central bank's large moves are real."""
+    legs = {(leg.table, leg.pair) for rate in book._rates.values() for leg in rate.legs}
+    for table, pair in sorted(legs, key=lambda leg: leg[1]):
+        for finding in table.select(pair).findings if table.name != ECB else ():
+            if finding.check in ("unit", "split", "outlier"):
+                yield Notice(finding._rank(since), f"The exchange rate {finding.message}")
+
+
 def _date_notices(book: "Book") -> Iterator[Notice]:
     values, end = book.dataset.values, book.calendar[-1]
     lines = [line for line in book._lines if line.series]
@@ -159,8 +168,8 @@ def _date_notices(book: "Book") -> Iterator[Notice]:
     if later and rows_after >= _STALE_ROWS:
         earliest = listing([name for name, last in lasts.items() if last <= end], 3)
         text = (
-            f"The figures are as of {label(end)}, although {listing(later, 3)} has values up to "
-            f"{label(values.index[-1])}: {earliest or 'the rest'} has none so late."
+            f"The figures are as of {label(end)}, although the values of {listing(later, 3)} run "
+            f"to {label(values.index[-1])}: those of {earliest or 'the rest'} end earlier."
         )
         yield Notice(Rank.DATA if rows_after > HOLIDAY_DAYS else Rank.CAUTION, text)
     stale = [
@@ -211,6 +220,8 @@ def _stand_in_notices(book: "Book") -> Iterator[Notice]:
                 f"{_named(book, names)} has no series, and is measured as that amount of {proxy}, "
                 "without any risk of its own."
             )
+            if any(map(is_option, names)):
+                text += " For an option that amount must be its delta exposure, not its premium."
             yield Notice(Rank.DATA, text)
 
 
@@ -231,6 +242,7 @@ def notices(book: "Book", since: Any) -> Iterator[Notice]:
     yield from _filled_notices(book, since)
     yield from _stand_in_notices(book)
     yield from _date_notices(book)
+    yield from _rate_findings(book, since)
     yield from _rate_notices(book, since)
     yield from _yield_notices(book)
 

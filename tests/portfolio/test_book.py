@@ -283,3 +283,55 @@ def test_the_sample_book_has_every_section_and_survives_a_workspace_and_pickle()
     assert not document.left_out
     assert titles >= {"Contributions by group", "Stress losses by currency", "Filled holdings"}
     assert pickle.loads(pickle.dumps(result)).headline == result.headline
+
+
+def in_euros(positions, rates=None, **options):
+    dataset = example() if rates is None else example().with_rates(data.read(rates, kind="prices"))
+    held = portfolio.read_positions(file("book.csv", positions))
+    return report.build(dataset, held, currency="EUR", method=risk.Historical(), **options)
+
+
+@pytest.mark.parametrize("name", ["USD cash", "Cash USD", "usd deposit", "$ cash"])
+def test_cash_is_in_the_currency_that_its_name_gives(name):
+    book = in_euros(f"Series,Amount,Currency\n{name},1000,\nAlpha,500,EUR").holdings
+    assert book.table["amount"][name] == pytest.approx(1000 / frames()[2]["EURUSD"].iloc[-1])
+
+
+@pytest.mark.parametrize("name", ["Cash", "Beta"])
+def test_a_line_with_no_currency_is_in_the_base_and_not_in_its_neighbour_s(name):
+    result = in_euros(f"Series,Amount,Currency\nAlpha,1000,USD\n{name},100000,")
+    assert result.holdings.table["amount"][name] == 100_000
+    assert f"No currency is known for {name}" in " ".join(result.warnings)
+
+
+def test_a_statement_s_price_shows_a_series_in_pence_or_another_series():
+    last = frames()[0]["Beta"].iloc[-1]
+    header = "Series,Quantity,Price,Currency\nAlpha,1,,USD\n"
+    pence = in_euros(f"{header}Beta,2000,,GBp").holdings.value
+    for line in (f"{last / 100:.2f},GBP", f"{last / 100:.2f},GBp", f"{last:.2f},GBp"):
+        result = in_euros(f"{header}Beta,2000,{line}")
+        assert result.holdings.value == pytest.approx(pence)
+        assert "has been split" not in " ".join(result.warnings)
+    assert "has been split" in " ".join(in_euros(f"{header}Beta,2000,{last / 4},GBP").warnings)
+
+
+@pytest.mark.parametrize(("row", "factor"), [(-1, 100), (-40, 10)])
+def test_a_bad_exchange_rate_is_named(row, factor):
+    rates = frames()[2]
+    rates.iloc[row, 0] *= factor
+    grave = in_euros(BOOK, rates).to_dict()["grave_warnings"]
+    assert any(text.startswith("The exchange rate EURUSD") for text in grave)
+
+
+def test_filled_in_rates_are_no_peg():
+    result = in_euros("Series,Amount,Currency\nCash,1000,USD", frames()[2][-60:])
+    assert "peg" not in " ".join(result.warnings)
+
+
+def test_a_shock_to_a_bond_moves_its_yield():
+    name = "10Y yield (%)"
+    text = in_euros(BOOK).to_html(
+        [report.sections.Stress(shocks={name: 0.01}, series=name, move=0.001)]
+    )
+    assert "unchanged, the portfolio loses 28,000 EUR" in text
+    assert f"{name} rises 10 basis points" in text

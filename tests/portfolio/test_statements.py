@@ -113,7 +113,7 @@ def test_a_broker_s_multipliers():
         "AAA,10,1,50,500\nESM4,-2,50,5000,-500000\nAAA 21JUN24 55 C,3,100,1.5,450"
     )
     assert positions.sizes == {"AAA": 500, "ESM4": -2, "AAA 21JUN24 55 C": 450}
-    assert positions.terms == {"ESM4": Terms(kind="quantities", multiplier=50)}
+    assert positions.terms == {"ESM4": Terms(kind="quantities", multiplier=50, price=5000)}
 
 
 @pytest.mark.parametrize(
@@ -267,3 +267,23 @@ def test_a_total_of_several_currencies_is_no_alarm():
         "Symbol,Quantity,Price,Value,Currency\nA,2,5,10,USD\nB,3,7,21,EUR\nTotal,,,33,USD"
     )
     assert positions.notes == ("positions.csv: Line 4 is a total, and no position.",)
+
+
+SHARES = "Symbol,Type,Description,Quantity,Price,Value\nAAA,Stock,A Inc,100,180,18000\n" + (
+    "BBB,ETF,Big 100 Covered Call ETF,500,40,20000\nCCC,Stock,C plc,10,25,250\n"
+)
+
+
+@pytest.mark.parametrize("line", ["Option,", ",PUT AAA 21JUN24 170", "Index options,A Inc"])
+def test_an_option_under_its_share_s_symbol_is_not_that_share(line):
+    positions = read(f"{SHARES}AAA,{line},5,3.2,1600")
+    prices = data.Dataset(walks({"AAA": 180, "BBB": 40, "CCC": 25}), "prices")
+    (option,) = unmatched(positions, prices)
+    assert (positions.sizes["AAA"], positions.sizes[option]) == (18_000, 1600)
+
+
+def test_a_future_needs_its_exposure():
+    positions = read(f"{SHARES}FFF,Future,Index,-1,5000,-250000")
+    assert (positions.sizes["FFF"], positions.terms["FFF"].multiplier) == (-1, 50)
+    with pytest.raises(InputError, match=r"line 5: It is a future.*Multiplier"):
+        read(f"{SHARES}FFF,Future,Index,-1,5000,-1200")

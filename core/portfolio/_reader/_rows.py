@@ -23,6 +23,9 @@ _SCALED = (
     r"\b(k|m|mn|mm|bn)\b|\b[km](eur|usd|gbp|chf)\b"
 )
 _SHORTS = re.compile(r"shorts?( positions?| stocks?| equities| sales)?|.*sold short")
+_FUTURE = re.compile(r"futures?|fut")
+_OPTION = re.compile(r"([a-z ]+ )?options?|opt|fop|warrants?|call|put")
+_CONTRACT = re.compile(r"(?i)(?!.*\b(etf|etn|fund|ucits|index)\b).*\d.*")  # no covered-call fund
 _YES = ("yes", "y", "true", "x", "1", "oui", "vrai", "ja", "si", "hedged")
 _NO = ("", "no", "n", "false", "0", "non", "faux", "nein", "nee", "unhedged")
 _NOTHING = ("-", "--", "n/a", "N/A")
@@ -173,13 +176,40 @@ class Rows:
         """A fund gives a future no value, or only its gain, and states its exposure apart."""
         if self.kinds[0] != "amounts" or not np.nan_to_num(self._likely("notional")[row]):
             return False
-        says_future = any(fold(cells[row]) in ("future", "futures") for cells in self.table.cells)
-        return says_future or not self._number("amounts", row)
+        return self._is_of_type(row, _FUTURE) or not self._number("amounts", row)
+
+    def _is_of_type(self, row: int, pattern: re.Pattern[str]) -> bool:
+        """By any cell that is no name, and not the user's own group."""
+        skipped = {*self.columns.names, self.columns.places.get("group")}
+        return any(
+            pattern.fullmatch(fold(cells[row]))
+            for place, cells in enumerate(self.table.cells)
+            if place not in skipped
+        )
+
+    def _implied_multiplier(self, row: int) -> float | None:
+        """A broker may value a future at its exposure, or only at its gain."""
+        contracts = self._likely("quantities")[row] * self._likely("price")[row]
+        if not (self._is_of_type(row, _FUTURE) and np.nan_to_num(contracts)):
+            return None
+        if np.nan_to_num(self._likely("notional")[row]) or self._number("multiplier", row):
+            return None
+        implied = float(self._likely("amounts")[row] / contracts)
+        if implied >= 1 and np.isclose(implied, rounded := float(f"{implied:.3g}"), rtol=1e-4):
+            return rounded
+        raise InputError(
+            "It is a future, and the file does not give its exposure. Add a column Multiplier."
+        )
 
     def _names(self, row: int) -> tuple[str, ...]:
         cells = (self.table.cells[place][row] for place in self.columns.names)
         names = (_GUARD.sub("", cell).strip("*") for cell in cells if cell not in _NOTHING)
-        return tuple(dict.fromkeys(filter(None, names)))
+        unique = tuple(dict.fromkeys(filter(None, names)))
+        # An option is often listed under the symbol of its share, which it must not be matched to.
+        contracts = [name for name in unique if is_option(name) and _CONTRACT.fullmatch(name)]
+        if unique and not is_option(unique[0]) and (contracts or self._is_of_type(row, _OPTION)):
+            return (*contracts, f"{unique[0]} option")[:1]
+        return unique
 
     def _multiplier(self, row: int, names: Sequence[str]) -> float | None:
         """Brokers give shares a multiplier of 1, and an option is no future."""
@@ -192,7 +222,7 @@ class Rows:
         return self.columns.adds_up or np.isnan(self._numbers["multiplier"]).mean() < 0.5
 
     def _terms(self, row: int, names: tuple[str, ...], section: str) -> Terms:
-        multiplier = self._multiplier(row, names)
+        multiplier = self._multiplier(row, names) or self._implied_multiplier(row)
         kinds = [kind for kind in self.kinds if self._number(kind, row) is not None]
         kind = "quantities" if multiplier and "quantities" in kinds else kinds[0]
         column, of_amount = self._word("currency", row), self._word("amount_currency", row)
@@ -200,7 +230,7 @@ class Rows:
         quoted = (
             self._word("quote_currency", row) or column or self._currency_in("local_value", row)
         )
-        cash = self._cash_currency(row, names)
+        cash, price = self._cash_currency(row, names), float(self._likely("price")[row])
         if of_amount and column:
             of_amount = code_of(of_amount, near=code_of(column) or "") or of_amount
         return Terms(
@@ -212,6 +242,7 @@ class Rows:
             hedged=_is_yes(self._word("hedged", row), "Hedged"),
             multiplier=multiplier,
             duration=self._number("duration", row) or None,
+            price=price if kind == "quantities" and price > 0 else None,
             proxy=self._word("proxy", row),
             group=self._word("group", row) or self._word("class", row) or section,
             left_out=_is_yes(self._word("left_out", row), "Left out"),
