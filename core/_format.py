@@ -21,7 +21,7 @@ def percent(fraction: float, decimals: int = 2) -> str:
     value = 100 * fraction
     if decimals:
         decimals = min(max(decimals, decimals_for(value, 2)), 8)
-    return f"{value:,.{decimals}f}%"
+    return f"{value:z,.{decimals}f}%"
 
 
 def confidence(level: float) -> str:

@@ -2,15 +2,16 @@
 
 import re
 import shlex
-import shutil
 import subprocess
 import sys
 import tomllib
 
 import pytest
 
+from core import data
 from core.cli import main
 from tests.browser import ROOT
+from tests.portfolio.books import BOOK, frames
 
 DOCS = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -59,8 +60,14 @@ def test_python_examples_run(page):
 
 def test_command_examples_run(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    shutil.copy(ROOT / "core/data/samples/eustockmarkets.csv", "prices.csv")
     (tmp_path / "positions.csv").write_text("Series,Amount\nDAX,300000\nSMI,-50000\n")
+    closes, yields, rates = frames()
+    europe = data.sample("eustockmarkets").values.iloc[-len(closes) :].set_axis(closes.index)
+    prices = europe.join(closes)
+    tables = {"prices": prices[:-2], "new_prices": prices[-5:], "yields": yields, "fx": rates}
+    for name, table in tables.items():
+        table.to_csv(f"{name}.csv")
+    (tmp_path / "book.csv").write_text(BOOK)
     lines = [
         line
         for page in DOCS

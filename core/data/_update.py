@@ -69,7 +69,7 @@ def _with_series(
 ) -> Dataset:
     def table(old: pd.DataFrame, new: Mapping[str, pd.Series]) -> pd.DataFrame:
         columns = {name: new.get(name, old[name]) for name in old.columns}
-        return pd.concat(columns, axis=1, sort=True).rename_axis(dataset.values.index.name)
+        return pd.concat(columns, axis=1, sort=True).rename_axis(dataset.values.index.names)
 
     tables = {part: table(prices, bars[part]) for part, prices in dataset.bars.items()}
     return replace(dataset, values=table(dataset.values, series), bars=tables).select()

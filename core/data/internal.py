@@ -5,7 +5,7 @@ from ._currencies import code_of, currency_in, quote_of
 from ._facts import extents, lagged_correlations
 from ._join import side_by_side, sources_of, without
 from ._preview import preview
-from ._rates import Rate, exchange_rates, with_later_rates, with_rates_used
+from ._rates import ECB, Rate, exchange_rates, with_later_rates, with_rates_used
 from ._read import read_each
 from ._reader._cells import NUMBER, TEXT, Column, Grid, matches
 from ._reader._context import (

@@ -10,7 +10,7 @@ from ..portfolio import Scenario
 from ..portfolio.internal import coverage_sentence, currency_sentence
 from .blocks import Block, Column, Formats, Table, table_of, tabulate
 from .position_risk import PositionRisk
-from .tables import share, upper_first, whole
+from .tables import share, whole
 
 _LABELS = {"group": "Group", "currency": "Currency"}
 
@@ -72,7 +72,7 @@ def assumptions(report: PositionRisk) -> Iterator[Block]:
     if book._rates:
         used = {code: rate.values.loc[: book.calendar[-1]] for code, rate in book._rates.items()}
         rows = {
-            code: (known.iloc[-1], known.index[-1], upper_first(book.rate_sources[code]))
+            code: (known.iloc[-1], known.index[-1], book.rate_sources[code])
             for code, known in used.items()
             if len(known)
         }
@@ -80,7 +80,7 @@ def assumptions(report: PositionRisk) -> Iterator[Block]:
         formats: Formats = {
             "rate": (f"One unit, in {book.currency}", "{:.6g}".format),
             "date": ("On", label),
-            "source": ("Source", str),
+            "source": ("From", str),
         }
         yield table_of(rates, "Exchange rates", "Currency", formats)
     if len(book.filled):

@@ -10,7 +10,7 @@ from .. import charts
 from .._format import MISSING, confidence, count, label, labels, listing, money, percent
 from ..data.internal import update_notes
 from .blocks import Block, Box, Caption, Chart, Column, Metric, Metrics, tabulate
-from .past_reports import Change
+from .past_reports import Change, PastReport
 from .position_risk import PositionRisk
 
 _MOVERS, _REPORTS_LISTED = 10, 20
@@ -47,8 +47,9 @@ def limit(report: PositionRisk) -> Iterator[Block]:
             "failed",
         )
     if benchmark := report.benchmark:
+        ratio = report.estimate.var / benchmark.var
         yield (
-            f"The VaR is {report.estimate.var / benchmark.var:.2f} times that of the same value in the "
+            f"The VaR is {ratio:.2f} times that of the same value in the "
             f"benchmark, {report._request.benchmark} ({report._money(benchmark.var)})."
         )
 
@@ -74,13 +75,31 @@ def _change_sentence(report: PositionRisk, change: Change) -> str:
     return text
 
 
+def new_breaches(report: PositionRisk) -> pd.Index:
+    """The dates of the backtest's breaches since the last report."""
+    if not (report.change and report.backtest):
+        return pd.Index([])
+    breaches = report.backtest.forecasts["breach"]
+    return breaches.index[breaches & (breaches.index > report.change.since.date)]
+
+
+def newly_breached(report: PositionRisk) -> list[PastReport]:
+    """The breached reports whose horizon had not ended at the time of the last one."""
+    if not report.change:
+        return []
+    row = partial(report.holdings.calendar.searchsorted, side="right")
+    last = row(report.change.since.date)
+    breached = [past for past in report.history if past.breached]
+    return [past for past in breached if row(past.date) + past.request.horizon > last]
+
+
 def _breaches(report: PositionRisk) -> Iterator[Block]:
     texts = [
         f"The VaR reported on {label(past.date)}, {money(past.var_amount, past.currency)}, was "
         f"breached: those positions then lost {money(past.loss or 0.0, past.currency)}."
-        for past in report._newly_breached
+        for past in newly_breached(report)
     ]
-    if len(days := report._new_breaches):
+    if len(days := new_breaches(report)):
         breaches = count(len(days), "new breach", "new breaches")
         texts.append(f"The backtest of today's positions has {breaches}, on {labels(days)}.")
     if texts:

@@ -181,28 +181,6 @@ class PositionRisk:
         )
 
     @property
-    def _new_breaches(self) -> pd.Index:
-        """The backtest's, since the last report."""
-        if not (self.change and self.backtest):
-            return pd.Index([])
-        breaches = self.backtest.forecasts["breach"]
-        return breaches.index[breaches & (breaches.index > self.change.since.date)]
-
-    @property
-    def _newly_breached(self) -> list[PastReport]:
-        """The breached reports whose horizon had not ended at the time of the last one."""
-        if not self.change:
-            return []
-        ended = self.holdings.calendar.searchsorted(self.change.since.date, "right")
-        return [
-            past
-            for past in self.history
-            if past.breached
-            and self.holdings.calendar.searchsorted(past.date, "right") + past.request.horizon
-            > ended
-        ]
-
-    @property
     def _by_horizon(self) -> dict[int, RiskEstimate]:
         """For one period, for the report's own horizon and, on daily data, for ten."""
         estimates = {self.estimate.horizon: self.estimate}

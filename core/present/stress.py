@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
@@ -60,7 +60,16 @@ def _scenario_table(report: PositionRisk, scenario: Scenario) -> Table:
     }
     if "low" in table:
         columns |= {"90% from": (table["low"], percent), "90% to": (table["high"], percent)}
-    return tabulate("Position", columns | {"Loss": report._in_money(table["loss"])}, scenario.name)
+    columns["Loss"] = report._in_money(table["loss"])
+    note = "A bond's move is that of its price. A shock to it is a change of its yield, in points."
+    notes = [note] if report.holdings._durations else []
+    return tabulate("Position", columns, scenario.name, notes=notes)
+
+
+def _price_move(report: PositionRisk, name: str, move: float) -> float:
+    """The series of a bond is a yield, so that is what a shock moves."""
+    durations = report.holdings._durations
+    return max(-durations[name] * move, -1.0) if name in durations else move
 
 
 def movable(report: PositionRisk) -> list[str]:
@@ -86,11 +95,12 @@ class Stress(Section):
     number : int, default 5
         How many of the worst windows are shown.
     shocks : mapping of str to float, optional
-        Moves of some positions as fractions, while the others stand still.
+        Moves of some positions as fractions, while the others stand still. For a bond it is the
+        change of its yield: 0.01 is a rise of one point.
     series : str, optional
         The position that makes `move`, which the others follow. By default, the largest.
     move : float, optional
-        As a fraction. By default, 10% against that position.
+        As a fraction. By default, 10% against that position, or for a bond half a point.
     """
 
     key, title = "stress", "Stress tests"
@@ -106,6 +116,7 @@ class Stress(Section):
         prices = [name for name in names if name in report.holdings._priced] or names
         name = self.series or max(prices, key=lambda name: abs(report.weights[name]), default="")
         against = -0.1 if report.weights.get(name, 1) > 0 else 0.1
+        against = -against / 20 if name in report.holdings._durations else against
         return name, against if self.move is None else self.move
 
     def _copula(self, report: PositionRisk) -> risk.CopulaMonteCarlo:
@@ -116,6 +127,7 @@ class Stress(Section):
 
     def _code(self, report: PositionRisk) -> str:
         name, move = self._leader(report)
+        move = _price_move(report, name, move)
         options = {"series": name, "move": move, "method": self._copula(report)}
         followed = call("portfolio.follow", "recent", "weights", **options, seed=report.seed)
         lines = [
@@ -130,18 +142,27 @@ class Stress(Section):
         if not movable(report):
             del lines[3:5]
         if self.shocks:
-            lines.insert(2, f"tests.append(portfolio.shock(weights, {source(self.shocks)}))")
+            moves = source(self._price_moves(report))
+            lines.insert(2, f"tests.append(portfolio.shock(weights, {moves}))")
         return "\n".join(lines)
 
     def _followed(self, report: PositionRisk) -> Scenario:
         if not movable(report):
             raise InputError("None has a price that could move by a percentage.")
-        given = (*self._leader(report), self._copula(report))
+        name, move = self._leader(report)
+        given = name, _price_move(report, name, move), self._copula(report)
         recent = report.holdings.returns.iloc[-report.estimate.nobs :]
-        return report._later.once(
+        led = report._later.once(
             ("follow", given),
             lambda: portfolio.follow(recent, report.weights, *given, seed=report.seed),
         )
+        if name not in report.holdings._durations:
+            return led
+        way = "falls" if move < 0 else "rises"
+        return replace(led, name=f"{name} {way} {1e4 * abs(move):.4g} basis points")
+
+    def _price_moves(self, report: PositionRisk) -> dict[str, float]:
+        return {name: _price_move(report, name, move) for name, move in self.shocks.items()}
 
     def _windows(self, report: PositionRisk) -> list[Scenario]:
         length = self.length or report.estimate.horizon
@@ -150,7 +171,7 @@ class Stress(Section):
     def _typed(self, report: PositionRisk) -> Scenario:
         if unsized := [name for name in self.shocks if name in report.holdings._nominals]:
             raise InputError(f"{listing(unsized)} has no price that could move by a percentage.")
-        return portfolio.shock(report.weights, self.shocks)
+        return portfolio.shock(report.weights, self._price_moves(report))
 
     def _blocks(self, report: PositionRisk, progress: Progress) -> Iterator[Block]:
         length, estimate = self.length or report.estimate.horizon, report.estimate

@@ -142,10 +142,10 @@ def _with_record(estimate: risk.RiskEstimate, book: Book) -> risk.RiskEstimate:
     notices = [*book._notices(since=estimate.returns.index[0]), *estimate._notices]
     if len(book._funded) < len(book.weights):
         notices = [notice for notice in notices if notice not in history.weight_notices()]
-    if len(book._priced) < len(book.weights):
+    if len(book._observed) < len(book.weights):
         pegs = history.peg_notices()
         notices = [notice for notice in notices if notice not in pegs]
-        notices += history.peg_notices(book._priced)
+        notices += history.peg_notices(book._observed)
     ranked = by_rank(notices)
     return replace(estimate, _notices=ranked, warnings=texts_of(ranked))
 

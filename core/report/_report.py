@@ -105,8 +105,8 @@ def _monitoring_dict(report: PositionRisk) -> dict[str, Any]:
             "date": change.since.date,
             "var_amount": change.since.var_amount,
             "movers": change.movers.to_dict("index"),
-            "breached_reports": [past.date for past in report._newly_breached],
-            "new_breaches": list(report._new_breaches),
+            "breached_reports": [past.date for past in monitoring.newly_breached(report)],
+            "new_breaches": list(monitoring.new_breaches(report)),
         }
     return figures
 
@@ -239,7 +239,7 @@ class Report(Displayed, PositionRisk):
             "currency_risk": plain(self.currency_risk),
             "rates": book.rate_sources,
             "filled": plain(book.filled.to_dict("index")),
-            "coverage": book.coverage,
+            "coverage": None if any(map(math.isnan, book._left_out.values())) else book.coverage,
             "lines_left_out": plain(book._left_out),
             "comparison": plain(self.comparison.to_dict("index")),
             "interval": (span := self.interval()) and plain(asdict(span)),

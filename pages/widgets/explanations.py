@@ -130,7 +130,8 @@ $\log(P_t / P_{t-1})$. Risk is always measured on simple returns, so that a loss
 the value times the return. The **drawdown** is $P_t / \max_{s \le t} P_s - 1$.
 
 When series with different holidays are used together, the *prices* are first cut to the dates that
-all of them have. A move across a holiday is then kept whole, and no zero return is invented.
+all of them have. A move across a holiday is then kept whole, and no zero return is invented. A
+portfolio keeps more dates: see the Portfolio page.
 
 The **autocorrelation** at lag $k$ is
 $\sum_t (x_t - \bar x)(x_{t+k} - \bar x) \big/ \sum_t (x_t - \bar x)^2$. Its band,

@@ -84,7 +84,7 @@ def stress(report: Report) -> str:
         1000.0,
         step=1.0,
         format="%g",
-        help=f"In one {unit}. Negative for a fall.",
+        help=f"In one {unit}. Negative for a fall. For a bond, the change of its yield in points.",
         **state.kept(keys["move"]),
     )
     with st.expander("Shocks of your own", expanded=bool(saved.shocks)):
@@ -99,7 +99,10 @@ def stress(report: Report) -> str:
             {
                 "series": st.column_config.TextColumn("Position", disabled=True),
                 "move": st.column_config.NumberColumn(
-                    "Move (%)", min_value=-100, max_value=1000, help="Empty means unchanged."
+                    "Move (%)",
+                    min_value=-100,
+                    max_value=1000,
+                    help="Empty means unchanged. For a bond, the change of its yield in points.",
                 ),
             },
         ).dropna()
