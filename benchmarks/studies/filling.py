@@ -5,7 +5,7 @@ import pandas as pd
 
 from core import data, portfolio, risk
 
-_BOOKS, _SHARES, _DAYS = 100, 6, 1001
+_BOOKS, _SHARES, _DAYS = 500, 6, 1001
 _CLASSES = ("large/", "small/")
 _METHODS = {"Filtered": risk.FilteredHistorical(), "Historical": risk.Historical()}
 
