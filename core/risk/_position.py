@@ -85,7 +85,7 @@ class Position:
         """For each long position of a portfolio, whether it is so volatile after each period that
         a fall of five standard deviations would be more than it is worth.
         """
-        longs = self.assets.loc[:, (self.weights.to_numpy() > 0) & (len(self.weights) > 1)]
+        longs = self.assets.loc[:, (self.weights.to_numpy() > 0) & (np.sum(~self.cash) > 1)]
         return (longs**2).ewm(alpha=0.06).mean() > (self.floor / 5) ** 2
 
     @cached_property

@@ -77,6 +77,7 @@ def test_a_squeeze_inside_a_portfolio_loses_no_more_than_its_own_size():
         estimate.interval()
     with_cash = risk.estimate(book.assign(Calm=0.0), weights=[0.5, 0.5])
     assert with_cash.es < 0.5
+    assert with_cash.var == pytest.approx(risk.estimate(book["Wild"]).var / 2, rel=1e-3)
     assert "peg" not in " ".join(with_cash.warnings)
 
 
