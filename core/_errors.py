@@ -1,7 +1,14 @@
 """The errors that the library raises on purpose. Their messages are written for users."""
 
+import re
 import shlex
 from collections.abc import Mapping
+
+# An argument of the reader, where a message is about it.
+_ARGUMENT = (
+    r"(?:(?<=^)|(?<=: )|(?<=option ))(date_order|row_order|kind|unit|compounding|decimal|separator|"
+    r"layout|duplicates|negative|rows|conflicts|sheet)(?= must be| does not)"
+)
 
 
 class QuantailError(Exception):
@@ -43,7 +50,7 @@ class DownloadError(QuantailError):
     ----------
     message : str
         What went wrong, in words for the user.
-    reason : {"rate-limit", "network", "service", "unknown", "no-prices"}
+    reason : {"rate-limit", "network", "service", "cache", "unknown", "no-prices"}
         The kind of failure, for a program to act on.
     """
 
@@ -58,7 +65,7 @@ class DownloadError(QuantailError):
 def in_flags(error: object) -> str:
     """The message of an error, with the command's flags in place of Python's arguments."""
     if not isinstance(error, AmbiguousInputError):
-        return str(error)
+        return re.sub(_ARGUMENT, lambda name: "--" + name[0].replace("_", "-"), str(error))
     flag = "--" + error.option.replace("_", "-")
     ways = [f"{flag} {shlex.quote(value)} ({text})" for value, text in error.choices.items()]
     return f"{error.cause} Add {' or '.join(ways)}."

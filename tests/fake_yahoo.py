@@ -44,6 +44,7 @@ class FakeYahoo:
 
     def __init__(self):
         self.asked, self.timeouts, self.trouble, self.times = [], [], {}, 10**6
+        self.spoil = lambda adjusted: adjusted
 
     def __call__(self, method, url, params=None, timeout=None, **_):
         self.timeouts.append(timeout)
@@ -67,10 +68,7 @@ class FakeYahoo:
 
     def _chart(self, url, ticker, params):
         (zone, currency, opening), prices = LISTED[ticker], closes(ticker)
-        if params["interval"] == "1wk":
-            prices = prices.resample("W-MON", closed="left", label="left").last()
-            opening = 0
-        elif params["interval"] == "1h":  # seven bars a day, rising by a cent each
+        if params["interval"] == "1h":  # seven bars a day, rising by a cent each
             prices = pd.concat(
                 [(prices + h / 100).shift(h, freq="h") for h in range(7)]
             ).sort_index()
@@ -98,6 +96,9 @@ class FakeYahoo:
             "validRanges": ["1d", "5d", "max"],
         }
         quote = dict.fromkeys(["open", "high", "low", "close"], raw) | {"volume": [1000] * len(raw)}
-        indicators = {"quote": [quote], "adjclose": [{"adjclose": list(prices[wanted])}]}
+        indicators = {"quote": [quote]}
+        if params["interval"] != "1h":  # Yahoo sends none for hourly bars
+            adjusted = self.spoil(prices[wanted].copy())
+            indicators["adjclose"] = [{"adjclose": list(adjusted)}]
         result = {"meta": meta, "timestamp": stamps[wanted].tolist(), "indicators": indicators}
         return _response(url, 200, {"chart": {"result": [result], "error": None}})

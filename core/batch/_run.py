@@ -18,7 +18,7 @@ from ._row import Row, Task, failed, table_of
 from ._sources import Source
 from ._workers import measured
 
-_PASSING_FAULTS = ("rate-limit", "network", "service")
+_PASSING_FAULTS = ("rate-limit", "network", "service", "cache")
 
 
 class Batch:

@@ -8,9 +8,11 @@ from typing import NamedTuple
 
 from .. import data
 from .._errors import DownloadError, InputError, QuantailError
-from ..data.internal import Options, preview, read_each, ticker_list
+from ..data.internal import Options, preview, printable, read_each, ticker_list
+from ..report.internal import is_workspace_file
 
 _SUFFIXES = {".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".parquet"}
+_SUFFIXES |= {".dta", ".json", ".gz", ".bz2", ".xz", ".zip"}
 Named = tuple[str, data.Dataset | QuantailError]
 
 
@@ -35,11 +37,13 @@ def files(paths: Sequence[Path], options: Options) -> list[Source]:
     if not tables:
         raise InputError(f"There is no file of data in {paths[0]}.")
     distinct = {path.resolve(): path for path in tables}.values()
-    return [Source(str(path), partial(read_each, path, options)) for path in distinct]
+    return [Source(printable(str(path)), partial(read_each, path, options)) for path in distinct]
 
 
 def _holds_data(path: Path) -> bool:
     if path.suffix.lower() not in _SUFFIXES or path.name[0] in ".~" or path.is_dir():
+        return False
+    if is_workspace_file(path):
         return False
     return not re.match(r"\W*source\W+series\W+status", preview(path))  # the result of a batch
 

@@ -11,7 +11,16 @@ import typer
 
 from .._errors import InputError
 from . import _position
-from ._common import AsJson, Load, Scheduler, check_source, narrowed, reading_options, with_dataset
+from ._common import (
+    AsJson,
+    Load,
+    Scheduler,
+    check_source,
+    data_files,
+    narrowed,
+    reading_options,
+    with_dataset,
+)
 from ._output import check_output, progress_bar, write
 
 if TYPE_CHECKING:
@@ -42,7 +51,7 @@ def _sources(given: dict[str, Any], load: Load, out: Path) -> list["Source"]:
         return sources.tickers(
             tickers, given["start"], given["end"], given["interval"] or "1d", str(date.today())
         )
-    if not paths or any(path.suffix.lower() == ".zip" for path in paths):
+    if not paths or data_files(paths) != paths:
         return sources.split(load(start=None, end=None, resample=None).dataset)
     files = sources.files(paths, Options(series=tuple(given["series"] or ()) or None, **overrides))
     check_output(out, _FORMS, [file.name for file in files])  # those inside a folder

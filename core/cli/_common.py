@@ -2,6 +2,7 @@
 
 import functools
 import inspect
+import sys
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import fields
 from pathlib import Path
@@ -43,7 +44,11 @@ def _override(text: str) -> Any:
 
 
 def _is_workspace(file: Path | str) -> bool:
-    return Path(file).suffix.lower() == ".zip"
+    if Path(file).suffix.lower() != ".zip":
+        return False
+    from ..report.internal import is_workspace_file
+
+    return is_workspace_file(Path(file))
 
 
 def workspace_in(files: Sequence[Path | str] | None) -> "Workspace | None":
@@ -51,9 +56,7 @@ def workspace_in(files: Sequence[Path | str] | None) -> "Workspace | None":
     if not (archives := list(filter(_is_workspace, files or ()))):
         return None
     if len(archives) > 1:
-        raise InputError(
-            f"{Path(archives[1]).name} is a second zip archive. Two workspaces cannot be joined."
-        )
+        raise InputError(f"{Path(archives[1]).name} is a second workspace. Two cannot be joined.")
     from ..report import open_workspace
 
     return open_workspace(archives[0])
@@ -150,11 +153,16 @@ def _load(
     saved, newer = workspace_in(files), data_files(files)
     if (refresh and not saved) or (conflicts and not (saved and (newer or refresh))):
         raise InputError("--refresh and --conflicts apply only to the update of a workspace.")
+    earlier = saved.dataset if saved else None
     if saved and refresh:
         with progress_bar("Downloading") as progress:
             saved = saved.update(conflicts=conflicts, progress=progress)
     if saved and newer:
         saved = saved.update(newer, conflicts=conflicts, **overrides)
+    if saved and (newer or refresh) and saved.dataset is earlier:
+        print(
+            "quantail: The update has no new rows, so the data are as they were.", file=sys.stderr
+        )
     if saved:
         dataset = saved.dataset
     elif files:

@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Collection
 from dataclasses import replace
-from pathlib import PurePath
 
 import numpy as np
 import pandas as pd
@@ -15,6 +14,7 @@ from ._dataset import Dataset, Reading
 from ._reader._context import MAX_SERIES, check_size
 from ._reader._file import FileContent
 from ._reader._kind import RawSeries, main_kind
+from ._reader._source import stem_of
 from ._reader._units import as_fractions
 from ._yahoo import yahoo_readings
 
@@ -135,7 +135,7 @@ def join(files: list[FileContent]) -> Dataset:
                 f"{name} is in {len(parts)} files, which were put end to end as one series."
             )
         for place, (i, raw) in enumerate(parts, 1):
-            stem = PurePath(files[i].name).stem
+            stem = stem_of(files[i].name)
             own = name if whole is not None else f"{name} ({stem})"
             if whole is None and (stem == name or own in columns):
                 own = f"{name} ({place})"

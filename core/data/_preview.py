@@ -4,9 +4,9 @@ import pandas as pd
 
 from .._errors import InputError
 from ._reader._context import Context, Options
-from ._reader._sheets import read_parquet, read_workbook
-from ._reader._source import Source, format_of, load
-from ._reader._text import decode, first_lines
+from ._reader._formats import opened
+from ._reader._source import Source
+from ._reader._text import first_lines
 
 _LINES = 12
 
@@ -15,14 +15,10 @@ def preview(source: Source) -> str:
     """Empty if the file is not even text or a table."""
     context = Context(Options())
     try:
-        content = load(source)
-        if (kind := format_of(content)) == "text":
-            return "\n".join(line[:160] for line in first_lines(decode(content, context))[:_LINES])
-        grids = (
-            [read_parquet(content)]
-            if kind == "parquet"
-            else [grid for _, grid in read_workbook(content, context)]
-        )
+        content = opened(source, context)
+        if isinstance(content, bytes):
+            return "\n".join(line[:160] for line in first_lines(content)[:_LINES])
+        grids = [grid for _, grid in content]
     except InputError:
         return ""
     grid = max(grids, key=lambda columns: sum(map(len, columns)), default=[])

@@ -77,14 +77,15 @@ def read(
     Parameters
     ----------
     source : path, open file or DataFrame, or a list of them
-        CSV or other text, Excel, OpenDocument or Parquet. Several are joined on their dates.
+        CSV or other text, a workbook, Parquet, Stata or JSON, each perhaps in an archive. Several
+        are joined on their dates.
     series : str or sequence of str, optional
         Names, headers or column numbers (from 1) of the series to load. By default, each
         instrument's adjusted close or close.
     kind : {"prices", "returns", "levels"}, optional
         What the values are.
     sheet : str, optional
-        The sheet of a workbook.
+        The sheet of a workbook, or the file in an archive.
     date_column : str, optional
         A header, a column number, or "none".
     date_order : {"dmy", "mdy", "ymd"}, optional

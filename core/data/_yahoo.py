@@ -1,6 +1,7 @@
 """Adjusted closing prices from Yahoo Finance, through yfinance."""
 
 import re
+import sqlite3
 import threading
 import time
 from collections import OrderedDict, defaultdict
@@ -8,11 +9,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 
+import numpy as np
 import pandas as pd
 
 from .._checks import check_choice
 from .._errors import DownloadError, InputError
-from .._format import listing
+from .._format import label, labels, listing
 from .._types import Progress
 from ._currencies import code_of
 from ._dataset import Dataset, Reading
@@ -44,6 +46,10 @@ _MESSAGES = {
         "the proxy."
     ),
     "service": "Yahoo sent an answer that cannot be used for {}. It may be down: try again later.",
+    "cache": (
+        "The cache of the yfinance package is damaged or locked, so {} could not be fetched. Close "
+        "other programs that use it or delete its folder, py-yfinance, and start Quantail again."
+    ),
     "unknown": "Yahoo does not know {}. Check the spelling and the exchange suffix, as in MC.PA.",
     "no-prices": "Yahoo has no prices for {} between those dates.",
 }
@@ -63,6 +69,7 @@ class _Quotes:
     bars: pd.DataFrame  # as traded
     currency: str
     unfinished: bool  # the last bar belongs to a period that is still running
+    faults: pd.Index  # the dates of impossible adjusted closes, for which none is used
 
 
 _cache: OrderedDict[_Request, tuple[float, _Quotes]] = OrderedDict()
@@ -71,6 +78,7 @@ _lock = threading.Lock()
 
 def _ask(request: _Request) -> _Quotes | str:
     """The quotes, or the key in _MESSAGES of why there are none."""
+    import peewee
     import yfinance as yf
     from yfinance import exceptions
 
@@ -94,7 +102,9 @@ def _ask(request: _Request) -> _Quotes | str:
             raise
         currency = str(ticker.history_metadata.get("currency") or "")
         bars = bars.rename(columns=str.lower)[["adj close", *BAR]].astype(float)
-        bars = bars.dropna(subset="adj close")
+        bars = bars[np.isfinite(bars["close"])]
+    except (peewee.PeeweeException, sqlite3.Error):
+        return "cache"
     except exceptions.YFRateLimitError:
         return "rate-limit"
     except exceptions.YFPricesMissingError as error:
@@ -113,14 +123,8 @@ def _ask(request: _Request) -> _Quotes | str:
     if bars.empty:
         return "no-prices"
     stamps = pd.DatetimeIndex(bars.index)
-    length = {
-        "1h": pd.DateOffset(hours=1),
-        "1d": pd.DateOffset(days=1),
-        "1wk": pd.DateOffset(days=7),
-    }
-    unfinished = stamps[-1] + length.get(
-        request.interval, pd.DateOffset(months=1)
-    ) > pd.Timestamp.now(stamps.tz)
+    length = pd.DateOffset(hours=1) if request.interval == "1h" else pd.DateOffset(days=1)
+    unfinished = stamps[-1] + length > pd.Timestamp.now(stamps.tz)
     # Midnight in Paris is the day before in UTC, so dates stay local. Hours need one clock.
     stamps = (
         stamps.tz_convert(None)
@@ -129,7 +133,12 @@ def _ask(request: _Request) -> _Quotes | str:
     )
     bars = bars.set_axis(stamps.as_unit("us").rename("date")).sort_index()
     bars = bars[~bars.index.duplicated(keep="last")]
-    return _Quotes(bars["adj close"], bars[list(BAR)], currency, unfinished)
+    adjusted = bars["adj close"]
+    faulty = np.isinf(adjusted) | ((adjusted <= 0) & (bars["close"] > 0))
+    close = bars["close"] if faulty.any() else adjusted.dropna()
+    if close.empty:
+        return "no-prices"
+    return _Quotes(close, bars[list(BAR)], currency, unfinished, bars.index[faulty])
 
 
 def _fetch(request: _Request, online: bool) -> _Quotes | str | None:
@@ -173,6 +182,15 @@ def _day(value: date | str | None, default: date) -> date:
 
 def _notes(by_ticker: dict[str, _Quotes], interval: str) -> list[str]:
     notes = ["The prices are closes, adjusted for splits and dividends."]
+    if interval == "1h":
+        notes = ["The prices are adjusted for splits, but not for dividends. Times are in UTC."]
+    for name, quotes in by_ticker.items():
+        if len(quotes.faults):
+            notes.append(
+                f"Yahoo's adjusted close of {name} is infinite or not positive on "
+                f"{labels(quotes.faults)}. Its closes are used instead, without dividends. "
+                f"To have adjusted ones, start well after {label(quotes.faults[-1])}."
+            )
     by_currency = defaultdict(list)
     for name, quotes in by_ticker.items():
         by_currency[quotes.currency or "an unknown currency"].append(name)
@@ -186,12 +204,6 @@ def _notes(by_ticker: dict[str, _Quotes], interval: str) -> list[str]:
     if running := [name for name, quotes in by_ticker.items() if quotes.unfinished]:
         notes.append(
             f"The last price of {listing(running)} is from a period that may not have closed yet."
-        )
-    if interval != "1d":
-        notes.append(
-            "Times are in UTC."
-            if interval == "1h"
-            else "Yahoo dates each close by the first day of its period."
         )
     return notes
 
@@ -220,7 +232,8 @@ def download(
     end : date or str, optional
         The last date, which is included. By default, the latest.
     interval : {"1d", "1wk", "1mo", "1h"}, default "1d"
-        Daily, weekly, monthly or hourly prices.
+        Daily, weekly, monthly or hourly prices. Weekly and monthly ones are made from the daily
+        ones, as by `Dataset.resample`. Hourly ones are not adjusted for dividends.
     progress : callable, optional
         Called with the number of tickers done and the number in all.
 
@@ -250,17 +263,18 @@ def download(
 
     by_ticker: dict[str, _Quotes] = {}
     failed: dict[str, list[str]] = defaultdict(list)
+    asked = "1h" if interval == "1h" else "1d"  # Yahoo dates and adjusts longer bars otherwise
     outage = None  # once retries have failed, asking for the other tickers would only wait
     for i, name in enumerate(names):
         answer: _Quotes | str | None = "unknown"
         if re.fullmatch(r"\^?[A-Z0-9][A-Z0-9.=&_^-]{0,24}", name):
-            answer = _fetch(_Request(name, first, last, interval), online=outage is None) or outage
+            answer = _fetch(_Request(name, first, last, asked), online=outage is None) or outage
         if isinstance(answer, _Quotes):
             by_ticker[name] = answer
         elif answer:
             failed[answer].append(name[:40])
             down = answer == "service" and len(failed[answer]) > 1 and not by_ticker
-            outage = answer if answer in ("rate-limit", "network") or down else outage
+            outage = answer if answer in ("rate-limit", "network", "cache") or down else outage
         if progress:
             progress(i + 1, len(names))
     problems = [_MESSAGES[reason].format(listing(which, 20)) for reason, which in failed.items()]
@@ -278,7 +292,7 @@ def download(
         {"interval": INTERVALS[interval], "currency": currencies},
         dict.fromkeys(by_ticker, "Close"),
     )
-    return Dataset(
+    dataset = Dataset(
         values,
         "prices",
         name=listing(list(by_ticker), 4),
@@ -293,3 +307,4 @@ def download(
             for part in BAR
         },
     )
+    return dataset if interval == asked else dataset.resample(INTERVALS[interval])

@@ -19,12 +19,12 @@ from ._reader._context import (
     Options,
     check_size,
 )
+from ._reader._formats import opened
 from ._reader._kind import HIGHEST_YIELD, memory
 from ._reader._numbers import NumberReader
-from ._reader._sheets import grid_of, read_parquet, read_workbook
-from ._reader._source import Source, format_of, load, name_of
+from ._reader._source import Source, load, name_of, printable
 from ._reader._table import Table, TableColumn
-from ._reader._text import LEGACY_ENCODINGS, read_text
+from ._reader._text import LEGACY_ENCODINGS, split_text
 from ._reader._units import PER_WHOLE, UNIT_WORDS
 from ._reader._words import fold, key
 from ._update import Update, update_notes

@@ -9,6 +9,7 @@ import json
 import zipfile
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any
 
 from .. import __version__
@@ -173,8 +174,8 @@ class Workspace(Displayed):
         >>> prices = data.sample().select("S&P 500")
         >>> yesterday = report.Workspace(prices.select(end="2018-12-20"))
         >>> change = yesterday.update(prices).report().change
-        >>> change.since.date.day, change.market > 0, change.positions
-        (20, True, 0.0)
+        >>> change.since.date.day, change.positions, change.settings
+        (20, 0.0, 0.0)
         """
         stages, splits = updated_stages(self._stages, source, conflicts, options, progress)
         history, last = self.history, self.dataset.values.index[-1]
@@ -242,11 +243,20 @@ def is_workspace(name: str, content: bytes) -> bool:
     name : str
         The file's name.
     content : bytes
-        Its content, which tells it from a workbook, since those are zip files too.
+        Its content, which tells it from a workbook or a zipped table.
     """
-    return name.lower().endswith(".zip") or (
-        content.startswith(b"PK") and _INDEX.encode() in content[:100] + content[-2000:]
-    )
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            return _INDEX in archive.namelist()
+    except (zipfile.BadZipFile, ValueError, OSError, NotImplementedError):
+        return name.lower().endswith(".zip") or _INDEX.encode() in content[:100]
+
+
+def is_workspace_file(path: Path) -> bool:
+    try:
+        return path.suffix.lower() == ".zip" and is_workspace(path.name, load(path))
+    except InputError:  # opening it will say why
+        return True
 
 
 def _opened(archive: zipfile.ZipFile) -> Workspace:
@@ -256,7 +266,7 @@ def _opened(archive: zipfile.ZipFile) -> Workspace:
             "MB."
         )
     if _INDEX not in archive.namelist():
-        raise InputError("It is a zip archive, but not a Quantail workspace. Unpack it first.")
+        raise InputError("It is a zip archive, but not a Quantail workspace.")
     if archive.getinfo(_INDEX).file_size > _MAX_INDEX_BYTES:
         raise InputError(
             f"Its settings are larger than the limit of {_MAX_INDEX_BYTES // 2**20} MB."

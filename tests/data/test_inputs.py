@@ -1,14 +1,18 @@
 """Files in the layouts of real sources, each with its right answer in expected.json."""
 
+import csv
+import io
 import json
+import re
 from pathlib import Path
 
 import pytest
 
 from core import AmbiguousInputError, InputError, data
+from tests.portfolio.books import file
 
 FOLDER = Path(__file__).parent / "inputs"
-EXPECTED = json.loads((FOLDER / "expected.json").read_text())
+EXPECTED = json.loads((FOLDER / "expected.json").read_text("utf-8"))
 WORDS = {
     "empty_series": "no values",
     "empty_and_constant_series": "constant",
@@ -21,6 +25,7 @@ WORDS = {
     "conflicting_duplicate_dates": "different values",
     "non_positive_price": "negative price",
     "html_not_data": "web page",
+    "not_a_time_series": "no time series",
     "no_data_rows": "no rows of data",
 }
 ANSWERS = {
@@ -72,6 +77,30 @@ def test_outcome(name):
         assert dates == [series["first_date"], series["last_date"]]
     if "n_common_dates" in expected:
         assert len(dataset.returns()) == expected["n_common_dates"] - 1
+
+
+def _resaved(text):
+    """In other encodings, with another separator, and with its dates spelled otherwise."""
+    yield text.encode("utf-16")
+    yield text.replace("\n", "\r\n").encode("utf-8-sig")
+    if text.count(",") > text.count("\n") and not re.search(r"[;\t]", text):
+        for separator in ";\t|":
+            rows = csv.reader(io.StringIO(text))
+            csv.writer(other := io.StringIO(), delimiter=separator).writerows(rows)
+            yield other.getvalue().encode()
+    for spelling in (r"\3.\2.\1", r"\1/\2/\3"):
+        yield re.sub(r"\b((?:19|20)\d\d)-(\d\d)-(\d\d)\b", spelling, text).encode()
+
+
+@pytest.mark.parametrize(
+    "name",
+    [name for name in EXPECTED if re.search(r"(?i)^(?!bad_|list_).*\.(csv|txt)$", name)],
+)
+def test_a_file_gives_the_same_series_however_it_is_saved(name):
+    dataset = data.read(FOLDER / name)
+    text = (FOLDER / name).read_bytes().decode(dataset.readings[0].facts["encoding"])
+    for content in _resaved(text.lstrip("\ufeff").replace("\r\n", "\n")):
+        assert data.read(file(name, content)).fingerprint == dataset.fingerprint
 
 
 def test_each_answer_gives_its_reading():

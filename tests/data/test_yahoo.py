@@ -1,5 +1,6 @@
 """The real yfinance, with only its HTTP layer replaced."""
 
+import numpy as np
 import pandas as pd
 import pytest
 from curl_cffi.requests import exceptions
@@ -26,17 +27,46 @@ def test_defaults_and_intervals():
     dataset = data.download(["AAA", "BBB"], end="2024-06-28")
     assert len(dataset.values) == len(closes("AAA"))
     assert "currencies" not in " ".join(dataset.notes)
-    assert data.download("AAA", "2023-01-02", "2023-12-29", "1wk").frequency == "weekly"
+
+
+@pytest.mark.parametrize(("interval", "rhythm"), [("1wk", "weekly"), ("1mo", "monthly")])
+def test_longer_bars_are_the_daily_ones_resampled(interval, rhythm):
+    daily = data.download("AAA CCC.PA", "2023-01-02", "2023-12-20")
+    longer = data.download("AAA CCC.PA", "2023-01-02", "2023-12-20", interval)
+    assert (longer.frequency, longer.fingerprint) == (rhythm, daily.resample(rhythm).fingerprint)
+    fresh = data.download("AAA CCC.PA", "2023-01-02", None, interval)
+    assert data.update(longer).fingerprint == fresh.fingerprint
+
+
+@pytest.mark.parametrize("value", [-3.0, float("inf")])
+def test_an_impossible_adjusted_close_gives_way_to_the_close(yahoo, value):
+    yahoo.spoil = lambda adjusted: adjusted.mask(adjusted.index < "2022-02-01", value)
+    dataset = data.download("AAA", "2022-01-03")
+    assert_allclose(dataset.values["AAA"], 1.25 * closes("AAA"))
+    assert "start well after 2022-01-31" in " ".join(dataset.notes)
+
+
+def test_a_damaged_cache_is_named(monkeypatch, tmp_path):
+    from yfinance import cache
+
+    (tmp_path / "tkr-tz.db").write_bytes(b"not a database" * 100)
+    monkeypatch.setattr(cache._TzCacheManager, "_tz_cache", None)
+    monkeypatch.setattr(cache._TzDBManager, "_db", None)
+    monkeypatch.setattr(cache._TzDBManager, "_cache_dir", str(tmp_path))
+    monkeypatch.setattr(cache, "tz_db_proxy", type(cache.tz_db_proxy)())
+    with pytest.raises(DownloadError, match=r"cache.*delete its folder") as caught:
+        data.download("AAA BBB")
+    assert caught.value.reason == "cache"
 
 
 def test_hourly_prices_are_in_utc(monkeypatch):
-    monkeypatch.setattr(_yahoo, "_HOURLY_DAYS", 36_500)
+    monkeypatch.setattr(_yahoo, "HOURLY_DAYS", 36_500)
     dataset = data.download("CCC.PA", *SPAN, "1h")
     day = dataset.values.loc["2024-01-03", "CCC.PA"]
     assert dataset.frequency == "intraday"
     assert list(day.index.hour) == list(range(8, 15))  # Paris opens at 9, an hour ahead of UTC
-    assert_allclose(day, [closes("CCC.PA")["2024-01-03"] + hour / 100 for hour in range(7)])
-    assert "UTC" in " ".join(dataset.notes)
+    assert_allclose(day, 1.25 * (closes("CCC.PA")["2024-01-03"] + np.arange(7) / 100))
+    assert "not for dividends. Times are in UTC" in " ".join(dataset.notes)
 
 
 def test_one_bad_ticker_does_not_lose_the_others():

@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from .._currencies import code_of, currency_in
+from ._cells import NUMBER, TEXT
 from ._fields import BAR
 from ._series import Candidate
 from ._table import Table
@@ -48,3 +49,24 @@ def bars_of(candidate: Candidate) -> dict[str, Candidate]:
         if field in BAR and (field != "close" or candidate.field == "adjusted"):
             bars.setdefault(str(field), sibling)
     return bars
+
+
+def descriptions_of(candidate: Candidate, table: Table, titles: list[str]) -> tuple[str, ...]:
+    """What is written of a series: its own header cells and constant columns, then any title."""
+    rows = np.arange(len(candidate.column.cells))[candidate.rows][[0, -1]]
+    labels = {column.title for column in table.columns[:200] if column.role == NUMBER} - {""}
+    own, shared = [candidate.label, candidate.owner], list[str]()
+    for row in table.titles:
+        cells = [cell for cell in row[:200] if cell]
+        if cells and cells[0] in labels and cells[0] != row[candidate.column.position]:
+            own += cells if cells[0] == candidate.label else []  # a key to the columns' codes
+        elif len(cells) > min(len(labels), 3):
+            own.append(row[candidate.column.position])
+        else:
+            shared += cells
+    shared += candidate.block.axis.header if candidate.block.axis else ()
+    for column in [c for c in candidate.block.columns[:60] if c.role == TEXT]:
+        first, last = map(column.cells.cell, rows)
+        own += [first] if first == last else []
+        shared.append(column.title)
+    return tuple(dict.fromkeys(filter(None, [*own, *shared, *titles])))

@@ -12,7 +12,17 @@ from ..._format import count, listing
 from ..._types import Array
 from ._cells import DAY, EMPTY, NUMBER, TEXT, Stamps
 from ._context import Context
-from ._dates import add_times, from_numbers, from_packed, from_parts, later, read_dates, time_of_day
+from ._dates import (
+    add_times,
+    disorder,
+    from_numbers,
+    from_packed,
+    from_parts,
+    holds_dates,
+    later,
+    read_dates,
+    time_of_day,
+)
 from ._numbers import NumberReader
 from ._table import Table, TableColumn
 from ._words import (
@@ -23,10 +33,16 @@ from ._words import (
     MONTH_WORDS,
     PRICE_FIELDS,
     QUARTER_WORDS,
+    SECOND_WORDS,
     YEAR_WORDS,
     field_of,
+    fold,
     key,
     month_of,
+)
+
+_TERM = re.compile(
+    r"matur|expir|echeance|fallig|vencim|scaden|redemption|issue|listing|incep|birth"
 )
 
 
@@ -84,6 +100,9 @@ class _Finder:
             if (minutes := self.titled(MINUTE_WORDS)) and minutes.role == NUMBER:
                 self.used.add(minutes.position)
                 seconds = seconds + 60 * self.numbers.values(minutes).clip(0, 60)
+                if (rest := self.titled(SECOND_WORDS)) and rest.role == NUMBER:
+                    self.used.add(rest.position)
+                    seconds = seconds + self.numbers.values(rest).clip(0, 61)
             return later(stamps, seconds)
         return stamps
 
@@ -122,6 +141,8 @@ class _Finder:
         if not year or year.role != NUMBER or not (part := month or quarter):
             return None
         day = day if day and day.role == NUMBER else None
+        if month and not day and (parts := self.unnamed_parts()) and len(parts[0]) == 3:
+            return None  # the day has a header that is not known
         self.used |= {column.position for column in (year, month, quarter, day) if column}
         if any(column.role == DAY for column in self.table.columns):
             return None
@@ -130,6 +151,33 @@ class _Finder:
         if stamps is None:
             raise InputError(f"The columns {year.name} and {part.name} do not make dates.")
         return year, self.with_times(stamps, day or part)
+
+    def unnamed_parts(self) -> tuple[list[TableColumn], Stamps] | None:
+        """Neighbouring columns that make dates in order, as a year, a month and perhaps a day."""
+        values = {}
+        for column in self.table.columns[:8]:
+            first = column.cells.cell(0)
+            if column.role == TEXT and (month_of(first) or re.fullmatch(r"[MQT]\d\d?", first)):
+                values[column] = self.numbered(column)
+            elif column.role == NUMBER and re.fullmatch(r"\d{1,4}", first):
+                values[column] = self.numbers.values(column)
+        years = [column for column, x in values.items() if np.all((x >= 1600) & (x <= 2200))]
+        readings = []
+        for year, size in itertools.product(years, (2, 1)):
+            for parts in itertools.permutations([c for c in values if c is not year], size):
+                places = [column.position for column in (year, *parts)]
+                months, days = values[parts[0]], values[parts[1]] if parts[1:] else 1.0
+                is_quarter = size == 1 and months.max() == 4 and np.ptp(values[year])
+                stamps = from_parts(values[year], 3 * months - 2 if is_quarter else months, days)
+                if stamps is not None and np.ptp(places) == size and np.ptp(values[parts[-1]]):
+                    readings.append(([year, *parts], stamps))
+        ordered = [(parts, stamps) for parts, stamps in readings if disorder(stamps) < 0.05]
+
+        def likeliness(reading: tuple[list[TableColumn], Stamps]) -> tuple[int, float]:
+            dates = np.unique(reading[1][~np.isnat(reading[1])])
+            return dates.size, -float(np.ptp(dates).astype(float))
+
+        return max(ordered, key=likeliness, default=None)
 
     def is_row_number(self, column: TableColumn) -> bool:
         if column.role != NUMBER or field_of(column.title):
@@ -166,6 +214,12 @@ class _Finder:
             return [combined]
         if written := self.candidates():
             return self.of_blocks(written)
+        if unnamed := self.unnamed_parts():
+            parts, dates = unnamed
+            self.used |= {column.position for column in parts}
+            names = listing([column.name for column in parts])
+            self.context.note(f"The dates were put together from {names}.")
+            return [(parts[0], self.with_times(dates, max(parts, key=lambda c: c.position)))]
         numeric = [column for column in self.table.columns if column.role == NUMBER]
         likely = [*filter(_named_date, numeric), *numeric[:2], *filter(_is_epoch_name, numeric)]
         for column in likely if len(numeric) > 1 else []:
@@ -224,6 +278,19 @@ def _whole_days(stamps: Stamps, context: Context) -> Stamps:
     return days
 
 
+def _refuse_a_list(columns: list[TableColumn], axis: TableColumn, stamps: Stamps) -> None:
+    """A list of bonds has dates too, but a row for each bond, in any order."""
+    is_a_term = _TERM.search(fold(axis.title))
+    if not is_a_term and (_named_date(axis) or disorder(stamps) < 0.25):
+        return
+    for column in (column for column in columns if column.role == TEXT and stamps.size > 4):
+        if column.cells.labels().nunique() > 0.9 * stamps.size:
+            raise InputError(
+                f"It is no time series: it has a row for each {column.name}, and {axis.name} is "
+                "not a date of observation. If it is one, set the date column."
+            )
+
+
 def find_blocks(table: Table, numbers: NumberReader, context: Context) -> list[Block]:
     finder = _Finder(table, numbers, context)
     axes = finder.axes()
@@ -240,6 +307,13 @@ def find_blocks(table: Table, numbers: NumberReader, context: Context) -> list[B
         columns = [c for c in columns if len(numeric) < 2 or key(c.title) not in DATE_WORDS]
         return [Block(None, None, columns)]
 
+    if context.options.date_column is None:
+        _refuse_a_list(columns, *axes[0])
+    others = [c for c in columns if c.role == NUMBER and not field_of(c.title)][:20]
+    others = [c for c in others if len(c.cells.cell(0)) > 7 and c.cells.cell(0).isdigit()]
+    columns = [
+        c for c in columns if not (c in others and holds_dates(numbers.values(c), axes[0][1]))
+    ]
     context.facts["dates"] = listing([axis.name for axis, _ in axes])
     edges = [-1, *(axis.position for axis, _ in axes[1:]), len(table.columns)]
     blocks = []

@@ -23,9 +23,11 @@ def _one_per_date(series: pd.Series, context: Context) -> pd.Series:
         cause = (
             f"{series.name} has different values for the same date: {labels(clashes)} ({values})."
         )
-        if len(clashes) > 0.2 * distinct.index.nunique():
-            cause += (
-                " If the file holds several series or tables, set the ticker column or the rows."
+        if len(clashes) > max(0.2 * distinct.index.nunique(), 3):
+            raise InputError(
+                f"{cause} That is so on {len(clashes):,} dates, so it may hold several series or "
+                "tables, or times that were not read. Set the ticker column, the date column or "
+                "the rows."
             )
         raise AmbiguousInputError(cause, "duplicates", CHOICES["duplicates"])
     if len(clashes):

@@ -82,6 +82,7 @@ class Context:
     facts: dict[str, str] = field(default_factory=dict)
     headers: tuple[str, ...] = ()
     sheets: tuple[str, ...] = ()
+    titles: tuple[str, ...] = ()  # those above a table that was turned
     # Seconds ahead of UTC, for all times or by local time, if the file says.
     offsets: pd.Series | float | None = None
 
@@ -98,3 +99,11 @@ def check_size(rows: int, columns: int) -> None:
         raise InputError(f"It has {columns:,} columns, and the limit is {MAX_COLUMNS:,}.")
     if rows * columns > MAX_CELLS:
         raise InputError(f"It spans {rows * columns:,} cells, and the limit is {MAX_CELLS:,}.")
+
+
+def check_unpacked(size: int) -> None:
+    if size > MAX_UNPACKED_BYTES:
+        raise InputError(
+            f"It unpacks to more than the limit of {MAX_UNPACKED_BYTES // 2**20} MB. Save it with "
+            "fewer rows, or without any long text."
+        )

@@ -1,5 +1,7 @@
 """From a column of cells to local dates and times."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pyarrow as pa
@@ -9,14 +11,14 @@ from ..._errors import AmbiguousInputError, InputError
 from ..._types import Array, IntArray
 from ._cells import DAY, Column, Stamps, cast, matches, text_at
 from ._context import CHOICES, Context
-from ._spelling import TIME_ONLY, Day, parse_day, split_time
+from ._spelling import TAIWANESE_YEARS, TIME_ONLY, Day, parse_day, split_time
 
 _NAT = np.datetime64("NaT", "us")
 # Units of time since 1970, with the ticks that make a second.
 _EPOCHS = {"seconds": 1.0, "milliseconds": 1e3, "microseconds": 1e6, "nanoseconds": 1e9}
 
 
-def _disorder(stamps: Stamps) -> float:
+def disorder(stamps: Stamps) -> float:
     """The share of steps that go against the column's main direction."""
     steps = np.diff(stamps[~np.isnat(stamps)]).astype(np.int64)
     return float(min(np.sum(steps > 0), np.sum(steps < 0)) / max(steps.size, 1))
@@ -73,8 +75,8 @@ def _choose_order(texts: list[str], days: list[Day], lines: IntArray, context: C
         return first
 
     # Dates in a file nearly always run one way, and days seldom jump by years.
-    disorder = {order: _disorder(stamps) for order, stamps in valid.items()}
-    likely = [order for order in valid if disorder[order] <= 2 * min(disorder.values())]
+    mess = {order: disorder(stamps) for order, stamps in valid.items()}
+    likely = [order for order in valid if mess[order] <= 2 * min(mess.values())]
     if "ymd" in likely and len(likely) > 1:
         spans = {order: np.ptp(valid[order]) for order in likely}
         likely = [order for order in likely if spans[order] <= 100 * min(spans.values())]
@@ -92,13 +94,24 @@ def _choose_order(texts: list[str], days: list[Day], lines: IntArray, context: C
     return valid[likely[0]]
 
 
+def _in_one_calendar(texts: list[str], context: Context) -> list[Day]:
+    """Beside the Taiwanese year 100, the year 99 is 2010."""
+    days = [parse_day(text) or Day({}) for text in texts]
+    for calendar in sorted({day.calendar for day in days} - {""}):
+        context.note(f"The dates were converted from the {calendar} calendar.")
+        if calendar == "Taiwanese":
+            padded = (parse_day(re.sub(r"^(?=\d\d\D)", "0", text)) for text in texts)
+            days = [day or Day({}) for day in padded]
+    return days
+
+
 def _from_text(text: pa.Array, lines: IntArray, context: Context) -> Stamps:
     if (iso := cast(text, pa.timestamp("us"))) is not None:
         return np.asarray(iso)
     day_text, parts = split_time(text)
     distinct = pc.dictionary_encode(day_text)
     texts, codes = distinct.dictionary.to_pylist(), distinct.indices.to_numpy()
-    days = [parse_day(day) or Day({}) for day in texts]
+    days = _in_one_calendar(texts, context)
     first_lines = lines[np.unique(codes, return_index=True)[1]]
     stamps = _choose_order(texts, days, first_lines, context)[codes]
     stamps = later(stamps, _seconds(parts))
@@ -121,11 +134,11 @@ def _unswapped(stamps: Stamps, stored: np.ndarray, context: Context) -> Stamps:
     It converts the cells that it can (days 1 to 12) and leaves the others as text.
     """
     days = pd.DatetimeIndex(stamps[stored])
-    if days.day.max() > 12 or _disorder(stamps) == 0:
+    if days.day.max() > 12 or disorder(stamps) == 0:
         return stamps
     swapped = stamps.copy()
     swapped[stored] = pd.to_datetime({"year": days.year, "month": days.day, "day": days.month})
-    if _disorder(swapped) >= _disorder(stamps) / 2 and np.ptp(swapped) >= np.ptp(stamps):
+    if disorder(swapped) >= disorder(stamps) / 2 and np.ptp(swapped) >= np.ptp(stamps):
         return stamps
     context.note(
         f"The spreadsheet had swapped the day and the month of {int(stored.sum()):,} dates and "
@@ -172,6 +185,8 @@ def _from_digits(x: Array, years: bool) -> tuple[Stamps, str] | None:
         "YYYYMMDD": (x // 1e4, x // 100 % 100, x % 100),
         "YYYYMM": (x // 100, x % 100, 1.0),
     }
+    if years and np.nanmin(x) >= 1e6:
+        spellings["Taiwanese YYYMMDD"] = (x // 1e4 + TAIWANESE_YEARS, x // 100 % 100, x % 100)
     if years and np.nanmin(x) >= 1500:
         spellings["years"] = (x, 1.0, 1.0)
     for how, parts in spellings.items():
@@ -234,6 +249,19 @@ def from_numbers(x: Array, named: bool) -> tuple[Stamps, str] | None:
             np.datetime64("1899-12-30", "us"), np.round(x * 86_400)
         ), "Excel serial numbers"
     return None
+
+
+def holds_dates(x: Array, stamps: Stamps) -> bool:
+    """Whether numbers beside the dates `stamps` are dates too: YYYYMMDD, or times since 1970."""
+    x, known = x[:200][x[:200] > 0], stamps[~np.isnat(stamps)]
+    if x.size < 3 or not known.size or x.min() < 1e7 or np.any(x % 1):
+        return False
+    if x.max() < 1e8:
+        return from_parts(x // 1e4, x // 100 % 100, x % 100) is not None
+    seconds = known[[0, -1]].astype("M8[s]").astype(float)
+    first, last = seconds.min() - 40 * 86_400, seconds.max() + 40 * 86_400
+    within = (np.all((first < x / ticks) & (x / ticks < last)) for ticks in _EPOCHS.values())
+    return any(within) and bool(np.all(np.diff(x) >= 0) or np.all(np.diff(x) <= 0))
 
 
 def from_packed(x: Array, lines: IntArray, context: Context) -> Stamps | None:

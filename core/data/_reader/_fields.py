@@ -2,20 +2,33 @@
 
 import re
 from collections import Counter
-from itertools import permutations
+from collections.abc import Callable
 from typing import NamedTuple
 
-import numpy as np
+import pandas as pd
 
+from ..._format import listing
 from ..._types import Array
 from ._axes import Block
+from ._bars import (
+    find_adjusted,
+    find_bar,
+    find_open_and_close,
+    is_between,
+    is_change,
+    is_smooth,
+    is_volume,
+    move_alike,
+)
 from ._context import Context
-from ._numbers import NumberReader
+from ._subjects import is_tenor, says_statistic
 from ._table import TableColumn
 from ._words import DATE_WORDS, PRICE_FIELDS, VALUE_WORDS, Field, field_of, key
 
 BAR: tuple[Field, ...] = ("open", "high", "low", "close")
 _LETTERS: dict[str, Field] = {"o": "open", "h": "high", "l": "low", "c": "close", "v": "volume"}
+_FIELD_WORDS = {field: str(field) for field in BAR} | {"adjusted": "adjusted close"}
+_MOST_COLUMNS, _MOST_ROWS = 60, 1000
 
 
 class Meaning(NamedTuple):
@@ -78,29 +91,6 @@ def _from_headers(block: Block, columns: list[TableColumn]) -> list[Meaning]:
     return described
 
 
-def _inside(x: Array, low: Array, high: Array) -> bool:
-    """Whether x stays between a low and a high that are close together."""
-    known = (low > 0) & (high > 0) & (x > 0)
-    x, low, high = x[known], low[known], high[known]
-    return bool(x.size and np.mean((x < low) | (x > high)) <= 0.02 and np.median(high / low) < 1.3)
-
-
-def _unnamed_bars(values: list[Array]) -> dict[int, Field]:
-    """Four neighbours that behave as a bar. Of the two inner ones, the open comes first."""
-    for first in range(min(len(values) - 3, 3)):
-        for bar in permutations(range(first, first + 4)):
-            opening, high, low, close = (values[i] for i in bar)
-            both_ways = min(np.mean(opening > close), np.mean(opening < close)) > 0.1
-            if (
-                bar[0] < bar[3]
-                and both_ways
-                and _inside(opening, low, high)
-                and _inside(close, low, high)
-            ):
-                return dict(zip(bar, BAR, strict=True))
-    return {}
-
-
 def _are_tickers(described: list[Meaning]) -> bool:
     """Whether headers such as LOW, OPEN or BAS stand among other tickers, with no close."""
     plain = [m for m in described if m.field is None]
@@ -110,45 +100,104 @@ def _are_tickers(described: list[Meaning]) -> bool:
     return len(plain) >= 2 and capitals and not any(m.field in PRICE_FIELDS[:2] for m in described)
 
 
-def meanings(
-    block: Block, columns: list[TableColumn], numbers: NumberReader, context: Context
+def _with_bars(described: list[Meaning], columns: dict[int, Array]) -> list[Meaning] | None:
+    """Beside a bar, any other column is the same instrument's, unless it is in a bar of its own."""
+    bars, free = [], dict(columns)
+    while bar := find_bar(free):
+        bars.append(bar)
+        free = {place: x for place, x in free.items() if place not in bar}
+    if not (bars := bars or list(filter(None, [find_open_and_close(columns)]))):
+        return None
+    result, closes = list(described), list[int]()
+    for bar in bars:
+        (close,) = [place for place, field in bar.items() if field == "close"]
+        stated = [place for place in bar if described[place].field in PRICE_FIELDS]
+        if stated and close not in stated:  # the header is believed where the numbers allow it
+            if bar[stated[0]] != "open":
+                continue
+            bar, close = bar | {close: "open", stated[0]: "close"}, stated[0]
+        if any(move_alike(columns[close], columns[other]) for other in closes):
+            continue
+        closes.append(close)
+        for place, field in bar.items():
+            own = described[place].field if place in stated else field
+            result[place] = result[place]._replace(field=own, owner=str(close))
+    if not closes:
+        return None
+    taken = [place for place, meaning in enumerate(result) if meaning.owner]
+    if not closes[1:] and (adjusted := find_adjusted(columns, columns[closes[0]], taken)):
+        result[adjusted] = result[adjusted]._replace(field="adjusted")
+    names = {str(close): described[close].label or f"column {close + 1}" for close in closes}
+    if closes[1:]:
+        return [
+            m._replace(owner=names[m.owner]) if m.owner else m._replace(field="other")
+            for m in result
+        ]
+    return [m._replace(owner="") for m in result]
+
+
+def _beside_one_price(
+    described: list[Meaning], columns: dict[int, Array], block: Block, is_long: bool
 ) -> list[Meaning]:
-    """From the headers, and from the values where the headers say too little."""
-    described = _from_headers(block, columns)
-    if any(m.owner for m in described):
+    """A change and a volume under headers that are not known."""
+    prices = [place for place in columns if described[place].field in PRICE_FIELDS]
+    smooth = prices or [place for place, x in columns.items() if is_smooth(x)]
+    if not smooth or not all(
+        is_long and move_alike(columns[i], columns[smooth[0]]) for i in smooth[1:]
+    ):
         return described
-    place = {m.field: i for i, m in reversed(list(enumerate(described)))}
+    dates = pd.DatetimeIndex([] if block.stamps is None else block.stamps[:_MOST_ROWS]).dropna()
+    is_traded = len(dates) > 10 and dates.day_of_week.max() < 5 and dates.day.nunique() > 4
+    result = list(described)
+    for place, x in columns.items():
+        if place not in smooth and described[place].field is None:
+            if is_change(x, columns[smooth[0]]):
+                result[place] = result[place]._replace(field="change")
+            elif (prices or is_traded) and is_volume(x) and not says_statistic(result[place].label):
+                result[place] = result[place]._replace(field="volume")
+    if is_long and not prices and any(meaning.field == "change" for meaning in result):
+        result[smooth[0]] = result[smooth[0]]._replace(field="price")
+    return result
+
+
+def meanings(
+    block: Block,
+    columns: list[TableColumn],
+    values: Callable[[TableColumn], Array],
+    is_long: bool,
+    context: Context,
+) -> list[Meaning]:
+    """From the headers, and from the `values` where the headers say too little."""
+    described = _from_headers(block, columns)
+    if len({m.owner for m in described}) > 1:
+        return described
     if {m.label.lower() for m in described} >= set("ohlc"):
         return [m._replace(field=_LETTERS.get(m.label.lower())) for m in described]
-
-    def values(i: int) -> Array:
-        return numbers.values(columns[i])[:5000]
-
-    if not any(m.label for m in described):
-        bars = (
-            _unnamed_bars([values(i) for i in range(min(len(columns), 6))])
-            if len(columns) > 3
-            else {}
-        )
-        if bars:
-            first, close = (
-                columns[i].position + 1
-                for i in (min(bars), max(bars, key=lambda i: bars[i] == "close"))
-            )
-            context.note(
-                f"There is no header. Columns {first} to {first + 3} behave as open, high, low and "
-                f"close, and column {close} was taken as the close."
-            )
-        return [m._replace(field=bars.get(i)) for i, m in enumerate(described)]
-    if "high" in place and "low" in place and not any(field in place for field in PRICE_FIELDS):
-        low, high = values(place["low"]), values(place["high"])
-        for i, meaning in enumerate(described[:20]):
-            if meaning.field is None and _inside(values(i), low, high):
+    fields = {m.field for m in described}
+    has_close = not fields.isdisjoint(PRICE_FIELDS)
+    if sum(is_tenor(m.label) for m in described) > 1:
+        return described
+    if (has_close and len(fields & {"open", "high", "low"}) > 1) or None not in fields:
+        return described
+    unknown = [i for i, m in enumerate(described) if m.field not in ("volume", "change", "other")]
+    sample = {i: values(columns[i]) for i in unknown} if 1 < len(unknown) <= _MOST_COLUMNS else {}
+    if with_bars := _with_bars([m._replace(owner="") for m in described], sample):
+        found = [
+            f"{column.name} as the {_FIELD_WORDS[new.field]}"
+            for column, old, new in zip(columns, described, with_bars, strict=True)
+            if new.field != old.field and new.field in _FIELD_WORDS
+        ]
+        context.note(f"By their values, these columns were taken as bars: {listing(found, 8)}.")
+        return [m._replace(owner=m.owner or described[0].owner) for m in with_bars]
+    if {"high", "low"} <= fields and sample and not has_close:
+        high, low = (next(i for i in sample if described[i].field == f) for f in ("high", "low"))
+        for i in (i for i in sample if described[i].field is None):
+            if is_between(sample[i], sample[low], sample[high]):
+                name = columns[i].name
                 context.note(
-                    f"{meaning.label} lies between the low and the high, and was taken as the "
-                    "close."
+                    f"{name} lies between the low and the high, and was taken as the close."
                 )
-                return [*described[:i], meaning._replace(field="close"), *described[i + 1 :]]
+                return [*described[:i], described[i]._replace(field="close"), *described[i + 1 :]]
     if _are_tickers(described):
         return [m if m.field == "volume" else m._replace(field=None) for m in described]
-    return described
+    return _beside_one_price(described, sample, block, is_long)

@@ -1,28 +1,28 @@
 """One source through all the stages, to clean series of one kind."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache, partial
-from pathlib import PurePath
+from itertools import chain
 
 import numpy as np
 import pandas as pd
 
 from ..._errors import InputError
 from ..._format import listing
-from ._about import bars_of, currency_of
+from ._about import bars_of, currency_of, descriptions_of
 from ._axes import find_blocks
 from ._cells import NUMBER, Grid
 from ._clean import as_prices, in_order, usable, without_codes
 from ._context import Context, Options
+from ._formats import grids_of
 from ._kind import RawSeries, guess_kind, main_kind, with_kinds
 from ._numbers import NumberReader, in_percent
 from ._series import Candidate, pick_series, wordy_columns
-from ._sheets import grid_of, read_parquet, read_workbook
-from ._source import Source, format_of, load
+from ._source import Source, stem_of
 from ._table import Table, find_table
-from ._text import read_text
+from ._text import split_text
 from ._units import Units, units_of, with_units
 
 
@@ -36,11 +36,11 @@ class FileContent:
     context: Context
 
 
-def _best_sheet(content: bytes, context: Context) -> Table:
+def _best_sheet(sheets: Iterable[tuple[str, Grid]], context: Context) -> Table:
     """The first sheet with a table, unless another has one many times longer."""
     tables: dict[str, tuple[Table, Context]] = {}
     failure = InputError("It has no sheets.")
-    for i, (name, grid) in enumerate(read_workbook(content, context)):
+    for i, (name, grid) in enumerate(sheets):
         own = Context(context.options)
         try:
             tables[name] = find_table(_split_lines(grid, own), own), own
@@ -53,6 +53,7 @@ def _best_sheet(content: bytes, context: Context) -> Table:
     table, own = tables.pop(name)
     context.facts |= {"sheet": name, **own.facts}
     context.notes += own.notes
+    context.titles = own.titles
     if tables:
         context.note(
             f"The sheet {name} was read. There are also numbers on {listing(list(tables))}."
@@ -64,20 +65,13 @@ def _split_lines(grid: Grid, context: Context) -> Grid:
     """A CSV file opened with the wrong separator has each of its lines in one cell."""
     if len(grid) != 1 or np.mean(grid[0].kinds == NUMBER) > 0.1:
         return grid
-    return read_text("\n".join(grid[0].text.to_pylist()).encode("utf-8-sig"), context)
+    return split_text("\n".join(grid[0].text.to_pylist()).encode(), context)
 
 
 def _table(source: Source, context: Context) -> Table:
-    if isinstance(source, pd.DataFrame):
-        context.facts["format"] = "DataFrame"
-        return find_table(grid_of(source), context)
-    content = load(source)
-    context.facts["format"] = kind = format_of(content)
-    if kind == "workbook":
-        return _best_sheet(content, context)
-    return find_table(
-        read_parquet(content) if kind == "parquet" else read_text(content, context), context
-    )
+    grids = grids_of(source, context)
+    name, grid = next(grids, ("", []))
+    return _best_sheet(chain([(name, grid)], grids), context) if name else find_table(grid, context)
 
 
 def _raw_series(candidate: Candidate, numbers: NumberReader, context: Context) -> RawSeries:
@@ -130,7 +124,7 @@ def _opened(
     context.headers = tuple(dict.fromkeys(column.name for column in table.columns if column.role))
     numbers = NumberReader(table, context)
     blocks = find_blocks(table, numbers, context)
-    picked, matched, every = pick_series(table, blocks, numbers, PurePath(name).stem, context)
+    picked, matched, every = pick_series(table, blocks, numbers, stem_of(name), context)
     return picked, matched, numbers, cache(partial(_file_units, table, every, context))
 
 
@@ -175,7 +169,13 @@ def _content(
 ) -> FileContent:
     options = context.options
     series = [
-        without_codes(_raw_series(candidate, numbers, context), context) for candidate in candidates
+        replace(
+            without_codes(_raw_series(candidate, numbers, context), context),
+            descriptions=descriptions_of(
+                candidate, numbers.table, [*context.titles, stem_of(name)]
+            ),
+        )
+        for candidate in candidates
     ]
     series = with_kinds(usable(series, context), context)
     kind = main_kind(raw.kind for raw in series)

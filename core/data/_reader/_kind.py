@@ -1,9 +1,10 @@
 """Whether series are prices, returns or plain levels, and in what unit returns are written."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from typing import cast
+from typing import Literal, cast
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,10 @@ from ..._cached import cached_property
 from ..._format import listing
 from ..._types import Array
 from ._context import CHOICES, KINDS, Context, Kind
-from ._words import PRICE_FIELDS, Field, level_unit, says_level, says_rate, says_return, unit_in
+from ._subjects import is_tenor, says_exchange_rate, says_rate, says_statistic
+from ._words import PRICE_FIELDS, Field, level_unit, says_return, unit_in
+
+Subject = Literal["exchange rate", "rate", "statistic"]
 
 HIGHEST_YIELD = 25.0  # in percent; what is usually above it is a price
 GUESSED_KIND = "The values were read as"  # how a dataset's history marks a guess
@@ -31,6 +35,7 @@ class RawSeries:
     kind: Kind = "levels"
     currency: str | None = None
     bars: Mapping[str, pd.Series] | None = None
+    descriptions: tuple[str, ...] = ()  # all that is written of it, the nearest first
 
     @property
     def name(self) -> str:
@@ -74,11 +79,75 @@ def _is_seasonal(raw: RawSeries) -> bool:
     return share > 0.5 and p_value < 1e-4
 
 
-def _is_rate(raw: RawSeries) -> bool:
-    """A fund may have "yield" in its name, but no yield in percent is as high as its price."""
-    if level_unit(raw.label) == "bp" or (says_rate(raw.label) and "spread" in raw.label.lower()):
-        return raw.field is None
-    return says_rate(raw.label) and float(np.median(raw.known)) < HIGHEST_YIELD
+def _is_slow(raw: RawSeries) -> bool:
+    """Whether it is monthly or less frequent."""
+    dates = raw.values.index
+    return isinstance(dates, pd.DatetimeIndex) and (dates[-1] - dates[0]).days > 25 * (
+        len(dates) - 1
+    )
+
+
+def _lasts(x: Array) -> bool:
+    """Whether each value is near the last one, as no return is."""
+    return bool(x.size < 10 or x.std() < 0.3 * abs(x.mean()) or memory(x) > 0.6)
+
+
+def _subject(raw: RawSeries) -> Subject | None:
+    """What the nearest description that says anything makes of it.
+
+    A fund may have "yield" in its name, but no yield in percent is as high as its price.
+    """
+    if raw.field is None and level_unit(raw.label) == "bp" and not says_return(raw.label):
+        return "rate"
+    texts, is_priced = raw.descriptions or (raw.label,), raw.field in PRICE_FIELDS
+    is_low, is_slow = float(np.median(raw.known)) < HIGHEST_YIELD, _is_slow(raw)
+    lasts = _lasts(raw.known)
+    if says_return(raw.label) or raw.field == "change":
+        return None
+    for text in texts:
+        is_own = text == raw.label
+        if says_exchange_rate(text) and raw.known.min() > 0:
+            return "exchange rate"
+        if is_priced:  # some sites head the yield of a bond "Price"
+            if is_low and re.search(r"(?i)bond.yield", text):
+                return "rate"
+        elif says_rate(text) and (is_own or lasts):
+            if is_low or (is_own and "spread" in text.lower()):
+                return "rate"
+        elif is_tenor(text) and is_low and lasts:
+            return "rate"
+        elif says_statistic(text, is_slow) and (is_own or is_slow):
+            return "statistic"
+    is_percent = any(unit_in(text) and len(text) < 30 for text in texts[1:])
+    return "rate" if is_percent and is_low and lasts and not is_priced else None
+
+
+def _moves_like_a_rate(x: Array) -> bool:
+    """A rate passes through zero, moves as much when it is low, or stays put for weeks."""
+    steps = np.abs(np.diff(x))
+    if x.size < 20 or np.median(x) > HIGHEST_YIELD or not steps.any():
+        return False
+    if x.min() < 0:
+        return bool(np.abs(x[x != 0]).min() < 3 * np.median(steps[steps > 0]))
+    if (
+        np.mean(steps == 0) > 0.8
+        and np.median(steps[steps > 0] / x[1:][steps > 0].clip(1e-9)) > 0.03
+    ):
+        return True
+    low, high = np.quantile(x, [0.2, 0.8])
+    if not 0 < 4 * low < high:
+        return False
+    moves = steps / np.maximum(x[1:], x[:-1]).clip(1e-9)
+    return bool(moves[x[1:] <= low].mean() > 4 * moves[x[1:] >= high].mean())
+
+
+def _is_foreseeable(raw: RawSeries) -> bool:
+    """Whether its monthly changes follow their trend or one another, as no traded price's do."""
+    x = raw.known
+    if not _is_slow(raw) or x.size < 24 or x.min() <= 0:
+        return False
+    changes = np.diff(np.log(x))
+    return bool(np.mean(changes > 0) > 0.88 or memory(changes) > 0.35 + 2 / np.sqrt(x.size))
 
 
 def guess_kind(raw: RawSeries) -> Kind:
@@ -86,8 +155,8 @@ def guess_kind(raw: RawSeries) -> Kind:
     moving = x[x != 0]
     negative, inertia = float(np.mean(moving < 0)), memory(x)
     named = raw.percent_sign or raw.field == "change" or says_return(raw.label)
-    if (says_level(raw.label) or _is_rate(raw)) and not says_return(raw.label):
-        return "levels"
+    if subject := _subject(raw):
+        return "prices" if subject == "exchange rate" else "levels"
     if negative > 0.1:
         typical = float(np.median(np.abs(moving)))
         return (
@@ -98,15 +167,19 @@ def guess_kind(raw: RawSeries) -> Kind:
     if raw.field in PRICE_FIELDS:
         return "prices"
     if unit_in(raw.label) or raw.percent_sign or (named and np.median(moving) < 0.5):
-        return "levels" if inertia > 0.6 else "returns"
+        return "levels" if inertia > 0.6 or x.std() < 0.3 * abs(x.mean()) else "returns"
     positive = moving[moving > 0]
     steps = np.abs(np.diff(np.log(positive)))
     jumpy = steps.size > 0 and np.median(steps) > 0.15
+    if jumpy and _is_slow(raw) and steps.size > 20:  # a wild price moves so much in a month
+        jumpy = memory(np.diff(np.log(positive))) < -0.2 or np.median(steps) > 0.4
     return (
         "levels"
         if jumpy
         or (x.size >= 40 and inertia < 0.4)
         or moving.size < 0.7 * x.size
+        or _moves_like_a_rate(x)
+        or _is_foreseeable(raw)
         or _is_seasonal(raw)
         else "prices"
     )
@@ -117,13 +190,16 @@ def _is_named_level(raw: RawSeries) -> bool:
     unit = level_unit(raw.label) if raw.field is None else None
     if unit == "money" and raw.known.min() > 0:  # PNL is also a ticker
         unit = None
-    return bool(_is_rate(raw) or unit) and guess_kind(raw) == "levels"
+    return bool(_subject(raw) == "rate" or unit) and guess_kind(raw) == "levels"
 
 
 def _as_kind(raw: RawSeries, kind: Kind) -> RawSeries:
     if kind != "levels":
         return replace(raw, kind=kind)
-    return replace(raw, kind=kind, unit="percent" if raw.percent_sign else level_unit(raw.label))
+    unit = "percent" if raw.percent_sign else level_unit(raw.label)
+    if not unit and _subject(raw) == "rate":
+        unit = next(filter(None, map(unit_in, raw.descriptions)), None)
+    return replace(raw, kind=kind, unit=unit)
 
 
 def with_kinds(series: list[RawSeries], context: Context) -> list[RawSeries]:
@@ -173,7 +249,8 @@ def _shared_kind(series: list[RawSeries], context: Context) -> tuple[Kind, list[
         context.note(
             f"Left out, as they do not look like {kind} as the others do: {listing(dropped)}."
         )
-    if not chosen and (kind != "prices" or not all(f.field in PRICE_FIELDS for f in kept)):
+    stated = (raw.field in PRICE_FIELDS or _subject(raw) == "exchange rate" for raw in kept)
+    if not chosen and (kind != "prices" or not all(stated)):
         reason = {
             "prices": (
                 "they are positive and move in small steps. If they are not prices, set the kind "

@@ -1,5 +1,7 @@
 """From columns of text to numbers. The decimal mark is settled on evidence from the whole table."""
 
+import re
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -52,6 +54,7 @@ class NumberReader:
         self.table, self.context = table, context
         self._checked: set[int] = set()
         self._read: dict[int, Array] = {}
+        self._marks: dict[int, str] = {}
         self._infinite: dict[int, IntArray] = {}
 
     def _probe(self, column: TableColumn) -> pa.Array:
@@ -70,7 +73,10 @@ class NumberReader:
             return min(rough, key=rough.__getitem__)
         example = digits.filter(pc.match_substring(digits, seen))[0].as_py()
         ungrouped = any(matches(probe, r"^\d{5}$|^\d{7}$").any() for probe in probes)
-        if seen == "." and (self.context.facts.get("separator") != "semicolons" or ungrouped):
+        is_local = self.context.facts.get("separator") == "semicolons" and not any(
+            re.match(r"\d{4}-", other.cells.cell(0)) for other in self.table.columns[:50]
+        )  # those who group with a point do not write dates as 2024-01-31
+        if seen == "." and (ungrouped or not is_local):
             self.context.note(
                 f"In numbers such as {example}, the point was read as a decimal point."
             )
@@ -96,14 +102,14 @@ class NumberReader:
         if seen and not self.context.options.decimal and not proofs[mark].any():
             mark = self._undecided(column, digits, seen[0])
         if seen:
-            self.context.facts["numbers"] = CHOICES["decimal"][mark]
+            self._marks[column.position] = mark
         return mark
 
     def _parse(self, column: TableColumn, text: pa.Array, rows: IntArray) -> Array:
         if plain := plain_numbers(text):
             (values, mark), head = plain, text[:_PROBE]
             if (self.context.options.decimal or mark) == mark and _proofs(head, mark).any():
-                self.context.facts["numbers"] = CHOICES["decimal"][mark]
+                self._marks[column.position] = mark
                 return values
             if mark == "." and not pc.any(pc.match_substring(text, ".")).as_py():
                 return values
@@ -136,6 +142,8 @@ class NumberReader:
         if column.position in self._checked:  # a long table asks once for each instrument
             return values
         self._checked.add(column.position)
+        if mark := self._marks.get(column.position):
+            self.context.facts["numbers"] = CHOICES["decimal"][mark]
         if (infinite := self._infinite[column.position]).size:
             raise InputError(
                 f"Line {lines[infinite[0]]:,} has an infinite value in {column.name}. Correct it "

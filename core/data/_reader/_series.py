@@ -2,26 +2,36 @@
 
 import re
 from collections import Counter, defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from itertools import combinations
 
 import numpy as np
-import pandas as pd
 
 from ..._errors import InputError
-from ..._format import listing
-from ..._types import IntArray
-from ._axes import Block, find_column
+from ..._format import listing, percent
+from ..._types import Array, IntArray
+from ._axes import Block
+from ._bars import return_gaps
 from ._cells import EMPTY, NUMBER, TEXT
 from ._context import MAX_COLUMNS, MAX_SERIES, Context
 from ._fields import BAR, meanings
+from ._long import TOO_MANY, groups_of, identifiers, keys_of
 from ._numbers import NumberReader
 from ._table import Table, TableColumn
-from ._words import NAME_WORDS, PRICE_FIELDS, TICKER_WORDS, VALUE_WORDS, Field, field_of, key
+from ._words import (
+    NAME_WORDS,
+    PRICE_FIELDS,
+    TICKER_WORDS,
+    VALUE_WORDS,
+    Field,
+    field_of,
+    key,
+    says_return,
+)
 
 _ISIN = r"[A-Z]{2}[A-Z0-9]{9}[0-9]"
-_MOST_FIELDS = 60
-_TOO_MANY = f"It has more than {MAX_SERIES:,} series, which is the limit."
+_MOST_FIELDS, _SAMPLE = 60, 1000
+_SPLIT = 0.15  # a gap between a return and its price's that no dividend explains
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,73 +55,36 @@ class Candidate:
         return not np.any(self.column.cells.kinds[self.rows] == NUMBER)
 
 
-def _identifiers(block: Block) -> list[TableColumn]:
-    """Columns that may name instruments, the likeliest first."""
-    words = TICKER_WORDS | NAME_WORDS
+def _sampler(
+    block: Block, rows: IntArray | slice, numbers: NumberReader, most: int | None = _SAMPLE
+) -> Callable[[TableColumn], Array]:
+    """Gives a column's values in some of these rows, oldest first."""
+    chosen = np.arange(numbers.table.lines.size)[rows][:most]
+    if block.stamps is not None:
+        chosen = chosen[np.argsort(block.stamps[chosen], kind="stable")]
 
-    def names(column: TableColumn) -> bool:
-        if column.role != NUMBER:
-            return column.role == TEXT
-        codes = [column.cells.cell(row) for row in range(min(len(column.cells), 20))]
-        return key(column.title) in words and all(map(str.isdigit, codes))
+    def values(column: TableColumn) -> Array:
+        try:
+            return numbers.values(column)[chosen]
+        except InputError:  # it says so if the column becomes a series
+            return np.full(chosen.size, np.nan)
 
-    def rank(column: TableColumn) -> tuple[bool, bool, bool]:
-        return (
-            key(column.title) not in words,
-            column.role == NUMBER,
-            key(column.title) in NAME_WORDS,
-        )
-
-    return sorted(filter(names, block.columns), key=rank)
-
-
-def _keys(table: Table, block: Block, context: Context) -> list[TableColumn]:
-    """The columns that tell the instruments of a long table apart; none if it is not long."""
-    if (wanted := context.options.ticker_column) is not None:
-        return [] if wanted == "none" else [find_column(table, wanted)]
-    repeats = 0 if block.stamps is None else int(pd.Index(block.stamps).dropna().duplicated().sum())
-    columns = _identifiers(block)[:6]
-    if not repeats:  # instruments may still follow one another; the best identifier decides
-        columns = [
-            column for column in columns[:1] if key(column.title) in TICKER_WORDS | NAME_WORDS
-        ]
-    for keys in [*combinations(columns, 1), *combinations(columns, 2)]:
-        frame = pd.DataFrame({i: column.cells.labels() for i, column in enumerate(keys)})
-        sizes = frame.value_counts()
-        settled = not repeats or frame.assign(day=block.stamps).duplicated().sum() <= 0.1 * repeats
-        if len(sizes) > 1 and sizes.mean() >= 2 and settled:
-            return list(keys)
-    return []
-
-
-def _groups(keys: list[TableColumn], context: Context) -> dict[tuple[str, ...], IntArray | slice]:
-    """The rows of each instrument; without keys, all rows under no name."""
-    if not keys:
-        return {(): slice(None)}
-    context.facts["layout"] = f"long, by {listing([column.name for column in keys])}"
-    spellings = (column.cells.labels().str.upper().str.rstrip(".") for column in keys)
-    frame = pd.DataFrame(dict(enumerate(spellings)))
-    grouped = frame.groupby(list(frame.columns), sort=False)
-    if grouped.ngroups > MAX_SERIES * 10 ** (len(keys) - 1):
-        raise InputError(_TOO_MANY)
-    parts = sorted(
-        (np.asarray(rows) for rows in grouped.indices.values()), key=lambda rows: rows[0]
-    )
-    return {tuple(column.cells.cell(rows[0]) for column in keys): rows for rows in parts}
+    return values
 
 
 def _candidates(
     table: Table, block: Block, numbers: NumberReader, context: Context
 ) -> list[Candidate]:
-    keys = _keys(table, block, context)
-    ids = [*_identifiers(block), *keys]
+    keys = keys_of(table, block, context)
+    ids = [*identifiers(block), *keys]
     columns = [c for c in block.columns if c.role in (NUMBER, EMPTY) and c not in ids]
     if not columns:
         return []
-    groups, candidates = _groups(keys, context), []
+    groups, candidates = groups_of(keys, context), []
     if len(groups) * len(columns) > 2 * MAX_COLUMNS:
-        raise InputError(_TOO_MANY)
-    described = meanings(block, columns, numbers, context)
+        raise InputError(TOO_MANY)
+    longest = max(groups.values(), key=lambda rows: 0 if isinstance(rows, slice) else rows.size)
+    described = meanings(block, columns, _sampler(block, longest, numbers), bool(keys), context)
     for names, rows in groups.items():
         # Of two keys, one may name the field, as in date, ticker, field, value.
         fields = [name for name in names[::-1] if len(names) > 1 and field_of(name)][:1]
@@ -126,7 +99,7 @@ def _candidates(
 
 def _instrument(table: Table, block: Block, stem: str) -> str:
     """A name for a file's only instrument: from a constant column, a title line or the file."""
-    for column in _identifiers(block):
+    for column in identifiers(block):
         first, last = column.cells.cell(0), column.cells.cell(len(column.cells) - 1)
         named = key(column.title) in TICKER_WORDS | NAME_WORDS
         if first and first == last and (named or re.fullmatch(_ISIN, first)):
@@ -145,6 +118,12 @@ def _choose(group: list[Candidate]) -> list[Candidate]:
     best = next((c for c in prices if not c.is_empty), prices[0] if prices else None)
     fields = {c.field for c in group}
     plain = [c for c in group if c.field is None]
+    if best is None and (values := [c for c in plain if key(c.label) in VALUE_WORDS]):
+        long = isinstance(group[0].rows, np.ndarray)
+        if long or key(values[0].label).startswith(
+            "obsvalue"
+        ):  # beside its codes and its number of decimals
+            return values
     if best is None:
         kept = [c for c in group if c.field is None or c.field in BAR]
         return kept or [c for c in group if c.field == "change"] or group
@@ -152,6 +131,51 @@ def _choose(group: list[Candidate]) -> list[Candidate]:
     if len(fields & {"open", "high", "low"}) >= 2 or best.owner:
         return same
     return [c for c in group if c in same or c in plain]
+
+
+def _total_return(price: Candidate, numbers: NumberReader) -> tuple[Candidate, float] | None:
+    """The return beside a price that was not adjusted, and its largest gap from that price's."""
+    others = [c for c in price.siblings if c.field in (None, "change") and not c.is_empty]
+    if price.field not in ("close", "price") or not others:
+        return None
+    values = _sampler(price.block, price.rows, numbers, None)
+    gaps = {c: return_gaps(values(c.column), values(price.column)) for c in others}
+    known = {c: own for c, own in gaps.items() if own is not None}
+    if not known:
+        return None
+    best = max(known, key=lambda c: round(float(known[c].sum()), 4))  # dividends add to it
+    return best, float(np.abs(known[best]).max())
+
+
+def _with_total_returns(
+    chosen: list[Candidate], numbers: NumberReader, context: Context
+) -> list[Candidate]:
+    """If a split shows in the prices and not in the returns beside them, those are the series."""
+    totals = {price: own for price in chosen if (own := _total_return(price, numbers))}
+    if not totals or context.options.kind in ("prices", "levels"):
+        return chosen
+    price = max(totals, key=lambda price: totals[price][1])
+    (total, gap), name = totals[price], price.label or price.column.name
+    other, whose = total.label or total.column.name, f" of {price.owner}" if price.owner else ""
+    if gap > _SPLIT or context.options.kind == "returns":
+        if gap > _SPLIT:
+            context.note(
+                f"{name} is not adjusted: a move{whose} differs from {other} by {percent(gap, 0)}, "
+                f"as at a split. So the returns in {other} were read. For {name}, set the kind to "
+                "prices."
+            )
+        return [
+            replace(sibling, field="change")
+            for c in chosen
+            for sibling in c.siblings
+            if sibling.column is total.column
+        ]
+    if gap > 0.003 and says_return(other):
+        context.note(
+            f"{name} leaves out dividends that {other} counts. To use {other}, set the kind to "
+            "returns."
+        )
+    return chosen
 
 
 def _name(chosen: list[Candidate], table: Table, stem: str) -> list[Candidate]:
@@ -200,6 +224,7 @@ def pick_series(
     candidates = [c for group in groups.values() for c in group]
     chosen = [c for group in groups.values() for c in _choose(group)]
     chosen = [c for c in chosen if c.field not in ("volume", "other")] or chosen
+    chosen = _with_total_returns(chosen, numbers, context)
     default = _name(chosen, table, stem)
     if context.options.series is not None:
         requested = {name: _asked_for(candidates, default, name) for name in context.options.series}
@@ -208,8 +233,9 @@ def pick_series(
         kept = [old if old.name else new for old, new in zip(picked.values(), renamed, strict=True)]
         return kept, {name for name, group in requested.items() if group}, default
     if len(default) > MAX_SERIES:
-        raise InputError(_TOO_MANY)
-    used = list(dict.fromkeys(c.label or c.column.name for c in chosen))
+        raise InputError(TOO_MANY)
+    filled = [c for c in chosen if not c.is_empty]
+    used = list(dict.fromkeys(c.label or c.column.name for c in filled or chosen))
     if unused := [
         n for n in dict.fromkeys(c.label or c.column.name for c in candidates) if n not in used
     ]:

@@ -1,7 +1,7 @@
 """How one number or one date may be spelled. Patterns are in RE2's syntax, for Arrow."""
 
 import re
-from datetime import date
+from datetime import date, timedelta
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -33,11 +33,13 @@ _TIME = (
     r"\s?(?P<half>[AaPp]\.?[Mm]\.?)?\s?(?:Z|[A-Z]{2,4}|Uhr)?\s?(?P<offset>[+-]\d{2}(?::?\d{2})?)?"
 )
 TIME_ONLY = rf"^{_TIME}$"
-_STAMP = rf"^(?P<day>.*?)(?:(?:T|,?[\s\x{{a0}}]+){_TIME})?$"
+_STAMP = rf"^(?P<day>.*?)(?:(?:[T_-]|,?[\s\x{{a0}}]+(?:- )?){_TIME})?$"
 _COMPACT = r"^(\d{8})[ T_-](\d\d)(\d\d)(\d\d)(?:\d{3})?Z?$"
 # A cheap test that a lower-case cell must pass before `parse_day` is asked.
-DATE = r"^.{0,40}\d{2}.{0,40}$"
+DATE = r"^.{0,40}(\d{2}|\d\.\d\.\d|\d年).{0,40}$"
 
+TAIWANESE_YEARS = 1911  # before their year 1
+_ERAS = {"s": 1925, "昭和": 1925, "h": 1988, "平成": 1988, "r": 2018, "令和": 2018}
 _FILLERS = {"de", "del", "of", "the", "st", "nd", "rd", "th", "er", "le", "den", "feira", "r", "г"}
 _FILLERS |= {"年", "月", "日", "년", "월", "일", "o"}
 
@@ -56,6 +58,7 @@ class Day(NamedTuple):
     readings: dict[str, date]
     short_year: bool = False
     dotted: bool = False
+    calendar: str = ""  # its name, if it is not the Gregorian one
 
 
 def _date(year: str, month: int | str, day: int | str) -> date | None:
@@ -107,6 +110,36 @@ def _candidates(numbers: list[str], month: int | None, month_leads: bool) -> dic
     return {}
 
 
+def _from_persian(year: int, month: int, day: int) -> date | None:
+    """By the cycle of 33 years, which holds for the years 1178 to 1633."""
+    if not (1 <= month <= 12 and 1 <= day <= 31 - (month > 6)):
+        return None
+    years = 365 * (year - 1403) + (8 * year + 21) // 33 - (8 * 1403 + 21) // 33
+    return date(2024, 3, 20) + timedelta(years + 30 * (month - 1) + min(month - 1, 6) + day - 1)
+
+
+def _in_another_calendar(text: str) -> Day | None:
+    """Years that no Gregorian table of prices has: 113, R6, 2567 and 1403 are all 2024."""
+    match = re.fullmatch(r"([shr]|昭和|平成|令和)?(\d{1,4})[-/.年](\d\d?)[-/.月](\d\d?)日?", text)
+    if turned := re.fullmatch(r"(\d\d?)[-/](\d\d?)[-/](2[45]\d\d)", text):
+        era, (day, month, year) = None, turned.groups()
+    elif match:
+        era, year, month, day = match.groups()
+    else:
+        return None
+    if era:
+        name, found = "Japanese", _date(str(_ERAS[era] + int(year)), month, day)
+    elif len(year) == 3 and int(year) < 150:
+        name, found = "Taiwanese", _date(str(int(year) + TAIWANESE_YEARS), month, day)
+    elif 2450 < int(year) < 2600:
+        name, found = "Thai", _date(str(int(year) - 543), month, day)
+    elif 1340 < int(year) < 1450:
+        name, found = "Persian", _from_persian(int(year), int(month), int(day))
+    else:
+        return None
+    return Day({"": found}, calendar=name) if found else None
+
+
 @lru_cache(maxsize=65_536)
 def parse_day(text: str) -> Day | None:
     """A date without its time. A cell shaped like a date that is no real one has no readings."""
@@ -115,6 +148,8 @@ def parse_day(text: str) -> Day | None:
         return None
     if start := _period(text):
         return Day({"": start})
+    if foreign := _in_another_calendar(text):
+        return foreign
     if compact := re.fullmatch(r"((?:19|20)\d\d)(\d\d)(\d\d)", text):
         text = "-".join(compact.groups())
     tokens = re.findall(r"[0-9]+|[^\W\d_]+", text)

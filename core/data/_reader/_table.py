@@ -160,5 +160,5 @@ def find_table(grid: Grid, context: Context) -> Table:
     _check_overflow(columns, body + first, context)
     top = rows[0] if rows else int(body[0])
     context.facts["rows"] = f"lines {body[0] + first:,} to {body[-1] + first:,}"
-    titles = [row_of(grid, row) for row in range(max(top - 30, 0), top)]
-    return Table(columns, body + first, titles + header)
+    titles = [row_of(grid, row) for row in range(max(top - 60, 0), min(body[0], top + 30))]
+    return Table(columns, body + first, titles)

@@ -27,7 +27,7 @@ _MARKS = {
 _LEGACY = ("cp1252", "gb18030", "cp1251", "cp1250", "big5", "cp932", "cp1253", "cp1254")
 LEGACY_ENCODINGS = (*_LEGACY, "mac_roman", "cp850")
 _LATIN = ("cp1252", "cp1250", "cp1254", "mac_roman", "cp850")
-_BINARY = "It is a binary file, not text, a workbook or Parquet."
+_BINARY = "It is a binary file, of a format that Quantail does not know. Save the table as CSV."
 _PROBE = 65_536
 # A spreadsheet that opened a CSV file with the wrong separator saves each line as one quoted cell.
 _QUOTED_LINE = re.compile(r'"(?:[^"]|"")*"')
@@ -102,13 +102,6 @@ def decode(content: bytes, context: Context) -> bytes:
     start = data[:_PROBE].decode(errors="ignore")
     if 0 in data or len(re.findall(r"[\x01-\x08\x0e-\x1f]", start)) > len(start) / 100:
         raise InputError(_BINARY)
-    if re.match(r"\s*<(!doctype|html|head|body|table|\?xml|!--)", start, re.IGNORECASE):
-        raise InputError(
-            "It is a web page (HTML or XML), not a table: the download probably failed. Download "
-            "it again, as CSV."
-        )
-    if re.match(r'\s*(\{\s*"|\[\s*[\[{])', start):
-        raise InputError("It is JSON, not a table. Export the data as CSV.")
     if "\r" in start.replace("\r\n", "\n")[:-1]:
         return data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     return data
@@ -171,7 +164,19 @@ def _separator(lines: list[str]) -> str:
         choices = {"none": "one number with a comma in it", ",": "two columns"}
         cause = f"A line such as {body[-1]} may be one number or two."
         raise AmbiguousInputError(cause, "separator", choices)
-    return best
+    return "space" if best == "tab" and _has_spaced_header(lines, body) else best
+
+
+def _has_spaced_header(lines: list[str], body: list[str]) -> bool:
+    """Whether the header fits the rows only if spaces separate as well as tabs."""
+    header = [line for line in lines[:20] if not re.search(r"(^|\s)[-+.]?\d[\d.,]*(\s|$)", line)]
+    if not header or len({len(line.split()) for line in body[1:]}) != 1:
+        return False
+    by_tabs = [len(line.strip().split("\t")) for line in (header[-1], body[-1])]
+    by_spaces = [len(line.split()) for line in (header[-1], body[-1])]
+    is_date_split = bool(re.match(r"\s*\d+ +\d+ +\d+\t", body[-1]))
+    differs = by_tabs[0] != by_tabs[1] or is_date_split
+    return differs and by_spaces[0] == by_spaces[1] and _fit(body, "space") > 0.8
 
 
 def _tokenise(data: bytes, separator: str, width: int, quoted: bool) -> list[pa.Array]:
@@ -212,14 +217,15 @@ def _tokenise(data: bytes, separator: str, width: int, quoted: bool) -> list[pa.
     return [pa.concat_arrays(pair).take(order) for pair in zip(columns, extras, strict=True)]
 
 
-def read_text(content: bytes, context: Context) -> Grid:
-    data = decode(content, context)
+def split_text(data: bytes, context: Context) -> Grid:
+    """`data` are in UTF-8."""
     rows = int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n"))) + 1
     check_size(rows, 1)
     lines = first_lines(data)
     if (
         len(lines) > 3
         and all(map(_QUOTED_LINE.fullmatch, lines[:3]))
+        and np.mean([bool(_QUOTED_LINE.fullmatch(line)) for line in lines[:30] if line]) > 0.8
         and _fit(lines[1:3], "none") < 0.5
     ):
         data = re.sub(rb'(?m)^"|"(?=\r?$)', b"", data).replace(b'""', b'"')

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections import defaultdict
 from functools import cache, lru_cache
 from typing import Literal, TypeAlias
 
@@ -37,7 +38,7 @@ _FIELDS: dict[Field, frozenset[str]] = {
         "adj_close adjusted adjusted_close close_adj close_adjusted adj_price adjusted_price "
         "adj_closing_price cours_ajusté clôture_ajustée cours_de_clôture_ajusté bereinigter_kurs "
         "bereinigter_schlusskurs adj_schluss cierre_ajustado chiusura_aggiustata "
-        "chiusura_rettificata fechamento_ajustado 复权收盘价 调整后收盘价 后复权价"
+        "chiusura_rettificata fechamento_ajustado 复权收盘价 调整后收盘价 后复权价 复权净值"
     ),
     "close": _keys(
         "prc prccd last_traded_price kurs_zamknięcia close closing closing_price close_price "
@@ -79,7 +80,7 @@ _FIELDS: dict[Field, frozenset[str]] = {
         "shares_outstanding shrout ex_dividends ajexdi gvkey iid unnamed_0 vwap dividend "
         "dividends dividende stock_splits split splits split_coefficient capital_gains "
         "dividend_amount open_interest openint market_cap marketcap capitalisation prev_close "
-        "previous_close 前收盘 换手率 总市值 流通市值"
+        "previous_close 累计净值 前收盘 换手率 总市值 流通市值"
     ),
 }
 _FIELD_OF = {word: name for name, words in _FIELDS.items() for word in words}
@@ -90,15 +91,16 @@ DATE_WORDS = _keys(
     "jour mois année période datum zeit tag monat jahr fecha día mes año data giorno mese anno ano "
     "dato päivämäärä tarih дата ημερομηνία 日期 时间 交易日期 交易日 净值日期 日付"
 )
-YEAR_WORDS = _keys("year yr année an jahr año anno ano jaar rok 年")
-MONTH_WORDS = _keys("month mois monat mes mese maand 月")
-DAY_WORDS = _keys("day jour tag día giorno dag 日")
+YEAR_WORDS = _keys("year yr yyyy année an jahr año anno ano jaar rok 年")
+MONTH_WORDS = _keys("month mon mm mth mois monat mes mese maand 月")
+DAY_WORDS = _keys("day dd jour tag día giorno dag 日")
 QUARTER_WORDS = _keys("quarter qtr trimestre quartal kwartaal 季度")
 HOUR_WORDS = _keys("hour hr hour_ending time heure stunde uhrzeit zeit hora ora uur 时间 小时")
-MINUTE_WORDS = _keys("minute minuto minuut 分钟")
+MINUTE_WORDS = _keys("minute minutes minuto minuut 分钟")
+SECOND_WORDS = _keys("second seconds sec seconde sekunde segundo 秒")
 TICKER_WORDS = _keys(
-    "ticker tickers symbol symbole security isin code ric id permno ts_code tic stock asset "
-    "valeur wkn símbolo 代码 股票代码 证券代码"
+    "series_id ticker tickers symbol symbole security isin code ric id permno ts_code tic stock "
+    "asset valeur wkn símbolo 代码 股票代码 证券代码"
 )
 NAME_WORDS = _keys(
     "name nom libellé instrument company nombre nome naam nazwa 名称 股票名称 证券名称"
@@ -106,7 +108,7 @@ NAME_WORDS = _keys(
 CURRENCY_WORDS = _keys(
     "currency ccy cur curr curcdd devise währung valuta moneda moeda waluta 币种"
 )
-VALUE_WORDS = _keys("value values valeur wert valor valore waarde obs_value")
+VALUE_WORDS = _keys("value values valeur wert valor valore waarde obs_value obs_value_value")
 _MARKERS = (
     "- -- --- \u2013 \u2014 . .. ... ? : na n/a n.a. n.a nan nat null none nil nd n/d n.d. nc k.a. "
     "<na> \\n missing #n/a #na #nv #n/d #value! #div/0! #ref! #num!"
@@ -114,17 +116,10 @@ _MARKERS = (
 MISSING = ("", "#n/a n/a", *_MARKERS.split())
 
 _RETURN = re.compile(
-    r"return|rendement|rendite|rendiment|retorno|收益|(?<![a-z])(log)?rets?(?![a-z])"
-)
-_LEVEL = re.compile(
-    r"\b(pnl|p l|profit|anomal\w*|temp|temperatures?|sales|ventes|passengers|yield \d+ ?y\w*|"
-    r"passagers|consumption|consommation|unemployment|chomage|population|gdp|rainfall|"
-    r"precipitations?|visitors|visiteurs|chiffre d affaires|"
-    r"log ?(price|close)|[kmg]wh?|twh)\b|^(yields?|spreads?|\d+ (mo|yr)|dgs\d+)$"
+    r"return|rendement|rendite|rendiment|retorno|收益|(?<![a-z])(log|dly|mth)?rets?(?![a-z])"
 )
 _PROFIT = re.compile(r"\b(pnl|p l|p n l|profit and loss)\b")
-_RATE = re.compile(r"\b(spreads?|yields?|ytm|taux|swap rate|interest rate)\b")
-_FUND = re.compile(r"\b(high|enhanced|dividend) yield|\b(etf|fund|ucits|index|trust|change)\b")
+_INDEX = re.compile(r"\bind(ice)?\b|index")
 _LOG = re.compile(r"(?<![a-z])(d?log|ln(?![a-z]))|对数")
 
 
@@ -140,21 +135,12 @@ def field_of(header: str) -> Field | None:
 
 
 def says_return(header: str) -> bool:
-    return bool(_RETURN.search(fold(header))) and "index" not in fold(header)
+    """A total return index is a price."""
+    return bool(_RETURN.search(fold(header))) and not _INDEX.search(fold(header))
 
 
 def _words(header: str) -> str:
     return re.sub(r"[_\W]+", " ", fold(header))
-
-
-def says_level(header: str) -> bool:
-    return bool(_LEVEL.search(_words(header)))
-
-
-def says_rate(header: str) -> bool:
-    """Whether it names a yield or a spread, and not a fund of high-yield bonds."""
-    words = _words(header)
-    return bool(_RATE.search(words)) and ("spread" in words or not _FUND.search(words))
 
 
 def level_unit(header: str) -> str | None:
@@ -192,7 +178,13 @@ def calendar_words() -> tuple[dict[str, int], frozenset[str]]:
                 weekdays |= {key(name.partition("-")[0]) for name in days}
                 for number, name in get_month_names(width, context, locale).items():
                     months.setdefault(key(name), number)
-    return {name: n for name, n in months.items() if name.isalpha()}, frozenset(weekdays)
+    months = {name: number for name, number in months.items() if name.isalpha()}
+    starts = defaultdict(set)  # a name may be cut anywhere, as in Juill, if it stays one month's
+    for name, number in months.items():
+        for length in range(4, len(name)):
+            starts[name[:length]].add(number)
+    cut = {start: min(numbers) for start, numbers in starts.items() if len(numbers) == 1}
+    return cut | months, frozenset(weekdays)
 
 
 def month_of(word: str) -> int | None:

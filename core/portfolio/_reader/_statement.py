@@ -6,7 +6,6 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from ..._cached import cached_property
 from ..._errors import InputError
@@ -22,13 +21,9 @@ from ...data.internal import (
     Source,
     Table,
     TableColumn,
-    format_of,
-    grid_of,
-    load,
     matches,
-    read_parquet,
-    read_text,
-    read_workbook,
+    opened,
+    split_text,
 )
 from .._positions import KINDS
 from ._headers import is_notional, role_of
@@ -155,13 +150,13 @@ def _trimmed(grid: Grid) -> Grid:
     return [column for column in grid[:_MOST_COLUMNS] if column.kinds.any()]
 
 
-def _text_grids(content: bytes) -> list[tuple[Grid, Context]]:
+def _text_grids(content: bytes, context: Context) -> list[tuple[Grid, Context]]:
     """With each separator, since a list with more words than numbers gives no sure sign of it."""
     grids, failure = [], None
     for separator in (None, ",", ";", "tab", "|"):
-        own = Context(Options(separator=separator))
+        own = Context(Options(separator=separator), facts=dict(context.facts))
         try:
-            grids.append((_trimmed(read_text(content, own)), own))
+            grids.append((_trimmed(split_text(content, own)), own))
         except InputError as error:
             failure = failure or error
     if failure and not grids:
@@ -172,19 +167,15 @@ def _text_grids(content: bytes) -> list[tuple[Grid, Context]]:
 def _best_grid(source: Source) -> tuple[Grid, dict[int, int], Context]:
     """The first reading, or the first sheet, whose header has the most known words."""
     context = Context(Options())
-    if isinstance(source, pd.DataFrame):
-        grids = [(_trimmed(grid_of(source)), context)]
-    elif (kind := format_of(content := load(source))) == "parquet":
-        grids = [(_trimmed(read_parquet(content)), context)]
-    elif kind == "text":
-        grids = _text_grids(content)
+    if isinstance(content := opened(source, context), bytes):
+        grids = _text_grids(content, context)
     else:
-        sheets = [grid for _, grid in read_workbook(content, context) if grid]
+        sheets = [grid for _, grid in content if grid]
         grids = [(_trimmed(grid), context) for grid in sheets if len(grid[0]) <= _MOST_ROWS]
         # A CSV file that was opened with the wrong separator has each of its lines in one cell.
         if grids and len(grids[0][0]) == 1:
             lines = "\n".join(grids[0][0][0].text.to_pylist())
-            grids += _text_grids(lines.encode("utf-8-sig"))
+            grids += _text_grids(lines.encode(), context)
     readings = [(grid, _header_rows(grid), own) for grid, own in grids if len(grid) > 1]
     if not readings:
         raise InputError(

@@ -13,8 +13,8 @@ from pages.widgets import blocks, position
 
 def _files(adding: bool) -> None:
     chosen = st.file_uploader(
-        "CSV, text, Excel, OpenDocument or Parquet. Several files are joined on their dates. A "
-        "saved workspace opens here too.",
+        "CSV, text, Excel, Parquet, JSON or Stata, even zipped. Several files are joined on their "
+        "dates. A saved workspace opens here too.",
         accept_multiple_files=True,
         key=f"files_{st.session_state.get('uploads_made', 0)}",
         help="Drop in files as your source gave them, or yesterday's workspace and newer prices.",
