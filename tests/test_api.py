@@ -84,7 +84,7 @@ def test_nothing_that_was_offered_is_gone_or_moved():
         assert set(recorded) <= set(today[title]), title
         if title.endswith("()"):
             placed = [name for name in recorded if name[0] != "*"]
-            assert today[title][: len(placed)] == placed, title
+            assert [name for name in today[title] if name[0] != "*"][: len(placed)] == placed, title
 
 
 @pytest.mark.parametrize(

@@ -45,6 +45,7 @@ def results():
     fit, dcc = garch.Garch().fit(x), multivariate.Dcc().fit(pair)
     estimate = risk.estimate(pair, weights=weights)
     run, linked = risk.backtest(x, window=300), copula.Linked(garch.Garch(), "frank").fit(pair)
+    markets = data.sample().select("NASDAQ", "2017")
     return [
         dataset,
         arima.select(airline, max_p=1, max_q=1),
@@ -88,6 +89,7 @@ def results():
         portfolio.walk_forward(pair, ["equal"], window=300),
         report.build(dataset, weights),
         report.Workspace(dataset),
+        report.Workspace(markets.select(end="2018-12-20")).update(markets).report().change,
         lab.Process("ar").simulate(100),
         lab.study_estimator(lab.Process("ar"), 100, 20),
         lab.demonstrate("spurious"),

@@ -140,7 +140,7 @@ def track_record(table: pd.DataFrame) -> go.Figure:
         dots(losses[breached], "Breach", VAR, hover(digits), size=10, symbol="x"),
     ]
     title = ", in ".join(filter(None, ["Loss", table["currency"].iloc[-1]]))
-    chart = time_figure([trace for trace in traces if len(trace.x)], table.index, text(title), "")
+    chart = time_figure([trace for trace in traces if len(trace.x)], table.index, text(title), ",")
     return chart.update_layout(xaxis_title_text="Date of the report", height=300)
 
 

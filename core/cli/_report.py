@@ -1,6 +1,9 @@
 """quantail report"""
 
+import itertools
 import json
+import sys
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -11,7 +14,7 @@ from typer.core import TyperCommand
 from .._errors import InputError
 from . import _position
 from ._common import AsJson, Load, Loaded, data_files, with_dataset
-from ._output import check_output, print_blocks, progress_bar, write
+from ._output import check_output, is_same_file, print_blocks, progress_bar, write
 
 if TYPE_CHECKING:
     from ..report import Report, Request, Workspace
@@ -94,6 +97,28 @@ def _workspace(context: typer.Context, loaded: Loaded) -> "Workspace":
     )
 
 
+def _backup(target: Path, files: Sequence[str]) -> dict[Path, bytes]:
+    """A copy of a workspace that was not read, and whose past reports saving would lose."""
+    from ..report import open_workspace
+
+    if not target.exists() or any(is_same_file(target, Path(file)) for file in files):
+        return {}
+    try:
+        reports = len(open_workspace(target).history)
+    except InputError:
+        return {}
+    if reports < 2:
+        return {}
+    copies = (target.with_suffix(f".replaced-{number}.zip") for number in itertools.count(1))
+    copy = next(path for path in copies if not path.exists())
+    print(
+        f"quantail: {target.name} held {reports} reports and was not among the inputs. They are "
+        f"now in {copy.name}.",
+        file=sys.stderr,
+    )
+    return {copy: target.read_bytes()}
+
+
 def _print(result: "Report", left_out: list[str]) -> None:
     from ..data.internal import update_notes
     from ..present import book, monitoring, value_at_risk
@@ -101,7 +126,9 @@ def _print(result: "Report", left_out: list[str]) -> None:
 
     headline, metrics = value_at_risk.answer(result)
     basis = list(book.basis(result))
-    said = " ".join([*result.warnings, *basis, *update_notes(result.dataset)[:4]])
+    said = " ".join(
+        [*result.warnings, *basis, *update_notes(result.dataset)[: 4 if result.change else 0]]
+    )
     notes = [
         text for text in [*result.notes, *left_out] if text.removeprefix("Update: ") not in said
     ]
@@ -192,6 +219,7 @@ def report(
     contents = {out: getattr(result, _FORMS[out.suffix.lower()])()}
     if save_workspace:
         contents[save_workspace] = replace(workspace, history=result.history).to_bytes()
+        contents = _backup(save_workspace, files) | contents
     figures = result.to_dict() if as_json else {}
     for path, content in contents.items():
         write(path, content)

@@ -9,7 +9,7 @@ import pandas as pd
 
 from .._checks import as_pandas, check_choice
 from .._errors import InputError
-from .._format import count, label, listing
+from .._format import count, label, labels, listing
 from .._types import Progress
 from ._dataset import Dataset
 from ._join import side_by_side
@@ -20,7 +20,13 @@ from ._reader._source import Source
 
 # How a dataset's history marks what the latest update did. The next one removes the routine notes.
 _LATEST = "Update: "
-_ROUTINE = ("The data now run to", "Not updated, and kept", "Too short to tell")
+_ROUTINE = (
+    "The data now run to",
+    "Not updated, and kept",
+    "Too short to tell",
+    "Taken as",
+    "Added as",
+)
 
 
 def update_notes(dataset: Dataset) -> list[str]:
@@ -45,6 +51,8 @@ def _usual_step(values: pd.Series) -> pd.Timedelta:
 def _check_alike(dataset: Dataset, newer: Dataset, old: pd.Series, new: pd.Series) -> None:
     """Raise InputError if the new values are of another frequency, currency or unit."""
     name = str(old.name)
+    if new.index[-1] > pd.Timestamp.now() + pd.Timedelta(days=2) >= old.index[-1]:
+        raise InputError(f"{newer.name} runs to {label(new.index[-1])}, which is in the future.")
     later = pd.concat([old.iloc[-1:], new[new.index > old.index[-1]]])
     step = _usual_step(new if len(new) > 3 else later) / _usual_step(old)
     if step < 0.3 or (step > 4 and len(new) > 3):
@@ -93,7 +101,10 @@ class Update:
         for name in (name for name in newer.names if name in original.values):
             old, new = original.values[name].dropna(), newer.values[name].dropna()
             is_price = original._kind_of(name) == "prices"
-            if (new := new[new != 0] if is_price else new).empty:
+            if is_price and (zero := new == 0).any():
+                days, new = labels(new.index[zero]), new[~zero]
+                self._notes.append(f"{name} has a price of zero on {days}: treated as missing.")
+            if new.empty:
                 continue
             _check_alike(original, newer, old, new)
             settled = old.iloc[:-1] if last_is_provisional else old
@@ -169,6 +180,8 @@ class Update:
             if names := [f"{name} (to {label(day)})" for name, day in stale.items()]:
                 notes.append(f"Not updated, and kept as they were: {listing(names, 20)}.")
             self._restate(without_borrowed_rates)
+        if notes and (added := [name for name in self.original.names if name not in ends]):
+            notes.append(f"Added as new series: {listing(added, 20)}.")
         if notes:
             self._restate(lambda stage: _with_notes(stage, notes))
         return self

@@ -34,7 +34,8 @@ def crises(returns: SeriesLike, weights: Weights = None) -> list[Scenario]:
     """What today's positions would have lost in each named crisis that the data cover.
 
     Each starts from today's weights, and the positions are then left alone. A crisis is covered if
-    the data have a date within four days before its start, and within four days before its end.
+    the data have a date within four days before its start, and within four days before its end or
+    else stop during it.
 
     Parameters
     ----------
@@ -68,10 +69,12 @@ def crises(returns: SeriesLike, weights: Weights = None) -> list[Scenario]:
     for name, dates in _CRISES.items():
         edges = pd.DatetimeIndex(dates)
         before, last = rows = (days.searchsorted(edges + _DAY) - 1).tolist()
-        if 0 <= before < last and (edges - days[rows] <= _NEAR).all() and days[-1] >= edges[1]:
+        starts_near, ends_near = edges - days[rows] <= _NEAR
+        is_under_way = days[-1] < edges[1]
+        if 0 <= before < last and starts_near and (ends_near or is_under_way):
             moves = position.realized(np.array([before + 1]), last - before)[0]
             table = scenario_table(position.weights, moves)
-            title = f"{name}, {edges[0].year}"
+            title = f"{name}{' so far' if is_under_way else ''}, {edges[0].year}"
             scenarios.append(Scenario(title, table, index[before + 1], index[last]))
     return scenarios
 

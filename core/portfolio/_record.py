@@ -165,7 +165,7 @@ def _date_notices(book: "Book") -> Iterator[Notice]:
     lasts = {line.name: values[line.series].last_valid_index() for line in lines}
     later = [name for name, last in lasts.items() if last > end]
     rows_after = len(values.loc[end:]) - 1
-    if later and rows_after >= _STALE_ROWS:
+    if later:
         earliest = listing([name for name, last in lasts.items() if last <= end], 3)
         text = (
             f"The figures are as of {label(end)}, although the values of {listing(later, 3)} run "

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from .._errors import InputError
 from .._format import confidence, count, grouped, label, percent
 from .backtest import light_word
 from .blocks import Block, Column, Metric, Metrics, Table, tabulate
@@ -15,8 +16,7 @@ from .tables import or_blank, share, whole
 def answer(table: pd.DataFrame, request: Request, unit: str) -> Iterator[Block]:
     measured = table[table["status"] == "ok"].set_index("series")
     if measured.empty:
-        yield f"No series could be measured. {table['error'].iloc[0]}"
-        return
+        raise InputError(table["error"].iloc[0])
     highest, failed = measured["var"].idxmax(), int((measured["backtest"] == "failed").sum())
     question = f"{confidence(request.level)}, {count(request.horizon, unit)}"
     yield (
@@ -41,7 +41,7 @@ def rows(table: pd.DataFrame) -> Table:
         "Backtest": by_series["backtest"].str.capitalize().fillna("Not measured"),
         "Breaches": (by_series["breaches"].astype(float), or_blank(whole)),
         "Expected": (by_series["expected_breaches"], or_blank("{:.1f}".format)),
-        "Basel light": by_series["traffic_light"].map(light_word, na_action="ignore").fillna(""),
+        "Basel light": by_series["traffic_light"].fillna("").map(light_word),
         "Data to": by_series["last_date"].map(lambda day: "" if pd.isna(day) else label(day)),
         "Notices": by_series["error"].fillna(by_series["warnings"]),
     }
@@ -61,4 +61,7 @@ def notices(table: pd.DataFrame) -> list[str]:
 
 def code(request: Request) -> str:
     table = call("batch.measure_each", "dataset", request=request)
-    return f"table = {table}\nprint(table[['series', 'var', 'es', 'backtest']].to_string())"
+    return f"""table = {table}
+print(table[['series', 'var', 'es', 'backtest']].to_string())
+print((table['status'] == 'ok').sum(), 'measured,', (table['backtest'] == 'failed').sum(), 'failed')
+print((table['warnings'] != '').sum(), 'with notices')"""

@@ -2,16 +2,18 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import pandas as pd
 
 from .._format import confidence, count, label, labels, percent
 from .._notices import Notice, Rank, texts_of
 from . import book, monitoring, stress, value_at_risk
-from .backtest import light_metric
+from .backtest import light_metric, outcomes
 from .blocks import (
     Block,
     Box,
+    Chart,
     Column,
     Metrics,
     Table,
@@ -95,6 +97,16 @@ def _basis(report: PositionRisk) -> Iterator[str]:
     yield " ".join([text, *stated])
 
 
+def _charts(report: PositionRisk) -> Iterator[Chart]:
+    """A page on one position has room for a second."""
+    charts = [value_at_risk.loss_chart(report)]
+    if report.backtest and len(report.weights) == 1 and not report.change:
+        charts.append(replace(outcomes(report.backtest), source=None))
+    for chart in charts:
+        chart.figure.update_layout(height=250)
+        yield chart
+
+
 def first_page(report: PositionRisk, sections: Sequence[Section] = ()) -> list[Block]:
     """`sections` are those that follow it."""
     noted = any(section.key == "data" for section in sections)
@@ -107,8 +119,6 @@ def first_page(report: PositionRisk, sections: Sequence[Section] = ()) -> list[B
     driver = largest_parts(report) or (volatility_sentence(report.fit) if report.fit else "")
     if len(report.weights) == 1 and math.isinf(report.estimate.es):
         driver = f"{driver} The fitted tail is too heavy to have a mean.".strip()
-    chart = value_at_risk.loss_chart(report)
-    chart.figure.update_layout(height=250)
     tests = next((section for section in sections if isinstance(section, stress.Stress)), None)
     return [
         f"{report.headline} {driver}".strip(),
@@ -120,7 +130,7 @@ def first_page(report: PositionRisk, sections: Sequence[Section] = ()) -> list[B
         *stress.worst_loss(report, tests),
         _verdict(report),
         position_table(report, _ROWS),
-        chart,
+        *_charts(report),
         *_basis(report),
         *warning_blocks(warnings),
         _key_figures(report),

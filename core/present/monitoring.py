@@ -5,21 +5,23 @@ from collections.abc import Iterator
 from functools import partial
 
 import pandas as pd
+from scipy.special import bdtrc
 
 from .. import charts
 from .._format import MISSING, confidence, count, label, labels, listing, money, percent
 from ..data.internal import update_notes
-from .blocks import Block, Box, Caption, Chart, Column, Metric, Metrics, tabulate
+from .blocks import Block, Box, Caption, Chart, Column, Metric, Metrics, facts, tabulate
+from .display import summary
 from .past_reports import Change, PastReport
 from .position_risk import PositionRisk
 
-_MOVERS, _REPORTS_LISTED = 10, 20
+_MOVERS, _REPORTS_LISTED, _FEWEST_REPORTS = 10, 20, 5
 
 
-def _signed(report: PositionRisk, amount: float) -> str:
+def _signed(report: PositionRisk, amount: float, currency: str | None = None) -> str:
     """With no more decimals than the VaR has."""
     decimals = 0 if abs(report._var_amount) >= 1000 else None
-    return f"{'+' if amount > 0 else ''}{money(amount, report.currency, decimals)}"
+    return f"{'+' if amount > 0 else ''}{money(amount, currency or report.currency, decimals)}"
 
 
 def metrics(report: PositionRisk) -> list[Metric]:
@@ -27,8 +29,8 @@ def metrics(report: PositionRisk) -> list[Metric]:
     cards = []
     if (usage := report.limit_usage) is not None:
         limit = report._amount(report.limit_amount or 0.0)
-        text = "The VaR as a share of its limit."
-        cards.append(Metric("Limit used", percent(usage, 1), f"of {limit}", text))
+        title = "Limit exceeded" if report.exceeds_limit else "Limit used"
+        cards.append(Metric(title, percent(usage, 1), f"of {limit}", "The VaR over its limit."))
     if change := report.change:
         since = change.since
         moved = _signed(report, report._var_amount - since.var_amount)
@@ -41,8 +43,10 @@ def limit(report: PositionRisk) -> Iterator[Block]:
     """An alarm if the limit is exceeded, and the VaR against that of any benchmark."""
     var, amount = report._var_amount, report.limit_amount
     if amount is not None and report.exceeds_limit:
+        stated = report._request.limit
+        written = f" ({stated})" if stated and stated.unit != "money" else ""
         yield Box(
-            f"The VaR exceeds its limit of {report._amount(amount)} by "
+            f"The VaR exceeds its limit of {report._amount(amount)}{written} by "
             f"{report._amount(var - amount)}.",
             "failed",
         )
@@ -54,14 +58,20 @@ def limit(report: PositionRisk) -> Iterator[Block]:
         )
 
 
+def _parts(report: PositionRisk, change: Change) -> dict[str, str]:
+    """The first two are measured under the last report's settings, and so in its currency."""
+    return {
+        "Market": _signed(report, change.market, change.since.currency),
+        "Positions": _signed(report, change.positions, change.since.currency),
+        "Settings": _signed(report, change.settings),
+    }
+
+
 def _change_sentence(report: PositionRisk, change: Change) -> str:
     since, now, currency = change.since, report._var_amount, report.currency
-    parts = {
-        "the market": change.market,
-        "the positions": change.positions,
-        "the settings": change.settings,
-    }
-    causes = [f"{_signed(report, part)} from {cause}" for cause, part in parts.items() if part]
+    parts = change.market, change.positions, change.settings
+    causes = [f"{text} from the {cause.lower()}" for cause, text in _parts(report, change).items()]
+    causes = [text for text, part in zip(causes, parts, strict=True) if part]
     text = (
         f"Since the report of {label(since.date)}, the VaR has gone from "
         f"{money(since.var_amount, since.currency)} to {report._amount(now)}"
@@ -106,29 +116,41 @@ def _breaches(report: PositionRisk) -> Iterator[Block]:
         yield Box(" ".join(texts), "failed")
 
 
+def _record(report: PositionRisk) -> Iterator[Block]:
+    """An alarm if the reported VaRs were breached too often for chance. Longer horizons overlap."""
+    known = report.track_record.dropna(subset="loss")
+    if len(known) < _FEWEST_REPORTS:
+        return
+    breaches, expected = int(known["breach"].sum()), float((1 - known["level"]).sum())
+    text = (
+        f"Of {count(len(known), 'past report')}, {breaches:,} had the VaR breached, where "
+        f"{expected:.2g} would be expected."
+    )
+    chance = bdtrc(breaches - 1, len(known), expected / len(known))
+    is_too_many = chance < 0.01 and known["horizon"].max() == 1
+    yield Box(f"{text} That is too many for chance.", "failed") if is_too_many else text
+
+
 def since_last(report: PositionRisk) -> Iterator[Block]:
     """Any new breach, the change in a sentence, and what the latest update did to the data."""
-    notes = update_notes(report.dataset)
-    if change := report.change:
-        yield from _breaches(report)
-        yield _change_sentence(report, change)
-    if notes:
+    if not (change := report.change):
+        return
+    yield from _breaches(report)
+    yield _change_sentence(report, change)
+    yield from _record(report)
+    if notes := update_notes(report.dataset):
         more = f" {count(len(notes) - 4, 'more note')} on the update." if len(notes) > 4 else ""
         yield Caption(" ".join(notes[:4]) + more)
 
 
 def _change_blocks(report: PositionRisk, change: Change) -> Iterator[Block]:
-    parts = {
-        "Market": (change.market, "the last positions, on today's data"),
-        "Positions": (change.positions, "trades and other changes to them"),
-        "Settings": (change.settings, "method, level, horizon and the like"),
-    }
-    yield Metrics(
-        [
-            Metric(name, _signed(report, part), text, "The three add up to the change.")
-            for name, (part, text) in parts.items()
-        ]
+    details = (
+        "the last positions, on today's data",
+        "trades and other changes to them",
+        "method, level, horizon and the like",
     )
+    cards = zip(_parts(report, change).items(), details, strict=True)
+    yield Metrics([Metric(*part, text, "The three add up to the change.") for part, text in cards])
     if len(change.movers) > 1 and change.since.currency == report.currency:
         shares = change.movers.iloc[:_MOVERS] / report.holdings.value
         titles = {"before": "Part of the last VaR", "now": "Part of today's"}
@@ -143,11 +165,6 @@ def track_record(report: PositionRisk) -> Iterator[Block]:
         yield from _change_blocks(report, change)
     if len(table := report.track_record) < 2:
         return
-    known = table.dropna(subset="loss")
-    yield (
-        f"Of {count(len(known), 'report')} whose outcome is known, {known['breach'].sum():,} had "
-        f"the VaR breached, where {(1 - known['level']).sum():.2g} would be expected."
-    )
     alike = table[table["currency"] == report.currency]
     yield Chart("The reported VaR and what followed", charts.track_record(alike), table)
     if len(alike) < len(table):
@@ -167,3 +184,10 @@ def track_record(report: PositionRisk) -> Iterator[Block]:
         "Breach": latest["breach"].map({True: "Yes", False: "No"}).mask(latest["loss"].isna(), ""),
     }
     yield tabulate("Data to", columns, "The latest reports", source=table)
+
+
+@summary.register
+def _change(change: Change) -> Iterator[Block]:
+    yield f"The change in the VaR since the report of {label(change.since.date)}."
+    parts = {"Market": change.market, "Positions": change.positions, "Settings": change.settings}
+    yield facts({name: (part, money(part)) for name, part in parts.items()}, "Its parts")

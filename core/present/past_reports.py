@@ -8,6 +8,7 @@ from datetime import datetime
 
 import pandas as pd
 
+from .._display import Displayed
 from .._errors import InputError, QuantailError
 from .._format import label
 from .._notices import Notice, Rank
@@ -72,7 +73,7 @@ class PastReport:
 
 
 @dataclass(frozen=True, eq=False)
-class Change:
+class Change(Displayed):
     """Why the VaR is not that of the last report. The three parts add up to the difference.
 
     Attributes

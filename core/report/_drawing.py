@@ -104,6 +104,8 @@ def _label(axis: Any, layout: Any) -> None:
         axis.grid(False)
     elif "%" in (layout.tickformat or ""):
         axis.set_major_formatter(FuncFormatter(lambda value, _: f"{round(100 * value, 8) + 0:g}%"))
+    elif layout.tickformat == ",":
+        axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:z,.12g}"))
     elif isinstance(locator := axis.get_major_locator(), AutoDateLocator):
         axis.set_major_formatter(ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
 

@@ -70,17 +70,20 @@
   if it.notes != () { text(7.5pt, quiet, bullets(it.notes)) }
 }
 
-// The first page stands alone, so it shrinks if it has to.
+// The first page stands alone. If it has to, it shrinks a little, then loses its charts, then shrinks more.
 #layout(size => {
-  let first = block(width: size.width, {
+  let (opening, ..rest) = report.parts.at(0).at(1)
+  let charts = rest.filter(it => it.kind == "Chart")
+  let first(factor, kept) = block(width: size.width / factor, {
     text(if report.title.len() > 40 { 15pt } else { 20pt }, weight: "bold", wrapped(report.title))
     block(above: 0.9em, below: 1.6em, text(quiet, wrapped(report.subtitle)))
-    let (opening, ..rest) = report.parts.at(0).at(1)
     text(10.5pt, draw(opening))
-    rest.map(draw).join()
+    rest.filter(it => it not in charts.slice(calc.min(kept, charts.len()))).map(draw).join()
   })
-  let factor = calc.min(1, 0.99 * size.height / measure(first).height)
-  if factor < 1 { scale(factor * 100%, origin: top + left, reflow: true, first) } else { first }
+  let tries = ((1, 2), (0.95, 2), (1, 1), (0.95, 1), (0.9, 1)) + range(15).map(step => (1 - 0.04 * step, 0))
+  let fits((factor, kept)) = factor * measure(first(factor, kept)).height < 0.99 * size.height
+  let (factor, kept) = tries.find(it => fits(it) or it == tries.last())
+  scale(factor * 100%, origin: top + left, reflow: true, first(factor, kept))
 })
 #for (i, (title, blocks)) in report.parts.slice(1).enumerate() {
   if i == 0 { pagebreak() }

@@ -11,6 +11,7 @@ import time
 
 import streamlit as st
 
+from core.present.formats import label
 from core.report import Workspace
 from pages.runtime import opening, state, workspace
 from pages.runtime.store import Store
@@ -65,7 +66,7 @@ def _name() -> str:
 def _take_up(name: str, work: Workspace) -> None:
     opening.restore(work)
     if name != _SAMPLE:
-        st.session_state["work"] = name
+        st.session_state.update(work=name, kept=_substance(work))
 
 
 def resume() -> None:
@@ -110,9 +111,18 @@ def notice() -> None:
             )
 
 
+def _substance(work: Workspace) -> tuple[object, ...]:
+    return work.dataset.fingerprint, work.request, work.request._presentation
+
+
 def keep() -> bool:
     """Whether the work as it now stands is kept."""
-    return _store().put(st.session_state["token"], _name(), workspace.workspace())
+    session, work = st.session_state, workspace.workspace()
+    stored = _store().of(session["token"]).get(_name())
+    if stored and _name() != _SAMPLE and _substance(stored) != session.get("kept"):
+        session["work"] = secrets.token_hex(6)  # another tab has taken it further
+    session["kept"] = _substance(work)
+    return _store().put(session["token"], _name(), work)
 
 
 def _erase() -> None:
@@ -138,7 +148,9 @@ def panel() -> None:
             )
             for key, work in others.items():
                 st.button(
-                    plain(f"Go back to {work.dataset.name}"),
+                    plain(
+                        f"Go back to {work.dataset.name}, to {label(work.dataset.values.index[-1])}"
+                    ),
                     key=f"kept_{key}",
                     on_click=_take_up,
                     args=(key, work),

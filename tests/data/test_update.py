@@ -179,3 +179,27 @@ def test_an_update_from_yahoo_replaces_a_last_price_that_was_not_the_close():
     assert data.update(fresh) is fresh
     with pytest.raises(InputError, match="did not come from Yahoo"):
         data.update(read(PRICES))
+
+
+def test_files_with_one_share_each_are_matched_by_their_names_and_never_by_price_alone():
+    close = PRICES["Alpha"].rename("Close")
+    old = data.read([file("AAA.csv", close[:-5]), file("TIP.csv", close[:-5] + 1)])
+    result = data.update(old, [file("AAA (1).csv", close[-1:]), file("MUB.csv", close[-5:] + 1)])
+    assert result.values.count().to_dict() == {"AAA": 296, "TIP": 295, "MUB": 5}
+    assert "Added as new series: MUB" in " ".join(result.history)
+
+
+def test_one_day_of_a_long_table():
+    long = PRICES.stack().rename("Close").rename_axis(["Date", "Ticker"])
+    assert updated(long[:-3], long[-3:]).fingerprint == read(long).fingerprint
+
+
+@pytest.mark.parametrize("mark", ",.")
+def test_a_number_with_two_readings_takes_that_which_carries_on(mark):
+    row = f"Date;Alpha\n{PRICES.index[-1]:%d.%m.%Y};134{mark}972"
+    assert updated(PRICES[:-1], row).values["Alpha"].iloc[-1] == 134.972
+
+
+def test_a_mistyped_year_is_refused():
+    with pytest.raises(InputError, match="in the future"):
+        updated(PRICES, "Date,Alpha\n2122-03-01,140")

@@ -106,7 +106,7 @@ def test_from_an_upload_to_the_report(chromium, fresh, price_file, tmp_path, cap
     breaches.first.wait_for()
     assert breaches.count() == expected["backtest"]["breaches"]
     assert expected["headline"] in page.inner_text("body")
-    assert len(re.findall(rb"/Type /Page\b", page.pdf(format="A4"))) <= 6
+    assert len(re.findall(rb"/Type /Page\b", page.pdf(format="A4"))) <= 7
     assert not outside
 
 

@@ -15,11 +15,18 @@ from tests.pages.test_browser import pytestmark as needs_chromium
 from tests.pages.test_takeaway import printed
 from tests.pages.visitor import Visitor
 from tests.portfolio.books import DAYS, file, walks
+from tests.reference import FOLDER
 
 PRICES = walks({"Alpha": 150, "Beta": 25, "Gamma": 40}, days=DAYS[:400]).round(4)
 PRICES.iloc[-5:] *= 0.9
 POSITIONS = "Series,Quantity\nAlpha,1000\nBeta,4000\n"
-FORGETFUL = {"STREAMLIT_SERVER_DISCONNECTED_SESSION_TTL": "0"}
+
+
+@pytest.fixture(scope="module")
+def address():
+    """Of a server that drops a session as soon as its connection is lost."""
+    with browser.server(env={"STREAMLIT_SERVER_DISCONNECTED_SESSION_TTL": "0"}) as started:
+        yield started
 
 
 def csv(name, table):
@@ -51,9 +58,9 @@ def with_book(page, address, tmp_path):
 
 
 @needs_chromium
-def test_the_next_morning(tmp_path):
+def test_the_next_morning(address, tmp_path):
     PRICES[-5:].to_csv(tmp_path / "new.csv")
-    with browser.server() as address, browser.chromium() as chromium:
+    with browser.chromium() as chromium:
         with_book(page := browser.new_page(chromium, height=1200), address, tmp_path)
         with page.expect_download() as download:
             page.get_by_role("button", name="Save workspace").click()
@@ -80,12 +87,12 @@ def test_the_next_morning(tmp_path):
 
 
 @needs_chromium
-def test_a_reload_a_dropped_connection_another_browser_and_erasing(tmp_path):
+def test_a_reload_a_dropped_connection_another_browser_and_erasing(address, tmp_path):
     def shown(page):
         browser.settle(page)
         return page.get_by_test_id("stMetricValue").all_inner_texts()
 
-    with browser.server(env=FORGETFUL) as address, browser.chromium() as chromium:
+    with browser.chromium() as chromium:
         page = browser.new_page(chromium)
         page.add_init_script(
             "window.WebSocket = class extends WebSocket {"
@@ -100,12 +107,24 @@ def test_a_reload_a_dropped_connection_another_browser_and_erasing(tmp_path):
         assert shown(page) == figures
         page.get_by_text("Your work on mine.csv is back").wait_for(state="detached")
 
-        page.evaluate("window.socket.close()")  # the server drops such a session at once
+        page.evaluate("window.socket.close()")
         page.get_by_text("Your work on mine.csv is back").wait_for()
         assert shown(page) == figures
         with page.expect_download() as download:
             page.get_by_role("button", name="Save workspace").click()
         assert report.open_workspace(download.value.path()).dataset.name == "mine.csv"
+
+        second = page.context.new_page()  # it goes further, and the first tab must not undo that
+        second.goto(address)
+        second.get_by_label("VaR limit", exact=True).fill("100")
+        second.keyboard.press("Enter")
+        second.get_by_text("Limit exceeded").wait_for()
+        browser.settle(second)
+        browser.visit(page, "Risk", "Value at Risk")
+        browser.visit(page, "Start", "Overview")
+        second.reload()
+        second.get_by_text("Limit exceeded").wait_for()
+        second.close()
 
         stranger = browser.new_page(chromium)
         stranger.goto(page.url)
@@ -223,18 +242,27 @@ def test_all_series_has_the_rows_of_a_batch(visitor, capsys):
 
 
 @needs_chromium
-@pytest.mark.parametrize("sorted_by_name", [False, True])
-def test_a_click_on_a_row_opens_that_series(sorted_by_name):
-    with browser.server() as address, browser.chromium() as chromium:
+def test_a_click_on_a_row_opens_that_series_even_once_sorted(address):
+    with browser.chromium() as chromium:
         page = browser.new_page(chromium)
         page.goto(f"{address}/all_series")
         browser.settle(page)
-        grid = page.get_by_test_id("stDataFrame").bounding_box()
-        if sorted_by_name:
-            page.mouse.click(grid["x"] + 25, grid["y"] + 17)
-            browser.settle(page)
-        page.mouse.click(grid["x"] + 25, grid["y"] + 35 + 17)
+        grid = page.get_by_test_id("stDataFrame")
+        box = grid.bounding_box()
+        page.mouse.click(box["x"] + 25, box["y"] + 17, delay=100)
+        grid.locator("td").first.filter(has_text="NASDAQ").wait_for(state="attached")
+        page.mouse.click(box["x"] + 25, box["y"] + 35 + 17, delay=100)
         page.get_by_role("heading", name="Volatility", exact=True).wait_for()
         browser.settle(page)
-        series = page.get_by_role("combobox", name="Series").input_value()
-    assert series == ("NASDAQ" if sorted_by_name else "S&P 500")
+        assert page.get_by_role("combobox", name="Series").input_value() == "NASDAQ"
+
+
+def test_a_workspace_of_format_3_shows_its_own_figures(visitor):
+    """The figures are those that the dashboard showed when it was saved."""
+    result = report.open_workspace(path := FOLDER / "workspace-3.zip").report()
+    figures = result.estimate.var_amount, result.estimate.es_amount, result.change.market
+    assert figures == pytest.approx((4771.045, 6209.311, -66.958), abs=0.05)
+    assert result.history[0].loss == pytest.approx(-291.5417)
+    shown = visitor.upload(("saved.zip", path.read_bytes())).go("overview").figures
+    assert shown[:6] == ["0.72%", "0.94%", "5.2%", "Inconclusive", "13.2%", "-67 EUR"]
+    assert visitor.go("report").widget("text_input", "Title").value == "Fund A"

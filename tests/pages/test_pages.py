@@ -141,6 +141,7 @@ def test_a_half_life_that_the_data_cannot_give_is_not_shown(visitor):
 )
 def test_a_bad_file_leaves_the_data_in_use(content, message, visitor, price_file):
     before = visitor.upload(("mine.csv", price_file.read_bytes())).go("overview").figures
+    visitor.go("data").set("button_group", "New files", "replace")
     assert message in visitor.upload(("bad.csv", content)).said("error")
     assert visitor.go("overview").figures == before
     assert "SP500" in visitor.said()
@@ -198,9 +199,9 @@ def test_the_horizon_is_in_the_unit_of_the_series_held(visitor):
 def test_pasted_text_and_several_files(visitor, sp500):
     visitor.upload(file("yfinance_history_paris.csv"), file("yfinance_history_new_york.csv"))
     assert visitor.click("Load it anyway").figures[:2] == ["2", "50"]
-    visitor.view("Paste").widget("text_area", "Cells").set_value(
-        (100 * sp500[:300]).to_csv(sep="\t")
-    )
+    visitor.set("button_group", "New files", "replace").view("Paste").widget(
+        "text_area", "Cells"
+    ).set_value((100 * sp500[:300]).to_csv(sep="\t"))
     assert "simple returns in percent, 300 rows" in visitor.click("Read the text").said()
 
 

@@ -101,6 +101,7 @@ def test_a_guessed_kind_is_settled_in_one_click(visitor, europe):
     figures = visitor.set("number_input", "Level", 95.0).figures
     assert "read as" not in visitor.click("Yes, they are prices").said("warning")
     assert visitor.figures == figures
+    visitor.go("data").set("button_group", "New files", "replace")
     visitor.upload(("again.csv", content)).go("overview").click("No, they are plain levels")
     assert "plain levels" in visitor.refusals
 

@@ -170,7 +170,7 @@ def test_a_workspace_of_format_1_opens_whole(visitor):
     again = report.open_workspace(io.BytesIO(visitor.workspace())).settings
     assert {name: again[name] for name in saved.settings} == saved.settings
     # A control that was renamed would leave its old setting waiting, as those out of view do.
-    kinds = "section_|request|model$|table_(rows|terms)|positions"
+    kinds = "section_|request|model$|table_(rows|terms)|positions|reported"
     waiting = [name for name in visitor.app.session_state["settings"] if not re.match(kinds, name)]
     assert len(waiting) == 16, waiting
 

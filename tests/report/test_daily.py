@@ -242,7 +242,7 @@ def test_the_first_page_has_all_that_a_committee_asks_for(sp500):
 
 def test_a_crisis_counts_only_if_the_data_cover_it(sp500):
     assert portfolio.crises(sp500["2008-09-20":"2009"]) == []
-    assert portfolio.crises(sp500["2008":"2008-10-09"]) == []
+    assert portfolio.crises(sp500["2008":"2008-10-02"])[0].name == "Lehman's failure so far, 2008"
     assert portfolio.crises(sp500.to_numpy()) == []
     (short,) = portfolio.crises(sp500["2008":"2008"], -1)
     assert short.loss == pytest.approx(899.219971 / 1251.699951 - 1)
@@ -295,3 +295,12 @@ def test_a_rewritten_file_keeps_its_mode_and_its_links(run, mode):
     assert Path("r.html").is_symlink()
     assert (stat.S_IMODE(target.stat().st_mode), "Value at Risk" in target.read_text()) == (mode, 1)
     assert list(target.parent.iterdir()) == [target]
+
+
+def test_the_reports_of_a_workspace_that_was_not_read_are_not_lost(run):
+    first_day = "report old.csv --sections none --save-workspace w.zip"
+    run(first_day)
+    run("report w.zip new.csv --save-workspace w.zip")
+    assert "no new rows" in run("report w.zip new.csv")
+    assert "now in w.replaced-1.zip" in run(first_day)
+    assert len(report.open_workspace("w.replaced-1.zip").history) == 2
