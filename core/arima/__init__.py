@@ -2,10 +2,12 @@
 
 from ._corner import Corner, corner
 from ._decompose import Decomposition, decompose
+from ._design import regressors
 from ._evaluate import Evaluation
 from ._fit import ArimaFit
 from ._model import Arima
 from ._select import Selection, select
+from ._terms import Event, Fourier, Lagged
 from ._transform import BoxCox, suggest_box_cox, transform, variance_table
 
 __all__ = [
@@ -15,9 +17,13 @@ __all__ = [
     "Corner",
     "Decomposition",
     "Evaluation",
+    "Event",
+    "Fourier",
+    "Lagged",
     "Selection",
     "corner",
     "decompose",
+    "regressors",
     "select",
     "suggest_box_cox",
     "transform",

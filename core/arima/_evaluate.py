@@ -146,11 +146,12 @@ def evaluate(
     rng, near, blocks = generator(0), None, {}
     for done, end in enumerate(ends, 1):
         past = sample.head(end)
+        later = sample.columns[1:, end : end + horizon][np.isin(sample.regressors, past.regressors)]
         try:
             peak = highest(past, model._orders, near=near)
             if not peak.converged and near is not None:
                 peak = highest(past, model._orders)
-            view = _forecast.outlook(ArimaFit(model, "ml", past, peak), horizon)
+            view = _forecast.outlook(ArimaFit(model, "ml", past, peak), horizon, later)
         except QuantailError:
             near = None
         else:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -11,21 +11,32 @@ import pandas as pd
 from scipy.special import ndtr
 
 from .._cached import cached_property
-from .._calendar import future_index
-from .._checks import MAX_HORIZON, check_count, check_draws, check_simulation, generator
+from .._calendar import following, future_index, with_gaps
+from .._checks import (
+    MAX_HORIZON,
+    as_pandas,
+    as_series,
+    check_count,
+    check_draws,
+    check_simulation,
+    generator,
+)
 from .._display import Displayed
 from .._errors import InputError
 from .._format import count, number, p_value
 from .._inference import Scored, numerical_precision
-from .._types import Array
+from .._regressors import aligned
+from .._types import Array, SeriesLike
 from ..diagnostics.internal import Residuals, without_ends
-from . import _forecast, _roots, _words
+from . import _forecast, _outliers, _roots, _words
 from ._kalman import Innovations, Polynomials
-from ._sample import Sample
+from ._sample import Sample, Scale
 from ._search import AR_LIMIT, Peak, innovations, regression
 
 if TYPE_CHECKING:
     from ._model import Arima
+
+_NO_VARIANCE = 1e-200  # that of an exact pattern, whose logarithm must exist
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +57,11 @@ class ArimaFit(Displayed, Scored):
     method: str
     _sample: Sample = field(repr=False)
     _peak: Peak = field(repr=False)
+    _origin: "ArimaFit | None" = field(default=None, repr=False)  # the fit that `filter` carried on
+
+    @property
+    def _is_exact(self) -> bool:
+        return self._sample.is_exact
 
     @cached_property
     def _polynomials(self) -> Polynomials:
@@ -61,17 +77,27 @@ class ArimaFit(Displayed, Scored):
 
     @cached_property
     def _slopes(self) -> Array:
-        return regression(self._filtered)
+        return self._origin._slopes if self._origin else regression(self._filtered)
+
+    @cached_property
+    def _slope_covariance(self) -> Array:
+        """In variances of a shock."""
+        used = np.isfinite(self._filtered.variances)
+        rows = self._filtered.errors[1:, used] / np.sqrt(self._filtered.variances[used])
+        return np.linalg.pinv(rows @ rows.T) if rows.size else np.empty((0, 0))
 
     @cached_property
     def _shocks(self) -> Array:
         """The one-step errors, all brought to the variance of a shock. NaN where there is none."""
         errors, variances, _, _ = self._filtered
+        errors = 0 * errors if self._is_exact and not self._origin else errors
         return np.asarray(np.append(1.0, -self._slopes) @ errors / np.sqrt(variances))
 
     @cached_property
     def _variance(self) -> float:
-        return float(np.nanmean(self._shocks**2))
+        if self._origin:
+            return self._origin._variance
+        return _NO_VARIANCE if self._is_exact else float(np.nanmean(self._shocks**2))
 
     @property
     def converged(self) -> bool:
@@ -86,6 +112,8 @@ class ArimaFit(Displayed, Scored):
     @property
     def nobs(self) -> int:
         """The observations in the likelihood: differencing uses up the first ones."""
+        if self._origin:
+            return self._origin.nobs
         lost = self._polynomials.ar.size - 1 if self.method == "css" else 0
         return self._sample.nobs - lost
 
@@ -128,14 +156,15 @@ class ArimaFit(Displayed, Scored):
     def _published(self, point: Array) -> Array:
         scale, orders, names = self._sample.scale, self.model._orders, self._sample.regressors
         origins = [scale.origin if name == "mu" else 0.0 for name in names]
-        slopes = scale.unit * point[: len(names)] + origins
+        units = [self._sample.units.get(name, 1.0) for name in names]
+        slopes = scale.unit * point[: len(names)] / units + origins
         lags = np.concatenate([factor[1:] for factor in orders.factors(point[len(names) : -1])])
         variance = scale.unit**2 * math.exp(point[-1])
         return np.concatenate([slopes, np.where(orders.is_ar, -lags, lags), [variance]])
 
     @property
     def params(self) -> pd.Series:
-        """mu, drift (per period), ar1, ma1, sar1, sma1 and so on, and the variance sigma2."""
+        """mu, drift (per period), each regressor, ar1, ma1, sar1 and so on, and sigma2."""
         return pd.Series(self._published(self._point), self._names, name="estimate")
 
     @cached_property
@@ -152,6 +181,10 @@ class ArimaFit(Displayed, Scored):
 
     @cached_property
     def _errors(self) -> tuple[Array, Array]:
+        if self._origin:
+            return self._origin._errors
+        if self._is_exact:
+            return np.full(self.n_params, np.nan), np.full(self.n_params, np.nan)
         sample, orders, first = self._sample, self.model._orders, len(self._sample.regressors)
         used = np.isfinite(self._filtered.variances)
 
@@ -212,6 +245,8 @@ class ArimaFit(Displayed, Scored):
     @property
     def _checked(self) -> Residuals:
         """What the diagnostics test."""
+        if self._is_exact:
+            raise InputError("The series follows an exact pattern, so it leaves no residuals.")
         period = self.model._orders.period
         factors = tuple(zip(self._factors, (1, 1, period, period), strict=True))
         return Residuals(self.std_residuals, "mean", factors=factors, period=period)
@@ -265,10 +300,62 @@ class ArimaFit(Displayed, Scored):
         """Sentences to show wherever this fit is shown."""
         return _words.warnings(self)
 
+    @cached_property
+    def outliers(self) -> pd.DataFrame:
+        """By date, up to 8 odd values and shifts of level that the model does not explain.
+
+        `kind` is "pulse" or "step", as an `Event` takes it. `size` is on the model's scale, and `t`
+        is its t-ratio once they are all regressors.
+        """
+        return _outliers.outliers(self._origin or self)
+
+    def filter(self, data: SeriesLike, x: SeriesLike | None = None) -> "ArimaFit":
+        """Carry on over the observations that follow these, with the same coefficients.
+
+        Parameters
+        ----------
+        data : Series or array
+            The new observations only. Undated ones take the next dates.
+        x : DataFrame, Series or array, optional
+            Their regressors, if the model has any.
+
+        Returns
+        -------
+        ArimaFit
+            With residuals for the old and the new data, and forecasts that start after the new.
+            Its estimates, likelihood and criteria are those of this fit.
+
+        Raises
+        ------
+        InputError
+            If the new dates do not follow the old, or a regressor is missing.
+
+        Examples
+        --------
+        >>> y = data.sample("airline").values
+        >>> fit = arima.Arima((0, 1, 1), (0, 1, 1, 12), box_cox=0).fit(y[:-12])
+        >>> str(fit.filter(y[-12:]).forecast(1).index[0].date())
+        '1961-01-01'
+        """
+        sample, new = self._sample, as_series(data, 1, "Filtering", varying=False, gaps=True)
+        new.index = following(sample.series.index, new.index)
+        Scale.of(new, self.model.box_cox)  # checks that they suit the transformation
+        series = with_gaps(pd.concat([sample.series, new]), self.model._orders.period)
+        if not series.index[: len(sample.series)].equals(sample.series.index):
+            series = pd.concat([sample.series, new])
+        added = series.iloc[len(sample.series) :]
+        if x is not None:
+            table = aligned(x, new.index, "the new data").reindex(added.index).bfill()
+            x = table if isinstance(as_pandas(x), pd.DataFrame) else table.to_numpy()
+        rows = np.vstack([sample.scale.forward(added.to_numpy()), sample.later(added.index, x)])
+        longer = replace(sample, series=series, columns=np.hstack([sample.columns, rows]), peaks={})
+        return replace(self, _sample=longer, _origin=self._origin or self)
+
     def forecast(
         self,
         horizon: int = 10,
         *,
+        x: SeriesLike | None = None,
         levels: Sequence[float] = (0.8, 0.95),
         bootstrap: bool = False,
         paths: int = 10_000,
@@ -280,6 +367,8 @@ class ArimaFit(Displayed, Scored):
         ----------
         horizon : int, default 10
             How many periods ahead, up to 1,000.
+        x : DataFrame, Series or array, optional
+            The regressors for those periods, if the model has any. They are taken as known.
         levels : sequence of float, default (0.8, 0.95)
             The probability of each band.
         bootstrap : bool, default False
@@ -299,17 +388,18 @@ class ArimaFit(Displayed, Scored):
         Raises
         ------
         InputError
-            If a setting is out of range.
+            If a setting is out of range, or a regressor is missing.
         """
         check_draws(paths, seed)
         check_count("The horizon", horizon, 1, MAX_HORIZON)
-        outlook = _forecast.outlook(self, horizon)
+        index = future_index(self._sample.series.index, horizon)
+        outlook = _forecast.outlook(self, horizon, self._sample.later(index, x))
         draws = None
-        if bootstrap:
+        if bootstrap and not self._is_exact:
             check_simulation(horizon, check_count("The number of paths", paths, 100, 10**6))
             draws = outlook.draw(paths, generator(seed))
         columns = outlook.moments() | outlook.bands(levels, draws)
-        return pd.DataFrame(columns, future_index(self._sample.series.index, horizon))
+        return pd.DataFrame(columns, index)
 
     def explain_forecast(self, horizon: int = 10) -> str:
         """Say why the forecast has its shape, and above all why a flat one is flat.

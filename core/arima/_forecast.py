@@ -6,12 +6,13 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
+import pandas as pd
 from scipy.special import ndtri
 
 from .._checks import check_between
 from .._types import Array
 from . import _kalman
-from ._sample import Scale, regressors
+from ._sample import Scale
 
 if TYPE_CHECKING:
     from ._fit import ArimaFit
@@ -79,14 +80,23 @@ class Outlook:
         return columns
 
 
-def outlook(fit: "ArimaFit", horizon: int) -> Outlook:
+def slope_variance(fit: "ArimaFit", later: Array) -> Array:
+    """What the error in the mean, the drift and the regressors adds, in variances of a shock."""
+    left, horizon = fit._polynomials.left, later.shape[1]
+    carried = [_kalman.carried(left, state, horizon) for state in fit._filtered.state[1:]]
+    reach = later - np.reshape(carried, later.shape)
+    return np.asarray(np.einsum("ih,ij,jh->h", reach, fit._slope_covariance, reach))
+
+
+def outlook(fit: "ArimaFit", horizon: int, later: Array | None = None) -> Outlook:
+    """`later` has the rows of the regressors ahead. It is needed if the user gave any."""
     sample, slopes, filtered = fit._sample, fit._slopes, fit._filtered
+    later = sample.later(pd.RangeIndex(horizon), None) if later is None else later
     state = np.append(1.0, -slopes) @ filtered.state
     rest, doubt = _kalman.ahead(fit._polynomials, state, filtered.cover, horizon)
-    n = sample.columns.shape[1]
     return Outlook(
         sample.scale,
-        rest + slopes @ regressors(sample.regressors, n, n + horizon),
+        rest + slopes @ later,
         fit.sigma / sample.scale.unit,
         fit._polynomials.psi(horizon),
         doubt,

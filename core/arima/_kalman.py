@@ -166,6 +166,11 @@ def run(polynomials: Polynomials, columns: Array) -> Innovations | None:
     return None if unfixed else filtered
 
 
+def carried(left: Array, state: Array, steps: int) -> Array:
+    """The forecasts that follow from a state."""
+    return response(np.convolve(state, left)[: state.size], left, steps)
+
+
 def ahead(polynomials: Polynomials, state: Array, cover: Array, steps: int) -> tuple[Array, Array]:
     """The forecasts that follow from `state`, and how each hangs on the error in it.
 
@@ -175,5 +180,5 @@ def ahead(polynomials: Polynomials, state: Array, cover: Array, steps: int) -> t
     sizes, axes = np.linalg.eigh(cover - np.outer(*2 * [polynomials.psi(state.size)]))
     kept = sizes > 1e-10
     rows = np.vstack([state, (axes[:, kept] * np.sqrt(sizes[kept])).T])
-    paths = np.array([response(np.convolve(row, left)[: row.size], left, steps) for row in rows])
+    paths = np.array([carried(left, row, steps) for row in rows])
     return paths[0], paths[1:].T

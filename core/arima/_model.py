@@ -11,7 +11,7 @@ from .._types import Progress, SeriesLike
 from ..diagnostics.internal import MAX_PERIOD
 from ._evaluate import Evaluation, evaluate
 from ._fit import ArimaFit
-from ._sample import MIN_OBSERVATIONS, Sample, differencing, prepared
+from ._sample import MIN_OBSERVATIONS, Sample, differencing, prepared, regressors_for
 from ._search import Orders, highest
 
 TRENDS = ("none", "mean", "drift")
@@ -45,8 +45,8 @@ class Arima:
         By default there is a mean unless the series is differenced. A drift without a difference is
         a linear trend, and comes with a mean.
     box_cox : float, optional
-        The Box-Cox power, from -3 to 3, where 0 is the logarithm. It needs positive values. By
-        default there is no transformation.
+        The Box-Cox power, from -3 to 3, where 0 is the logarithm. It needs positive values, or
+        zeros if it is above 0. By default there is no transformation.
 
     Raises
     ------
@@ -139,13 +139,14 @@ class Arima:
         needed = max(MIN_OBSERVATIONS, 3 * (orders.size + 2), longest + orders.size + 4)
         return self.order[1] + period * seasonal_d + needed
 
-    def _sample(self, data: SeriesLike) -> Sample:
+    def _sample(self, data: SeriesLike, x: SeriesLike | None = None) -> Sample:
         series = prepared(data, self.min_observations, self._short_label, self._seasonal[3])
         difference = differencing(self.order[1], self._seasonal[1], self._seasonal[3])
-        return Sample.of(series, self.box_cox, difference, self.trend or "none")
+        sample = Sample.of(series, self.box_cox, difference, self.trend or "none")
+        return sample if x is None else sample.with_regressors(regressors_for(x, data, series))
 
-    def fit(self, data: SeriesLike, method: str = "ml") -> ArimaFit:
-        """Estimate the model.
+    def fit(self, data: SeriesLike, method: str = "ml", *, x: SeriesLike | None = None) -> ArimaFit:
+        """Estimate the model or, with `x`, a regression whose errors follow it.
 
         Parameters
         ----------
@@ -153,6 +154,8 @@ class Arima:
             The values in any unit, oldest first. Missing values (NaN) are allowed with "ml".
         method : {"ml", "css"}, default "ml"
             Exact maximum likelihood, or least squares given the first values.
+        x : DataFrame, Series or array, optional
+            A column for each regressor, matched by date or else by position. See `regressors`.
 
         Returns
         -------
@@ -163,10 +166,10 @@ class Arima:
         ------
         InputError
             If there are fewer than `min_observations` values, or they do not suit `box_cox` or
-            `method`.
+            `method`; or if a regressor is missing, misaligned or collinear.
         """
         check_choice("method", method, ["ml", "css"])
-        sample = self._sample(data)
+        sample = self._sample(data, x)
         if method == "css" and sample.gaps:
             raise InputError('Least squares cannot skip missing values: use the method "ml".')
         return ArimaFit(self, method, sample, highest(sample, self._orders, method))
@@ -176,6 +179,7 @@ class Arima:
         data: SeriesLike,
         horizon: int = 10,
         *,
+        x: SeriesLike | None = None,
         origins: int = 100,
         level: float = 0.95,
         bootstrap: bool = False,
@@ -189,6 +193,8 @@ class Arima:
             The values in any unit, oldest first. Missing values (NaN) are allowed.
         horizon : int, default 10
             How many periods ahead, up to 1,000.
+        x : DataFrame, Series or array, optional
+            As in `fit`. Each forecast is given their true later values.
         origins : int, default 100
             The most dates to forecast from, 8 to 5,000. They are spread over the last half of the
             sample.
@@ -209,4 +215,4 @@ class Arima:
         InputError
             If a setting is out of range, or fewer than 8 dates give a forecast.
         """
-        return evaluate(self, self._sample(data), horizon, origins, level, bootstrap, progress)
+        return evaluate(self, self._sample(data, x), horizon, origins, level, bootstrap, progress)

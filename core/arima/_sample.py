@@ -1,6 +1,8 @@
 """A series made ready for fitting: on its full calendar, transformed, differenced and rescaled."""
 
 import math
+import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -10,22 +12,39 @@ from scipy.special import boxcox
 
 from .._cached import cached_property
 from .._calendar import with_gaps
-from .._checks import as_series
+from .._checks import as_pandas, as_series
 from .._errors import InputError
-from .._format import label
+from .._format import label, listing
+from .._regressors import aligned, check_independent
 from .._types import Array, SeriesLike
 
 MIN_OBSERVATIONS = 12
 
 
-def prepared(data: SeriesLike, minimum: int, purpose: str, period: int = 1) -> pd.Series:
+def prepared(
+    data: SeriesLike, minimum: int, purpose: str, period: int = 1, *, varying: bool = True
+) -> pd.Series:
     """From its first value on, with NaN for missing values and skipped periods."""
-    series = as_series(data, minimum, purpose, gaps=True)
+    series = as_series(data, minimum, purpose, varying=varying, gaps=True)
     return with_gaps(series.iloc[int(series.notna().to_numpy().argmax()) :], period)
 
 
-def check_positive(series: pd.Series, purpose: str) -> None:
-    if (bad := series <= 0).any():
+def regressors_for(x: SeriesLike, data: SeriesLike, series: pd.Series) -> pd.DataFrame:
+    """`x`, which goes with the rows of `data`, on those of the `series` prepared from them."""
+    given = as_series(data, 1, "A regression", varying=False, gaps=True)
+    has_labels = not isinstance(getattr(x, "index", pd.RangeIndex(0)), pd.RangeIndex)
+    table = aligned(x, given.dropna().index if has_labels else given.index, "the series")
+    return table.reindex(series.index).ffill()
+
+
+def robust_spread(x: Array) -> float:
+    """A standard deviation that a few wild values do not move, nor many equal ones."""
+    gaps = np.abs(x - np.median(x))
+    return float(max(1.48 * np.median(gaps), 0.61 * np.quantile(gaps, 0.9)) or x.std() or 1.0)
+
+
+def check_positive(series: pd.Series, purpose: str, *, or_zero: bool = False) -> None:
+    if (bad := series < 0 if or_zero else series <= 0).any():
         raise InputError(
             f"{purpose} needs positive values, and the one for {label(bad.idxmax())} is "
             f"{series[bad].iloc[0]:g}. Work on the series as it is instead."
@@ -69,8 +88,9 @@ class Scale:
     def of(cls, series: pd.Series, power: float | None) -> "Scale":
         if power is None:
             return cls(None)
-        check_positive(series, "A logarithm" if power == 0 else "A Box-Cox transformation")
-        return cls(power, math.exp(np.nanmean(np.log(series.to_numpy()))))
+        purpose = "A logarithm" if power == 0 else "A Box-Cox transformation"
+        check_positive(series, purpose, or_zero=power > 0)
+        return cls(power, math.exp(np.mean(np.log(series[series > 0].to_numpy()))))
 
     def forward(self, x: Array) -> Array:
         bent = x if self.power is None else boxcox(x / self.typical, self.power)
@@ -99,7 +119,9 @@ class Scale:
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """`columns` has the working values, then the regressors: 1 for a mean, time for a drift."""
+    """`columns` has the working values, then the regressors: 1 for a mean, time for a drift, and
+    last the user's own, each divided by its number in `units`.
+    """
 
     series: pd.Series
     scale: Scale
@@ -107,6 +129,8 @@ class Sample:
     columns: Array
     regressors: tuple[str, ...]
     peaks: dict[tuple[int, ...], Any] = field(default_factory=dict)
+    units: Mapping[str, float] = field(default_factory=dict)
+    is_exact: bool = False  # nothing is left once the trend and the differences are removed
 
     @classmethod
     def of(cls, series: pd.Series, power: float | None, difference: Array, trend: str) -> "Sample":
@@ -125,12 +149,63 @@ class Sample:
                 "is removed, there is no variation to model."
             )
         scale = Scale(power, plain.typical, centre, math.sqrt(np.mean(changes**2)))
-        rows = [scale.forward(series.to_numpy()), *regressors(names, 0, len(series))]
+        rows = [scale.forward(series.to_numpy()), *trends(names, 0, len(series))]
         return cls(series, scale, difference, np.array(rows), names)
+
+    @classmethod
+    def exact(cls, series: pd.Series, difference: Array, trend: str) -> "Sample":
+        names = {"none": (), "mean": ("mu",), "drift": ("drift",)}[trend]
+        rows = np.array([series.to_numpy(), *trends(names, 0, len(series))])
+        return cls(series, Scale(None), difference, rows, names, is_exact=True)
+
+    def with_regressors(self, x: pd.DataFrame) -> "Sample":
+        """`x` has a row for each of the series'."""
+        if x.columns.empty:
+            return self
+        for name in x.columns:
+            if name in self.units or re.fullmatch(r"mu|drift|sigma2|s?(ar|ma)\d+", name):
+                raise InputError(f"The model has a term named {name} already: rename the regressor.")
+        if self.nobs < len(self.regressors) + x.shape[1] + MIN_OBSERVATIONS // 2:
+            raise InputError(f"{self.nobs:,} observations are too few for {x.shape[1]} regressors.")
+        rows = np.vstack([self.columns[1:], x.to_numpy().T])
+        changes = np.array([np.convolve(row, self.difference, "valid") for row in rows])
+        changes[np.abs(changes) < 1e-10 * np.abs(rows).max(axis=1, keepdims=True)] = 0.0
+        seen = np.isfinite(self.columns[0]) if self.difference.size == 1 else slice(None)
+        earlier, own = np.split(changes[:, seen], [len(self.regressors)])
+        check_independent(pd.DataFrame(own.T, columns=x.columns), earlier.T)
+        units = np.sqrt(np.mean(own**2, axis=1))
+        return replace(
+            self,
+            columns=np.vstack([self.columns, x.to_numpy().T / units[:, None]]),
+            regressors=(*self.regressors, *x.columns),
+            peaks={},
+            units={**self.units, **dict(zip(x.columns, units, strict=True))},
+        )
+
+    def later(self, index: pd.Index, x: SeriesLike | None) -> Array:
+        """The rows of the regressors for these periods, which follow the series."""
+        size, names = self.columns.shape[1], list(self.units)
+        rows = trends(self.regressors[: -len(names) or None], size, size + len(index))
+        if x is None and names:
+            raise InputError(f"The model has regressors, so it needs x with {listing(names)}.")
+        if x is None:
+            return rows
+        if not names:
+            raise InputError("The model was fitted without regressors, so it takes no x.")
+        table = aligned(x, index, "the time ahead")
+        if not isinstance(as_pandas(x), pd.DataFrame) and table.shape[1] == len(names):
+            table.columns = pd.Index(names)
+        if missing := [name for name in names if name not in table]:
+            raise InputError(f"x lacks the regressor {listing(missing)}.")
+        return np.vstack([rows, (table[names] / pd.Series(self.units)).to_numpy().T])
 
     def head(self, size: int) -> "Sample":
         columns = self.columns[:, :size].copy()
-        return replace(self, series=self.series.iloc[:size], columns=columns, peaks={})
+        # An event that is still to come has no effect to estimate yet.
+        kept = [True, *columns[1:].any(axis=1)]
+        names = tuple(name for name, keep in zip(self.regressors, kept[1:], strict=True) if keep)
+        shorter = replace(self, series=self.series.iloc[:size], peaks={})
+        return replace(shorter, columns=columns[kept], regressors=names)
 
     @cached_property
     def gaps(self) -> int:
@@ -149,7 +224,7 @@ class Sample:
         return np.array([np.convolve(row, self.difference, "valid") for row in rows])
 
 
-def regressors(names: tuple[str, ...], start: int, stop: int) -> Array:
+def trends(names: tuple[str, ...], start: int, stop: int) -> Array:
     """A row for each name. Time counts from 1 at the first observation."""
     time = np.arange(start, stop) + 1.0
     return np.reshape([time ** (name == "drift") for name in names], (len(names), time.size))

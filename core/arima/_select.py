@@ -17,9 +17,9 @@ from ..diagnostics.internal import MAX_PERIOD
 from . import _roots
 from ._fit import ArimaFit
 from ._model import MAX_ORDER, MAX_SEASONAL_ORDER, Arima
-from ._sample import MIN_OBSERVATIONS, prepared
-from ._search import highest
-from ._transform import automatic_power, choose_differences
+from ._sample import MIN_OBSERVATIONS, Sample, Scale, differencing, prepared, regressors_for
+from ._search import Peak, highest
+from ._transform import automatic_power, choose_differences, exact_model
 
 CRITERIA = ("aic", "aicc", "bic", "hq")
 _MOST_CANDIDATES = 1500
@@ -50,6 +50,8 @@ class Selection(Displayed):
     criterion: str
     fits: Mapping[str, ArimaFit] = field(repr=False)
     table: pd.DataFrame = field(repr=False)
+    _x: pd.DataFrame | None = field(default=None, repr=False)
+    _period: int = field(default=1, repr=False)
 
 
 def _with_trends(orders: Iterable[Sequence[int]], trends: list[str]) -> list[Candidate]:
@@ -65,9 +67,43 @@ def _neighbours(centre: Candidate, trends: list[str], seasonal: bool) -> list[Ca
     return [(p + i, q + j, big_p, big_q, trend) for i, j in moves] + others
 
 
+def _row(model: Arima) -> dict[str, object]:
+    orders = (*model.order, *model._seasonal[:3], model.trend)
+    return {"model": model.label, **dict(zip(_ORDERS, orders, strict=True))}
+
+
+def _ranked(rows: Iterable[dict[str, object]], criterion: str) -> pd.DataFrame:
+    columns = ["model", *_ORDERS, "n_params", "loglik", *CRITERIA, "converged", "usable", "notes"]
+    table = pd.DataFrame(list(rows), columns=columns)
+    table = table.sort_values(["usable", criterion], ascending=[False, True], kind="stable")
+    return table.set_axis(pd.RangeIndex(1, len(table) + 1, name="rank"))
+
+
+def _of_an_exact_pattern(series: pd.Series, model: Arima, criterion: str) -> Selection:
+    difference = differencing(model.order[1], model._seasonal[1], model._seasonal[3])
+    sample = Sample.exact(series, difference, model.trend or "none")
+    fit = ArimaFit(model, "ml", sample, Peak(np.inf, np.empty(0), np.empty((0, 0)), True))
+    row = _row(model) | {"n_params": fit.n_params, "converged": True, "usable": True, "notes": ""}
+    return Selection(fit, criterion, {model.label: fit}, _ranked([row], criterion))
+
+
+def _unexplained(series: pd.Series, power: float | None, x: pd.DataFrame) -> pd.Series:
+    """The series less the effects of the regressors, as their changes show those.
+
+    A regression on the levels of two wandering series would leave errors that look too steady.
+    """
+    values = Scale.of(series, power).forward(series.to_numpy())
+    known = np.isfinite(values)
+    changes = np.diff(x.to_numpy()[known], axis=0)
+    changes = (changes - changes.mean(axis=0)) / (sizes := np.abs(changes).max(axis=0).clip(1e-300))
+    slopes = np.linalg.lstsq(changes, np.diff(values[known]), 1e-9)[0] / sizes
+    return pd.Series(values - x.to_numpy() @ slopes, series.index)
+
+
 def select(
     data: SeriesLike,
     *,
+    x: SeriesLike | None = None,
     period: int = 1,
     max_p: int = 5,
     max_q: int = 5,
@@ -87,6 +123,8 @@ def select(
     ----------
     data : Series or array
         The values in any unit, oldest first. Missing values (NaN) are allowed.
+    x : DataFrame, Series or array, optional
+        Regressors, as in `Arima.fit`. The differences are then chosen on what they leave.
     period : int, default 1
         The length of a season in periods, up to 60. With 1 there is none.
     max_p, max_q : int, default 5
@@ -131,17 +169,24 @@ def select(
     for name, given in (("max_seasonal_p", max_seasonal_p), ("max_seasonal_q", max_seasonal_q)):
         most = check_count(name, usual if given is None else given, 0, MAX_SEASONAL_ORDER)
         limits.append(most if period > 1 else 0)
-    series = prepared(data, MIN_OBSERVATIONS + 2, "A search among ARIMA models", period)
+    series = prepared(data, MIN_OBSERVATIONS + 2, "A search among ARIMA models", period, varying=False)
+    if x is None and (exact := exact_model(series, period)):
+        return _of_an_exact_pattern(series, exact, criterion)
+    table = None if x is None else regressors_for(x, data, series)
     power = automatic_power(series, period) if box_cox == "auto" else box_cox
     Arima((0, d or 0, 0), (0, seasonal_d or 0, 0, period), box_cox=power)  # checks them
     if trend == "mean":
         d, seasonal_d = d or 0, seasonal_d or 0
     given_d = d
-    d, seasonal_d, sloped = choose_differences(series, power, period, d, seasonal_d)
+    if table is None:
+        d, seasonal_d, sloped = choose_differences(series, power, period, d, seasonal_d)
+    else:
+        rest = _unexplained(series, power, table)
+        d, seasonal_d, sloped = choose_differences(rest, None, period, d, seasonal_d)
     if trend == "drift" and given_d is None:
         d = min(d, max(1 - seasonal_d, 0))
     # Far from zero, a root near 1 can stand in for the mean, and the forecast then sinks to zero.
-    around_zero = bool(power is None and abs(series.mean()) < series.std())
+    around_zero = bool(power is None and series.min() < 0 and abs(series.mean()) < series.std())
     means = ["mean", "none"] if around_zero else ["mean"]
     offered = {0: ["drift"] if sloped else means, 1: ["drift", "none"]}
     trends = offered.get(d + seasonal_d, ["none"]) if trend is None else [trend]
@@ -150,7 +195,7 @@ def select(
         p, q, big_p, big_q, term = candidate
         return Arima((p, d, q), (big_p, seasonal_d, big_q, period), trend=term, box_cox=power)
 
-    samples = {term: model_of((0, 0, 0, 0, term))._sample(series) for term in trends}
+    samples = {term: model_of((0, 0, 0, 0, term))._sample(series, table) for term in trends}
     if not stepwise and np.prod(np.add(limits, 1)) * len(trends) > _MOST_CANDIDATES:
         raise InputError(
             f"That is over {_MOST_CANDIDATES:,} models: lower the limits, or go stepwise."
@@ -160,8 +205,7 @@ def select(
 
     def attempt(candidate: Candidate) -> tuple[ArimaFit | None, dict[str, object]]:
         model, sample = model_of(candidate), samples[candidate[4]]
-        row: dict[str, object] = {"model": model.label}
-        row |= zip(_ORDERS, (*model.order, *model._seasonal[:3], model.trend), strict=True)
+        row = _row(model)
         try:
             fit = ArimaFit(model, "ml", sample, highest(sample, model._orders))
         except QuantailError as error:
@@ -207,9 +251,5 @@ def select(
     chosen = best and fits[best]
     if not chosen:
         raise InputError(f"No model could be fitted. {next(iter(rows.values()))['notes']}")
-    columns = ["model", *_ORDERS, "n_params", "loglik", *CRITERIA, "converged", "usable", "notes"]
-    table = pd.DataFrame(list(rows.values()), columns=columns)
-    table = table.sort_values(["usable", criterion], ascending=[False, True], kind="stable")
-    table.index = pd.RangeIndex(1, len(table) + 1, name="rank")
     named = {fit.model.label: fit for fit in fits.values() if fit}
-    return Selection(chosen, criterion, named, table)
+    return Selection(chosen, criterion, named, _ranked(rows.values(), criterion), table, period)

@@ -1,5 +1,6 @@
 """Making a series stationary: powers, differences and trend removal (Girard 3.2.1 and 3.2.5)."""
 
+import itertools
 import math
 from dataclasses import dataclass, field, replace
 
@@ -16,7 +17,7 @@ from ..diagnostics import kpss, seasonality_test, stationarity
 from ..diagnostics.internal import MAX_PERIOD
 from ._decompose import seasonal_strength
 from ._model import Arima
-from ._sample import MIN_OBSERVATIONS, Scale, differenced, filled, prepared
+from ._sample import MIN_OBSERVATIONS, Scale, differenced, filled, prepared, robust_spread
 
 _POWERS = np.arange(-40, 41) / 20
 _STRONG_SEASON = 0.64
@@ -122,6 +123,38 @@ def _seasonal(x: Array, period: int) -> bool:
     return sure and seasonal_strength(filled(x), period) > _STRONG_SEASON
 
 
+def _without_spikes(x: Array) -> Array:
+    """With each lone wild value put beside its neighbours, since one can turn a unit-root test."""
+    rows = np.flatnonzero(np.isfinite(x))
+    if rows.size < MIN_OBSERVATIONS:
+        return x
+    known = x[rows]
+    steps = np.diff(known) - np.median(np.diff(known))
+    wild = np.abs(steps) > 6 * robust_spread(steps)
+    undone = wild[:-1] & wild[1:] & (steps[:-1] * steps[1:] < 0)
+    spikes = np.r_[wild[0] & ~undone[0], undone, wild[-1] & ~undone[-1]]
+    if not 0 < spikes.sum() <= 1 + rows.size // 50:
+        return x
+    cleaned = x.copy()
+    cleaned[rows[spikes]] = np.interp(rows[spikes], rows[~spikes], known[~spikes])
+    return cleaned
+
+
+def exact_model(series: pd.Series, period: int) -> Arima | None:
+    """The simplest model that leaves nothing of the series, if there is one."""
+    x = series.to_numpy()
+    seasons = (0, 1) if 1 < period < series.count() // 2 + 1 else (0,)
+    for d, seasonal_d in sorted(itertools.product(range(3), seasons), key=sum):
+        rest = differenced(x, d, seasonal_d, period)
+        rest, noise = rest[np.isfinite(rest)], 1e-11 * np.nanmax(np.abs(x))
+        if rest.size >= 4 and np.ptp(rest) <= noise:
+            is_zero = np.abs(rest).max() <= noise
+            if d + seasonal_d < 2 or is_zero:
+                trend = ("mean", "none" if is_zero else "drift", "none")[min(d + seasonal_d, 2)]
+                return Arima((0, d, 0), (0, seasonal_d, 0, period), trend=trend)
+    return None
+
+
 def choose_differences(
     series: pd.Series, power: float | None, period: int, d: int | None, seasonal_d: int | None
 ) -> tuple[int, int, bool]:
@@ -132,7 +165,7 @@ def choose_differences(
     if d is not None:
         return d, seasonal_d, False
     d, sloped = 0, False
-    y = differenced(x, 0, seasonal_d, period)
+    y = _without_spikes(differenced(x, 0, seasonal_d, period))
     try:
         lags = int(3 * math.sqrt(y.size) / 13)  # Hyndman and Khandakar's
         if seasonal_d:

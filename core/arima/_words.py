@@ -10,14 +10,17 @@ from .._format import count, label, number, percent
 from .._notices import NOT_CONVERGED
 from .._types import Array
 from . import _forecast, _kalman, _roots
+from ._sample import robust_spread
 
 if TYPE_CHECKING:
     from ._fit import ArimaFit
 
-_SHORT_SAMPLE = 50
+_SHORT_SAMPLE, _ODD_LAST = 50, 4.5
 
 
 def meaning(name: str) -> str:
+    if not re.fullmatch(r"mu|drift|sigma2|s?(ar|ma)\d+", name):
+        return "effect of this regressor"
     stem = name.rstrip("0123456789")
     if stem in ("mu", "drift", "sigma"):
         return {"mu": "mean", "drift": "change per period", "sigma": "variance of the shocks"}[stem]
@@ -57,6 +60,8 @@ def equation(fit: "ArimaFit", latex: bool) -> str:
         for name, what in (("mu", ""), ("drift", " t"))
         if name in params
     )
+    if fit._sample.units:
+        trend += r" - \beta' x_t" if latex else " - b'x_t"
     left += f"({y}{trend})" if left and (trend or power) else f" {y}{trend}"
     sigma = _signed(fit.sigma, "")[3:]
     text = rf"{left} = {ma}{seasonal_ma} \varepsilon_t,\quad \sigma = {sigma}".strip()
@@ -69,6 +74,8 @@ def equation(fit: "ArimaFit", latex: bool) -> str:
 
 def warnings(fit: "ArimaFit") -> tuple[str, ...]:
     factors, model, sample = fit._factors, fit.model, fit._sample
+    if fit._is_exact:
+        return ("The series follows an exact pattern, so the bands have no width.",)
     texts = [] if fit.converged else [NOT_CONVERGED]
     for which, (part, factor) in enumerate(zip(_roots.PARTS, factors, strict=True)):
         if not (fit._on_circle[which] or _roots.near_unit(factor)):
@@ -96,6 +103,12 @@ def warnings(fit: "ArimaFit") -> tuple[str, ...]:
             "value widens the bands and can hide a season: if it is an error, make it a missing "
             "value."
         )
+    shocks = fit._shocks[np.isfinite(fit._shocks)]
+    if (last := abs(shocks[-1]) / robust_spread(shocks[-250:])) > _ODD_LAST and model._differences:
+        texts.append(
+            f"The last value is {last:.1f} standard deviations from its forecast, and every forecast "
+            "starts from it. If it is a one-off, give it a pulse or make it a missing value."
+        )
     if fit.nobs < _SHORT_SAMPLE:
         texts.append(
             f"With only {fit.nobs} observations the estimates are rough, and the bands too narrow."
@@ -112,6 +125,18 @@ def warnings(fit: "ArimaFit") -> tuple[str, ...]:
 
 
 def shape(fit: "ArimaFit", horizon: int) -> str:
+    if fit._is_exact:
+        return "The forecast carries on the exact pattern of the past."
+    if fit._sample.units:
+        return "The forecast is the effect of the regressors, plus the forecast of what they leave."
+    text, lowest = _plain_shape(fit, horizon), fit._sample.series.min()
+    view = _forecast.outlook(fit, horizon)
+    if lowest >= 0 > view.scale.back(view.centre).min():
+        text += " It falls below zero, though the series never does: try a square root."
+    return text
+
+
+def _plain_shape(fit: "ArimaFit", horizon: int) -> str:
     model, unit = fit.model, frequency(fit._sample.series.index).unit
     orders, drift = model._orders, model.trend == "drift"
     view = _forecast.outlook(fit, max(horizon, 2 * orders.period, 5))
