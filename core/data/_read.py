@@ -21,6 +21,8 @@ def _read_one(source: Source, options: Options, alone: bool) -> FileContent:
         return read_file(source, name, options)
     except AmbiguousInputError as error:
         raise AmbiguousInputError(f"{name}: {error.cause}", error.option, error.choices) from None
+    except MemoryError:
+        raise InputError(f"{name}: There is not enough memory to read it. Split it up.") from None
     except InputError as error:
         failure = InputError(f"{name}: {error}")
     # An answer that was meant for one file need not suit the others.

@@ -10,7 +10,20 @@ from numpy.testing import assert_allclose
 from core import AmbiguousInputError, InputError
 from tests.data.tables import DAYS, A, B, read, text
 
-ORDERS = ["ohlc", "ohlcv", "cohlvp", "hlocv", "chlo", "vohlcd", "ochl", "olhcv", "hlc", "cv", "oc"]
+ORDERS = [
+    "ohlc",
+    "ohlcv",
+    "cohlvp",
+    "hlocv",
+    "chlo",
+    "vohlcd",
+    "ochl",
+    "olhcv",
+    "hlc",
+    "cv",
+    "oc",
+    "ocv",
+]
 NONSENSE = st.lists(
     st.text("bcdfgjkqwxzжщשאก", min_size=4, max_size=7), min_size=6, max_size=6, unique=True
 )
@@ -50,6 +63,34 @@ def test_four_similar_shares_stay_four_series(seed, days, correlation, spacing):
     prices = (100 + spacing * np.array([0, 4, -4, 0.1])) * np.exp(moves.cumsum(axis=0))
     table = pd.DataFrame(prices.round(2), pd.bdate_range("2023-01-02", periods=days), list("WXYZ"))
     assert read(table.to_csv()).names == list("WXYZ")
+
+
+def test_an_open_that_is_the_last_close_is_still_the_open():
+    table = bars(3).assign(o=lambda t: t["c"].shift()).dropna()
+    table = table.assign(h=table[["h", "o"]].max(axis=1), l=table[["l", "o"]].min(axis=1))
+    written = table[list("cohl")].set_axis(["qa", "wb", "ec", "rd"], axis=1)
+    assert_allclose(read(written.to_csv()).values, table[["c"]])
+
+
+@pytest.mark.parametrize("names", [["DGS2", "DGS5", "DGS7", "DGS10"], ["qa", "wb", "ec", "rd"]])
+def test_series_that_keep_their_order_are_no_bars(names):
+    noise = np.random.default_rng(0).normal(0, 0.01, (80, 4))
+    table = pd.DataFrame(A[:, None] / 25 + 0.05 * np.arange(4) + noise, DAYS, names).round(3)
+    assert read(table.to_csv()).names == names
+
+
+def test_a_price_keeps_its_kind_among_statistics_and_a_currency_in_an_office_s_layout():
+    table = pd.DataFrame({"Price": A, "CPI": B, "Earnings": B / 9, "GDP": A + B}, MONTHS)
+    assert read(table.to_csv()).series["kind"].tolist() == ["prices", *["levels"] * 3]
+    rates = pd.DataFrame({"BASE_CUR": "SEK", "QUOTE_CUR": "NOK", "OBS_VALUE": A}, MONTHS)
+    assert read(rates.to_csv()).kind == "prices"
+
+
+def test_next_week_s_close_is_no_second_instrument_and_an_interval_is_dated_by_its_start():
+    assert read(text("date,close,next_weeks_close", "{d:%F},{a},{b}")).values.iloc[0, 0] == A[0]
+    hours = pd.date_range("2022-01-13", periods=80, freq="h")
+    rows = text("MTU,Price", "{d:%d.%m.%Y %H:%M} - {d:%d.%m.%Y %H}:59,{a}", hours)
+    assert list(read(rows).values.index) == list(hours)
 
 
 def test_two_instruments_bars_side_by_side_and_an_adjusted_close():

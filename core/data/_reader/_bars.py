@@ -67,7 +67,8 @@ def _lead(opening: Array, close: Array) -> float:
     opening, close = _known(opening, close)
     if close.size < 3 or min(np.mean(opening > close), np.mean(opening < close)) < 0.1:
         return np.inf
-    return _distance(opening[1:], close[:-1]) / (_distance(close[1:], opening[:-1]) or np.inf)
+    backwards = _distance(close[1:], opening[:-1])
+    return _distance(opening[1:], close[:-1]) / backwards if backwards else np.inf
 
 
 def _open_and_close(columns: Columns, inner: Sequence[int]) -> tuple[int, int] | None:
@@ -101,6 +102,14 @@ def _wanders(high: Array, low: Array, close: Array) -> bool:
     return bool(place.size > 10 and np.corrcoef(place[1:], place[:-1])[0, 1] > 0.6)
 
 
+def _touches_both_ends(high: Array, low: Array, close: Array) -> bool:
+    """Whether the range varies, and the close is often near its ends, as no mere neighbour is."""
+    high, low, close = _known(high, low, close)
+    width = (high - low)[high > low]
+    place = (close - low)[high > low] / width
+    return bool(width.std() > 0.2 * width.mean() and np.mean(np.abs(place - 0.5) > 0.3) > 0.2)
+
+
 def find_bar(columns: Columns) -> dict[int, Field]:
     """The first high and low that bound a close, and the open if there is one."""
     smooth = [place for place, x in columns.items() if is_smooth(x)]
@@ -126,7 +135,7 @@ def find_bar(columns: Columns) -> dict[int, Field]:
             is_sure = strangers <= 2
         else:
             is_sure = not strangers and len(smooth) <= len(bar) + 2 and not _is_unrelated(*three)
-        if is_sure and not _wanders(*three):
+        if is_sure and not _wanders(*three) and (pair or _touches_both_ends(*three)):
             bars.append(bar)
     return min(bars, key=lambda bar: (-len(bar), max(bar)), default={})
 

@@ -21,7 +21,7 @@ from ._bars import (
     move_alike,
 )
 from ._context import Context
-from ._subjects import is_tenor, says_statistic
+from ._subjects import is_tenor, says_rate, says_statistic
 from ._table import TableColumn
 from ._words import DATE_WORDS, PRICE_FIELDS, VALUE_WORDS, Field, field_of, key
 
@@ -70,9 +70,10 @@ def _from_headers(block: Block, columns: list[TableColumn]) -> list[Meaning]:
     splits = [_split(column.title) for column in columns]
     owners = Counter(split[0] for split in splits if split)
     fields = Counter(field_of(split[1]) for split in splits if split)
+    bare = {field_of(column.title) for column in columns} - {None}  # close, beside next_close
     described = []
     for column, parts, split in zip(columns, _headers(block, columns), splits, strict=True):
-        if split:
+        if split and (field_of(column.title) or field_of(split[1]) not in bare):
             field = field_of(split[1])
             # In "Close (USD)" alone, the bracket is a unit and not an instrument.
             shared = fields[field] > 1 or (owners[split[0]] > 1 and not field_of(column.title))
@@ -125,6 +126,9 @@ def _with_bars(described: list[Meaning], columns: dict[int, Array]) -> list[Mean
     if not closes:
         return None
     taken = [place for place, meaning in enumerate(result) if meaning.owner]
+    for place in (place for place in columns if place not in taken):
+        if is_volume(columns[place]):
+            result[place] = result[place]._replace(field="volume")
     if not closes[1:] and (adjusted := find_adjusted(columns, columns[closes[0]], taken)):
         result[adjusted] = result[adjusted]._replace(field="adjusted")
     names = {str(close): described[close].label or f"column {close + 1}" for close in closes}
@@ -175,7 +179,7 @@ def meanings(
         return [m._replace(field=_LETTERS.get(m.label.lower())) for m in described]
     fields = {m.field for m in described}
     has_close = not fields.isdisjoint(PRICE_FIELDS)
-    if sum(is_tenor(m.label) for m in described) > 1:
+    if sum(is_tenor(m.label) or says_rate(m.label) for m in described) > 1 and not has_close:
         return described
     if (has_close and len(fields & {"open", "high", "low"}) > 1) or None not in fields:
         return described

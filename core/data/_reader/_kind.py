@@ -13,7 +13,7 @@ from ..._cached import cached_property
 from ..._format import listing
 from ..._types import Array
 from ._context import CHOICES, KINDS, Context, Kind
-from ._subjects import is_tenor, says_exchange_rate, says_rate, says_statistic
+from ._subjects import is_office_word, is_tenor, says_exchange_rate, says_rate, says_statistic
 from ._words import PRICE_FIELDS, Field, level_unit, says_return, unit_in
 
 Subject = Literal["exchange rate", "rate", "statistic"]
@@ -104,7 +104,8 @@ def _subject(raw: RawSeries) -> Subject | None:
     lasts = _lasts(raw.known)
     if says_return(raw.label) or raw.field == "change":
         return None
-    for text in texts:
+    # The marks of a statistical office's layout count last, since it also publishes currencies.
+    for text in sorted(texts, key=is_office_word):
         is_own = text == raw.label
         if says_exchange_rate(text) and raw.known.min() > 0:
             return "exchange rate"
@@ -133,6 +134,8 @@ def _moves_like_a_rate(x: Array) -> bool:
         np.mean(steps == 0) > 0.8
         and np.median(steps[steps > 0] / x[1:][steps > 0].clip(1e-9)) > 0.03
     ):
+        return True
+    if np.mean(steps > 0.4 * np.maximum(x[1:], x[:-1])) > 0.12:  # it often halves or doubles
         return True
     low, high = np.quantile(x, [0.2, 0.8])
     if not 0 < 4 * low < high:
@@ -203,15 +206,18 @@ def _as_kind(raw: RawSeries, kind: Kind) -> RawSeries:
 
 
 def with_kinds(series: list[RawSeries], context: Context) -> list[RawSeries]:
-    """Yields, spreads and P&Ls are levels beside any other series, and those share one kind."""
-    named = [raw for raw in series if _is_named_level(raw)]
+    """Yields, spreads, P&Ls and levels beside a stated price keep their kind. The rest share one."""
+    has_price = any(raw.field in PRICE_FIELDS for raw in series)
+    named = [
+        raw for raw in series if _is_named_level(raw) or (has_price and guess_kind(raw) == "levels")
+    ]
     others = [raw for raw in series if raw not in named]
     if context.options.kind or not (named and others):
         named, others = [], series
     kind, kept = _shared_kind(others, context)
     if named and kind != "levels":
         names = listing([raw.name for raw in named])
-        context.note(f"By the header, {names} has no returns, and was read as plain levels.")
+        context.note(f"By header or by behaviour, {names} has no returns: read as plain levels.")
     return [
         _as_kind(raw, "levels" if raw in named else kind)
         for raw in series

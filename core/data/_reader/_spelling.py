@@ -35,6 +35,7 @@ _TIME = (
 TIME_ONLY = rf"^{_TIME}$"
 _STAMP = rf"^(?P<day>.*?)(?:(?:[T_-]|,?[\s\x{{a0}}]+(?:- )?){_TIME})?$"
 _COMPACT = r"^(\d{8})[ T_-](\d\d)(\d\d)(\d\d)(?:\d{3})?Z?$"
+_INTERVAL = r"^(\S+ \d\d:\d\d(?::\d\d)?) - \S+ \d\d:\d\d.*$"  # it is dated by its start
 # A cheap test that a lower-case cell must pass before `parse_day` is asked.
 DATE = r"^.{0,40}(\d{2}|\d\.\d\.\d|\d年).{0,40}$"
 
@@ -48,6 +49,8 @@ def split_time(text: pa.Array) -> tuple[pa.Array, pa.StructArray]:
     """The part of each stamp that names the day, and the fields of its time."""
     if pc.any(pc.match_substring_regex(text[-5:], _COMPACT)).as_py():
         text = pc.replace_substring_regex(text, _COMPACT, r"\1 \2:\3:\4")
+    if pc.any(pc.match_substring_regex(text[-5:], _INTERVAL)).as_py():
+        text = pc.replace_substring_regex(text, _INTERVAL, r"\1")
     parts = pc.extract_regex(text, _STAMP)
     return pc.fill_null(pc.struct_field(parts, "day"), ""), parts
 

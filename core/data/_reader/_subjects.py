@@ -6,7 +6,7 @@ from .._currencies import pair_in
 from ._words import fold
 
 _EXCHANGE_RATE = re.compile(
-    r"exchange rates?|\b(fx|forex)\b|taux de change|cours de change|wechselkurs|devisenkurs|"
+    r"exchange rates?|\b(quote|base) cur|currency denom\b|^exr$|\b(fx|forex)\b|taux de change|cours de change|wechselkurs|devisenkurs|"
     r"tipo de cambio|taxa de cambio|tasso di cambio|wisselkoers|汇率|匯率|為替|환율|"
     r"\bper (us |u s )?(dollar|euro|pound|usd|eur|gbp|sdr)\b|^dex[a-z]{4}$"
 )
@@ -41,9 +41,9 @@ _SLOW_STATISTIC = re.compile(
     r"indpro|unrate|payems|m[123](sl)?|(un)?employ\w*|emploi|arbeitslos\w*|labou?r force|"
     r"payrolls?|wages?|salaires?|earnings|exports?|imports?|money (supply|stock)|retail trade|"
     r"housing starts|confidence|sentiment|pmi|seasonally|saisonbereinigt|persons|tonnes|base 100|"
-    r"(19|20)\d\d( \d\d)? 100|"
-    r"obs value|obs status|geo time|indicator|footnote codes)\b"  # as statistical offices write
+    r"(19|20)\d\d( \d\d)? 100)\b"
 )
+_OF_AN_OFFICE = re.compile(r"\b(obs value|obs status|geo time|indicator|footnote codes)\b")
 
 
 def _words(text: str) -> str:
@@ -71,6 +71,11 @@ def is_tenor(text: str) -> bool:
     return bool(_TENOR.fullmatch(_words(text)))
 
 
+def is_office_word(text: str) -> bool:
+    return bool(_OF_AN_OFFICE.search(_words(text)))
+
+
 def says_statistic(text: str, is_slow: bool = False) -> bool:
     words = _words(text)
-    return bool(_STATISTIC.search(words) or (is_slow and _SLOW_STATISTIC.search(words)))
+    is_named = _SLOW_STATISTIC.search(words) or _OF_AN_OFFICE.search(words)
+    return bool(_STATISTIC.search(words) or (is_slow and is_named))
