@@ -23,7 +23,7 @@ docs: .venv/.docs
 bench: .venv/.test .venv/peers/.ready
 	$(BIN)/python -m benchmarks $(ARGS)
 
-studies: .venv/.test
+studies: .venv/.test .venv/peers/.ready
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.studies $(ARGS)
 
 check-install: .venv/.lint

@@ -15,6 +15,13 @@ def auto_arima(values: list[float], period: int) -> tuple[str, float]:
     return arima_string(fit).strip(), float(fit["aicc"])
 
 
+def auto_arima_forecast(values: list[float], period: int, horizon: int) -> list[list[float]]:
+    from statsforecast.models import AutoARIMA
+
+    forecast = AutoARIMA(season_length=period).forecast(np.array(values), horizon, level=[95])
+    return [np.asarray(forecast[name]).tolist() for name in ("mean", "lo-95", "hi-95")]
+
+
 _kept: list[object] = []
 
 

@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from pages.runtime import navigation, state, workspace
-from pages.views.box_jenkins import results, settings, steps
+from pages.runtime import navigation, workspace
+from pages.views.box_jenkins import regressors, results, settings, steps
 from pages.widgets import blocks, explanations, model, truth
 
 VIEWS = {
@@ -19,7 +19,9 @@ with navigation.page("box_jenkins"):
     with st.sidebar:
         series = model.pick_series()
         target = settings.pick_target(series)
-        controls = st.container()
+        controls, more = st.container(), st.container()
+    with navigation.explained(), more:
+        target = regressors.pick(target)
     study = settings.pick_study(target, controls)
 
     results.answer(study, series._notices())
@@ -30,5 +32,5 @@ with navigation.page("box_jenkins"):
     with navigation.explained():
         view(study)
     blocks.how_it_works(explanations.BOX_JENKINS)
-    workspace.add_report_section(section := results.section(study))
-    workspace.code(section._code(state.dataset()))
+    workspace.add_report_section(results.section(study))
+    workspace.code(results.code(study))

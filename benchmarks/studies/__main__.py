@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import pandas as pd
 
-from . import coverage, filling, recommendation, verdict
+from . import coverage, filling, forecasts, recommendation, verdict
 from .panel import read_panel
 
 ON_PANEL: dict[str, Callable[[dict[str, pd.Series]], pd.DataFrame]] = {
@@ -14,7 +14,11 @@ ON_PANEL: dict[str, Callable[[dict[str, pd.Series]], pd.DataFrame]] = {
     "recommendation": recommendation.out_of_sample,
     "filling": filling.of_a_young_holding,
 }
-NAMES = ["verdict", *ON_PANEL]
+OTHERS: dict[str, Callable[[], pd.DataFrame]] = {
+    "verdict": verdict.size_and_power,
+    "forecasts": forecasts.on_m3,
+}
+NAMES = [*OTHERS, *ON_PANEL]
 
 
 def show(name: str, table: pd.DataFrame) -> None:
@@ -29,8 +33,8 @@ def main(names: list[str]) -> None:
         sys.exit(f"There is no study named {min(unknown)}: there are {', '.join(NAMES)}.")
     panel = read_panel()
     for name in names or NAMES:
-        if name not in ON_PANEL:
-            show(name, verdict.size_and_power())
+        if name in OTHERS:
+            show(name, OTHERS[name]())
         elif panel:
             show(name, ON_PANEL[name](panel))
         else:

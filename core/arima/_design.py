@@ -16,7 +16,7 @@ from ._terms import Lagged, Term, calendar_columns
 
 
 def _continued(values: pd.Series, past: int, needed: int) -> pd.Series:
-    """With forecasts for those of the first `needed` rows that come after the `past` and are empty."""
+    """With forecasts for the empty rows that come after the `past`, up to row `needed`."""
     last = int(np.flatnonzero(values.notna())[-1]) + 1
     if last >= needed or last < past:
         return values

@@ -164,7 +164,9 @@ class Sample:
             return self
         for name in x.columns:
             if name in self.units or re.fullmatch(r"mu|drift|sigma2|s?(ar|ma)\d+", name):
-                raise InputError(f"The model has a term named {name} already: rename the regressor.")
+                raise InputError(
+                    f"The model has a term named {name} already: rename the regressor."
+                )
         if self.nobs < len(self.regressors) + x.shape[1] + MIN_OBSERVATIONS // 2:
             raise InputError(f"{self.nobs:,} observations are too few for {x.shape[1]} regressors.")
         rows = np.vstack([self.columns[1:], x.to_numpy().T])

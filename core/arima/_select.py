@@ -8,13 +8,14 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from .._cached import cached_property
 from .._checks import check_choice, check_count
 from .._display import Displayed
 from .._errors import InputError, QuantailError
 from .._parallel import parallel_map
 from .._types import Progress, SeriesLike
 from ..diagnostics.internal import MAX_PERIOD
-from . import _roots
+from . import _combined, _roots
 from ._fit import ArimaFit
 from ._model import MAX_ORDER, MAX_SEASONAL_ORDER, Arima
 from ._sample import MIN_OBSERVATIONS, Sample, Scale, differencing, prepared, regressors_for
@@ -52,6 +53,58 @@ class Selection(Displayed):
     table: pd.DataFrame = field(repr=False)
     _x: pd.DataFrame | None = field(default=None, repr=False)
     _period: int = field(default=1, repr=False)
+
+    @cached_property
+    def _members(self) -> list[_combined.Member]:
+        return _combined.members(list(self.fits.values()), self.criterion, self._x, self._period)
+
+    @property
+    def weights(self) -> pd.Series:
+        """The weight of each model in `forecast`, the largest first. They add up to 1."""
+        labels = [member.label for member in self._members]
+        weights = pd.Series([member.weight for member in self._members], labels, name="weight")
+        return weights.groupby(level=0).sum().sort_values(ascending=False).rename_axis("model")
+
+    def forecast(
+        self,
+        horizon: int = 10,
+        *,
+        x: SeriesLike | None = None,
+        levels: Sequence[float] = (0.8, 0.95),
+    ) -> pd.DataFrame:
+        """Average the forecasts of the plausible models, which usually beats the best one's.
+
+        They are the five best of the search, and ARIMA(0,1,1) with and without a drift, on the
+        values and on their logarithms. The bands allow for the error in the coefficients and for
+        the models' disagreement. If the series is never negative, nothing is forecast below zero.
+
+        Parameters
+        ----------
+        horizon : int, default 10
+            How many periods ahead, up to 1,000.
+        x : DataFrame, Series or array, optional
+            The regressors for those periods, if the search had any. They are taken as known.
+        levels : sequence of float, default (0.8, 0.95)
+            The probability of each band.
+
+        Returns
+        -------
+        DataFrame
+            With the columns of `ArimaFit.forecast`. `mean` and `median` are both the weighted
+            average of the models' medians, and `volatility` is half the width of the 68% band.
+
+        Raises
+        ------
+        InputError
+            If a setting is out of range, or a regressor is missing.
+
+        Examples
+        --------
+        >>> selection = arima.select(data.sample("airline").values, period=12)
+        >>> round(selection.forecast(12, levels=[0.95])["mean"].iloc[0], -1).item()
+        450.0
+        """
+        return _combined.forecast(self._members, horizon, x, levels)
 
 
 def _with_trends(orders: Iterable[Sequence[int]], trends: list[str]) -> list[Candidate]:
@@ -169,7 +222,9 @@ def select(
     for name, given in (("max_seasonal_p", max_seasonal_p), ("max_seasonal_q", max_seasonal_q)):
         most = check_count(name, usual if given is None else given, 0, MAX_SEASONAL_ORDER)
         limits.append(most if period > 1 else 0)
-    series = prepared(data, MIN_OBSERVATIONS + 2, "A search among ARIMA models", period, varying=False)
+    series = prepared(
+        data, MIN_OBSERVATIONS + 2, "A search among ARIMA models", period, varying=False
+    )
     if x is None and (exact := exact_model(series, period)):
         return _of_an_exact_pattern(series, exact, criterion)
     table = None if x is None else regressors_for(x, data, series)

@@ -40,7 +40,9 @@ class Event:
     def __post_init__(self) -> None:
         check_choice("The kind of an event", self.kind, EVENTS)
         if isinstance(self.at, date):  # as text, which a script and a workspace can both hold
-            object.__setattr__(self, "at", pd.Timestamp(self.at).isoformat().removesuffix("T00:00:00"))
+            object.__setattr__(
+                self, "at", pd.Timestamp(self.at).isoformat().removesuffix("T00:00:00")
+            )
 
     def _columns(self, index: pd.Index) -> dict[str, np.ndarray]:
         try:
@@ -102,7 +104,7 @@ class Lagged:
     series : str
         Its name.
     lag : int, default 0
-        How many periods back, up to 1,000. The first values of the modelled series may then be lost.
+        How many periods back, up to 1,000. The modelled series may lose its first values.
 
     Raises
     ------

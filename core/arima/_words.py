@@ -106,8 +106,9 @@ def warnings(fit: "ArimaFit") -> tuple[str, ...]:
     shocks = fit._shocks[np.isfinite(fit._shocks)]
     if (last := abs(shocks[-1]) / robust_spread(shocks[-250:])) > _ODD_LAST and model._differences:
         texts.append(
-            f"The last value is {last:.1f} standard deviations from its forecast, and every forecast "
-            "starts from it. If it is a one-off, give it a pulse or make it a missing value."
+            f"The last value is {last:.1f} standard deviations from its forecast, and every "
+            "forecast starts from it. If it is a one-off, give it a pulse or make it a missing "
+            "value."
         )
     if fit.nobs < _SHORT_SAMPLE:
         texts.append(

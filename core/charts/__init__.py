@@ -3,7 +3,15 @@
 Each function returns a figure: call its `show` or `write_html`, or restyle it.
 """
 
-from ._arima import box_cox_profile, decomposition, fan, forecast_errors, psi_weights, roots
+from ._arima import (
+    box_cox_profile,
+    decomposition,
+    fan,
+    forecast_errors,
+    outliers,
+    psi_weights,
+    roots,
+)
 from ._copula import (
     conditional_forecast,
     density_contours,
@@ -67,6 +75,7 @@ __all__ = [
     "moving_spectrum",
     "news_impact",
     "observed_and_simulated",
+    "outliers",
     "pairs",
     "panel",
     "pit_histogram",

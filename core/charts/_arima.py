@@ -13,8 +13,10 @@ from ._theme import (
     ORANGE,
     PALETTE,
     digits_of,
+    dots,
     figure,
     forecast_bands,
+    hover,
     lag_bars,
     line,
     mark,
@@ -59,6 +61,32 @@ def fan(
         line(drawn["median"], "Forecast", color, digits, width=2.4),
     ]
     return time_figure(traces, past.index, text(title), ticks)
+
+
+def outliers(fit: ArimaFit, title: str, color: str = BLUE, *, percent: bool = False) -> go.Figure:
+    """The whole series, with its odd values and its shifts of level marked.
+
+    Parameters
+    ----------
+    fit : arima.ArimaFit
+        Whose `outliers` are marked.
+    title : str
+        The title of the vertical axis.
+    color : str, optional
+        The main colour, written as "#RRGGBB". By default, blue.
+    percent : bool, default False
+        Whether the values are fractions, to be shown in percent.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+    """
+    (digits, ticks), values, kinds = digits_of(percent), fit.data, fit.outliers["kind"]
+    traces = [line(values, "Observed", color, digits)]
+    for kind, name, symbol in (("pulse", "Odd value", "x"), ("step", "Shift of level", "diamond")):
+        if len(marked := values.loc[kinds.index[kinds == kind]]):
+            traces.append(dots(marked, name, ORANGE, hover(digits), size=11, symbol=symbol))
+    return time_figure(traces, values.index, text(title), ticks).update_layout(height=280)
 
 
 def decomposition(parts: Decomposition, color: str = BLUE) -> go.Figure:

@@ -1,10 +1,8 @@
 """A Box-Jenkins model: its estimates, checks and forecast."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
-
-import pandas as pd
 
 from .. import arima, charts, diagnostics
 from .._errors import InputError
@@ -15,8 +13,9 @@ from ..arima import Arima, ArimaFit
 from ..arima.internal import meaning
 from ..data import Dataset
 from ..diagnostics import Checkup
+from . import box_jenkins_forecast as outlook
 from . import box_jenkins_steps as steps
-from . import tables
+from . import moving_bands, tables
 from .blocks import (
     Block,
     Caption,
@@ -31,11 +30,13 @@ from .blocks import (
     table_of,
     warning_blocks,
 )
-from .box_jenkins_study import CRITERIA, Study, Target
+from .box_jenkins_forecast import Forecast
+from .box_jenkins_study import CRITERIA, Future, Study, Target, Term
 from .diagnostics import checkup_blocks, correlograms
 from .display import summary
 from .one_series import OnSeries, modelled_code
 from .position_risk import PositionRisk
+from .scripts import call
 from .specs import source
 
 
@@ -50,12 +51,13 @@ def _validation(checkup: Checkup) -> Metric:
 
 
 def answer(
-    study: Study, forecast: pd.DataFrame, checkup: Checkup, notices: Sequence[Notice] = ()
+    study: Study, forecast: Forecast, checkup: Checkup | None, notices: Sequence[Notice] = ()
 ) -> Iterator[Block]:
+    """An exact pattern leaves no residuals, and so has no `checkup`."""
     fit, target, past = study.fit, study.target, study.fit.data.dropna()
 
     def ahead(horizon: int) -> Metric:
-        row = forecast.iloc[horizon - 1]
+        row = forecast.table.iloc[horizon - 1]
         return Metric(
             f"{count(horizon, target.unit)} ahead",
             target.write(row["median"]),
@@ -67,16 +69,17 @@ def answer(
     whose = "the model"
     if study.automatic:
         whose = f"the automatic choice by {CRITERIA[study.criterion]}"
-    yield f"For {target.name}, {whose} is {fit.model.label}. {fit.explain_forecast(len(forecast))}"
+    yield f"For {target.name}, {whose} is {fit.model.label}. {outlook.sentence(study, forecast)}"
     latest = Metric(
         f"Latest {target.title.lower()}",
         target.write(past.iloc[-1]),
         label(past.index[-1]),
         "The last observation.",
     )
+    checks = [_validation(checkup)] if checkup else []
     yield Metrics(
-        [latest, *map(ahead, sorted({1, len(forecast)})), _validation(checkup)],
-        [*notices, *of_fit(fit.warnings), *target.notices],
+        [latest, *map(ahead, sorted({1, len(forecast.table)})), *checks],
+        [*notices, *of_fit(fit.warnings), *forecast.notices, *target.notices],
     )
 
 
@@ -130,23 +133,6 @@ def validation(study: Study, checkup: Checkup) -> Iterator[Block]:
     yield tables.table_of_tests(checkup.tests.values(), "Tests of the residuals")
 
 
-def fan(study: Study, forecast: pd.DataFrame, checkup: Checkup) -> Iterator[Block]:
-    target = study.target
-    figure = charts.fan(
-        study.fit.data, forecast, target.title, target.color, percent=target.in_percent
-    )
-    yield Chart("Forecast and its bands", figure)
-    if checkup.arch_effects:
-        yield Caption(
-            "The volatility of this series moves, and these bands use its average. They are too "
-            "narrow in rough times: for risk, see Value at Risk."
-        )
-
-
-def forecasts(study: Study, forecast: pd.DataFrame) -> Iterator[Block]:
-    yield tables.forecast_table(forecast, study.target.write)
-
-
 def _errors_table(evaluation: arima.Evaluation, write: Callable[[float], str]) -> Table:
     scores: Formats = {
         "mae": ("MAE", write),
@@ -169,6 +155,8 @@ def track_record(study: Study, evaluation: arima.Evaluation) -> Iterator[Block]:
         "The coefficients were estimated again at each date, from earlier data only. The form of "
         "the model was chosen on all the data, which flatters it a little."
     )
+    if study.selection:
+        caveat += " This is the record of the one best model, not of the combination."
     if not study.fit.model._differences:
         caveat += " For a series that returns to its mean, the random walk is easy to beat."
     yield Caption(caveat)
@@ -182,7 +170,7 @@ def _brief_answer(fit: ArimaFit, criterion: str | None = None) -> Iterator[Block
     target = Target(fit.data, period=fit.model._orders.period)
     study = Study(target, fit, criterion or "bic", criterion is not None)
     try:
-        forecast, checkup = fit.forecast(target.usual_horizon), diagnostics.check(fit)
+        forecast, checkup = Forecast(fit.forecast(target.usual_horizon)), diagnostics.check(fit)
     except InputError:
         yield f"{fit.model.label}."
         yield from warning_blocks(fit.warnings)
@@ -224,6 +212,19 @@ class BoxJenkins(OnSeries):
         How many periods to forecast.
     bootstrap : bool, default False
         Take the bands from resampled residuals, and not from the normal law.
+    combined : bool, default False
+        With no `model`, show the combined forecast of the search. The name "box-jenkins" stands for
+        a section with this and the next one on.
+    moving_bands : bool, default False
+        For prices and returns, let the bands follow the volatility.
+    terms : tuple of arima.Event, arima.Fourier and arima.Lagged, optional
+        The regressors.
+    future : mapping of str to tuple of float, optional
+        The values ahead of the series among them. Those that are None or lacking are forecast.
+    period : int, optional
+        The season of the search. By default, the usual one for the dates.
+    criterion : str, default "bic"
+        That of the search.
     """
 
     key, title = "box-jenkins", "Box-Jenkins model"
@@ -231,24 +232,73 @@ class BoxJenkins(OnSeries):
     kind: str | None = None
     horizon: int = 12
     bootstrap: bool = False
+    combined: bool = False
+    moving_bands: bool = False
+    terms: tuple[Term, ...] = ()
+    future: Future = field(default_factory=dict, hash=False)
+    period: int | None = None
+    criterion: str = "bic"
 
-    def _code(self, dataset: Dataset) -> str:
-        values = modelled_code(dataset, self.series or dataset.names[0], self.kind or dataset.kind)
-        return f"""{values}
-fit = {source(self.model)}.fit(y)
-print(fit.summary())
-print('Latest', y.dropna().iloc[-1])
-print(fit.forecast({self.horizon}, bootstrap={self.bootstrap}).to_string())
-checkup = diagnostics.check(fit)
-print(checkup.status, checkup.verdict)"""
+    def _target(self, dataset: Dataset, name: str) -> Target:
+        target = Target.of(dataset.select(name), self.kind, self.period)
+        return target.with_terms(self.terms, self.future, dataset)
+
+    def _regressors_code(self, dataset: Dataset, target: Target) -> list[str]:
+        """It leaves the regressors in `x`."""
+        if not target.regressors:
+            return ["x = None"]
+        lines, given = [], ["y", source(list(self.terms)), str(self.horizon)]
+        if names := list(target.regressors.others):
+            lines.append(f"others = dataset.values[{names!r}].ffill(limit=5, limit_area='inside')")
+            given.append("others")
+        for name in names:
+            own = f"others[{name!r}]"
+            if dataset._kind_of(name) == "returns":
+                lines.append(f"{own} = dataset.select({name!r}).returns()")
+            elif target.kind == "returns" and dataset._kind_of(name) == "prices":
+                lines.append(f"{own} = {own}.reindex(y.dropna().index).pct_change()")
+        if future := {name: list(values) for name, values in target.regressors.future.items()}:
+            lines = ["import pandas as pd", *lines]
+            given.append(f"pd.DataFrame.from_dict({future!r}, 'index', float).T")
+        table = call("arima.regressors", *given, period=target.period)
+        return [*lines, f"x = {table}", "y = y.loc[x.index[0] :]"]
+
+    def _code(self, dataset: Dataset, forecast: Forecast | None = None) -> str:
+        target = self._target(dataset, name := self.series or dataset.names[0])
+        lines = [modelled_code(dataset, name, target.kind), *self._regressors_code(dataset, target)]
+        table = f"fit.forecast({self.horizon}, x=x, bootstrap={self.bootstrap})"
+        if self.model:
+            lines.append(f"fit = {source(self.model)}.fit(y, x=x)")
+        else:
+            search = call("arima.select", "y", "x=x", **target.search(self.criterion))
+            lines += [f"selection = {search}", "fit = selection.best"]
+        if self.combined and not self.model:
+            lines.append("print(selection.weights.to_string())")
+            table = f"selection.forecast({self.horizon}, x=x)"
+        lines += ["print(fit.summary())", "print('Latest', y.dropna().iloc[-1])"]
+        lines.append(f"forecast = {table}")
+        if forecast and forecast.volatility:
+            is_price = target.kind == "prices"
+            lines.append(moving_bands.code(forecast.volatility.model, self.horizon, is_price))
+        lines += ["print(forecast.to_string())", "print(fit.outliers)"]
+        if forecast is None or forecast.table["lower_95"].lt(forecast.table["upper_95"]).any():
+            lines += ["checkup = diagnostics.check(fit)", "print(checkup.status, checkup.verdict)"]
+        return "\n".join(lines)
 
     def _blocks(self, report: PositionRisk, progress: Progress) -> Iterator[Block]:
-        target = Target.of(self._data(report), self.kind)
-        fit = self.model.fit(target.values) if self.model else target.select("bic", progress).best
-        study, checkup = Study(target, fit, automatic=not self.model), diagnostics.check(fit)
-        forecast = fit.forecast(self.horizon, bootstrap=self.bootstrap)
+        target = self._target(report._source, self._data(report).names[0])
+        if self.model:
+            study = Study(target, self.model.fit(target.values, x=target.x))
+        else:
+            selection = target.select(self.criterion, progress)
+            study = Study(target, selection.best, self.criterion, True, selection)
+        bands = "volatility" if self.moving_bands else "bootstrap" if self.bootstrap else "normal"
+        forecast = outlook.forecast_of(study, self.horizon, bands, self.combined)
+        checkup = None if study.fit._is_exact else diagnostics.check(study.fit)
         yield from answer(study, forecast, checkup)
-        yield from fan(study, forecast, checkup)
-        yield from verdict(fit, checkup)
-        yield from parameters(fit)
-        yield from forecasts(study, forecast)
+        yield from outlook.fan(study, forecast, bool(checkup and checkup.arch_effects))
+        if checkup:
+            yield from verdict(study.fit, checkup)
+            yield from parameters(study.fit)
+        yield from outlook.details(study, forecast)
+        yield from outlook.outliers(study)

@@ -56,7 +56,7 @@ def power(target: Target, box_cox: arima.BoxCox | None) -> Iterator[Block]:
         yield Caption("Some values are not positive, so no logarithm or Box-Cox power applies.")
         return
     text = _power_sentence(box_cox)
-    if target.kind == "prices":
+    if target.kind == "prices" and target.is_fast:
         text += " For prices the automatic choice is the logarithm, whose differences are returns."
     yield text
     yield Chart("Likelihood of each power", charts.box_cox_profile(box_cox, target.color))

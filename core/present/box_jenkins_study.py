@@ -1,12 +1,14 @@
 """The series that a Box-Jenkins model is for, and the model that was fitted to it."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any, TypeAlias
 
 import pandas as pd
 
 from .. import arima, diagnostics
+from .._cached import cached_property
 from .._calendar import Frequency, frequency, usual_period
 from .._errors import InputError
 from .._format import count, listing, number, percent
@@ -16,6 +18,9 @@ from ..charts.internal import color_of
 from ..data import Dataset
 from .one_series import TITLES, modelled
 from .request import MAX_WINDOW
+
+Term: TypeAlias = arima.Event | arima.Fourier | arima.Lagged
+Future: TypeAlias = Mapping[str, tuple[float | None, ...]]
 
 CRITERIA = {"bic": "BIC", "aicc": "AICc", "aic": "AIC", "hq": "HQ"}
 
@@ -40,6 +45,32 @@ def usual_season(series: Dataset) -> int:
     return usual_period(values.index)
 
 
+def _others(dataset: Dataset, names: list[str], values: pd.Series, kind: str) -> pd.DataFrame:
+    """Carried over their own holidays. Beside returns, a price enters by its returns."""
+    others = dataset.select(names)._plain.reindex(dataset.values.index) if names else pd.DataFrame()
+    others = others.ffill(limit=5, limit_area="inside")
+    for name in names if kind == "returns" else ():
+        if dataset._kind_of(name) == "prices":
+            others[name] = others[name].reindex(values.dropna().index).pct_change()
+    return others
+
+
+@dataclass(frozen=True, eq=False)
+class Regressors:
+    """What `arima.regressors` is given. `future` has None where a value was left empty."""
+
+    values: pd.Series
+    period: int
+    terms: tuple[Term, ...]
+    others: pd.DataFrame
+    future: Future
+
+    def table(self, horizon: int = 0) -> pd.DataFrame:
+        future = {name: pd.Series(values, dtype=float) for name, values in self.future.items()}
+        given = self.others, pd.DataFrame(future)
+        return arima.regressors(self.values, self.terms, horizon, *given, period=self.period)
+
+
 @dataclass(frozen=True, eq=False)
 class Target:
     """The values to model, of the `kind` "prices", "returns" or "levels".
@@ -53,6 +84,7 @@ class Target:
     key: tuple[Hashable, ...] = ()
     among: Sequence[str] = ()
     notices: Sequence[Notice] = ()
+    regressors: Regressors | None = None
 
     @classmethod
     def of(
@@ -70,6 +102,26 @@ class Target:
         if len(values) > MAX_WINDOW:
             notices = of_fit([f"Only the latest {MAX_WINDOW:,} observations are used."])
         return cls(values.iloc[-MAX_WINDOW:], kind, period, key, among, notices)
+
+    def with_terms(self, terms: tuple[Term, ...], future: Future, dataset: Dataset) -> "Target":
+        """With these regressors, and less any first values that their lags leave without them."""
+        if not terms:
+            return self
+        names = list(dict.fromkeys(term.series for term in terms if isinstance(term, arima.Lagged)))
+        others = _others(dataset, names, self.values, self.kind)
+        future = {name: values for name, values in future.items() if name in names}
+        regressors = Regressors(self.values, self.period, terms, others, future)
+        values = self.values.loc[regressors.table().index[0] :]
+        return replace(self, values=values, key=(*self.key, terms), regressors=regressors)
+
+    @cached_property
+    def x(self) -> pd.DataFrame | None:
+        return self.regressors.table() if self.regressors else None
+
+    @property
+    def is_fast(self) -> bool:
+        """Whether it is more frequent than monthly, or has no dates."""
+        return (frequency(self.values.index).periods_per_year or 252) > 12
 
     @property
     def name(self) -> str:
@@ -101,13 +153,13 @@ class Target:
 
     def select(self, criterion: str, progress: Progress) -> arima.Selection:
         """The automatic choice of a model."""
-        return arima.select(
-            self.values,
-            period=self.period,
-            box_cox="auto" if self.kind == "levels" else 0.0 if self.kind == "prices" else None,
-            criterion=criterion,
-            progress=progress,
-        )
+        return arima.select(self.values, x=self.x, progress=progress, **self.search(criterion))
+
+    def search(self, criterion: str) -> dict[str, Any]:
+        """The options of `select`. A monthly series may only have been guessed to be a price."""
+        is_price = self.kind == "prices" and self.is_fast and self.values.min() > 0
+        power = None if self.kind == "returns" else 0.0 if is_price else "auto"
+        return {"period": self.period, "box_cox": power, "criterion": criterion}
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,6 +170,7 @@ class Study:
     fit: arima.ArimaFit
     criterion: str = "bic"
     automatic: bool = False
+    selection: arima.Selection | None = None
 
     @property
     def treatment(self) -> str:
@@ -152,6 +205,7 @@ class Study:
         model = self.fit.model
         return arima.select(
             self.target.values,
+            x=self.target.x,
             period=self.target.period,
             max_p=most,
             max_q=most,

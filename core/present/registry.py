@@ -48,7 +48,7 @@ _OF_PAGES = (
     Leaderboard(),
     Allocation(),
     WalkForward(),
-    BoxJenkins(),
+    BoxJenkins(combined=True, moving_bands=True),
     Volatility(),
     Tails(),
     Drift(),

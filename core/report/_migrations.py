@@ -98,6 +98,9 @@ def _from_version_2(content: Content) -> Content:
         if name.startswith(_HOLDING_A_LABEL) and isinstance(value, str):
             value = setting_key(value)
         settings[name] = _RULES.get(value, value) if name == "allocation_rule" else value
+    if settings:  # the page showed one model's forecast, in bands of a fixed volatility
+        settings["arima_forecast"] = "best"
+        settings.setdefault("arima_bands", "normal")
     if (copulas := settings.get("section_copulas@")) and "copula_rank_by" in settings:
         copulas["of"].setdefault("criterion", settings["copula_rank_by"])  # as on its page
     return content | {"settings": {"map": settings}}

@@ -160,7 +160,11 @@ where $\phi(B) = 1 - \phi_1 B - \dots - \phi_p B^p$ and $\theta(B) = 1 + \theta_
 5. **Validate.** The residuals should be uncorrelated. The Diagnostics page explains the tests.
 6. **Forecast.** With $y_t = \sum_j \psi_j \varepsilon_{t-j}$, the error $h$ periods ahead has
    variance $\sigma^2 \sum_{j<h} \psi_j^2$. Undoing a transformation keeps the bands exact and makes
-   the forecast a median. The bands leave out the error in the coefficients.
+   the forecast a median. One model's bands leave out the error in the coefficients.
+
+The **combined** forecast averages the best models of the search with ARIMA(0,1,1), with and without
+a drift, on the values and on their logarithms. Its bands add the error in the coefficients and the
+models' disagreement. With **regressors** $x_t$, the model is that of $y_t - \beta' x_t$.
 """
 
 DIAGNOSTICS = r"""

@@ -100,11 +100,11 @@ def test_from_an_upload_to_the_report(chromium, fresh, price_file, tmp_path, cap
 
     page.context.set_offline(True)
     page.goto((tmp_path / "page.html").as_uri())
-    breaches = page.get_by_role("figure", name="Outcomes against the VaR").locator(
-        ".scatterlayer .point"
-    )
-    breaches.first.wait_for()
-    assert breaches.count() == expected["backtest"]["breaches"]
+    charts = page.get_by_role("figure", name="Outcomes against the VaR")
+    for chart in (charts.first, charts.last):  # on the first page, and in the backtest's section
+        breaches = chart.locator(".scatterlayer .point")
+        breaches.first.wait_for()
+        assert breaches.count() == expected["backtest"]["breaches"]
     assert expected["headline"] in page.inner_text("body")
     assert len(re.findall(rb"/Type /Page\b", page.pdf(format="A4"))) <= 7
     assert not outside
@@ -180,7 +180,7 @@ def test_figures_are_aligned_to_the_right_and_sort_as_numbers(address, chromium)
     browser.settle(page)
     grid = page.get_by_test_id("stDataFrame")
     box = grid.bounding_box()
-    page.mouse.click(box["x"] + 0.41 * box["width"], box["y"] + 17, delay=100)  # on "Lowest"
+    page.mouse.click(box["x"] + 0.35 * box["width"], box["y"] + 17, delay=100)  # on "Lowest"
     first = grid.locator("td").first
     first.filter(has_text="WTI oil").wait_for(state="attached", timeout=10_000)
     assert grid.locator("tbody td:first-child").all_text_contents()[1:] == ["NASDAQ", "S&P 500"]

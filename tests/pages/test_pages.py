@@ -32,7 +32,7 @@ def test_the_overview_opens_with_an_answer(visitor, sp500):
 def test_every_view_on_every_sample(name, visitor):
     errors = visitor.go("data").view("Samples").click(data.SAMPLES[name]).see_everything()
     expected = {
-        "airline": ["at least two series", "at least two series", "plain levels"],
+        "airline": ["at least two series"] * 2 + ["plain levels"] * 2,
         "dem2gbp": ["at least two series"] * 3,
     }.get(name, [])
     assert len(errors) == len(expected)

@@ -126,7 +126,7 @@ class Visitor:
                     else self.go(page)
                 ).refusals
             )
-            assert self.figures or self.said("error") or "waits for the button" in self.said()
+            assert self.figures or self.said("error") or "for the button" in self.said()
             for options in [
                 group.options
                 for group in self.app.get("button_group")

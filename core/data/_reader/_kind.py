@@ -206,7 +206,7 @@ def _as_kind(raw: RawSeries, kind: Kind) -> RawSeries:
 
 
 def with_kinds(series: list[RawSeries], context: Context) -> list[RawSeries]:
-    """Yields, spreads, P&Ls and levels beside a stated price keep their kind. The rest share one."""
+    """Yields, spreads, P&Ls and levels beside a stated price keep their kind. Others share one."""
     has_price = any(raw.field in PRICE_FIELDS for raw in series)
     named = [
         raw for raw in series if _is_named_level(raw) or (has_price and guess_kind(raw) == "levels")

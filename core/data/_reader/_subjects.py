@@ -6,7 +6,8 @@ from .._currencies import pair_in
 from ._words import fold
 
 _EXCHANGE_RATE = re.compile(
-    r"exchange rates?|\b(quote|base) cur|currency denom\b|^exr$|\b(fx|forex)\b|taux de change|cours de change|wechselkurs|devisenkurs|"
+    r"exchange rates?|\b(quote|base) cur|currency denom\b|^exr$|\b(fx|forex)\b|"
+    r"taux de change|cours de change|wechselkurs|devisenkurs|"
     r"tipo de cambio|taxa de cambio|tasso di cambio|wisselkoers|汇率|匯率|為替|환율|"
     r"\bper (us |u s )?(dollar|euro|pound|usd|eur|gbp|sdr)\b|^dex[a-z]{4}$"
 )

@@ -53,7 +53,7 @@ def automatic(target: Target, criterion: str = "bic") -> arima.Selection:
 
 
 def _key(target: Target, name: str) -> str:
-    return state.key(f"arima_{name}", target.key)
+    return state.key(f"arima_{name}", target.key[:4])  # whatever its regressors
 
 
 def _trend_key(target: Target, differences: int) -> str:
@@ -125,7 +125,10 @@ def _by_hand(target: Target) -> arima.Arima:
 def _fitted(target: Target, model: arima.Arima) -> arima.ArimaFit:
     name = ("arima_fit", target.key, model)
     return jobs.result(
-        name, "Fitting the model", lambda _: model.fit(target.values), jobs.warm_the_rest
+        name,
+        "Fitting the model",
+        lambda _: model.fit(target.values, x=target.x),
+        jobs.warm_the_rest,
     )
 
 
@@ -150,8 +153,12 @@ def pick_study(target: Target, controls: DeltaGenerator) -> Study:
             "BIC charges most for each term. On returns, the others tend to fit noise.",
             "arima_criterion",
         )
-    fit = automatic(target, criterion).best if model is None else _fitted(target, model)
-    study = st.session_state["arima_study"] = Study(target, fit, criterion, auto)
+    if model is None:
+        selection = automatic(target, criterion)
+        study = Study(target, selection.best, criterion, True, selection)
+    else:
+        study = Study(target, _fitted(target, model), criterion)
+    st.session_state["arima_study"] = study
     return study
 
 
@@ -163,6 +170,6 @@ def current_study(series: Dataset) -> Study:
         return chosen
     saved = workspace.report_section("box-jenkins")
     if not chosen and isinstance(saved, BoxJenkins) and saved.model and saved.series == target.name:
-        target = target_of(series, saved.kind)
+        target = target_of(series, saved.kind).with_terms(saved.terms, {}, state.dataset())
         return Study(target, _fitted(target, saved.model))
     return Study(target, automatic(target).best, automatic=True)

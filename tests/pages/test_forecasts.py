@@ -1,0 +1,60 @@
+"""The Box-Jenkins page's combined forecast, moving bands, regressors and outliers."""
+
+import io
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from core import data, garch, report
+from core.present import moving_bands
+from tests import simulate
+from tests.arima.test_regression import simulated
+from tests.pages.test_takeaway import is_printed, printed
+from tests.pages.visitor import Visitor
+
+
+def test_bands_that_follow_volatility_hold_in_calm_and_in_rough_times(sp500):
+    table = moving_bands.coverage_table(garch.Garch("gjr", law="t").fit(sp500))
+    assert table["moving"].between(0.92, 0.98).all()
+    misses = (table[["moving", "fixed"]] - 0.95).abs()
+    assert (misses["moving"] < misses["fixed"]).all()
+    assert table["fixed"].iloc[0] > 0.95 > table["fixed"].iloc[-1]
+    fit = garch.Garch().fit(0.01 * simulate.garch(3000, seed=1))
+    ahead, fan = fit.forecast(1).iloc[0], moving_bands.fan_of(fit, 1, 100.0).iloc[0]
+    width = 100 * 2 * 1.96 * ahead["volatility"]
+    assert fan["upper_95"] - fan["lower_95"] == pytest.approx(width, rel=0.08)
+
+
+def test_regressors_reach_the_script_the_report_and_a_workspace(
+    visitor, tmp_path, monkeypatch, capsys
+):
+    monkeypatch.chdir(tmp_path)
+    y, x = simulated()
+    table = x[["ads"]].assign(Sales=y + 40 * (np.arange(212) == 100))[["Sales", "ads"]]
+    visitor.upload(("shop.csv", table.to_csv().encode())).go("box_jenkins")
+    assert "The forecast is the average of" in visitor.said()
+    visitor.set("multiselect", "Other series", ["ads"]).set("text_input", "Their lags", "0, 1")
+    assert "ads are themselves forecast" in visitor.said("warning")
+    assert "one odd value at 2008-05-01" in visitor.said()
+    assert "one odd value" not in visitor.click("Use them as regressors").said()
+    ahead = pd.DataFrame({"ads": np.linspace(90, 91, 12)}).to_csv(index=False).encode()
+    visitor.app.file_uploader[0].set_value(("ahead.csv", ahead, "text/csv")).run()
+    assert "themselves forecast" not in visitor.said("warning")
+    figures = visitor.figures
+    assert float(figures[1]) - y.iloc[-12:].mean() == pytest.approx(0.5 * 40, abs=8)
+
+    (tmp_path / "quantail-workspace.zip").write_bytes(content := visitor.workspace())
+    text = printed(visitor, capsys)
+    assert [figure for figure in figures if not is_printed(figure, text)] == []
+    assert Visitor().upload(("saved.zip", content)).go("box_jenkins").figures == figures
+    section = report.open_workspace(io.BytesIO(content)).settings["section_box-jenkins@"]
+    html = report.build(data.read(table, kind="prices")).to_html([section])
+    assert all(words in html for words in (figures[1], "Pulse at 2008-05-01", "What went into"))
+    assert "as numbers" in visitor.set("text_input", "Their lags", "one").refusals
+
+
+def test_a_line_is_forecast(visitor):
+    line = pd.Series(np.arange(40.0), pd.date_range("2020", periods=40, freq="MS"), name="Sales")
+    visitor.upload(("line.csv", line.to_csv().encode())).go("box_jenkins")
+    assert (visitor.refusals, float(visitor.figures[1])) == ("", 40)
