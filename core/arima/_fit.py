@@ -84,7 +84,7 @@ class ArimaFit(Displayed, Scored):
         """In variances of a shock."""
         used = np.isfinite(self._filtered.variances)
         rows = self._filtered.errors[1:, used] / np.sqrt(self._filtered.variances[used])
-        return np.linalg.pinv(rows @ rows.T) if rows.size else np.empty((0, 0))
+        return np.linalg.pinv(rows @ rows.T).astype(float) if rows.size else np.empty((0, 0))
 
     @cached_property
     def _shocks(self) -> Array:

@@ -80,6 +80,6 @@ def outliers(fit: "ArimaFit") -> pd.DataFrame:
         del events[int(np.abs(ratios).argmin())]
         sizes, ratios = _effects(_with(fit, events), len(events))
     index = fit._sample.series.index
-    dates = index[[index.searchsorted(event.at) for event in events]]
+    dates = index[[int(index.searchsorted(event.at)) for event in events]]
     columns = {"kind": [event.kind for event in events], "size": sizes, "t": ratios}
     return pd.DataFrame(columns, dates).sort_index()

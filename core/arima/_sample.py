@@ -204,7 +204,7 @@ class Sample:
     def head(self, size: int) -> "Sample":
         columns = self.columns[:, :size].copy()
         # An event that is still to come has no effect to estimate yet.
-        kept = [True, *columns[1:].any(axis=1)]
+        kept = [True, *(bool(column.any()) for column in columns[1:])]
         names = tuple(name for name, keep in zip(self.regressors, kept[1:], strict=True) if keep)
         shorter = replace(self, series=self.series.iloc[:size], peaks={})
         return replace(shorter, columns=columns[kept], regressors=names)

@@ -248,7 +248,7 @@ class BoxJenkins(OnSeries):
         if not target.regressors:
             return ["x = None"]
         lines, given = [], ["y", source(list(self.terms)), str(self.horizon)]
-        if names := list(target.regressors.others):
+        if names := list(target.regressors.others.columns):
             lines.append(f"others = dataset.values[{names!r}].ffill(limit=5, limit_area='inside')")
             given.append("others")
         for name in names:

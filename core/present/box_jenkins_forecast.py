@@ -117,7 +117,8 @@ def odd_events(study: Study) -> list[arima.Event]:
     if target.kind != "levels" and target.is_fast:
         return []
     with suppress(QuantailError):
-        return [arima.Event(kind, at) for at, kind in study.fit.outliers["kind"].items()]
+        table = study.fit.outliers
+        return list(map(arima.Event, table["kind"], table.index))
     return []
 
 

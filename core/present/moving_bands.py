@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
 
-import numpy as np
 import pandas as pd
 
 from .. import charts
@@ -63,7 +62,7 @@ def coverage_table(fit: GarchFit) -> pd.DataFrame:
             "fixed": (later - earlier.mean()).abs().to_numpy() <= 1.96 * earlier.std(),
         }
     )
-    thirds = np.ceil(3 * filtered.volatility.rank(method="first", pct=True)).astype(int)
+    thirds = pd.qcut(filtered.volatility.rank(method="first"), 3, labels=False)
     table = held.groupby(thirds).mean().assign(periods=thirds.value_counts())
     return table.set_axis(["Calmest third", "Middle third", "Roughest third"])
 

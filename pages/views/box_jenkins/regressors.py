@@ -118,11 +118,11 @@ def _uploaded(names: list[str]) -> Future | None:
 
 def edit_future(target: Target, dates: pd.Index) -> None:
     """A table for the values ahead of the other series, if the model has any."""
-    if not target.regressors or not (names := list(target.regressors.others)):
+    if not target.regressors or not (names := list(target.regressors.others.columns)):
         return
     given = target.regressors.future
     frame = pd.DataFrame({name: pd.Series(given.get(name, ()), dtype=float) for name in names})
-    frame = frame.reindex(range(len(dates))).set_axis(map(str, range(len(names))), axis=1)
+    frame = frame.reindex(range(len(dates))).set_axis(list(map(str, range(len(names)))), axis=1)
     columns = {
         str(place): st.column_config.NumberColumn(name) for place, name in enumerate(names)
     } | {"date": st.column_config.TextColumn("For", disabled=True)}
