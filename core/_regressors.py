@@ -30,7 +30,8 @@ def aligned(x: SeriesLike, index: pd.Index, what: str) -> pd.DataFrame:
     Rows that have dates or numbers are matched by them. Any others go by their position.
     """
     table, labelled = _as_table(x)
-    numbered = table.index.dtype.kind == index.dtype.kind == "i" and index.isin(table.index).all()
+    numbered = table.index.dtype.kind == index.dtype.kind == "i"
+    numbered = numbered and bool(index.isin(table.index).all() or table.index.min() > 0)
     if labelled or (numbered and isinstance(as_pandas(x), pd.Series | pd.DataFrame)):
         own = time_axis(table.index, "The table of regressors")
         if isinstance(own, pd.PeriodIndex) and isinstance(index, pd.DatetimeIndex):

@@ -10,6 +10,7 @@ from pages.widgets import blocks, explanations, model, position, truth
 VIEWS = {
     "history": "History",
     "forecast": "Forecast",
+    "fan": "Fan chart",
     "news_impact": "News impact",
     "parameters": "Parameters",
     "checks": "Checks",
@@ -29,6 +30,8 @@ with navigation.page("volatility"):
             blocks.draw(volatility.history(fit, color))
         case "forecast":
             views.forecast(fit, color)
+        case "fan":
+            views.fan(series, fit, color)
         case "news_impact":
             blocks.draw(volatility.news_impact(fit, color))
         case "parameters":

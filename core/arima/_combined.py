@@ -23,6 +23,7 @@ _MOST_SEARCHED = 5
 _LEAST_WEIGHT = 0.005
 # A simple model has half its weight once its log-likelihood is this far below the best model's.
 _HALVING_GAP = 20.0
+_REACH = 3.0  # in distances from the median to that quantile, or in standard deviations if more
 
 
 class Member(NamedTuple):
@@ -51,6 +52,15 @@ def _mean_square(fit: ArimaFit, start: int) -> float:
     return float(np.nanmean(missed[start:] ** 2))
 
 
+def _likelihood_variance(fit: ArimaFit, start: int) -> float:
+    """The variance, in the units of the data, that has the same likelihood from that row on."""
+    scale, values = fit._sample.scale, fit._sample.series.to_numpy()[start:]
+    power = 1.0 if scale.power is None else scale.power
+    bend = np.mean(np.log(values[values > 0] / scale.typical)) if power != 1 else 0.0
+    slope = scale.spread * scale.typical * math.exp((1 - power) * bend)
+    return float(slope**2 * np.nanmean((fit._shocks**2 * fit._filtered.variances)[start:]))
+
+
 def _has_a_season(best: ArimaFit, period: int) -> bool:
     series = best._sample.series
     if period == 1 or series.count() < 2 * period + 2:
@@ -75,6 +85,9 @@ def _simple_members(best: ArimaFit, x: pd.DataFrame | None, period: int) -> Iter
                 sample = model._sample(series, x).with_regressors(seasons)
                 fit = ArimaFit(model, "ml", sample, highest(sample, model._orders))
                 ratio = _mean_square(fit, start) / _mean_square(best, start)
+                if power == 0:  # one small value is a small miss in units, and a huge one in logs
+                    ours, theirs = (_likelihood_variance(one, start) for one in (fit, best))
+                    ratio = max(ratio, ours / theirs)
                 gap = 0.5 * best.nobs * math.log(max(ratio, 1.0))
                 yield Member(fit, 1 / (1 + (gap / _HALVING_GAP) ** 4), period)
 
@@ -103,7 +116,18 @@ def _quantiles(member: Member, index: pd.Index, x: pd.DataFrame, chances: Array)
     view = _forecast.outlook(fit, len(index), later)
     spread = np.sqrt(view.spread**2 + view.sigma**2 * _forecast.slope_variance(fit, later))
     scores = stdtrit(max(fit.nobs - fit.n_params + 1, 3), chances)
-    return view.scale.back(view.centre + np.outer(scores, spread))
+    quantiles = view.scale.back(view.centre + np.outer(scores, spread))
+    return np.minimum(quantiles, 1e100)  # a negative power can leave an edge infinite
+
+
+def _reined_in(each: Array, weights: Array) -> Array:
+    """No member's quantile is left far from the weighted median of them all.
+
+    One on logarithms can have an edge thousands of times the others', which no weight would dilute.
+    """
+    middle = np.quantile(each, 0.5, axis=0, weights=weights, method="inverted_cdf")
+    reach = _REACH * np.maximum(np.abs(middle - middle[0]), (middle[2] - middle[1]) / 2)
+    return np.asarray(np.clip(each, middle - reach, middle + reach))
 
 
 def forecast(
@@ -122,13 +146,15 @@ def forecast(
     chances = np.array([0.5, *ends])
     each = np.array([_quantiles(member, index, table, chances) for member in among])
     weights = np.array([member.weight for member in among])
+    each = _reined_in(each, weights)
     averages = np.tensordot(weights, each, 1)
     centre, scores = averages[0], ndtri(chances)[:, None]
     between = weights @ (each[:, 0] - centre) ** 2
     edges = centre + np.sign(scores) * np.sqrt((averages - centre) ** 2 + scores**2 * between)
     volatility = (edges[2] - edges[1]) / 2
     if sample.series.min() >= 0:
-        edges = np.maximum(edges, 0.0)
+        # A forecast that is held at zero keeps the upper half of its band.
+        edges = np.maximum(edges - (scores > 0) * np.minimum(centre, 0.0), 0.0)
     columns = {
         "mean": edges[0],
         "median": edges[0],

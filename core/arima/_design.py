@@ -8,7 +8,7 @@ import pandas as pd
 from .._calendar import future_index, usual_period
 from .._checks import MAX_HORIZON, as_pandas, check_choice, check_count
 from .._errors import InputError
-from .._format import labels
+from .._format import labels, listing
 from .._types import SeriesLike
 from ._sample import prepared
 from ._select import select
@@ -17,14 +17,29 @@ from ._terms import Lagged, Term, calendar_columns
 
 def _continued(values: pd.Series, past: int, needed: int) -> pd.Series:
     """With forecasts for the empty rows that come after the `past`, up to row `needed`."""
-    last = int(np.flatnonzero(values.notna())[-1]) + 1
-    if last >= needed or last < past:
+    if not (empty := np.flatnonzero(values.iloc[past:needed].isna())).size:
         return values
-    known = values.iloc[:last]
+    known = values.iloc[: past + empty[0]]
+    if np.isnan(known.iloc[-1]):  # the caller names what the past lacks
+        return values
     selection = select(known, period=usual_period(known.index), criterion="bic")
-    values = values.copy()
-    values.iloc[last:needed] = selection.forecast(needed - last)["median"].to_numpy()
-    return values
+    ahead = selection.forecast(needed - len(known))["median"].to_numpy()
+    return values.fillna(pd.Series(ahead, values.index[len(known) : needed]))
+
+
+def _ahead(future: pd.DataFrame | None, index: pd.Index, names: Sequence[str]) -> pd.DataFrame:
+    """On the periods ahead: by date if it has dates, and else from the first one on."""
+    table = pd.DataFrame(future).astype(float)
+    if unknown := [str(name) for name in table.columns if name not in names]:
+        raise InputError(f"The values ahead are for {listing(unknown)}, which is no regressor.")
+    if index.empty or not isinstance(table.index, pd.DatetimeIndex | pd.PeriodIndex):
+        return table.iloc[: len(index)].set_axis(index[: len(table)])
+    if not table.index.isin(index).any():
+        raise InputError(
+            f"The values ahead are for {labels(table.index)}, and the forecast is for "
+            f"{labels(index)}."
+        )
+    return table.reindex(index)
 
 
 def regressors(
@@ -49,7 +64,7 @@ def regressors(
     others : DataFrame, optional
         The series that the `Lagged` terms name, on the same dates. They may run further.
     future : DataFrame, optional
-        Values of those series for the periods ahead, from the first one on, whatever its index. Any
+        Values of those series for the periods ahead, by date or else from the first one on. Any
         that are still lacking are forecast, by `select`.
     period : int, default 1
         The model's season, if any, since that may add holidays to the calendar.
@@ -74,20 +89,22 @@ def regressors(
     ((156, 11), 12)
     """
     check_count("The horizon", horizon, 0, MAX_HORIZON)
+    if not isinstance(terms, Sequence) or not all(isinstance(term, Term) for term in terms):
+        raise InputError("The terms must be a list of Event, Fourier and Lagged.")
     series = prepared(data, 3, "A regression", period, varying=False)
     past, index = len(series), series.index
     index = index.append(future_index(index, horizon)) if horizon else index
     table, forecast = calendar_columns(terms, index), []
     lagged = [term for term in terms if isinstance(term, Lagged)]
-    known = pd.DataFrame() if others is None else as_pandas(others)
+    known = pd.DataFrame(None if others is None else as_pandas(others))
+    ahead = _ahead(future, index[past:], [term.series for term in lagged])
     for name in dict.fromkeys(term.series for term in lagged):
         check_choice("A regressor", name, known.columns)
         values = known[name].reindex(index).astype(float)
         if values.iloc[:past].isna().all():
             raise InputError(f"The regressor {name} has no date in common with the series.")
-        if future is not None and name in future:
-            given = pd.Series(future[name].to_numpy(float)[:horizon], index[past:][: len(future)])
-            values = given.combine_first(values).reindex(index)
+        if name in ahead:
+            values = ahead[name].reindex(index).fillna(values)
         own = [term for term in lagged if term.series == name]
         whole = _continued(values, past, len(index) - min(term.lag for term in own))
         forecast += [name] if whole is not values else []

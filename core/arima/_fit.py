@@ -97,7 +97,8 @@ class ArimaFit(Displayed, Scored):
     def _variance(self) -> float:
         if self._origin:
             return self._origin._variance
-        return _NO_VARIANCE if self._is_exact else float(np.nanmean(self._shocks**2))
+        variance = 0.0 if self._is_exact else float(np.nanmean(self._shocks**2))
+        return max(variance, _NO_VARIANCE)
 
     @property
     def converged(self) -> bool:
@@ -349,7 +350,10 @@ class ArimaFit(Displayed, Scored):
             x = table if isinstance(as_pandas(x), pd.DataFrame) else table.to_numpy()
         rows = np.vstack([sample.scale.forward(added.to_numpy()), sample.later(added.index, x)])
         longer = replace(sample, series=series, columns=np.hstack([sample.columns, rows]), peaks={})
-        return replace(self, _sample=longer, _origin=self._origin or self)
+        carried = replace(self, _sample=longer, _origin=self._origin or self)
+        if self._is_exact and np.nanmax(np.abs(carried._shocks)) > 1e-9 * series.abs().max():
+            raise InputError("The new values break the exact pattern. Choose a model again.")
+        return carried
 
     def forecast(
         self,

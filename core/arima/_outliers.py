@@ -53,12 +53,16 @@ def _candidates(fit: "ArimaFit") -> list[Event]:
 
 def _with(fit: "ArimaFit", events: list[Event]) -> "ArimaFit":
     sample = fit._sample.with_regressors(calendar_columns(events, fit._sample.series.index))
-    return replace(fit, method="ml", _sample=sample, _peak=highest(sample, fit.model._orders))
+    try:
+        peak = highest(sample, fit.model._orders)
+    except InputError:  # the events leave nothing, and any ARMA terms will do
+        peak = fit._peak
+    return replace(fit, method="ml", _sample=sample, _peak=peak)
 
 
 def _effects(fit: "ArimaFit", count: int) -> tuple[Array, Array]:
     """The sizes and the t-ratios of its last regressors."""
-    spread = fit.sigma / fit._sample.scale.unit
+    spread = max(fit.sigma / fit._sample.scale.unit, 1e-6)  # events may explain everything
     errors = spread * np.sqrt(np.diag(fit._slope_covariance))
     first = len(fit._slopes) - count
     return fit.params.to_numpy()[first : len(fit._slopes)], (fit._slopes / errors)[first:]
@@ -66,12 +70,12 @@ def _effects(fit: "ArimaFit", count: int) -> tuple[Array, Array]:
 
 def outliers(fit: "ArimaFit") -> pd.DataFrame:
     events, current = list[Event](), fit
-    while len(events) < MOST_EVENTS and not fit._is_exact:
+    while len(events) < MOST_EVENTS and current.sigma > 1e-6 * fit.sigma and not fit._is_exact:
         tried = {}
-        for event in _candidates(current):
+        for event in [one for one in _candidates(current) if one not in events]:
             with suppress(InputError):  # it may be one that the model has already
                 tried[event] = _with(fit, [*events, event])
-        best = max(tried, key=lambda event: tried[event].loglik, default=None)
+        best = min(tried, key=lambda event: tried[event].sigma, default=None)
         if best is None:
             break
         events, current = [*events, best], tried[best]

@@ -195,7 +195,10 @@ class Sample:
         if not names:
             raise InputError("The model was fitted without regressors, so it takes no x.")
         table = aligned(x, index, "the time ahead")
-        if not isinstance(as_pandas(x), pd.DataFrame) and table.shape[1] == len(names):
+        is_named = isinstance(as_pandas(x), pd.DataFrame) or (
+            isinstance(getattr(x, "name", None), str) and names != ["x1"]
+        )
+        if not is_named and table.shape[1] == len(names):
             table.columns = pd.Index(names)
         if missing := [name for name in names if name not in table]:
             raise InputError(f"x lacks the regressor {listing(missing)}.")

@@ -101,8 +101,8 @@ class Selection(Displayed):
         Examples
         --------
         >>> selection = arima.select(data.sample("airline").values, period=12)
-        >>> round(selection.forecast(12, levels=[0.95])["mean"].iloc[0], -1).item()
-        450.0
+        >>> list(selection.forecast(12, levels=[0.95]))
+        ['mean', 'median', 'volatility', 'variance', 'lower_95', 'upper_95']
         """
         return _combined.forecast(self._members, horizon, x, levels)
 

@@ -14,6 +14,7 @@ from .._errors import InputError
 from .._format import label
 
 EVENTS = ("pulse", "step", "ramp")
+_PERIODS = {"daily": "D", "weekly": "W", "monthly": "M", "quarterly": "Q", "yearly": "Y"}
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,8 @@ class Event:
 
     def __post_init__(self) -> None:
         check_choice("The kind of an event", self.kind, EVENTS)
+        if isinstance(self.at, pd.Period):
+            object.__setattr__(self, "at", str(self.at))
         if isinstance(self.at, date):  # as text, which a script and a workspace can both hold
             object.__setattr__(
                 self, "at", pd.Timestamp(self.at).isoformat().removesuffix("T00:00:00")
@@ -46,21 +49,38 @@ class Event:
 
     def _columns(self, index: pd.Index) -> dict[str, np.ndarray]:
         try:
-            dated = isinstance(index, pd.DatetimeIndex)
-            row = int(index.searchsorted(str(self.at) if dated else int(str(self.at))))
+            dated = isinstance(index, pd.DatetimeIndex | pd.PeriodIndex)
+            at = str(self.at) if dated else int(str(self.at))
+            row = int(index.searchsorted(at))
         except (TypeError, ValueError):
             wanted = "a date such as 2024-01-31" if dated else "the number of an observation"
             raise InputError(f"An event needs {wanted}, not {self.at}.") from None
         if row == len(index):
             raise InputError(f"The {self.kind} at {self.at} comes after the end of the series.")
+        if (index[:1] - (index[1] - index[0])).searchsorted(at) == 0:
+            raise InputError(f"The {self.kind} at {self.at} comes before the start of the series.")
         since = np.arange(len(index)) - row
         shapes = {"pulse": since == 0, "step": since >= 0, "ramp": np.maximum(since + 1, 0)}
         return {f"{self.kind.capitalize()} at {label(index[row])}": shapes[self.kind]}
 
 
+def _clock(index: pd.Index) -> np.ndarray:
+    """Time from a fixed origin, so that two stretches of a series agree on a season's phase."""
+    if isinstance(index, pd.DatetimeIndex) and (code := _PERIODS.get(frequency(index).name)):
+        index = index.tz_localize(None).to_period(code)
+    if isinstance(index, pd.PeriodIndex):
+        return index.astype("int64").to_numpy(float)
+    if isinstance(index, pd.DatetimeIndex):
+        return np.arange(len(index), dtype=float)
+    return index.to_numpy(float) / np.diff(index.to_numpy(float)).min()
+
+
 @dataclass(frozen=True)
 class Fourier:
     """A smooth season of any length, as pairs of sines and cosines.
+
+    Within the day, or on uneven dates, its phase counts from the first row: make one table for all
+    the rows that a fit and its `filter` will see.
 
     Parameters
     ----------
@@ -83,10 +103,7 @@ class Fourier:
         check_count("The number of harmonics", self.harmonics, 1, min(20, int(self.period / 2)))
 
     def _columns(self, index: pd.Index) -> dict[str, np.ndarray]:
-        time = np.arange(len(index), dtype=float)
-        if isinstance(index, pd.DatetimeIndex) and frequency(index).name == "daily":
-            time = (index - index[0]).days.to_numpy(float)
-        columns = {}
+        time, columns = _clock(index), {}
         for k in range(1, self.harmonics + 1):
             angle = 2 * np.pi * k * time / self.period
             columns[f"Cosine {k} of {self.period:g}"] = np.cos(angle)

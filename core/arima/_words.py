@@ -126,11 +126,10 @@ def warnings(fit: "ArimaFit") -> tuple[str, ...]:
 
 
 def shape(fit: "ArimaFit", horizon: int) -> str:
-    if fit._is_exact:
-        return "The forecast carries on the exact pattern of the past."
     if fit._sample.units:
         return "The forecast is the effect of the regressors, plus the forecast of what they leave."
-    text, lowest = _plain_shape(fit, horizon), fit._sample.series.min()
+    exact = "The forecast carries on the exact pattern of the past."
+    text, lowest = exact if fit._is_exact else _plain_shape(fit, horizon), fit._sample.series.min()
     view = _forecast.outlook(fit, horizon)
     if lowest >= 0 > view.scale.back(view.centre).min():
         text += " It falls below zero, though the series never does: try a square root."

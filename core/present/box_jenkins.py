@@ -157,6 +157,10 @@ def track_record(study: Study, evaluation: arima.Evaluation) -> Iterator[Block]:
     )
     if study.selection:
         caveat += " This is the record of the one best model, not of the combination."
+    if outlook.has_moving_bands(study):
+        caveat += " Its bands are that model's own, which do not follow the volatility."
+    if target.regressors:
+        caveat += " The later values of the regressors were taken as known."
     if not study.fit.model._differences:
         caveat += " For a series that returns to its mean, the random walk is easy to beat."
     yield Caption(caveat)

@@ -15,7 +15,7 @@ from ..garch import Garch, GarchFit
 from ..risk.internal import DEFAULT_MODEL
 from . import moving_bands, tables
 from .blocks import Block, Caption, Chart, Formats, Heading, table_of, tabulate
-from .box_jenkins_study import Study, Target
+from .box_jenkins_study import Study
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,18 +28,21 @@ class Forecast:
     notices: tuple[Notice, ...] = ()
 
 
-def has_moving_bands(target: Target) -> bool:
-    """Whether they can be offered."""
-    is_plain = target.kind != "levels" and target.regressors is None
-    return is_plain and target.values.count() > moving_bands.FEWEST_RETURNS
+def has_moving_bands(study: Study) -> bool:
+    """They compound returns, and so would be wrong for a season or for a price that reverts."""
+    target, model = study.target, study.fit.model
+    members = study.selection._members if study.selection else []
+    has_season = any(model._seasonal[:3]) or any(member.period > 1 for member in members)
+    is_plain = target.kind != "levels" and target.regressors is None and not has_season
+    fits_the_kind = model.order[1] == (target.kind == "prices")
+    return is_plain and fits_the_kind and target.values.count() > moving_bands.FEWEST_RETURNS
 
 
 def _volatility_fit(study: Study) -> GarchFit:
     """With the short AR and MA terms that the returns have in the study's model."""
-    values, (p, d, q) = study.target.values.dropna(), study.fit.model.order
+    values, (p, _, q) = study.target.values.dropna(), study.fit.model.order
     is_price = study.target.kind == "prices"
-    orders = (min(p, 2), min(q, 2)) if d == is_price else (0, 0)
-    model = Garch(DEFAULT_MODEL.variance, law=DEFAULT_MODEL.law, arma=orders)
+    model = Garch(DEFAULT_MODEL.variance, law=DEFAULT_MODEL.law, arma=(min(p, 2), min(q, 2)))
     return model.fit(values.pct_change().dropna() if is_price else values)
 
 
@@ -52,7 +55,7 @@ def forecast_of(study: Study, horizon: int, bands: str, combined: bool) -> Forec
     else:
         table = study.fit.forecast(horizon, x=x, bootstrap=bands == "bootstrap")
     texts, volatility = [], None
-    if bands == "volatility" and has_moving_bands(target):
+    if bands == "volatility" and has_moving_bands(study):
         is_price = target.kind == "prices"
         try:
             volatility = _volatility_fit(study)
@@ -78,9 +81,15 @@ def forecast_of(study: Study, horizon: int, bands: str, combined: bool) -> Forec
 def sentence(study: Study, forecast: Forecast) -> str:
     if forecast.weights is None or len(forecast.weights) == 1:
         return study.fit.explain_forecast(len(forecast.table))
+    models, table = count(len(forecast.weights), "model"), forecast.table
+    if not study.target.regressors:
+        own = study.fit.forecast(len(table))
+        if ((own["median"] - table["median"]).abs() < 0.1 * own["volatility"]).all():
+            shape = study.fit.explain_forecast(len(table))
+            return f"The forecast is the average of {models}, which agree with this one. {shape}"
     return (
-        f"The forecast is the average of {count(len(forecast.weights), 'model')}, this one among "
-        "them, which is usually more accurate than any one."
+        f"The forecast is the average of {models}, this one among them, which is usually more "
+        "accurate than any one."
     )
 
 

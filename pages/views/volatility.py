@@ -5,7 +5,8 @@ from dataclasses import replace
 import streamlit as st
 
 from core import garch
-from core.present import volatility
+from core.data import Dataset
+from core.present import moving_bands, volatility
 from pages.runtime import jobs, state
 from pages.widgets import blocks, model
 from pages.widgets.checks import VOLATILITY, checked, open_on
@@ -14,6 +15,11 @@ from pages.widgets.checks import VOLATILITY, checked, open_on
 def forecast(fit: garch.GarchFit, color: str) -> None:
     horizon = model.pick_horizon(volatility.period_of(fit), 30, "forecast_horizon")
     blocks.draw(volatility.forecast(fit, horizon, color))
+
+
+def fan(series: Dataset, fit: garch.GarchFit, color: str) -> None:
+    horizon = model.pick_horizon(volatility.period_of(fit), 30, "forecast_horizon")
+    blocks.draw(moving_bands.fan(series, fit, horizon, color))
 
 
 def checks(fit: garch.GarchFit) -> None:

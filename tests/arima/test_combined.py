@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.signal import lfilter
 
-from core import arima
+from core import InputError, arima
 
 
 def test_it_has_a_fit_s_columns_in_any_unit(airline):
@@ -49,6 +49,7 @@ def test_sales_are_not_forecast_below_zero_without_a_word():
     y[45] = 0
     selection = arima.select(y, criterion="bic")
     assert selection.forecast(12).min(axis=None) == 0
+    assert (selection.forecast(12)["upper_95"] > 0).all()
     assert "below zero" in selection.best.explain_forecast(12)
     assert arima.select(y, box_cox=0.5).best.forecast(12)["lower_95"].min() >= 0
 
@@ -78,3 +79,18 @@ def test_an_exact_pattern_is_carried_on(whole):
         for column in ("mean", "lower_95", "upper_95"):
             assert_allclose(forecast[column], whole[28:], atol=1e-9)
     assert "exact pattern" in selection.best.summary()
+
+
+def test_one_small_early_value_does_not_blow_up_the_band():
+    y = np.r_[1, np.linspace(50, 1000, 24) + 30 * np.random.default_rng(0).normal(size=24)].round()
+    last = arima.select(y).forecast(12).iloc[-1]
+    truth = 1000 + 12 * 950 / 23
+    assert truth / 2 < last["lower_95"] < truth < last["upper_95"] < 2 * truth
+
+
+def test_a_pattern_that_falls_below_zero_or_breaks_says_so():
+    fit = arima.select(40 - np.arange(40.0)).best
+    assert "below zero" in fit.explain_forecast(3)
+    assert fit.filter([0.0, -1.0]).forecast(1)["mean"].item() == pytest.approx(-2)
+    with pytest.raises(InputError, match="break the exact pattern"):
+        fit.filter([45.0, 38.0])

@@ -185,7 +185,6 @@ def test_a_root_on_the_circle_is_reported():
         (lambda: Arima().fit(WALK[:5]), "at least 12 observations, and there are 5"),
         (lambda: AIRLINE.fit(WALK[:30]), "at least 32"),
         (lambda: arima.select(WALK[:9]), "at least 14"),
-        (lambda: arima.select(np.full(50, 3.0)), "constant"),
         (lambda: Arima().fit([np.nan] * 50), "there are 0"),
         (lambda: Arima().fit(np.append(WALK, np.inf)), "infinite"),
         (
@@ -194,14 +193,11 @@ def test_a_root_on_the_circle_is_reported():
         ),
         (lambda: arima.suggest_box_cox(WALK - 100), "positive"),
         (lambda: Arima((0, 2, 1)).fit(np.arange(50.0)), "exactly a line"),
-        (lambda: arima.select(np.tile([1.0, 5, 2, 3], 20), period=4), "repeating pattern"),
         (
             lambda: AIRLINE.fit(np.where(np.arange(300) % 12 == 3, np.nan, WALK)),
             "season has too few",
         ),
         (lambda: Arima().fit(np.append(WALK, np.nan), method="css"), "missing"),
-        (lambda: arima.select(np.arange(1, 61.0), period=12, box_cox="auto"), "exactly a line"),
-        (lambda: arima.select(np.arange(1, 61.0) ** 2, period=12), "smooth curve"),
         (lambda: Arima((1, 1)), r"\(p, d, q\)"),
         (lambda: Arima((1, 3, 0)), "d must be"),
         (lambda: Arima(seasonal=(1, 0, 0, 1)), "period"),

@@ -143,3 +143,49 @@ def test_one_wild_value_does_not_hide_a_random_walk_and_a_last_one_is_a_warning(
         assert sum(arima.select(y, max_p=0, max_q=0).best.model.order[1] for y in spoilt) >= 9
     fit = arima.Arima((0, 1, 0)).fit(walks[0] + 2000 * (np.arange(44) == 43))
     assert "The last value is" in " ".join(fit.warnings)
+
+
+def test_outliers_of_series_that_events_explain_wholly():
+    step = arima.select(np.repeat([1.0, 2.0], 20)).best.outliers
+    assert (step.index.tolist(), step["kind"].item()) == ([20], "step")
+    assert step["size"].item() == pytest.approx(1)
+    for seed in range(30):
+        rare = np.random.default_rng(seed).poisson(0.15, 60)
+        table = arima.select(rare).best.outliers
+        assert np.isfinite(table[["size", "t"]].to_numpy()).all()
+        assert not table.reset_index().iloc[:, :2].duplicated().any()
+
+
+def test_events_on_periods_and_outside_the_series():
+    y = pd.Series(np.random.default_rng(0).normal(size=100), MONTHS[:100].to_period())
+    y.iloc[30] += 20
+    assert arima.Arima((0, 0, 0)).fit(y).outliers.index.tolist() == [y.index[30]]
+    with pytest.raises(InputError, match="before the start"):
+        arima.regressors(y, [arima.Event("pulse", "1990-01")])
+
+
+@pytest.mark.parametrize("index", [MONTHS, MONTHS.to_period(), pd.RangeIndex(212)])
+def test_two_stretches_agree_on_the_phase_of_a_season(index):
+    y, terms = pd.Series(np.arange(212.0), index), [arima.Fourier(12, 2)]
+    assert_allclose(arima.regressors(y[125:], terms), arima.regressors(y, terms)[125:], atol=1e-9)
+
+
+def test_values_ahead_go_to_their_dates_and_the_rest_are_forecast():
+    y, x = simulated()
+    given = (y[:200], [arima.Lagged("ads")], 4, x[:200])
+    table = arima.regressors(*given, pd.DataFrame({"ads": [90.0]}, MONTHS[[202]]))
+    assert table["ads"][200:].tolist() == pytest.approx([50, 50, 90, 50], abs=5)
+    with pytest.raises(InputError, match="the forecast is for"):
+        arima.regressors(*given, x[["ads"]][:4])
+    with pytest.raises(InputError, match="adds, which is no regressor"):
+        arima.regressors(*given, pd.DataFrame({"adds": [90.0]}))
+
+
+def test_a_regressor_is_not_taken_for_another_or_shifted():
+    y, x = simulated()
+    with pytest.raises(InputError, match="lacks the regressor ads"):
+        arima.Arima((1, 0, 0)).fit(y[:200], x=x["ads"]).forecast(12, x=x["rate"])
+    others = x.reset_index(drop=True)
+    lagged = arima.regressors(y.to_numpy(), [arima.Lagged("ads", 2)], 2, others)
+    with pytest.raises(InputError, match="has no value for"):
+        arima.Arima((1, 0, 0)).fit(y.to_numpy(), x=lagged)

@@ -5,9 +5,12 @@ import io
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.signal import lfilter
 
 from core import data, garch, report
 from core.present import moving_bands
+from core.present.box_jenkins_forecast import forecast_of
+from core.present.box_jenkins_study import Study, Target
 from tests import simulate
 from tests.arima.test_regression import simulated
 from tests.pages.test_takeaway import is_printed, printed
@@ -58,3 +61,16 @@ def test_a_line_is_forecast(visitor):
     line = pd.Series(np.arange(40.0), pd.date_range("2020", periods=40, freq="MS"), name="Sales")
     visitor.upload(("line.csv", line.to_csv().encode())).go("box_jenkins")
     assert (visitor.refusals, float(visitor.figures[1])) == ("", 40)
+
+
+def test_a_price_that_reverts_or_has_a_season_keeps_its_model_s_bands():
+    rng = np.random.default_rng(0)
+    months = pd.date_range("1990", periods=300, freq="MS")
+    seasonal = 0.2 * np.sin(np.arange(300) * np.pi / 6) + rng.normal(0, 0.01, 300)
+    reverting = lfilter([1], [1, -0.5], rng.normal(0, 0.05, 800))
+    for logs, dates in ((seasonal, months), (reverting, pd.bdate_range("2020", periods=800))):
+        target = Target.of(data.Dataset(pd.DataFrame({"A": 50 * np.exp(logs)}, dates), "prices"))
+        selection = target.select("bic", lambda done, total: None)
+        study = Study(target, selection.best, "bic", True, selection)
+        table = forecast_of(study, 12, "volatility", True).table
+        assert table.equals(selection.forecast(12))

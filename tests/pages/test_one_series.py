@@ -22,7 +22,9 @@ def test_the_automatic_choice_says_why_prices_are_flat(visitor):
 
 
 def test_by_hand_starts_from_the_automatic_model_and_reaches_diagnostics(student, airline):
-    assert student.figures == ["432.00", "450.42", "477.24", "Passed"]
+    combined = arima.select(airline, period=12, box_cox=0, criterion="bic").forecast(12)["median"]
+    assert student.figures[1:3] == [f"{x:.2f}" for x in combined.iloc[[0, -1]]]
+    assert student.view("The best model").figures == ["432.00", "450.42", "477.24", "Passed"]
     student.set("toggle", "Choose automatically", False)
     assert "the model is SARIMA(0,1,1)(0,1,1)[12], on logarithms" in student.said()
     student.set("selectbox", "Q", 0).set("slider", "Months ahead", 24).view("Bootstrap")

@@ -1,6 +1,7 @@
 """The regressors of the Box-Jenkins page: other series, events and further seasons."""
 
 import io
+import math
 import re
 from collections.abc import Sequence
 from datetime import date
@@ -28,9 +29,12 @@ def _key(name: str, target: Target) -> str:
 
 def _numbers(text: str, what: str) -> list[float]:
     try:
-        return [float(part) for part in re.split(r"[,;\s]+", text.strip()) if part]
+        numbers = [float(part) for part in re.split(r"[,;\s]+", text.strip()) if part]
     except ValueError:
-        raise InputError(f"Write the {what} as numbers with commas between, not {text}.") from None
+        numbers = [math.nan]
+    if not all(map(math.isfinite, numbers)):
+        raise InputError(f"Write the {what} as numbers with commas between, not {text}.")
+    return numbers
 
 
 def _lagged(target: Target) -> list[Term]:
@@ -46,7 +50,9 @@ def _lagged(target: Target) -> list[Term]:
         return []
     text = "How many periods back each acts, as 0, or 1, 2."
     lags = st.text_input("Their lags", "0", help=text, **state.kept(_key("lags", target)))
-    whole = [int(lag) for lag in _numbers(lags, "lags")] or [0]
+    given = _numbers(lags, "lags") or [0]
+    if (whole := [int(lag) for lag in given]) != given:
+        raise InputError(f"Lags are whole numbers of periods, not {lags}.")
     return [arima.Lagged(name, lag) for name in names for lag in dict.fromkeys(whole)]
 
 
@@ -102,17 +108,26 @@ def pick(target: Target) -> Target:
     return target.with_terms(terms, state.value(_key("future", target), {}), state.dataset())
 
 
-def _uploaded(names: list[str]) -> Future | None:
+def _cells(column: pd.Series) -> tuple[float | None, ...]:
+    return tuple(None if pd.isna(x) else float(x) for x in column)
+
+
+def _uploaded(names: list[str], dates: pd.Index) -> Future | None:
     version = st.session_state.get("future_files", 0)
-    text = "A column for each of them, from the first period ahead."
+    text = "A column for each of them, by date or else from the first period ahead."
     if not (file := st.file_uploader("Or upload them", key=f"future_{version}", help=text)):
         return None
     with navigation.explained():
         stream = io.BytesIO(file.getvalue())
         values = data.read(stream, series=names, kind="levels", keep_constant=True).values
+        if isinstance(values.index, pd.DatetimeIndex):
+            if not values.index.isin(dates).any():
+                span = f"{label(dates[0])} to {label(dates[-1])}"
+                raise InputError(f"The file has none of the dates of the forecast, {span}.")
+            values = values.reindex(dates)
         st.session_state["future_files"] = version + 1
         st.session_state["tables_set"] = st.session_state.get("tables_set", 0) + 1
-        return {name: tuple(values.iloc[:, place]) for place, name in enumerate(names)}
+        return {name: _cells(values.iloc[:, place]) for place, name in enumerate(names)}
     return None
 
 
@@ -133,11 +148,11 @@ def edit_future(target: Target, dates: pd.Index) -> None:
         frame.insert(0, "date", list(map(label, dates)))
         edited = blocks.editor(state.key("future", target.name, len(dates), *names), frame, columns)
         typed = {
-            name: tuple(None if pd.isna(x) else float(x) for x in edited[str(place)])
+            name: _cells(edited[str(place)])
             for place, name in enumerate(names)
             if edited[str(place)].notna().any()
         }
-        future = _uploaded(names) or typed
+        future = _uploaded(names, dates) or typed
     if future != given:
         state.put(_key("future", target), future)
         st.rerun()

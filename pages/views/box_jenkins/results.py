@@ -17,7 +17,7 @@ from pages.widgets import blocks, checks, model
 
 def _bands(study: Study, combined: bool) -> dict[str, str]:
     """The kinds of band on offer, the default first."""
-    moving = {"volatility": "Follow volatility"} if outlook.has_moving_bands(study.target) else {}
+    moving = {"volatility": "Follow volatility"} if outlook.has_moving_bands(study) else {}
     return moving | {"normal": "Normal"} | ({} if combined else {"bootstrap": "Bootstrap"})
 
 
