@@ -200,7 +200,7 @@ class Estimated(Scored):
         return self._optimum.warnings
 
     def _summary(self, title: str, nobs: int, loglik: float, notes: Sequence[str]) -> str:
-        shown = self.table.map(number).set_axis(["Estimate", "Std. error"], axis=1)
+        shown = pd.DataFrame({"Estimate": self.params, "Std. error": self.std_errors}).map(number)
         head = f"{count(nobs, 'observation')}, log-likelihood {loglik:,.3f}"
         if math.isfinite(self.aic):
             head += f", AIC {self.aic:,.2f}, BIC {self.bic:,.2f}"

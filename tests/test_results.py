@@ -58,6 +58,8 @@ def results():
         fit.filter([0.01, -0.02]),
         fit.simulate(2, 5),
         garch.select(x, variances="garch", laws=["normal", "t"]),
+        garch.Garch().fit(x, x=pair["B"].rename(NAME)),
+        garch.Figarch().fit(x),
         diagnostics.check(fit),
         diagnostics.arch_lm(x),
         diagnostics.heavy_tails(x),

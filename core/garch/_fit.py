@@ -33,6 +33,27 @@ def has_collapsed(shocks: Array) -> bool:
     return int(np.count_nonzero(np.abs(shocks) > _IMPLAUSIBLE_SHOCK)) > max(2, 0.01 * shocks.size)
 
 
+def data_misfits(x: Array, shocks: pd.Series) -> list[str]:
+    """Sentences on values that no volatility model describes."""
+    z, texts = shocks.abs(), []
+    if has_collapsed(z.to_numpy()):
+        texts.append(
+            "The fit is degenerate: its volatility falls to nothing between moves. Do not "
+            "rely on its figures."
+        )
+    elif z.max() > WILD_SHOCK:
+        texts.append(
+            f"The value for {label(z.idxmax())} is {z.max():,.0f} times its volatility. A "
+            "wrong or stale price can do that, and it distorts the fit and any tail estimate."
+        )
+    if (zeros := float(np.mean(x == 0))) > 0.2:
+        texts.append(
+            f"{percent(zeros, 0)} of the values are exactly zero, which no law here describes. "
+            "Stale prices can make the volatility look too low."
+        )
+    return texts
+
+
 @dataclass(frozen=True, eq=False)
 class GarchFit(Filtered, Scored):
     """A GARCH model fitted to one series, as `Garch.fit` gives it.
@@ -141,23 +162,9 @@ class GarchFit(Filtered, Scored):
 
     def _misfits(self) -> list[str]:
         """The ways in which the data are not what a GARCH model describes."""
-        x, z = self._data.to_numpy(), self.std_residuals.abs()
+        x = self._data.to_numpy()
         texts = [] if self.converged else [NOT_CONVERGED]
-        if has_collapsed(self._shocks):
-            texts.append(
-                "The fit is degenerate: its volatility falls to nothing between moves. Do not "
-                "rely on its figures."
-            )
-        elif z.max() > WILD_SHOCK:
-            texts.append(
-                f"The value for {label(z.idxmax())} is {z.max():,.0f} times its volatility. A "
-                "wrong or stale price can do that, and it distorts the fit and any tail estimate."
-            )
-        if (zeros := float(np.mean(x == 0))) > 0.2:
-            texts.append(
-                f"{percent(zeros, 0)} of the values are exactly zero, which no law here describes. "
-                "Stale prices can make the volatility look too low."
-            )
+        texts += data_misfits(x, self.std_residuals)
         if not self._layout.form.ar and looks_like_levels(x):
             texts.append("The series looks like prices or levels. GARCH is meant for returns.")
         return texts

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass
 from functools import lru_cache
+from typing import overload
 
 import numpy as np
 import pandas as pd
@@ -16,6 +17,7 @@ from ._filtered import Filtered
 from ._fit import GarchFit
 from ._layout import PREMIUMS, Layout
 from ._process import Process, sample_path
+from ._regression import RegressionFit, fit_regression
 from ._search import FAILED, Optimum
 from ._variants import VARIANTS
 from ._variants._garch import Ewma
@@ -114,23 +116,44 @@ class Garch:
         """The fewest values that `fit` takes: 10 for each estimate, and at least 100."""
         return max(MIN_OBSERVATIONS, 10 * len(layout_of(self).free))
 
-    def fit(self, data: SeriesLike) -> GarchFit:
+    @overload
+    def fit(self, data: SeriesLike, *, x: None = None, variance_x: None = None) -> GarchFit: ...
+
+    @overload
+    def fit(
+        self, data: SeriesLike, *, x: SeriesLike, variance_x: SeriesLike | None = None
+    ) -> RegressionFit: ...
+
+    @overload
+    def fit(self, data: SeriesLike, *, x: None = None, variance_x: SeriesLike) -> RegressionFit: ...
+
+    def fit(
+        self, data: SeriesLike, *, x: SeriesLike | None = None, variance_x: SeriesLike | None = None
+    ) -> GarchFit | RegressionFit:
         """Estimate the parameters by maximum likelihood.
 
         Parameters
         ----------
         data : Series or array
             Returns in any unit, oldest first. Missing values are an error.
+        x : DataFrame, Series or array, optional
+            Regressors of the mean, matched by date or else by position. A row enters the period of
+            its own date, so lag whatever is not known beforehand.
+        variance_x : DataFrame, Series or array, optional
+            The same for the variance equation, to which they are added. Except in EGARCH, neither
+            they nor their coefficients can be negative.
 
         Returns
         -------
-        GarchFit
-            In the units of `data`. Its `warnings` say if it did not converge or is on a bound.
+        GarchFit or RegressionFit
+            The second if there are regressors. It is in the units of `data`, and its `warnings`
+            say if it did not converge or is on a bound.
 
         Raises
         ------
         InputError
-            If the data are constant, not finite, or fewer than `min_observations`.
+            If the data are constant, not finite, or fewer than `min_observations`, or if a
+            regressor is missing, misaligned, constant or collinear.
         QuantailError
             If the likelihood is not finite on them.
 
@@ -142,12 +165,14 @@ class Garch:
         [0.1, 0.89]
         """
         layout = layout_of(self)
+        if x is not None or variance_x is not None:
+            return fit_regression(self, layout, data, x, variance_x)
         series = as_series(data, self.min_observations, "A GARCH fit")
-        x = series.to_numpy(copy=True)
-        span = np.array([0, x.size], np.int64)
+        values = series.to_numpy(copy=True)
+        span = np.array([0, values.size], np.int64)
         peaks: list[Optimum] = []
         windows, scale = fit_windows(
-            layout, x, span[:1], span[1:], np.array([True]), _TOLERANCE, peaks
+            layout, values, span[:1], span[1:], np.array([True]), _TOLERANCE, peaks
         )
         if windows.status[0] == FAILED:
             raise QuantailError(f"The likelihood of {self.label} is not finite on these data.")

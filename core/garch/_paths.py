@@ -9,7 +9,7 @@ from ._likelihood import THETA, new_sample, value
 from ._variants import news
 
 
-def _started(layout: Layout, theta: Array, x: Array) -> Array:
+def started(layout: Layout, theta: Array, x: Array) -> Array:
     """theta with the start-up value that goes with these data."""
     sample = new_sample(layout.form, theta, layout.basis[:0], x)
     value(np.empty(0), sample)
@@ -21,7 +21,7 @@ def run(layout: Layout, theta: Array, x: Array, history: Array | None = None) ->
     first = 0 if history is None else layout.depth
     tape = np.empty((slots.TAPE_ROWS, first + x.size))
     if history is None:
-        theta = _started(layout, theta, x)
+        theta = started(layout, theta, x)
     else:
         tape[:, :first] = history[:, -first:]
     slots.recurse(layout.form, theta, x, tape, first, False)
@@ -56,14 +56,24 @@ def lag_news(layout: Layout, theta: Array, lag: int, e: float, sigma: float) -> 
 
 
 def expected_sigmas(
-    layout: Layout, theta: Array, history: Array, horizon: int, response: tuple[Array, Array]
+    layout: Layout,
+    theta: Array,
+    history: Array,
+    horizon: int,
+    response: tuple[Array, Array],
+    added: Array | None = None,
 ) -> Array:
-    """Sigma at the expected state, with each unseen news term replaced by its expectation."""
+    """Sigma at the expected state, with each unseen news term replaced by its expectation.
+
+    `added` is what regressors add to each state.
+    """
     terms, depth, (slope, constant) = layout.terms(theta), layout.depth, response
     e, sigma = history[slots.RESIDUAL, -depth:], history[slots.SIGMA, -depth:]
     states = list(history[slots.STATE, -depth:])
     for t in range(depth, depth + horizon):
         state = terms.omega + sum(b * states[t - 1 - j] for j, b in enumerate(terms.beta))
+        if added is not None:
+            state += added[t - depth]
         for i in range(layout.form.p):
             if (u := t - 1 - i) < depth:
                 state += lag_news(layout, theta, i, e[u], sigma[u])
