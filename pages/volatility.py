@@ -13,6 +13,8 @@ VIEWS = {
     "news_impact": "News impact",
     "parameters": "Parameters",
     "checks": "Checks",
+    "regressors": "Regressors",
+    "long_memory": "Long memory",
     "compare_models": "Compare models",
 }
 
@@ -35,7 +37,12 @@ with navigation.page("volatility"):
             blocks.draw(volatility.parameters(fit))
         case "checks":
             views.checks(fit)
+        case "regressors":
+            views.regressors(series, garch)
+        case "long_memory":
+            views.long_memory(fit)
         case "compare_models":
+            views.out_of_sample(fit)
             views.ranking(fit)
     if st.button(
         "Measure risk with this model",
@@ -45,6 +52,6 @@ with navigation.page("volatility"):
         position.adopt(series.names[0])
         navigation.go("value_at_risk")
     blocks.how_it_works(explanations.garch(garch))
-    section = volatility.Volatility(series.names[0], garch, state.value("forecast_horizon", 30))
+    section = views.section(series.names[0], garch)
     workspace.add_report_section(section)
     workspace.code(section._code(state.dataset()))

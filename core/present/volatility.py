@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import KW_ONLY, dataclass, replace
 from functools import partial
 
 import pandas as pd
@@ -17,6 +17,7 @@ from ..data import Dataset
 from ..garch import Filtered, Garch, GarchFit, Selection
 from ..garch.internal import meaning
 from ..risk.internal import DEFAULT_MODEL, moving
+from . import volatility_rivals as rivals
 from .blocks import Block, Box, Caption, Chart, Formats, Heading, Metric, Metrics, table_of
 from .diagnostics import checkup_blocks
 from .display import summary
@@ -207,14 +208,54 @@ class Volatility(OnSeries):
         By default, the model that the risk methods use.
     horizon : int, default 30
         The number of periods to forecast.
+    in_mean, in_variance : tuple of str, optional
+        Other series of the data, to fit the model again with their last values as regressors.
+    own_range : bool, default False
+        Have the series' own last range among the regressors of the variance.
+    long_memory : bool, default False
+        Also fit `garch.Figarch`, under the model's law.
+    out_of_sample : bool, default False
+        Compare the model's forecasts with those of the usual others, by `garch.compare_forecasts`.
     """
 
     key, title = "volatility", "Volatility model"
     model: Garch = DEFAULT_MODEL
     horizon: int = 30
+    _: KW_ONLY
+    in_mean: tuple[str, ...] = ()
+    in_variance: tuple[str, ...] = ()
+    own_range: bool = False
+    long_memory: bool = False
+    out_of_sample: bool = False
+
+    def __post_init__(self) -> None:
+        for name in ("in_mean", "in_variance"):
+            given = getattr(self, name)
+            object.__setattr__(self, name, (given,) if isinstance(given, str) else tuple(given))
+
+    def _regressors(self, series: str) -> rivals.Regressors:
+        return rivals.Regressors(series, self.in_mean, self.in_variance, self.own_range)
 
     def _code(self, dataset: Dataset) -> str:
-        return f"""series = dataset.select({self.series or dataset.names[0]!r})
+        name = self.series or dataset.names[0]
+        parts = [self._fit_code(name)]
+        if regressors := self._regressors(name):
+            parts.append(regressors.code(dataset, self.model))
+        if self.long_memory:
+            parts.append(
+                f"long_memory = {source(rivals.long_memory_model(self.model))}.fit(fit.data)\n"
+                "print(long_memory.summary())\nprint(long_memory.forecast(20).to_string())"
+            )
+        if self.out_of_sample:
+            models = "".join(f"    {source(model)},\n" for model in rivals.rivals(self.model))
+            parts.append(
+                f"models = [\n{models}]\n"
+                "print(garch.compare_forecasts(fit.data, models).to_string())"
+            )
+        return "\n\n".join(parts)
+
+    def _fit_code(self, name: str) -> str:
+        return f"""series = dataset.select({name!r})
 fit = {source(self.model)}.fit(series.returns())
 table, yearly = fit.forecast({self.horizon}), (series.periods_per_year or 1) ** 0.5
 ahead = table['volatility'].iloc[0]
@@ -225,7 +266,20 @@ if fit.reverts:
 print(table.to_string())"""
 
     def _blocks(self, report: PositionRisk, progress: Progress) -> Iterator[Block]:
-        fit = fitted(self._data(report), self.model)
+        series = self._data(report)
+        fit = fitted(series, self.model)
         yield from answer(fit)
         yield _forecast_chart(fit, self.horizon)
         yield from parameters(fit)
+        if regressors := self._regressors(series.names[0]):
+            yield Heading("With regressors")
+            regression = rivals.regression(report._source, regressors, self.model)
+            yield from rivals.regression_blocks(regression)
+        if self.long_memory:
+            yield Heading("Long memory")
+            long_memory = rivals.long_memory_model(self.model).fit(fit.data)
+            yield from rivals.long_memory_blocks(long_memory, fit)
+        if self.out_of_sample:
+            yield Heading("Forecasts out of sample")
+            table = rivals.forecast_comparison(fit, progress)
+            yield from rivals.comparison_blocks(table, period_of(fit))

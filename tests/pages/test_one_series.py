@@ -67,3 +67,12 @@ def test_diagnostics_says_which_test_to_trust(visitor, sp500):
 def test_the_series_follows_from_one_page_straight_to_the_next(visitor):
     visitor.go("volatility").set("selectbox", "Series", "NASDAQ")
     assert visitor.go("box_jenkins").said().startswith("For NASDAQ")
+
+
+def test_the_volatility_page_takes_regressors_and_a_long_memory_to_its_script(visitor):
+    visitor.go("volatility").view("Regressors").set("multiselect", "In the variance", ["NASDAQ"])
+    assert "with NASDAQ in the variance. By BIC" in visitor.said()
+    assert "a memory d of" in visitor.view("Long memory").said()
+    script = visitor.set("toggle", "Add it to the report", True).app.code[0].value
+    assert "'variance_x'" in script
+    assert "garch.Figarch(law='skew-t')" in script

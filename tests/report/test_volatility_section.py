@@ -1,10 +1,13 @@
 """The report's Volatility section says what the page says."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
-from core import data, garch, report
+from core import data, garch, report, risk
 from core.report import sections
+from tests.simulate import with_bars
 
 
 def test_the_volatility_section_gives_the_half_life(sp500):
@@ -20,3 +23,30 @@ def test_the_volatility_section_warns_of_returns_with_no_arch_effects():
     prices = pd.DataFrame({"Calm": 100 * np.cumprod(1 + returns)})
     dataset = data.Dataset(prices.set_index(pd.bdate_range("2020", periods=600)), "prices")
     assert "The returns show no ARCH effects" in report.build(dataset).to_html(["volatility"])
+
+
+def test_regressors_long_memory_and_qlike_are_in_the_section_and_in_its_script(capsys):
+    own = with_bars(800)[0]
+    other = with_bars(800, seed=5)[0].values["A"].iloc[30:].drop(own.values.index[400])
+    dataset = replace(own, values=own.values.assign(B=other))
+    section = sections.Volatility(
+        "A",
+        garch.Garch(),
+        in_mean=("B",),
+        in_variance=("B",),
+        own_range=True,
+        long_memory=True,
+        out_of_sample=True,
+    )
+    html = report.build(dataset, method=risk.Historical()).to_html([section])
+    names = {"dataset": dataset, "garch": garch}
+    exec(section._code(dataset), names)
+    fit = names["regression"]
+    assert fit.table["p_value"]["variance: own range"] < 0.05
+    assert fit.volatility.index[0] == dataset.values.index[32]
+    ahead = fit.forecast(1, **names["last"])["volatility"].iloc[0]
+    assert f"{ahead * dataset.periods_per_year**0.5:.1%}" in html
+    assert f"{fit.bic:,.1f}" in html
+    assert f"{names['long_memory'].bic:,.1f}" in html
+    assert "QLIKE gap, 20 days" in html
+    assert "excess" in capsys.readouterr().out
