@@ -174,10 +174,10 @@ def backtest(
     # A report cannot have a window that both expands and has a length, or one this long.
     own_window = window is not None and (expanding or window >= min(len(book.calendar), MAX_WINDOW))
     request = _position.request(context, earlier, None if own_window else window)
-    rule, positions_held = request.rival_quantile, len(book.weights)
-    chosen = _position.methods(method, variance, law, copula, positions_held, rule)
+    rule, ranges = request.rival_quantile, book.ranges is not None
+    chosen = _position.methods(method, variance, law, copula, len(book.weights), rule, ranges)
     if saved and not given(context, "variance", "law", "copula"):
-        rivals = request._rivals(positions_held)
+        rivals = request._rivals(book)
         chosen = {name: rivals.get(TITLES[name], one) for name, one in chosen.items()}
     section = Leaderboard(
         titled(chosen),

@@ -76,9 +76,10 @@ Quantile = Annotated[
 ]
 Seed = Annotated[int, typer.Option(help="For simulated paths and resamples.")]
 METHOD_NAMES = (
-    "filtered, parametric, filtered-extreme, garch-normal, caviar, riskmetrics, age-weighted, "
-    "historical, bootstrap, normal, student, stable, cornish-fisher, monte-carlo, peaks, "
-    "block-maxima, joint-filtered, dcc, copula, dynamic-copula or vine."
+    "filtered, combined, parametric, filtered-extreme, garch-normal, caviar, range-garch, "
+    "range-har, riskmetrics, age-weighted, historical, bootstrap, normal, student, stable, "
+    "cornish-fisher, monte-carlo, peaks, block-maxima, joint-filtered, dcc, copula, "
+    "dynamic-copula or vine."
 )
 
 
@@ -220,6 +221,7 @@ def methods(
     family: str,
     positions: int,
     quantile: str | None = None,
+    ranges: bool = False,
 ) -> dict[str, "Method"]:
     """By short name: those asked for, or else the usual ones."""
     from .._checks import check_choice
@@ -233,7 +235,7 @@ def methods(
         raise InputError(
             f"--variance and --law set a GARCH model, which --method {names[0]} does not use."
         )
-    chosen = {name: offered[name] for name in names or usual(positions)}
+    chosen = {name: offered[name] for name in names or usual(positions, ranges=ranges)}
     copulas = [name for name in chosen if name.endswith("copula")]
     if family != "student" and not copulas:
         raise InputError("--copula goes with --method copula or dynamic-copula.")

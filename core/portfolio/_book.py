@@ -16,6 +16,7 @@ from .._notices import Notice, by_rank, texts_of
 from .._types import Array
 from ..data import Dataset
 from ..data.internal import PER_WHOLE, Rate, code_of, exchange_rates, quote_of
+from ..garch import range_variance
 from . import _record
 from ._dates import Moves, book_calendar, moves_on
 from ._fill import LEAST_MOVES, filled, filled_from_the_past
@@ -208,6 +209,24 @@ class Book(Displayed):
         if not any(moves.gaps() for moves in self._moves.values()):
             return self.returns
         return self._position_returns(self._fill(filled_from_the_past))
+
+    @cached_property
+    def ranges(self) -> pd.Series | None:
+        """The variances that the highs and lows of a single position show, for `risk.estimate`.
+
+        They are those of `garch.range_variance`, and NaN where the position's return is not that of
+        its price. None for several positions, in another currency, or with no usable range.
+        """
+        line, *others = self._lines
+        if others or self._exposed or not self._priced or not self.dataset.bars:
+            return None
+        if line.series not in self.dataset._named("prices"):
+            return None
+        held = self.returns[line.name]
+        own = self.dataset.select(line.series).returns()[line.series].reindex(held.index)
+        ranges = range_variance(self.dataset, line.series).reindex(held.index)
+        ranges = ranges.where((held - own).abs() < 1e-9)
+        return ranges if ranges.notna().any() else None
 
     @cached_property
     def hedged_returns(self) -> pd.DataFrame:

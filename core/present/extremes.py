@@ -52,7 +52,7 @@ def method_of(report: PositionRisk, sample: Sample, study: risk.Extremes) -> ris
     """The VaR method that has this tail."""
     if sample.are_returns:
         return risk.PeaksOverThreshold(study.share)
-    if isinstance(method := report.estimate.method, GarchMethod):
+    if isinstance(method := report.estimate.method, GarchMethod | risk.Combined):
         return risk.FilteredExtreme(method.model, study.share)
     return risk.FilteredExtreme(tail=study.share)
 

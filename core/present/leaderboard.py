@@ -162,12 +162,13 @@ class Leaderboard(Section):
 
     def _options(self, book: Book, request: Request) -> dict[str, Any]:
         options, weights = vars(self) | {"expanding": bool(self.expanding)}, book.weights
+        ranges = book.ranges is not None
         if self.window is None and self.expanding is None:
             options |= request._backtest_window(len(book.returns))
-            methods = request._rivals(len(weights))
+            methods = request._rivals(book)
         else:
-            methods = titled(usual(len(weights), quantile=request.rival_quantile))
-        if self.methods is None and methods != named(None, len(weights)):
+            methods = titled(usual(len(weights), quantile=request.rival_quantile, ranges=ranges))
+        if self.methods is None and methods != named(None, len(weights), ranges):
             options["methods"] = methods
         question = {"level": request.level, "horizon": request.horizon, "seed": request.seed}
         return options | question
@@ -175,11 +176,17 @@ class Leaderboard(Section):
     def _run(self, book: Book, request: Request, progress: Progress) -> risk.Leaderboard:
         options = self._options(book, request)
         return risk.leaderboard(
-            book.past_returns, weights=book.weights, **options, progress=progress
+            book.past_returns,
+            weights=book.weights,
+            ranges=book.ranges,
+            **options,
+            progress=progress,
         )
 
     def _code(self, book: Book, request: Request) -> str:
-        given = "book.past_returns", "weights=book.weights"
+        given = ["book.past_returns", "weights=book.weights"]
+        if book.ranges is not None:
+            given.append("ranges=book.ranges")
         return f"""positions = {source(book.positions)}
 book = positions.on(dataset{", common_dates=True" if request.common_dates else ""})
 board = {call("risk.leaderboard", *given, **self._options(book, request))}

@@ -275,10 +275,11 @@ class PositionRisk:
             estimate = self.estimate
             table = compare(
                 self.holdings.returns,
-                self._request._rivals(len(self.weights)),
+                self._request._rivals(self.holdings),
                 estimate.level,
                 estimate.horizon,
                 weights=self.weights,
+                ranges=self.holdings.ranges,
                 window=estimate.nobs,
                 confidence=0.9 if intervals else None,
                 seed=self.seed,

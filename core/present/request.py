@@ -103,9 +103,9 @@ class Request:
             return {"window": self._length, "expanding": False}
         return {"window": first_length(self.level, self.method), "expanding": True}
 
-    def _rivals(self, positions: int) -> dict[str, Method]:
+    def _rivals(self, book: Book) -> dict[str, Method]:
         """The usual methods by title, with this one in its place."""
-        return around(self.method, positions, self.rival_quantile)
+        return around(self.method, len(book.weights), self.rival_quantile, book.ranges is not None)
 
     def _book(self, dataset: Dataset) -> Book:
         positions = self.positions or usual_positions(dataset)
@@ -118,6 +118,7 @@ class Request:
             self.level,
             self.horizon,
             weights=book.weights,
+            ranges=book.ranges,
             value=book.value,
             window=self._length,
             seed=self.seed,

@@ -7,13 +7,13 @@ import pandas as pd
 
 from .. import charts
 from .._calendar import frequency
-from .._format import MISSING, confidence, count, label, money, percent
+from .._format import MISSING, confidence, count, label, listing, money, percent
 from .._notices import Rank, texts_of
 from .._types import Progress
 from ..charts.internal import BLUE
 from ..garch.internal import meaning
 from ..risk import RiskEstimate
-from ..risk.internal import JointMethod, no_interval
+from ..risk.internal import TITLES, JointMethod, MedianOutlook, no_interval, short_name
 from .blocks import Block, Box, Bullets, Caption, Chart, Column, Metric, Metrics, Table, tabulate
 from .display import summary
 from .position_risk import PositionRisk
@@ -88,12 +88,25 @@ def volatility(report: PositionRisk, color: str = BLUE, height: int = 300) -> It
         yield Chart("Volatility against its history", chart)
 
 
+def _members_sentence(estimate: RiskEstimate, outlook: MedianOutlook) -> str:
+    titles = [TITLES[short_name(member) or ""] for member in outlook.members]
+    if estimate.horizon > 1:
+        return f"On each path, a return is the median of those of {listing(titles)}."
+    parts = [
+        f"{title} ({percent(estimate._spec.answer(member, own)[0])})"
+        for title, (member, own) in zip(titles, outlook.members.items(), strict=True)
+    ]
+    return f"Its VaR is the median of {listing(parts)}."
+
+
 def method_sentence(estimate: RiskEstimate) -> str:
     index = estimate.returns.index
     sentences = [
         f"{estimate.method.label}, estimated on {count(estimate.nobs, 'return')} from "
         f"{label(index[0])} to {label(index[-1])}."
     ]
+    if isinstance(outlook := estimate._outlook, MedianOutlook):
+        sentences.append(_members_sentence(estimate, outlook))
     if list(estimate._position.weights) != [1.0] and not isinstance(estimate.method, JointMethod):
         sentences.append(
             "These are the returns of the position itself, so a loss is negative whichever way it "

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .. import arima, copula, diagnostics, multivariate, risk, tvarma
+from .. import arima, copula, diagnostics, garch, multivariate, risk, tvarma
 
 
 def first_page() -> None:
@@ -26,6 +26,9 @@ def other_pages() -> None:
     tvarma.TvArma(innovations="stable").fit(pair[:, 0]).forecast(1, paths=10)
     returns = 0.01 * np.random.default_rng(0).standard_t(5, 300)
     risk.compare(returns)
+    risk.compare(returns, [risk.RangeGarch(), risk.RangeHar()])
+    garch.Garch().fit(returns[1:], variance_x=returns[:-1] ** 2)
+    garch.Figarch().fit(returns)
     risk.backtest(returns, risk.Stable(), window=299)
 
 

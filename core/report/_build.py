@@ -176,6 +176,7 @@ def answer(
             **window,
             days=FORECASTS,
             weights=weights,
+            ranges=book.ranges,
             seed=request.seed,
             progress=progress,
         )
@@ -183,7 +184,7 @@ def answer(
     first = Span.of(**window, level=level, method=method).shortest
     if len(returns) > first:
         backtest, missing = backtest_of(method), ""
-        notices = disagreement(estimate, request._rivals(len(weights)), backtest_of)
+        notices = disagreement(estimate, request._rivals(book), backtest_of)
     else:
         backtest, notices = None, []
         missing = (

@@ -18,17 +18,20 @@ from .methods._base import Method
 from .methods._block_maxima import BlockMaxima
 from .methods._bootstrap import Bootstrap
 from .methods._caviar import Caviar
+from .methods._combined import Combined
 from .methods._copula import CopulaMonteCarlo
 from .methods._cornish_fisher import CornishFisher
 from .methods._dcc import DynamicCovariance
 from .methods._filtered import FilteredHistorical
 from .methods._filtered_extreme import FilteredExtreme
+from .methods._har import RangeHar
 from .methods._historical import Historical
 from .methods._joint_filtered import JointFiltered
 from .methods._monte_carlo import MonteCarlo
 from .methods._normal import Normal
 from .methods._parametric import Parametric
 from .methods._peaks import PeaksOverThreshold
+from .methods._range_garch import RangeGarch
 from .methods._riskmetrics import RiskMetrics
 from .methods._stable import Stable
 from .methods._student import Student
@@ -39,6 +42,7 @@ __all__ = [
     "BlockMaxima",
     "Bootstrap",
     "Caviar",
+    "Combined",
     "CopulaMonteCarlo",
     "CornishFisher",
     "DynamicCovariance",
@@ -54,6 +58,8 @@ __all__ = [
     "Normal",
     "Parametric",
     "PeaksOverThreshold",
+    "RangeGarch",
+    "RangeHar",
     "RiskEstimate",
     "RiskMetrics",
     "Stable",

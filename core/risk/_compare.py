@@ -23,6 +23,7 @@ def compare(
     horizon: int = 1,
     *,
     weights: Weights = None,
+    ranges: pd.Series | None = None,
     window: Window | None = None,
     confidence: float | None = None,
     replications: int = 200,
@@ -38,7 +39,8 @@ def compare(
         Missing values are an error.
     methods : mapping or iterable of Method, optional
         A mapping names the methods by its keys, and a list by their labels. By default, every
-        method but the vine copula; the joint ones only if there are several positions.
+        method but the vine copula; the joint ones only if there are several positions, and
+        those on ranges only with `ranges`.
     level : float, default 0.99
         The confidence, between 0.5 and 1.
     horizon : int, default 1
@@ -46,6 +48,9 @@ def compare(
     weights : float, sequence or mapping, optional
         Shares of the value, by name or in column order, and used as given. A negative one is a
         short: -1 is one series held short. Needed if there are several series.
+    ranges : Series, optional
+        For a single position, each period's variance from `garch.range_variance`, in the square of
+        the returns' unit. `Combined`, `RangeGarch` and `RangeHar` use it.
     window : int or "auto", optional
         Use only this many of the latest returns, as in `estimate`. By default, all of them.
     confidence : float, optional
@@ -79,13 +84,13 @@ def compare(
     """
     check_seed(seed)
     check_count("The number of replications", replications, *REPLICATIONS)
-    position = as_position(returns, weights, 1, "A comparison")
-    chosen, shared = named(methods, len(position.weights)), Shared()
+    position = as_position(returns, weights, 1, "A comparison", ranges)
+    chosen, shared = named(methods, len(position.weights), ranges is not None), Shared()
     estimates, rows = {}, {}
     for done, (name, method) in enumerate(chosen.items(), 1):
         try:
             estimate = estimate_with(
-                shared, returns, method, level, horizon, weights, None, window, None, seed
+                shared, returns, method, level, horizon, weights, ranges, None, window, None, seed
             )
         except QuantailError as error:
             rows[name] = {"var": math.nan, "es": math.nan, "notes": str(error)}

@@ -241,6 +241,7 @@ def estimate(
     horizon: int = 1,
     *,
     weights: Weights = None,
+    ranges: pd.Series | None = None,
     value: float | None = None,
     window: Window | None = None,
     paths: int | None = None,
@@ -266,6 +267,9 @@ def estimate(
     weights : float, sequence or mapping, optional
         Shares of the value, by name or in column order, and used as given. A negative one is a
         short: -1 is one series held short. Needed if there are several series.
+    ranges : Series, optional
+        For a single position, each period's variance from `garch.range_variance`, in the square of
+        the returns' unit. `Combined`, `RangeGarch` and `RangeHar` use it.
     value : float, optional
         The positive amount of money that the weights are shares of. It gives `var_amount` and
         `es_amount`.
@@ -304,9 +308,8 @@ def estimate(
     0.021
     """
     check_draws(paths, seed)
-    return estimate_with(
-        Shared(), returns, method, level, horizon, weights, value, window, paths, seed, progress
-    )
+    settings = level, horizon, weights, ranges, value, window, paths, seed
+    return estimate_with(Shared(), returns, method, *settings, progress)
 
 
 def estimate_with(
@@ -316,6 +319,7 @@ def estimate_with(
     level: float,
     horizon: int,
     weights: Weights,
+    ranges: pd.Series | None,
     value: float | None,
     window: Window | None,
     paths: int | None,
@@ -328,7 +332,7 @@ def estimate_with(
     if value is not None:
         value = check_between("The value (a short is a negative weight)", value, 0, math.inf)
     purpose = f"{method.name} VaR at {confidence(level)}"
-    position = as_position(returns, weights, method.min_observations(level), purpose)
+    position = as_position(returns, weights, method.min_observations(level), purpose, ranges)
     # Dated before the window is cut: a long history knows more holidays.
     dates = future_index(position.returns.index, horizon)
     method, positions = method._on(position), len(position.weights)

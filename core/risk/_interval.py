@@ -13,6 +13,7 @@ from .._errors import QuantailError
 from .._parallel import parallel_map
 from .._types import Progress
 from .methods._base import Method, Outlook, Shared
+from .methods._combined import Combined
 from .methods._garch_base import GarchMethod
 from .methods._shapes import Empirical, midpoints, tail_needs
 
@@ -58,7 +59,7 @@ def no_interval(method: Method) -> str:
 
 def _can_resample(estimate: "RiskEstimate") -> bool:
     """Whether the method has a bootstrap, and no other method had to stand in for it."""
-    stood_in = isinstance(estimate.method, GarchMethod) and estimate.fit is None
+    stood_in = isinstance(estimate.method, GarchMethod | Combined) and estimate.fit is None
     return estimate.method._has_interval and not stood_in
 
 

@@ -34,15 +34,24 @@ def is_cash(assets: Array) -> BoolArray:
 
 @dataclass(frozen=True, eq=False)
 class Position:
-    """`returns` is the weighted sum of the `assets`' returns: profit as a share of the value."""
+    """`returns` is the weighted sum of the `assets`' returns: profit as a share of the value.
+
+    `ranges` are the variances of `returns` that highs and lows show, or NaN where they show none.
+    """
 
     returns: pd.Series
     assets: pd.DataFrame
     weights: pd.Series
     looks_like_percent: bool
+    ranges: Array | None = None
 
     def rows(self, part: slice) -> "Position":
-        return replace(self, returns=self.returns.iloc[part], assets=self.assets.iloc[part])
+        return replace(
+            self,
+            returns=self.returns.iloc[part],
+            assets=self.assets.iloc[part],
+            ranges=None if self.ranges is None else self.ranges[part],
+        )
 
     def reweighted(self, weights: Array) -> "Position":
         """The same assets in other sizes. Raises InputError if their sum never moves."""
@@ -54,6 +63,7 @@ class Position:
             returns=checked_returns(returns, 1, "A portfolio"),
             assets=assets,
             weights=pd.Series(weights[kept], assets.columns, name="weight"),
+            ranges=None,
         )
 
     @cached_property
@@ -66,7 +76,10 @@ class Position:
 
     def divided_by(self, multiples: Array) -> "Position":
         return replace(
-            self, returns=self.returns / multiples, assets=self.assets.div(multiples, axis=0)
+            self,
+            returns=self.returns / multiples,
+            assets=self.assets.div(multiples, axis=0),
+            ranges=None if self.ranges is None else self.ranges / multiples**2,
         )
 
     @property
@@ -189,7 +202,27 @@ def checked_returns(returns: pd.Series, minimum: int, purpose: str) -> pd.Series
     return as_series(returns, minimum, purpose)
 
 
-def as_position(returns: SeriesLike, weights: Weights, minimum: int, purpose: str) -> Position:
+def _checked_ranges(ranges: pd.Series, returns: pd.Series) -> Array:
+    """On the dates of the one series that they are of."""
+    if not isinstance(ranges, pd.Series) or ranges.dtype.kind not in "fi":
+        raise InputError("ranges must be a Series of variances, as garch.range_variance gives.")
+    index = time_axis(ranges.index, "The ranges")
+    if not index.isin(returns.index).any():
+        raise InputError("The ranges share no date with the returns.")
+    values = ranges.set_axis(index).reindex(returns.index).to_numpy(np.float64)
+    known = ~np.isnan(values)
+    if (values[known] < 0).any() or np.isinf(values).any():
+        raise InputError("The ranges are variances, and cannot be negative or infinite.")
+    return values
+
+
+def as_position(
+    returns: SeriesLike,
+    weights: Weights,
+    minimum: int,
+    purpose: str,
+    ranges: pd.Series | None = None,
+) -> Position:
     """Check the returns and weights that a caller gave. `purpose` opens any error's message."""
     returns = as_pandas(returns)
     if isinstance(returns, np.ndarray) and returns.ndim == 2:
@@ -211,9 +244,15 @@ def as_position(returns: SeriesLike, weights: Weights, minimum: int, purpose: st
     total = sum((w * asset for w, asset in zip(by_column.values(), assets, strict=True)), start=0.0)
     name = assets[0].name if len(assets) == 1 else "Portfolio"
     in_percent = any(asset.min() < -1 or asset.abs().median() > 0.15 for asset in assets)
+    variances = None
+    if ranges is not None:
+        if len(assets) > 1:
+            raise InputError("Ranges need a single position: a portfolio's highs are not known.")
+        variances = _checked_ranges(ranges, assets[0]) * next(iter(by_column.values())) ** 2
     return Position(
         checked_returns(pd.Series(total, name=name), minimum, purpose),
         pd.DataFrame(np.column_stack(assets), assets[0].index, [names[i] for i in by_column]),
         pd.Series(list(by_column.values()), [names[i] for i in by_column], name="weight"),
         in_percent,
+        variances,
     )

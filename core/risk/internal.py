@@ -28,6 +28,7 @@ from .methods._catalog import (
     titled,
     usual,
 )
+from .methods._combined import MedianOutlook
 from .methods._copula import ELLIPTICAL, unit_scores
 from .methods._filtered import checked_method
 from .methods._garch_base import DEFAULT_MODEL, GarchMethod, ahead, sound_fit, within_reach

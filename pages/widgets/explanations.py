@@ -18,6 +18,8 @@ $\mathrm{VaR} = -(\mu + \sigma\, q_{1-c})$, where $q$ is a quantile of the shock
 | GARCH parametric | GARCH forecast | the fitted law |
 | GARCH with Pareto tail | GARCH forecast | as filtered, with a Pareto law for the worst |
 | CAViaR | $0$; $s_{t+1} = \omega + \beta s_t + a\, r_t^+ + b\, r_t^-$ | past $r / s$ |
+| GARCH on ranges | $0$; GARCH, with the day's range in place of $r_t^2$ | past $r / \sigma$ |
+| HAR on ranges | $0$; from the ranges of a day, a week and a month | past $r / \sigma$ |
 | RiskMetrics | $0$; $\sigma^2_{t+1} = \lambda\sigma_t^2 + (1-\lambda) r_t^2$ | normal |
 | Historical, bootstrap | | past returns; the bootstrap averages over resamples |
 | Age-weighted | | past returns, with weights $\lambda^{\text{age}}$ |
@@ -26,6 +28,10 @@ $\mathrm{VaR} = -(\mu + \sigma\, q_{1-c})$, where $q$ is a quantile of the shock
 | Cornish-Fisher | of the sample | normal, corrected for skewness $S$ and excess kurtosis $K$ |
 
 That correction is $z + \frac{S}{6}(z^2-1) + \frac{K}{24}(z^3-3z) - \frac{S^2}{36}(2z^3-5z)$.
+
+A **range** is $\frac12 \log^2\frac{H}{L} - (2\log 2 - 1)\log^2\frac{C}{O}$, from the open, high,
+low and close, plus the square of the opening gap. **Combined** takes the median VaR and the median
+ES of filtered historical, GARCH parametric and CAViaR, and of HAR too where there are ranges.
 
 **Peaks over threshold** fits a generalised Pareto law to the $N_u$ losses above $u$:
 
@@ -220,6 +226,11 @@ is the expected value of the left-hand side above, turned back into a volatility
 
 With $k$ parameters, $n$ returns and log-likelihood $\ell$: $\mathrm{{AIC}} = 2k - 2\ell$,
 $\mathrm{{BIC}} = k\log n - 2\ell$ and $\mathrm{{HQ}} = 2k\log\log n - 2\ell$. Lower is better.
+
+**Regressors** add $b^\top x_{{t-1}}$ to the mean and $c^\top v_{{t-1}}$ to the variance equation.
+**FIGARCH** has a long memory: $\sigma_t^2 = \omega / (1 - \beta) + \sum_i \lambda_i
+\varepsilon_{{t-i}}^2$, with weights that fade as $i^{{-1-d}}$. **QLIKE** scores a forecast $h$ of
+the variance against the mean squared return $s$ that followed: $\log h + s / h$.
 """
 
 

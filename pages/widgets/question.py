@@ -112,7 +112,12 @@ def is_slow(request: Request, rows: int, positions: int) -> bool:
         return True
     return (
         request.horizon > 60
-        or rows > (6000 if isinstance(method, risk.Caviar) else 15_000)
+        or rows
+        > (
+            6000
+            if isinstance(method, risk.Caviar | risk.Combined | risk.RangeGarch | risk.RangeHar)
+            else 15_000
+        )
         or is_heavy(method)
     )
 

@@ -121,7 +121,7 @@ def pick_method() -> risk.Method:
         format_func=TITLES.__getitem__,
         **state.kept("method"),
         help=(
-            "The first seven follow the market, and the next nine treat all the past alike. The "
+            "The first ten follow the market, and the next nine treat all the past alike. The "
             "last five model each position apart. The Backtest page says which holds up."
         ),
     )

@@ -45,9 +45,9 @@ def test_refits_are_counted_in_days(sp500):
 
 def test_the_default_stays_beside_a_lead_that_is_within_chance(board, sp500):
     table = board.table
-    assert len(table) == 16
+    assert len(table) == 17
     assert board.recommended == table.index[0] == "Filtered historical"
-    assert table.query("status == 'passed'")["fz0"].idxmin() == "CAViaR"
+    assert table.query("status == 'passed'")["fz0"].idxmin() == "Combined"
     assert "no significant evidence for another" in board.verdict
     assert not set(board.confidence_set) & set(table.query("status == 'failed'").index)
     assert board.verdict.startswith(f"{board.recommended} is recommended")

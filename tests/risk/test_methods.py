@@ -279,7 +279,7 @@ def test_the_garch_interval_has_the_width_of_the_true_error():
 def test_compare_is_each_estimate_with_its_interval(horizon, europe, monkeypatch):
     x, options = europe["CAC"][:600], {"horizon": horizon, "confidence": 0.9, "replications": 30}
     table = risk.compare(x, **options)
-    assert len(table) == 16
+    assert len(table) == 17
     assert (table["var_low"] < table["var_high"]).all()
     assert table["var"].between(table["var_low"], table["var_high"]).sum() >= 14
     estimate = risk.estimate(x, risk.FilteredExtreme(), horizon=horizon)

@@ -186,6 +186,7 @@ def leaderboard(
     expanding: bool = False,
     days: int | None = None,
     weights: Weights = None,
+    ranges: pd.Series | None = None,
     loss: str = "fz0",
     seed: int = 0,
     progress: Progress | None = None,
@@ -202,7 +203,8 @@ def leaderboard(
         Missing values are an error.
     methods : mapping or iterable of Method, optional
         A mapping names the methods by its keys, and a list by their labels. By default, every
-        method but the vine copula; the joint ones only if there are several positions.
+        method but the vine copula; the joint ones only if there are several positions, and
+        those on ranges only with `ranges`.
     level : float, default 0.99
         The confidence, between 0.5 and 1.
     window : int or "auto", optional
@@ -221,6 +223,9 @@ def leaderboard(
     weights : float, sequence or mapping, optional
         Shares of the value, by name or in column order, and used as given. A negative one is a
         short: -1 is one series held short. Needed if there are several series.
+    ranges : Series, optional
+        For a single position, each period's variance from `garch.range_variance`, in the square of
+        the returns' unit. `Combined`, `RangeGarch` and `RangeHar` use it.
     loss : {"fz0", "quantile"}, default "fz0"
         The score that ranks the methods. "fz0" scores the VaR and the ES together, and gives way to
         "quantile" if it can score no method.
@@ -253,8 +258,8 @@ def leaderboard(
         minimum, purpose = BASEL_DAYS + 1, "A leaderboard with the default window"
     else:
         minimum, purpose = 2, "A leaderboard"
-    position = as_position(returns, weights, minimum, purpose)
-    chosen = named(methods, len(position.weights))
+    position = as_position(returns, weights, minimum, purpose, ranges)
+    chosen = named(methods, len(position.weights), ranges is not None)
     window = usual_window(len(position.returns)) if window is None else window
     span = Span.of(window, expanding, level)
     for name, method in list(chosen.items()):
@@ -267,9 +272,8 @@ def leaderboard(
         raise InputError(next(iter(skipped.values())))
     days = FORECASTS * check_count("The horizon", horizon, 1, 1000) if days is None else days
     settings = level, span, refit_every, horizon, days, weights, seed
-    runs = dict(
-        zip(chosen, backtests(returns, list(chosen.values()), *settings, progress), strict=True)
-    )
+    records = backtests(returns, list(chosen.values()), *settings, progress, ranges)
+    runs = dict(zip(chosen, records, strict=True))
     if not any(np.isfinite(run.losses[loss]).all() for run in runs.values()):
         loss = "quantile"
     notices, outcomes = list(position.notices), next(iter(runs.values())).forecasts["realized"]

@@ -16,6 +16,7 @@ from ..methods._caviar import Caviar
 from ..methods._filtered import FilteredHistorical
 from ..methods._filtered_extreme import FilteredExtreme
 from ..methods._garch_base import OnModel
+from ..methods._range_base import OnRanges
 from ._backtest import Backtest
 from ._losses import LOSSES, diebold_mariano
 
@@ -32,7 +33,7 @@ def _is_sturdy(method: Method | None) -> bool:
     if isinstance(method, OnModel):
         reads_the_tail = isinstance(method, ReadsQuantile | FilteredExtreme)
         return reads_the_tail or not method.model.law.endswith("normal")
-    return isinstance(method, Caviar)
+    return isinstance(method, Caviar | OnRanges)
 
 
 def _mean_loss(run: Backtest, loss: str) -> float:

@@ -8,6 +8,7 @@ from itertools import product
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from ..._calendar import frequency
 from ..._checks import MAX_DRAWS, MAX_HORIZON, check_count, check_level
@@ -20,6 +21,7 @@ from .._horizon import RiskSpec
 from .._position import Position, Weights, as_position
 from .._window import MAX_LENGTH, Span, Window
 from ..methods._base import Method, Outlook, Rolled, Windows
+from ..methods._combined import Combined
 from ..methods._filtered import checked_method
 from ..methods._historical import Historical, stand_in
 from ..methods._joint_filtered import joint_stand_in
@@ -58,7 +60,8 @@ class _Block(NamedTuple):
         x, assets = position.returns.to_numpy(copy=True), position.assets.to_numpy()
         limits = position.floor, position.most_loss
         weights = position.weights.to_numpy()
-        return cls(position, Windows(x, starts, ends, refit, assets, weights, *limits, ahead))
+        windows = Windows(x, starts, ends, refit, assets, weights, *limits, ahead, position.ranges)
+        return cls(position, windows)
 
 
 def _forecasts(method: Method, block: _Block, spec: RiskSpec) -> tuple[Rolled, BoolArray]:
@@ -77,7 +80,7 @@ def _forecasts(method: Method, block: _Block, spec: RiskSpec) -> tuple[Rolled, B
     if spec.horizon > 1 or method._always_simulates or windows.time_of_day is not None:
         rolled = method._roll(windows, partial(measure, method))
     else:
-        rolled = method._roll_one_period(windows, spec.level)
+        rolled = method._rolled(windows, spec.level)
     for i in np.flatnonzero(position.runaway.to_numpy()[windows.ends - 1].any(axis=1)).tolist():
         if joint := joint_stand_in(
             method, position.rows(slice(windows.starts[i], windows.ends[i]))
@@ -100,12 +103,13 @@ def backtests(
     weights: Weights,
     seed: int,
     progress: Progress | None,
+    ranges: pd.Series | None = None,
 ) -> list[Backtest]:
     """Backtest several methods on the same periods. Those on one GARCH model share its fits."""
     check_count("refit_every", refit_every, 1, MAX_LENGTH)
     check_count("The horizon", horizon, 1, MAX_HORIZON)
     purpose = f"A backtest with a window of {span.shortest:,}"
-    position = as_position(returns, weights, span.shortest + horizon, purpose)
+    position = as_position(returns, weights, span.shortest + horizon, purpose, ranges)
     methods = [method._on(position) for method in methods]
     n, first = len(position.returns), span.shortest
     if days is not None:
@@ -127,8 +131,14 @@ def backtests(
         return {i: _forecasts(methods[i], block, spec) for i in group}
 
     groups: dict[object, list[int]] = {}
+    combined = {
+        member: method.model
+        for method in methods
+        if isinstance(method, Combined)
+        for member in method._members(True)
+    }
     for i, method in enumerate(methods):
-        groups.setdefault(getattr(method, "model", i), []).append(i)
+        groups.setdefault(getattr(method, "model", combined.get(method, i)), []).append(i)
     refits = np.flatnonzero(refit)
     edges = [*refits[np.diff((ends[refits] - first) // BLOCK, prepend=-1) > 0], ends.size]
     jobs = list(product(map(slice, edges[:-1], edges[1:]), groups.values()))
@@ -185,6 +195,7 @@ def backtest(
     expanding: bool = False,
     days: int | None = None,
     weights: Weights = None,
+    ranges: pd.Series | None = None,
     seed: int = 0,
     progress: Progress | None = None,
 ) -> Backtest:
@@ -216,6 +227,9 @@ def backtest(
     weights : float, sequence or mapping, optional
         Shares of the value, by name or in column order, and used as given. A negative one is a
         short: -1 is one series held short. Needed if there are several series.
+    ranges : Series, optional
+        For a single position, each period's variance from `garch.range_variance`, in the square of
+        the returns' unit. `Combined`, `RangeGarch` and `RangeHar` use it.
     seed : int, default 0
         The seed of any random draws.
     progress : callable, optional
@@ -244,4 +258,4 @@ def backtest(
     span = Span.of(window, expanding, level, method)
     check_window(method, level, span.shortest)
     settings = level, span, refit_every, horizon, days, weights, seed
-    return backtests(returns, [method], *settings, progress)[0]
+    return backtests(returns, [method], *settings, progress, ranges)[0]

@@ -95,9 +95,11 @@ class Outlook:
         """Equally likely values of the next return."""
         return self._as_returns(self.mean + self.scale * self.shocks.outcomes())
 
-    def draw(self, paths: int, horizon: int, rng: np.random.Generator) -> Array:
-        z = self.shocks.sample((paths, horizon), rng)
+    def returns_from(self, z: Array) -> Array:
         return self._as_returns(self.unfold(z) if self.unfold else self.mean + self.scale * z)
+
+    def draw(self, paths: int, horizon: int, rng: np.random.Generator) -> Array:
+        return self.returns_from(self.shocks.sample((paths, horizon), rng))
 
 
 class Shared(dict[Hashable, Any]):
@@ -116,7 +118,7 @@ class Windows:
 
     x is `assets` times `weights`. No asset returns less than `floor`, and x loses no more than
     `most_loss`. If a time-of-day pattern was taken out of them, `time_of_day` has a row for each
-    window, with its multiples ahead.
+    window, with its multiples ahead. `ranges` are as in a `Position`.
     """
 
     x: Array
@@ -128,10 +130,14 @@ class Windows:
     floor: float = -math.inf
     most_loss: float = math.inf
     time_of_day: Array | None = None
+    ranges: Array | None = None
     shared: Shared = field(default_factory=Shared)
 
     def sample(self, window: int) -> Array:
         return self.x[self.starts[window] : self.ends[window]]
+
+    def ranges_of(self, window: int) -> Array | None:
+        return None if self.ranges is None else self.ranges[self.starts[window] : self.ends[window]]
 
     def __iter__(self) -> Iterator[tuple[Array, bool]]:
         for start, end, refit in zip(self.starts, self.ends, self.refit, strict=True):
@@ -235,6 +241,11 @@ class Method(ABC):
 
     def _roll_one_period(self, windows: Windows, level: float) -> Rolled:
         return self._roll(windows, lambda outlook, _: outlook.var_es(level))
+
+    def _rolled(self, windows: Windows, level: float) -> Rolled:
+        """A copy of `_roll_one_period`, which is computed once for these windows."""
+        rolled = windows.shared.once((self, level), lambda: self._roll_one_period(windows, level))
+        return Rolled._make(part.copy() for part in rolled)
 
 
 @dataclass(frozen=True)

@@ -11,12 +11,14 @@ from ._base import Method, with_quantile
 from ._block_maxima import BlockMaxima
 from ._bootstrap import Bootstrap
 from ._caviar import Caviar
+from ._combined import Combined
 from ._copula import CopulaMonteCarlo
 from ._cornish_fisher import CornishFisher
 from ._dcc import DynamicCovariance
 from ._filtered import FilteredHistorical, checked_method
 from ._filtered_extreme import FilteredExtreme
 from ._garch_base import DEFAULT_MODEL, OnModel
+from ._har import RangeHar
 from ._historical import Historical
 from ._joint_base import JointMethod
 from ._joint_filtered import JointFiltered
@@ -24,6 +26,8 @@ from ._monte_carlo import MonteCarlo
 from ._normal import Normal
 from ._parametric import Parametric
 from ._peaks import PeaksOverThreshold
+from ._range_base import OnRanges
+from ._range_garch import RangeGarch
 from ._riskmetrics import RiskMetrics
 from ._stable import Stable
 from ._student import Student
@@ -32,10 +36,13 @@ Methods: TypeAlias = Mapping[str, Method] | Iterable[Method] | None
 
 _CATALOG: dict[str, tuple[str, Method]] = {
     "filtered": ("Filtered historical", FilteredHistorical()),
+    "combined": ("Combined", Combined()),
     "parametric": ("GARCH parametric", Parametric()),
     "filtered-extreme": ("GARCH with Pareto tail", FilteredExtreme()),
     "garch-normal": ("Normal GARCH(1,1)", Parametric(Garch())),
     "caviar": ("CAViaR", Caviar()),
+    "range-garch": ("GARCH on ranges", RangeGarch()),
+    "range-har": ("HAR on ranges", RangeHar()),
     "riskmetrics": ("RiskMetrics", RiskMetrics()),
     "age-weighted": ("Age-weighted", AgeWeighted()),
     "historical": ("Historical", Historical()),
@@ -76,13 +83,15 @@ def catalog(model: Garch = DEFAULT_MODEL, quantile: str | None = None) -> dict[s
 
 
 def usual(
-    positions: int, model: Garch = DEFAULT_MODEL, quantile: str | None = None
+    positions: int, model: Garch = DEFAULT_MODEL, quantile: str | None = None, ranges: bool = False
 ) -> dict[str, Method]:
-    """The methods tried by default: all but the vine, which is slow and needs a package."""
+    """The methods tried by default: all that apply but the vine, which is slow and optional."""
     return {
         name: method
         for name, method in catalog(model, quantile).items()
-        if name != "vine" and (positions > 1 or not isinstance(method, JointMethod))
+        if name != "vine"
+        and (positions > 1 or not isinstance(method, JointMethod))
+        and (ranges or not isinstance(method, OnRanges))
     }
 
 
@@ -108,18 +117,20 @@ def model_under(method: Method) -> Garch:
     )
 
 
-def around(method: Method, positions: int, quantile: str | None = None) -> dict[str, Method]:
+def around(
+    method: Method, positions: int, quantile: str | None = None, ranges: bool = False
+) -> dict[str, Method]:
     """The usual methods by title, with this method in its place and its model under the others."""
     name = short_name(method)
-    return titled(usual(positions, model_under(method), quantile)) | {
+    return titled(usual(positions, model_under(method), quantile, ranges)) | {
         TITLES[name] if name else method.label: method
     }
 
 
-def named(methods: Methods, positions: int) -> dict[str, Method]:
+def named(methods: Methods, positions: int, ranges: bool = False) -> dict[str, Method]:
     """Name the methods that a caller gave: a list by its labels, and the default by titles."""
     if methods is None:
-        return titled(usual(positions))
+        return titled(usual(positions, ranges=ranges))
     if isinstance(methods, Mapping):
         by_name = {str(name): checked_method(method) for name, method in methods.items()}
     else:

@@ -9,6 +9,7 @@ from ..._format import listing
 from ..._notices import Notice, Rank
 from .._position import Position
 from ._base import Method, Outlook, ReadsQuantile, Shared, quantile_rule
+from ._combined import Combined
 from ._filtered import FilteredHistorical
 from ._garch_base import GarchMethod
 from ._joint_base import JointMethod, Laws, Linked
@@ -58,7 +59,7 @@ def joint_stand_in(method: Method, position: Position) -> Outlook | None:
 
     Such a method turns that position's vast gains into losses of more than it is worth.
     """
-    if not (isinstance(method, GarchMethod) and position.runaway.iloc[-1].any()):
+    if not (isinstance(method, GarchMethod | Combined) and position.runaway.iloc[-1].any()):
         return None
     try:
         joint = JointFiltered(method.model, quantile=quantile_rule(method))

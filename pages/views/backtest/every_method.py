@@ -83,12 +83,12 @@ def _current_board() -> tuple[risk.Leaderboard, Book, Leaderboard]:
             rule = question.pick_quantile_rule()
     book = position.book_of(position.checked(positions))
     weights, request, offered = book.weights, workspace.request(), catalog(model, rule)
-    every = usual(len(weights), quantile=rule)
+    every = usual(len(weights), quantile=rule, ranges=book.ranges is not None)
     chosen = {name: offered[name] for name in names or every}
     if expanding is None:
         chosen = {name: risk_method.as_tuned(name, method) for name, method in chosen.items()}
     methods = titled(chosen)
-    implied = request._rivals(len(weights)) if expanding is None else titled(every)
+    implied = request._rivals(book) if expanding is None else titled(every)
     section = Leaderboard(
         None if methods == implied else methods, window, refit_every, expanding, days, loss
     )
