@@ -5,13 +5,15 @@ from collections.abc import Callable
 
 import pandas as pd
 
-from . import coverage, filling, recommendation, verdict
+from . import coverage, filling, recommendation, verdict, volatility
 from .panel import read_panel
 
 ON_PANEL: dict[str, Callable[[dict[str, pd.Series]], pd.DataFrame]] = {
     "coverage": coverage.of_the_default,
     "alternatives": coverage.of_alternatives,
     "recommendation": recommendation.out_of_sample,
+    "combination": volatility.of_the_combination,
+    "long-memory": volatility.of_long_memory,
     "filling": filling.of_a_young_holding,
 }
 NAMES = ["verdict", *ON_PANEL]

@@ -6,6 +6,8 @@ from pathlib import Path
 
 import pandas as pd
 
+from core import data, garch
+
 DAYS = 1500
 
 
@@ -17,6 +19,16 @@ def read_panel() -> dict[str, pd.Series]:
         closes = pd.read_csv(path, index_col="date", parse_dates=True)["close"]
         panel[f"{path.parent.name}/{path.stem}"] = closes.pct_change().dropna().rename(path.stem)
     return panel
+
+
+def read_ranges(name: str) -> pd.Series | None:
+    """The range variances of the series CLASS/NAME, if its file has an open, a high and a low."""
+    path = Path(os.environ["QUANTAIL_PANEL"], f"{name}.csv")
+    table = pd.read_csv(path, index_col="date", parse_dates=True)
+    if "high" not in table:
+        return None
+    bars = {part: table[part].to_frame(name) for part in ("open", "high", "low")}
+    return garch.range_variance(data.Dataset(table["close"].to_frame(name), "prices", bars=bars))
 
 
 def by_class(
