@@ -12,8 +12,8 @@ from core.present.box_jenkins_study import Target
 
 from .._timing import peer
 
-# The rules were chosen on series 2, 6, 10 and so on. These are 1, 9, 17 and so on.
-_SERIES = range(1, 2830, 8)
+# The rules were chosen on series 2, 6, 10 and so on. These are 1, 5, 9 and so on.
+_SERIES = range(1, 2830, 4)
 _RHYTHMS = {1: "YS", 4: "QS", 12: "MS"}
 
 

@@ -172,7 +172,7 @@ def test_a_workspace_of_format_1_opens_whole(visitor):
     # A control that was renamed would leave its old setting waiting, as those out of view do.
     kinds = "section_|request|model$|table_(rows|terms)|positions|reported"
     waiting = [name for name in visitor.app.session_state["settings"] if not re.match(kinds, name)]
-    assert len(waiting) == 16, waiting
+    assert len(waiting) == 17, waiting
 
 
 def test_a_workspace_of_format_1_with_every_control_changed(visitor):

@@ -45,9 +45,10 @@ def _checkup(study: Study) -> Checkup | None:
 
 def section(study: Study) -> BoxJenkins:
     (horizon, bands, combined), target = _settings(study), study.target
+    searches = combined or study.fit._is_exact  # or else the model holds its own season
     return BoxJenkins(
         target.name,
-        None if combined or study.fit._is_exact else study.fit.model,
+        None if searches else study.fit.model,
         target.kind,
         horizon,
         bootstrap=bands == "bootstrap",
@@ -55,8 +56,8 @@ def section(study: Study) -> BoxJenkins:
         moving_bands=bands == "volatility",
         terms=target.regressors.terms if target.regressors else (),
         future=target.regressors.future if target.regressors else {},
-        period=target.period,
-        criterion=study.criterion,
+        period=target.period if searches or target.regressors else None,
+        criterion=study.criterion if searches else "bic",
     )
 
 
