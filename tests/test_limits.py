@@ -44,7 +44,7 @@ def counts(function):
         parameter
         for parameter in inspect.signature(function).parameters.values()
         if re.search(r"(?<![\w\[])int\b|tuple\[int", str(parameter.annotation))
-        and parameter.name not in ("progress", "orders")
+        and parameter.name not in ("progress", "orders", "at")
     ]
 
 
@@ -98,6 +98,8 @@ def calls(europe):
         "horizon": 2,
         "series": "DAX",
         "steps": 2,
+        "models": [garch.Garch()],
+        "terms": [arima.Fourier(5, 1)],
         "name": "spurious",
         "n": 50,
         "size": 5,

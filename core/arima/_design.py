@@ -89,6 +89,7 @@ def regressors(
     ((156, 11), 12)
     """
     check_count("The horizon", horizon, 0, MAX_HORIZON)
+    check_count("The period", period, 1, 60)
     if not isinstance(terms, Sequence) or not all(isinstance(term, Term) for term in terms):
         raise InputError("The terms must be a list of Event, Fourier and Lagged.")
     series = prepared(data, 3, "A regression", period, varying=False)

@@ -43,3 +43,10 @@ def pick_fit(label: str, fits: Mapping[str, T], best: T, help: str, key: str) ->
 
 def notices_of(dataset: Dataset, names: Sequence[str]) -> list[Notice]:
     return state.remember(("notices", dataset, tuple(names)), lambda: data_notices(dataset, names))
+
+
+def usual_series(dataset: Dataset) -> list[str]:
+    """Those that have returns, less any so young that they would cut the others short."""
+    lengths = dataset.values[dataset._named("prices", "returns") or dataset.names].count()
+    long = lengths[lengths >= lengths.max() / 2]
+    return list((long if len(long) > 1 else lengths).index)

@@ -12,6 +12,7 @@ from core.present.tables import table_of_tests
 from pages.runtime import jobs, navigation, state
 from pages.views.copulas.choice import Study
 from pages.widgets import blocks
+from pages.widgets.pair import usual_series
 
 _MOST = 12
 
@@ -39,7 +40,7 @@ def show(study: Study) -> None:
     names = st.multiselect(
         "Series",
         every,
-        every[:_MOST],
+        usual_series(settings.dataset)[:_MOST],
         max_selections=_MOST,
         **state.kept(state.key("copula_many", *every)),
         help=f"Up to {_MOST}, on the dates that they all have.",

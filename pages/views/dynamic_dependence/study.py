@@ -14,7 +14,7 @@ from core.present.dependence import STABILITY_REPLICATIONS, Dependence, answer
 from core.present.several_series import changes
 from pages.runtime import jobs, state
 from pages.widgets import blocks
-from pages.widgets.pair import notices_of, pick_fit, pick_margin, pick_pair
+from pages.widgets.pair import notices_of, pick_fit, pick_margin, pick_pair, usual_series
 
 _MOST = 12
 
@@ -58,20 +58,13 @@ class Study:
         return Dependence(chosen.pair, chosen.names, self.fit.model, chosen.margin, chosen.var_mean)
 
 
-def _usual_series(dataset: Dataset) -> list[str]:
-    """The first five that have returns, less any so young that they would cut the others short."""
-    lengths = dataset.values[dataset._named("prices", "returns") or dataset.names].count()
-    long = lengths[lengths >= lengths.max() / 2]
-    return list((long if len(long) > 1 else lengths).index[:5])
-
-
 def pick() -> Settings:
     dataset = state.dataset()
     every = dataset.names
     names = st.multiselect(
         "Series",
         every,
-        _usual_series(dataset),
+        usual_series(dataset)[:5],
         max_selections=_MOST,
         **state.kept(state.key("dynamic_series", *every)),
         help=f"Up to {_MOST}, modelled together on the dates that they all have.",
