@@ -10,6 +10,7 @@ from .._checks import MAX_HORIZON, as_pandas, check_choice, check_count
 from .._errors import InputError
 from .._format import labels, listing
 from .._types import SeriesLike
+from ..diagnostics.internal import MAX_PERIOD
 from ._sample import prepared
 from ._select import select
 from ._terms import Lagged, Term, calendar_columns
@@ -89,7 +90,7 @@ def regressors(
     ((156, 11), 12)
     """
     check_count("The horizon", horizon, 0, MAX_HORIZON)
-    check_count("The period", period, 1, 60)
+    check_count("The period", period, 1, MAX_PERIOD)
     if not isinstance(terms, Sequence) or not all(isinstance(term, Term) for term in terms):
         raise InputError("The terms must be a list of Event, Fourier and Lagged.")
     series = prepared(data, 3, "A regression", period, varying=False)
