@@ -306,9 +306,11 @@ class ArimaFit(Displayed, Scored):
         """By date, up to 8 odd values and shifts of level that the model does not explain.
 
         `kind` is "pulse" or "step", as an `Event` takes it. `size` is on the model's scale, and `t`
-        is its t-ratio once they are all regressors.
+        is its t-ratio once they are all regressors. After `filter`, the new values are searched too.
         """
-        return _outliers.outliers(self._origin or self)
+        if self._origin is None or self._is_exact:
+            return _outliers.outliers(self._origin or self)
+        return _outliers.outliers(_outliers.refitted(self, []))
 
     def filter(self, data: SeriesLike, x: SeriesLike | None = None) -> "ArimaFit":
         """Carry on over the observations that follow these, with the same coefficients.

@@ -51,13 +51,13 @@ def _candidates(fit: "ArimaFit") -> list[Event]:
     return [Event(kind, index.tolist()[row]) for kind, row in rows.items()]
 
 
-def _with(fit: "ArimaFit", events: list[Event]) -> "ArimaFit":
+def refitted(fit: "ArimaFit", events: list[Event]) -> "ArimaFit":
     sample = fit._sample.with_regressors(calendar_columns(events, fit._sample.series.index))
     try:
         peak = highest(sample, fit.model._orders)
     except InputError:  # the events leave nothing, and any ARMA terms will do
         peak = fit._peak
-    return replace(fit, method="ml", _sample=sample, _peak=peak)
+    return replace(fit, method="ml", _sample=sample, _peak=peak, _origin=None)
 
 
 def _effects(fit: "ArimaFit", count: int) -> tuple[Array, Array]:
@@ -74,7 +74,7 @@ def outliers(fit: "ArimaFit") -> pd.DataFrame:
         tried = {}
         for event in [one for one in _candidates(current) if one not in events]:
             with suppress(InputError):  # it may be one that the model has already
-                tried[event] = _with(fit, [*events, event])
+                tried[event] = refitted(fit, [*events, event])
         best = min(tried, key=lambda event: tried[event].sigma, default=None)
         if best is None:
             break
@@ -82,7 +82,7 @@ def outliers(fit: "ArimaFit") -> pd.DataFrame:
     sizes, ratios = _effects(current, len(events))
     while events and np.abs(ratios).min() < threshold(fit.nobs):
         del events[int(np.abs(ratios).argmin())]
-        sizes, ratios = _effects(_with(fit, events), len(events))
+        sizes, ratios = _effects(refitted(fit, events), len(events))
     index = fit._sample.series.index
     dates = index[[int(index.searchsorted(event.at)) for event in events]]
     columns = {"kind": [event.kind for event in events], "size": sizes, "t": ratios}

@@ -4,4 +4,5 @@ from . import _forecast as forecasts
 from . import _roots as roots
 from ._kalman import toeplitz
 from ._sample import MIN_OBSERVATIONS
+from ._terms import Term
 from ._words import meaning

@@ -14,12 +14,12 @@ from .._errors import InputError
 from .._format import count, listing, number, percent
 from .._notices import Notice, of_fit
 from .._types import Progress
+from ..arima.internal import Term
 from ..charts.internal import color_of
 from ..data import Dataset
 from .one_series import TITLES, modelled
 from .request import MAX_WINDOW
 
-Term: TypeAlias = arima.Event | arima.Fourier | arima.Lagged
 Future: TypeAlias = Mapping[str, tuple[float | None, ...]]
 
 CRITERIA = {"bic": "BIC", "aicc": "AICc", "aic": "AIC", "hq": "HQ"}

@@ -36,15 +36,21 @@ def around(centre: pd.Series, fan: pd.DataFrame, is_price: bool) -> pd.DataFrame
     return fan.add(centre - fan["median"], axis=0)
 
 
+def fan_code(fit: str, horizon: int, prices: str | None) -> str:
+    """`fan_of`, given the script's expressions for the fit and for any prices."""
+    paths = f"({prices}.dropna().iloc[-1] * (1 + paths).clip(lower=0).cumprod())" if prices else ""
+    return f"""paths = {fit}.simulate({horizon}, {_PATHS}, bootstrap=True).values
+fan = {paths or "paths"}.quantile({list(_CHANCES.values())}, axis=1).T
+fan.columns = {list(_CHANCES)}"""
+
+
 def code(model: Garch, horizon: int, is_price: bool) -> str:
     """`around`, for the `y` and the `forecast` of a script."""
     returns = "y.dropna().pct_change().dropna()" if is_price else "y.dropna()"
-    paths = "y.dropna().iloc[-1] * (1 + paths).clip(lower=0).cumprod()" if is_price else "paths"
     move = "mul(centre / fan['median']" if is_price else "add(centre - fan['median']"
     return f"""shocks = {source(model)}.fit({returns})
-paths = shocks.simulate({horizon}, {_PATHS}, bootstrap=True).values
-fan = ({paths}).quantile({list(_CHANCES.values())}, axis=1).T
-centre, fan.columns, fan.index = forecast['median'], {list(_CHANCES)}, forecast.index
+{fan_code("shocks", horizon, "y" if is_price else None)}
+centre, fan.index = forecast['median'], forecast.index
 forecast = fan.{move}, axis=0)"""
 
 

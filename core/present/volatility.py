@@ -17,6 +17,7 @@ from ..data import Dataset
 from ..garch import Filtered, Garch, GarchFit, Selection
 from ..garch.internal import meaning
 from ..risk.internal import DEFAULT_MODEL, moving
+from . import moving_bands
 from . import volatility_rivals as rivals
 from .blocks import Block, Box, Caption, Chart, Formats, Heading, Metric, Metrics, table_of
 from .diagnostics import checkup_blocks
@@ -216,6 +217,8 @@ class Volatility(OnSeries):
         Also fit `garch.Figarch`, under the model's law.
     out_of_sample : bool, default False
         Compare the model's forecasts with those of the usual others, by `garch.compare_forecasts`.
+    fan : bool, default False
+        Add the fan chart of the series over the horizon, and how often its bands held.
     """
 
     key, title = "volatility", "Volatility model"
@@ -227,6 +230,7 @@ class Volatility(OnSeries):
     own_range: bool = False
     long_memory: bool = False
     out_of_sample: bool = False
+    fan: bool = False
 
     def __post_init__(self) -> None:
         for name in ("in_mean", "in_variance"):
@@ -239,6 +243,11 @@ class Volatility(OnSeries):
     def _code(self, dataset: Dataset) -> str:
         name = self.series or dataset.names[0]
         parts = [self._fit_code(name)]
+        if self.fan:
+            prices = "series.values.iloc[:, 0]" if dataset.select(name).kind == "prices" else None
+            parts.append(
+                f"{moving_bands.fan_code('fit', self.horizon, prices)}\nprint(fan.to_string())"
+            )
         if regressors := self._regressors(name):
             parts.append(regressors.code(dataset, self.model))
         if self.long_memory:
@@ -271,6 +280,9 @@ print(table.to_string())"""
         yield from answer(fit)
         yield _forecast_chart(fit, self.horizon)
         yield from parameters(fit)
+        if self.fan:
+            yield Heading("Where the series may go")
+            yield from moving_bands.fan(series, fit, self.horizon, BLUE)
         if regressors := self._regressors(series.names[0]):
             yield Heading("With regressors")
             regression = rivals.regression(report._source, regressors, self.model)

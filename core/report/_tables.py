@@ -1,7 +1,7 @@
 """Datasets as the CSV files of a workspace."""
 
 import io
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import asdict
 from typing import Any
 
@@ -16,13 +16,17 @@ from ..data.internal import check_size
 
 _WORDS = ("kind", "unit", "compounding", "name", "credit")
 _BY_SERIES = ("kinds", "units", "currencies")
-_MOST_BAR_CELLS = 5_000_000  # beyond them, only the traded close is kept
+_MOST_BAR_CELLS = 5_000_000  # beyond them, a series keeps only the bars that a figure needs
 
 
 class Files(dict[Dataset, str]):
-    """The CSV file of each dataset, and what the index says of it. Bars and rates are such too."""
+    """The CSV file of each dataset, and what the index says of it. Bars and rates are such too.
 
-    def __init__(self) -> None:
+    The series `with_ranges` keep all their bars, however large the data are.
+    """
+
+    def __init__(self, with_ranges: Collection[str]) -> None:
+        self.with_ranges = with_ranges
         self.described: dict[str, dict[str, Any]] = {}
 
     def add(self, dataset: Dataset, stem: str) -> str:
@@ -30,7 +34,11 @@ class Files(dict[Dataset, str]):
             return self[dataset]
         index, bars = dataset.values.index, dataset.bars
         if sum(prices.size for prices in bars.values()) > _MOST_BAR_CELLS:
-            bars = {part: prices for part, prices in bars.items() if part == "close"}
+            needed = {
+                part: prices if part == "close" else prices.filter(self.with_ranges)
+                for part, prices in bars.items()
+            }
+            bars = {part: prices for part, prices in needed.items() if not prices.empty}
         rates = [self.add(table, f"rates-{len(self)}") for table in dataset.rates]
         about = {name: getattr(dataset, name) for name in _WORDS} | {
             "series": dataset.names,

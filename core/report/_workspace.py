@@ -8,6 +8,7 @@ import io
 import json
 import zipfile
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -195,9 +196,18 @@ class Workspace(Displayed):
         kept = {stage: with_rates_used(stage, rates) for stage in stages.values()}
         return {role: kept[stage] for role, stage in stages.items()}
 
+    @property
+    def _with_ranges(self) -> list[str]:
+        """The series whose highs and lows the report may read."""
+        names = [getattr(section, "series", None) for section in self.sections]
+        with suppress(InputError):
+            book = self.request._book(self.dataset)
+            names += book.dataset.names if book.ranges is not None else []
+        return [name for name in dict.fromkeys(names) if isinstance(name, str)]
+
     def to_bytes(self) -> bytes:
         """The content of its zip file. Raises InputError if that would be too large to open."""
-        files = Files()
+        files = Files(self._with_ranges)
         roles = {role: files.add(dataset, role) for role, dataset in self._with_rates().items()}
         history = json.dumps(encode(list(self.history)), separators=(",", ":")).encode()
         content = {

@@ -30,6 +30,15 @@ def section(series: str, model: garch.Garch) -> volatility.Volatility:
         own_range=state.value(_key("own_range", series), False),
         long_memory=state.value(_key("long_memory", series), False),
         out_of_sample=state.value(_key("out_of_sample", series), False),
+        fan=state.value(_key("fan", series), False),
+    )
+
+
+def _offer_to_the_report(setting: str, series: str) -> None:
+    st.toggle(
+        "Add it to the report and the script",
+        help="It joins the report's Volatility section.",
+        **state.kept(_key(setting, series)),
     )
 
 
@@ -74,11 +83,7 @@ def long_memory(fit: garch.GarchFit) -> None:
         lambda _: model.fit(fit.data),
     )
     blocks.draw(rivals.long_memory_blocks(result, fit))
-    st.toggle(
-        "Add it to the report and the script",
-        help="It joins the report's Volatility section.",
-        **state.kept(_key("long_memory", name)),
-    )
+    _offer_to_the_report("long_memory", name)
 
 
 def out_of_sample(fit: garch.GarchFit) -> None:
@@ -108,6 +113,7 @@ def forecast(fit: garch.GarchFit, color: str) -> None:
 def fan(series: Dataset, fit: garch.GarchFit, color: str) -> None:
     horizon = model.pick_horizon(volatility.period_of(fit), 30, "forecast_horizon")
     blocks.draw(moving_bands.fan(series, fit, horizon, color))
+    _offer_to_the_report("fan", series.names[0])
 
 
 def checks(fit: garch.GarchFit) -> None:

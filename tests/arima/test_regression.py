@@ -189,3 +189,11 @@ def test_a_regressor_is_not_taken_for_another_or_shifted():
     lagged = arima.regressors(y.to_numpy(), [arima.Lagged("ads", 2)], 2, others)
     with pytest.raises(InputError, match="has no value for"):
         arima.Arima((1, 0, 0)).fit(y.to_numpy(), x=lagged)
+
+
+def test_an_odd_value_among_filtered_ones_is_found():
+    y = np.random.default_rng(0).normal(size=200).cumsum()
+    y[180] += 12
+    carried = arima.Arima((0, 1, 0)).fit(y[:150]).filter(y[150:])
+    assert carried.outliers["kind"].to_dict() == {180: "pulse"}
+    assert carried.outliers["size"].item() == pytest.approx(12, abs=2)

@@ -41,10 +41,20 @@ def test_regressors_reach_the_script_the_report_and_a_workspace(
     assert "ads are themselves forecast" in visitor.said("warning")
     assert "one odd value at 2008-05-01" in visitor.said()
     assert "one odd value" not in visitor.click("Use them as regressors").said()
-    ahead = pd.DataFrame({"ads": np.linspace(90, 91, 12)}).to_csv(index=False).encode()
-    visitor.app.file_uploader[0].set_value(("ahead.csv", ahead, "text/csv")).run()
+
+    def upload_ahead(table, **options):
+        content = table.to_csv(**options).encode()
+        visitor.app.file_uploader[0].set_value(("ahead.csv", content, "text/csv")).run()
+
+    dates = pd.date_range(y.index[-1], periods=13, freq="MS", name="Date")
+    ahead = pd.DataFrame({"ads": [0, *np.linspace(90, 91, 12)]}, dates)
+    upload_ahead(ahead.set_axis(dates + pd.DateOffset(years=5)))
+    assert "none of the dates of the forecast" in visitor.refusals
+    upload_ahead(ahead)  # its first row is of the past
     assert "themselves forecast" not in visitor.said("warning")
     figures = visitor.figures
+    upload_ahead(ahead[1:], index=False)
+    assert visitor.figures == figures
     assert float(figures[1]) - y.iloc[-12:].mean() == pytest.approx(0.5 * 40, abs=8)
 
     (tmp_path / "quantail-workspace.zip").write_bytes(content := visitor.workspace())

@@ -1,11 +1,13 @@
 """The report's Volatility section says what the page says."""
 
+import io
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from core import data, garch, report, risk
+from core.present import moving_bands
 from core.report import sections
 from tests.simulate import with_bars
 
@@ -37,6 +39,7 @@ def test_regressors_long_memory_and_qlike_are_in_the_section_and_in_its_script(c
         own_range=True,
         long_memory=True,
         out_of_sample=True,
+        fan=True,
     )
     html = report.build(dataset, method=risk.Historical()).to_html([section])
     names = {"dataset": dataset, "garch": garch}
@@ -48,5 +51,19 @@ def test_regressors_long_memory_and_qlike_are_in_the_section_and_in_its_script(c
     assert f"{ahead * dataset.periods_per_year**0.5:.1%}" in html
     assert f"{fit.bic:,.1f}" in html
     assert f"{names['long_memory'].bic:,.1f}" in html
+    last_price = own.values["A"].iloc[-1]
+    pd.testing.assert_frame_equal(names["fan"], moving_bands.fan_of(names["fit"], 30, last_price))
+    assert "Outcomes inside the 95% band" in html
     assert "QLIKE gap, 20 days" in html
     assert "excess" in capsys.readouterr().out
+
+
+def test_a_workspace_too_large_for_all_its_bars_keeps_those_of_the_position(monkeypatch):
+    monkeypatch.setattr("core.report._tables._MOST_BAR_CELLS", 100)
+    own, other = with_bars(400)[0], with_bars(400, seed=5)[0]
+    bars = {part: prices.assign(B=other.bars[part]["A"]) for part, prices in own.bars.items()}
+    dataset = replace(own, values=own.values.assign(B=other.values["A"]), bars=bars)
+    workspace = report.Workspace(dataset, report.Request(method=risk.RangeHar()))
+    opened = report.open_workspace(io.BytesIO(workspace.to_bytes()))
+    assert list(opened.dataset.bars["high"]) == ["A"]
+    assert opened.report().estimate.var == workspace.report().estimate.var
