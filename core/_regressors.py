@@ -13,11 +13,14 @@ from ._types import Array, SeriesLike
 def _as_table(x: SeriesLike) -> tuple[pd.DataFrame, bool]:
     """With named columns of floats, and whether its rows have labels of their own."""
     given = as_pandas(x)
-    labelled = isinstance(given, pd.Series | pd.DataFrame)
+    parts = given.values() if isinstance(given, dict) else [given]
+    labelled = any(isinstance(part, pd.Series | pd.DataFrame) for part in parts)
     try:
         table = pd.DataFrame(given).astype(float)
     except (TypeError, ValueError):
         raise InputError("Regressors must be a table of numbers, with a column for each.") from None
+    if not len(table):
+        raise InputError("The table of regressors has no rows.")
     names = [f"x{name + 1}" if isinstance(name, int) else str(name) for name in table.columns]
     if len(set(names)) < len(names):
         raise InputError(f"Two regressors have the same name, among {listing(names)}.")
@@ -32,14 +35,14 @@ def aligned(x: SeriesLike, index: pd.Index, what: str) -> pd.DataFrame:
     table, labelled = _as_table(x)
     numbered = table.index.dtype.kind == index.dtype.kind == "i"
     numbered = numbered and bool(index.isin(table.index).all() or table.index.min() > 0)
-    if labelled or (numbered and isinstance(as_pandas(x), pd.Series | pd.DataFrame)):
+    if labelled or (numbered and isinstance(as_pandas(x), pd.Series | pd.DataFrame | dict)):
         own = time_axis(table.index, "The table of regressors")
         if isinstance(own, pd.PeriodIndex) and isinstance(index, pd.DatetimeIndex):
             own = own.to_timestamp()
         if not own.isin(index).any():
             raise InputError(
                 f"The regressors run over {labels(own[[0, -1]])}, and share no date with {what}, "
-                f"which needs {labels(index)}."
+                f"which needs {labels(index)}. Any times of day and time zones must agree too."
             )
         table = table.set_axis(own).reindex(index)
     elif len(table) != len(index):

@@ -306,7 +306,7 @@ class ArimaFit(Displayed, Scored):
         """By date, up to 8 odd values and shifts of level that the model does not explain.
 
         `kind` is "pulse" or "step", as an `Event` takes it. `size` is on the model's scale, and `t`
-        is its t-ratio once they are all regressors. After `filter`, the new values are searched too.
+        is its t-ratio once they are all regressors. After `filter`, the new values count too.
         """
         if self._origin is None or self._is_exact:
             return _outliers.outliers(self._origin or self)

@@ -518,11 +518,16 @@ class Dataset(Displayed):
         if values.count().min() < 2:
             raise InputError(f"Some series have fewer than two whole periods when made {to}.")
         values = values.dropna(how="all")
-        bars = {
-            part: prices.reindex(index).groupby(periods).agg(_OF_A_PERIOD[part]).set_axis(ends)
-            for part, prices in self.bars.items()
-        }
+        bars = {part: self._bar_by_period(part, periods).set_axis(ends) for part in self.bars}
         return replace(self, values=values, bars=bars, history=(*self.history, note)).select()
+
+    def _bar_by_period(self, part: str, periods: pd.PeriodIndex) -> pd.DataFrame:
+        """In the shares of each period's end, so that a split inside it is no range."""
+        prices = self.bars[part].reindex(self.values.index)
+        if part != "close" and "close" in self.bars:
+            adjustment = (self.values / self.bars["close"]).reindex_like(prices).ffill()
+            prices *= (adjustment / adjustment.groupby(periods).transform("last")).fillna(1.0)
+        return prices.groupby(periods).agg(_OF_A_PERIOD[part])
 
     def _by_period(self, periods: pd.PeriodIndex) -> pd.DataFrame:
         """Beside prices or returns, a level keeps its last value too, so that the dates agree."""

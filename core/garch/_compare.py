@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtr
 
-from .._checks import as_series, check_count
+from .._checks import as_series, check_count, looks_like_levels
 from .._errors import InputError, QuantailError
 from .._parallel import parallel_map
 from .._types import Array, IntArray, Progress, SeriesLike
 from ..diagnostics.internal import mean_t_statistic
 from . import _paths
-from ._fit import GarchFit, has_collapsed
+from ._fit import LOOKS_LIKE_LEVELS, GarchFit, has_collapsed
 from ._long_memory import LongMemory
 from ._model import Garch
 
@@ -92,7 +92,7 @@ def compare_forecasts(
     Raises
     ------
     InputError
-        If the data are too few or not finite, or a setting is out of range.
+        If the data are too few or not finite or look like prices, or a setting is out of range.
 
     Examples
     --------
@@ -103,7 +103,11 @@ def compare_forecasts(
     """
     x = as_series(data, _LEAST_FIT + _LEAST_TEST, "A comparison of forecasts").to_numpy(copy=True)
     check_count("days", days, _LEAST_TEST, 10_000_000)
-    lengths = sorted({check_count("A horizon", length, 1, _MOST_HORIZON) for length in horizons})
+    if looks_like_levels(x):
+        raise InputError(LOOKS_LIKE_LEVELS)
+    given = np.ravel(horizons).tolist()
+    lengths = sorted({check_count("A horizon", length, 1, _MOST_HORIZON) for length in given})
+    models = [models] if isinstance(models, Garch | LongMemory) else models
     if not (lengths and models and all(isinstance(one, Garch | LongMemory) for one in models)):
         raise InputError("Give at least one horizon, and a list of models such as garch.Garch().")
     labels = {model: model.label for model in models}

@@ -23,6 +23,7 @@ from ._variants._base import NOT_STATIONARY
 _SHORT_SAMPLE = 250
 WILD_SHOCK = 20
 _IMPLAUSIBLE_SHOCK = 10
+LOOKS_LIKE_LEVELS = "The series looks like prices or levels. GARCH is meant for returns."
 
 
 def has_collapsed(shocks: Array) -> bool:
@@ -166,7 +167,7 @@ class GarchFit(Filtered, Scored):
         texts = [] if self.converged else [NOT_CONVERGED]
         texts += data_misfits(x, self.std_residuals)
         if not self._layout.form.ar and looks_like_levels(x):
-            texts.append("The series looks like prices or levels. GARCH is meant for returns.")
+            texts.append(LOOKS_LIKE_LEVELS)
         return texts
 
     @cached_property

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from .._checks import check_choice
+from .._errors import InputError
 from ..data import Dataset
 
 _ROUNDING = 1e-6
@@ -46,6 +47,8 @@ def range_variance(dataset: Dataset, series: str | None = None) -> pd.Series:
     >>> (garch.range_variance(dataset) ** 0.5).round(4).tolist()
     [0.0288]
     """
+    if not isinstance(dataset, Dataset):
+        raise InputError("The ranges come from a dataset: read the table with data.read first.")
     name = dataset.names[0] if series is None else series
     check_choice("series", name, dataset.names)
     own = dataset.select(name)

@@ -8,11 +8,12 @@ import pandas as pd
 from scipy.special import ndtr
 
 from .._cached import cached_property
+from .._checks import looks_like_levels
 from .._display import Displayed
 from .._maximum import Bound, Estimated
 from .._notices import NOT_CONVERGED, Notice, Rank, by_rank, texts_of, with_rank
 from .._types import Array
-from ._fit import data_misfits
+from ._fit import LOOKS_LIKE_LEVELS, data_misfits
 from ._layout import Layout
 
 
@@ -83,6 +84,8 @@ class VolatilityFit(Displayed, Estimated, ABC):
     def _notices(self) -> tuple[Notice, ...]:
         grave = [] if self.converged else [NOT_CONVERGED]
         grave += data_misfits(self._data.to_numpy(), self.std_residuals)
+        if looks_like_levels(self._path[0]):  # of the residuals, since the mean may follow a level
+            grave.append(LOOKS_LIKE_LEVELS)
         bounds = (text for text in self._optimum.warnings if text not in grave)
         return by_rank([*with_rank(Rank.MODEL, grave), *with_rank(Rank.TECHNICAL, bounds)])
 

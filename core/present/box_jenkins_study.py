@@ -14,7 +14,7 @@ from .._errors import InputError
 from .._format import count, listing, number, percent
 from .._notices import Notice, of_fit
 from .._types import Progress
-from ..arima.internal import Term
+from ..arima.internal import Term as Term
 from ..charts.internal import color_of
 from ..data import Dataset
 from .one_series import TITLES, modelled

@@ -9,7 +9,7 @@ import pandas as pd
 from .._calendar import frequency
 from .._checks import check_choice
 from .._errors import InputError
-from .._format import count, label, listing, p_value, percent
+from .._format import count, labels, p_value, percent
 from .._notices import Notice, Rank, texts_of
 from .._results import SIGNIFICANCE
 from .._types import Progress
@@ -27,10 +27,10 @@ from ..garch.internal import meaning
 from .blocks import Block, Caption, Column, Metric, Metrics, grave_blocks, tabulate
 from .display import summary
 from .specs import source
-from .tables import parameter_table
+from .tables import or_blank, parameter_table
 
 OWN_RANGE = "own range"
-_HOLIDAYS = 5  # the periods over which another series' last value is carried
+_HOLIDAYS = 10  # the periods over which another series' last value is carried, as at a New Year
 _LONG_MEMORY_MEANINGS = {
     "phi": "short-run reaction to a shock",
     "d": "length of the memory, from 0 to 1",
@@ -163,11 +163,12 @@ def regression(dataset: Dataset, regressors: Regressors, model: Garch) -> Regres
         raise InputError(f"The regressors have no dates in common with {regressors.series}.")
     returns = returns.loc[complete.index[0] :]
     for table in known.values():
-        if ended := list(table.columns[table.iloc[-1].isna()]):
-            raise InputError(
-                f"{listing(ended)} ends before {regressors.series} does, on "
-                f"{label(returns.index[-1])}. Update it, or use earlier dates on the Data page."
-            )
+        for name, column in table.loc[returns.index[0] :].items():
+            if len(lacking := column.index[column.isna()]):
+                raise InputError(
+                    f"{name} has no recent value on {labels(lacking)}, when {regressors.series} "
+                    "has one. Update it, or use other dates on the Data page."
+                )
     fit = model.fit(returns, **lagged)
     assert isinstance(fit, RegressionFit)
     last = {key: table.iloc[-1:].to_numpy() for key, table in known.items()}
@@ -229,8 +230,8 @@ def comparison_blocks(table: pd.DataFrame, unit: str) -> Iterator[Block]:
     columns: dict[str, Column] = {}
     for length, rows in by_horizon.items():
         span = count(length, unit)
-        columns[f"QLIKE gap, {span}"] = rows["excess"], "{:+.4f}".format
-        columns[f"p-value, {span}"] = rows["p_value"], p_value
+        columns[f"QLIKE gap, {span}"] = rows["excess"], or_blank("{:+.4f}".format)
+        columns[f"p-value, {span}"] = rows["p_value"], or_blank(p_value)
         if rows["excess"].isna().all():
             sentences = [f"{first} cannot be fitted to all of the past, so nothing is compared."]
         elif (best := rows["excess"].idxmin()) == first:

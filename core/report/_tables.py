@@ -1,7 +1,7 @@
 """Datasets as the CSV files of a workspace."""
 
 import io
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
 
@@ -25,7 +25,7 @@ class Files(dict[Dataset, str]):
     The series `with_ranges` keep all their bars, however large the data are.
     """
 
-    def __init__(self, with_ranges: Collection[str]) -> None:
+    def __init__(self, with_ranges: list[str]) -> None:
         self.with_ranges = with_ranges
         self.described: dict[str, dict[str, Any]] = {}
 

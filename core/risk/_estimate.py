@@ -37,6 +37,7 @@ from .methods._shapes import tail_needs
 
 _THIN_TAIL = 10
 _LONG_HORIZON = 20
+_EXPLOSION = 3  # times the square root of time
 
 
 @dataclass(frozen=True, eq=False)
@@ -186,6 +187,22 @@ def _impossible_figures(estimate: RiskEstimate) -> Iterator[Notice]:
     if estimate.var <= 0:
         text = "The VaR is not positive: at this level even a bad outcome is no loss."
         yield Notice(Rank.MODEL, text)
+
+
+def _explosion_notices(estimate: RiskEstimate) -> Iterator[Notice]:
+    """On simulated paths that leave both the forecast and the past far behind."""
+    if estimate.horizon == 1 or not estimate.paths or estimate._spec.time_of_day is not None:
+        return
+    one_period = max(
+        estimate._outlook.var_es(estimate.level)[0],
+        float(estimate.returns.abs().quantile(estimate.level)),
+    )
+    if estimate.var > _EXPLOSION * math.sqrt(estimate.horizon) * one_period > 0:
+        yield Notice(
+            Rank.MODEL,
+            f"The simulated paths explode: this VaR is {estimate.var / one_period:.0f} times that "
+            "of one period, forecast or observed. Use another method for this horizon.",
+        )
 
 
 def _time_of_day_notices(estimate: RiskEstimate, history: Position) -> Iterator[Notice]:
@@ -387,6 +404,7 @@ def estimate_with(
     notices = by_rank(
         [
             *_impossible_figures(result),
+            *_explosion_notices(result),
             *shared.once("notices", lambda: history.notices),
             *_time_of_day_notices(result, history),
             *outlook.notices,

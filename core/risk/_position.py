@@ -18,6 +18,8 @@ from .._types import Array, BoolArray, IntArray, SeriesLike
 from ..diagnostics.internal import peg_evidence
 
 Weights: TypeAlias = float | Sequence[float] | Mapping[str, float] | pd.Series | Array | None
+_RANGE_SCALE = 20  # ranges and returns that are further apart than this have different units
+_RANGES_TO_JUDGE = 20
 
 
 def held_return(returns: Array) -> Array:
@@ -213,6 +215,14 @@ def _checked_ranges(ranges: pd.Series, returns: pd.Series) -> Array:
     known = ~np.isnan(values)
     if (values[known] < 0).any() or np.isinf(values).any():
         raise InputError("The ranges are variances, and cannot be negative or infinite.")
+    sizes = np.abs(returns.to_numpy())
+    if (both := (values > 0) & (sizes > 0)).sum() >= _RANGES_TO_JUDGE:
+        ratio = float(np.median(np.sqrt(values[both]) / sizes[both]))
+        if not 1 / _RANGE_SCALE < ratio < _RANGE_SCALE:
+            raise InputError(
+                f"The root of a typical range is {ratio:.2g} times the size of its return. The "
+                "ranges must be variances, in the square of the returns' unit."
+            )
     return values
 
 

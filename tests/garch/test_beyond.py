@@ -124,3 +124,19 @@ def test_the_true_model_forecasts_significantly_better_than_a_wrong_one():
     )
     assert table["excess"].iloc[1] > 0
     assert table["p_value"].iloc[1] < 0.01
+
+
+def test_dated_regressors_in_a_dict_are_matched_by_date(sp500):
+    returns = sp500.iloc[-500:]
+    yesterday = returns.shift(1, freq="B")
+    with pytest.raises(InputError, match="has no value for"):
+        garch.Garch().fit(returns, x={"lag": yesterday})
+    with pytest.raises(InputError, match="no rows"):
+        garch.Garch().fit(returns, x=yesterday.iloc[:0])
+
+
+def test_prices_are_not_taken_for_returns_in_silence(sp500):
+    prices = 100 * (1 + sp500.iloc[-800:]).cumprod()
+    assert "looks like prices" in " ".join(garch.Figarch().fit(prices).warnings)
+    with pytest.raises(InputError, match="looks like prices"):
+        garch.compare_forecasts(prices, garch.Garch(), 10)

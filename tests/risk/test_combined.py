@@ -176,3 +176,49 @@ def test_a_report_uses_the_ranges_of_a_single_position_in_its_own_currency(marke
     assert "HAR on ranges" not in risk.compare(returns).index
     abroad = replace(dataset, currencies={"A": "USD"})
     assert portfolio.Positions({"A": 1}, currency="EUR").on(abroad).ranges is None
+
+
+def test_a_split_inside_a_week_is_no_weekly_range(market):
+    dataset = market[0]
+    split = next(row for row in range(600, 610) if dataset.values.index[row].day_of_week == 2)
+    traded = np.where(np.arange(1200) < split, 1.5, 1.0)[:, None]
+    bars = {part: traded * one for part, one in {**dataset.bars, "close": dataset.values}.items()}
+    weekly = (one.resample("weekly") for one in (replace(dataset, bars=bars), dataset))
+    assert_allclose(*map(garch.range_variance, weekly))
+
+
+def test_noisy_ranges_do_not_make_the_paths_explode():
+    rng = np.random.default_rng(0)
+    ranges = pd.Series(1e-6 * np.exp(1.5 * rng.normal(size=1000)))
+    returns = ranges.shift().bfill() ** 0.5 * rng.normal(size=1000)
+    estimate = risk.estimate(returns, risk.RangeGarch(), horizon=10, ranges=ranges, paths=20_000)
+    assert estimate.var < -2 * returns.rolling(10).sum().quantile(0.01)
+
+
+def test_paths_that_explode_are_said_to(market, monkeypatch):
+    _, returns, ranges, _ = market
+    usual = risk.estimate(returns, risk.RangeHar(), horizon=10, ranges=ranges, paths=5000)
+    assert "explode" not in " ".join(usual.warnings)
+    multiples = property(lambda run: np.full(run.d.size, 4.0))
+    monkeypatch.setattr("core.risk.methods._range_base._Run._multiples", multiples)
+    wild = risk.estimate(returns, risk.RangeHar(), horizon=10, ranges=ranges, paths=5000)
+    assert "explode" in " ".join(wild.warnings)
+
+
+def test_ranges_in_another_unit_are_refused(market):
+    _, returns, ranges, _ = market
+    for wrong in (ranges / 1e4, ranges**0.5 * 100):
+        with pytest.raises(InputError, match="square of the returns' unit"):
+            risk.estimate(returns, risk.RangeHar(), ranges=wrong)
+
+
+def test_a_wide_last_bar_and_missing_ranges_are_named(market):
+    _, returns, ranges, _ = market
+
+    def said(given):
+        return " ".join(risk.estimate(returns, risk.RangeHar(), ranges=given).warnings)
+
+    assert "check its high" not in said(ranges)
+    assert "check its high" in said(ranges.mask(ranges.index == ranges.index[-1], 0.1**2))
+    assert "in 22 of the last 22" in said(ranges.iloc[:-30])
+    assert "Squared returns stand in" in risk.backtest(returns, risk.RangeHar(), days=5).warnings[0]

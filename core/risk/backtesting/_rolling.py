@@ -173,7 +173,7 @@ def backtests(
             _invalid=int(invalid.sum()),
             _invalid_now=bool(invalid[-1] or missing[-1]),
             _unit=unit,
-            _notes=tuple(notes),
+            _notes=(*notes, *method._backtest_notes(position)),
             _most_loss=position.most_loss,
             _first_window=int(ends[0] - starts[0]),
         )

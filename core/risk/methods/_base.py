@@ -213,6 +213,10 @@ class Method(ABC):
         """The work of one simulated step, against that for one series."""
         return 1
 
+    def _backtest_notes(self, position: Position) -> list[str]:
+        """Sentences on what the method lacks in these data."""
+        return []
+
     @abstractmethod
     def _outlook(self, position: Position, shared: Shared) -> Outlook: ...
 

@@ -17,7 +17,7 @@ import numpy as np
 
 from ..._cached import cached_property
 from ..._errors import InputError, QuantailError
-from ..._format import count
+from ..._format import count, labels
 from ..._kernel import kernel
 from ..._notices import Notice, Rank
 from ..._types import Array, IntArray
@@ -31,6 +31,7 @@ _LEAST = 100
 # A squared return that stands in for a range is at least this share of the median one. A few
 # unchanged closes would otherwise take the forecast to nothing.
 _QUIETEST = 0.25
+_WIDE = 4  # times both the return and the usual range: the last bar may then hold a wrong tick
 
 
 def has_ranges(ranges: Array | None) -> bool:
@@ -95,10 +96,18 @@ class _Run:
     def shocks(self) -> Array:
         return within_reach(self.x / self.h[:-1] ** (1 / self.power), self.scale, self.x)
 
+    @cached_property
+    def _multiples(self) -> Array:
+        """Each d over its forecast, scaled so that the paths grow no faster than the data did.
+
+        A forecast that follows the noise of its ranges has multiples whose mean is far above that.
+        """
+        multiples = np.minimum(self.d / self.h[:-1], np.abs(self.shocks).max() ** self.power)
+        return multiples * min(1.0, self.d.mean() / self.h[:-1].mean() / multiples.mean())
+
     def replayed(self, days: IntArray, x: Array) -> tuple[Array, Array]:
         """The returns and the d that follow from the shocks x, with the ranges of these days."""
-        reach = np.abs(self.shocks).max() ** self.power
-        x, d = np.array(x, order="C"), np.minimum(self.d / self.h[:-1], reach)[days]
+        x, d = np.array(x, order="C"), self._multiples[days]
         _follow(self.coefficients, self.power, self.h[-1], self.d[-MONTH:], x, d, True)
         return x, d
 
@@ -122,7 +131,29 @@ def _range_notices(ranges: Array | None) -> tuple[Notice, ...]:
             f" of {ranges.size:,}. The squared return stands in for their range."
         )
         return (Notice(Rank.CAUTION, text),)
+    if (missing := int(np.isnan(ranges[-MONTH:]).sum())) > MONTH / 2:
+        text = (
+            f"The high and the low are missing, stale or inconsistent in {missing} of the last "
+            f"{MONTH} periods, which weigh most. The squared return stands in for their range."
+        )
+        return (Notice(Rank.CAUTION, text),)
     return ()
+
+
+def _wide_bar_notices(position: Position) -> tuple[Notice, ...]:
+    """On a bar of the last week that is far wider than usual, although the close moved little."""
+    if position.ranges is None or not has_ranges(position.ranges[-3 * MONTH :]):
+        return ()
+    widths, returns = np.sqrt(position.ranges), position.returns.iloc[-WEEK:]
+    usual = float(np.nanmedian(widths[-3 * MONTH :]))
+    wide = widths[-WEEK:] > _WIDE * np.maximum(returns.abs().to_numpy(), usual)
+    if not wide.any():
+        return ()
+    text = (
+        f"The range of {labels(returns.index[wide])} is over {_WIDE} times the usual one, while "
+        "the close moved little. It raises this forecast: check its high and its low."
+    )
+    return (Notice(Rank.DATA, text),)
 
 
 @dataclass(frozen=True)
@@ -136,6 +167,9 @@ class OnRanges(ReadsQuantile):
 
     def min_observations(self, level: float) -> int:
         return max(_LEAST, tail_needs(level))
+
+    def _backtest_notes(self, position: Position) -> list[str]:
+        return [notice.text for notice in _range_notices(position.ranges)]
 
     @abstractmethod
     def _coefficients(self, x: Array, d: Array) -> Array:
@@ -168,7 +202,11 @@ class OnRanges(ReadsQuantile):
         moving(position.returns, _LEAST)
         returns = position.returns.to_numpy()
         x, d = self._measured(returns, position.ranges)
-        notices = _range_notices(position.ranges) + stale_notices(returns)
+        notices = (
+            *_range_notices(position.ranges),
+            *_wide_bar_notices(position),
+            *stale_notices(returns),
+        )
         return replace(self._ahead(self._estimate(x, d), x, d), notices=notices)
 
     def _attempts(self, windows: Windows) -> Iterator[Attempt]:
