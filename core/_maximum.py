@@ -15,11 +15,11 @@ from ._format import count, number
 from ._inference import Precision, Scored, numerical_precision
 from ._notices import NOT_CONVERGED
 from ._optimize import minimize
-from ._types import Array
+from ._types import Array, Progress
 
 T = TypeVar("T")
 
-_STEP, _TOLERANCE = 1e-7, 1e-6
+_STEP, _TOLERANCE, _USUAL_STEPS = 1e-7, 1e-6, 15
 _minimize = minimize.py_func  # type: ignore[attr-defined]  # uncompiled, to take a Python objective
 
 
@@ -76,7 +76,7 @@ class Problem:
         sizes, axes = np.linalg.eigh(scores @ scores.T)
         return (axes / np.sqrt(np.maximum(sizes, 1.0))).T @ basis
 
-    def _fall(self, free: Array, slope: Array, _: None) -> float:
+    def _fall(self, free: Array, slope: Array) -> float:
         if self.gradient:
             value, rise = self.gradient(free)
         elif math.isfinite(value := self.total(free)):
@@ -89,25 +89,45 @@ class Problem:
         slope[:] = -rise
         return -value
 
-    def _climb(self, start: Array) -> tuple[float, Array, bool]:
-        free, value, expected = start.copy(), math.inf, math.inf
+    def _climb(
+        self, start: Array, tolerance: float, progress: Progress | None
+    ) -> tuple[float, Array, bool]:
+        free, value, expected, steps = start.copy(), math.inf, math.inf, 0
+
+        def fall(point: Array, slope: Array, _: None) -> float:
+            nonlocal steps
+            steps += 1
+            if progress:  # the end is unknown, so there is always as much again as a usual search
+                progress(steps, steps + _USUAL_STEPS)
+            return self._fall(point, slope)
+
         for _ in range(4):  # a stalled search starts again with fresh curvature
             ways, before = self.spread(free, np.eye(free.size)), value
             value, expected = _minimize(
-                self._fall, None, free, ways.T @ ways, *self.constraints(free.size), _TOLERANCE
+                fall, None, free, ways.T @ ways, *self.constraints(free.size), tolerance
             )
-            if expected <= _TOLERANCE or not before - value > _TOLERANCE:
+            if expected <= tolerance or not before - value > tolerance:
                 break
-        return value, free, expected < 1e-3
+        return value, free, expected <= max(1e-3, tolerance)
 
-    def solve(self, starts: Sequence[Sequence[float] | Array], tries: int = 1) -> "Optimum":
+    def solve(
+        self,
+        starts: Sequence[Sequence[float] | Array],
+        tries: int = 1,
+        *,
+        tolerance: float = _TOLERANCE,
+        progress: Progress | None = None,
+    ) -> "Optimum":
         """From the likeliest `tries` of the starts, which must be within the bounds."""
         points = [np.array(start, float) for start in starts]
         if not points[0].size:
             return Optimum(self, points[0], True)
         with np.errstate(all="ignore"):
             value, free, converged = min(
-                map(self._climb, sorted(points, key=self.total, reverse=True)[:tries]),
+                (
+                    self._climb(start, tolerance, progress)
+                    for start in sorted(points, key=self.total, reverse=True)[:tries]
+                ),
                 key=lambda end: end[0],
             )
         if not math.isfinite(value):

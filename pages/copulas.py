@@ -21,7 +21,7 @@ with navigation.page("copulas"):
         case "dependence":
             blocks.draw(copulas.dependence(linked))
         case "ranking":
-            blocks.draw([*copulas.ranking(selection), *copulas.estimates(linked)])
+            choice.ranking(study)
         case "fit":
             kernel = state.remember(("kernel", chosen), lambda: copula.kernel_density(linked.u))
             blocks.draw(copulas.against_the_data(selection, linked, kernel))
@@ -30,6 +30,8 @@ with navigation.page("copulas"):
         case "all_series":
             many.show(study)
     blocks.how_it_works(explanations.COPULAS)
-    section = copulas.Copulas(chosen.pair, linked.model, chosen.criterion)
+    section = copulas.Copulas(
+        chosen.pair, linked.model, chosen.criterion, chosen.statistic, chosen.unequal_tails
+    )
     workspace.add_report_section(section)
     workspace.code(section._code(chosen.dataset))

@@ -9,6 +9,7 @@ from ._model import Arima
 from ._select import Selection, select
 from ._terms import Event, Fourier, Lagged
 from ._transform import BoxCox, suggest_box_cox, transform, variance_table
+from ._trends import trends
 
 __all__ = [
     "Arima",
@@ -27,5 +28,6 @@ __all__ = [
     "select",
     "suggest_box_cox",
     "transform",
+    "trends",
     "variance_table",
 ]

@@ -31,7 +31,7 @@ from ..diagnostics.internal import Residuals, without_ends
 from . import _forecast, _outliers, _roots, _words
 from ._kalman import Innovations, Polynomials
 from ._sample import Sample, Scale
-from ._search import AR_LIMIT, Peak, innovations, regression
+from ._search import AR_LIMIT, ESTIMATORS, Peak, innovations, regression
 
 if TYPE_CHECKING:
     from ._model import Arima
@@ -50,7 +50,7 @@ class ArimaFit(Displayed, Scored):
     model : Arima
         The specification.
     method : str
-        "ml" for exact maximum likelihood, or "css" for conditional least squares.
+        "ml" for exact maximum likelihood, "css" for conditional least squares, or "yule-walker".
     """
 
     model: "Arima"
@@ -180,20 +180,26 @@ class ArimaFit(Displayed, Scored):
         """Whether an AR or MA polynomial has a root on the unit circle."""
         return any(self._on_circle)
 
+    def _standardised_at(self, point: Array) -> tuple[Array, Array]:
+        """The shocks that count and their volatilities, at other values than `_point`."""
+        first, used = len(self._sample.regressors), np.isfinite(self._filtered.variances)
+        filtered = innovations(self._sample, self.model._orders, point[first:-1], self.method)
+        errors = np.append(1.0, -point[:first]) @ filtered.errors[:, used]
+        deviations = np.sqrt(filtered.variances[used] * math.exp(point[-1]))
+        return errors / deviations, self._sample.scale.unit * deviations
+
     @cached_property
     def _errors(self) -> tuple[Array, Array]:
         if self._origin:
             return self._origin._errors
         if self._is_exact:
             return np.full(self.n_params, np.nan), np.full(self.n_params, np.nan)
-        sample, orders, first = self._sample, self.model._orders, len(self._sample.regressors)
+        orders, first = self.model._orders, len(self._sample.regressors)
         used = np.isfinite(self._filtered.variances)
 
         def terms(point: Array) -> Array:
-            filtered = innovations(sample, orders, point[first:-1], self.method)
-            errors = np.append(1.0, -point[:first]) @ filtered.errors[:, used]
-            variances = filtered.variances[used] * math.exp(point[-1])
-            return np.asarray(-0.5 * (np.log(variances) + errors**2 / variances))
+            shocks, volatility = self._standardised_at(point)
+            return np.asarray(-np.log(volatility) - shocks**2 / 2)
 
         effects = self._filtered.errors[1:, used] ** 2 / self._filtered.variances[used]
         room = np.maximum(1 - orders.partials(self._peak.free) ** 2, 1 / self.nobs)
@@ -432,8 +438,8 @@ class ArimaFit(Displayed, Scored):
         shown = self.table.map(number).assign(p_value=self.table["p_value"].map(p_value))
         shown.columns = pd.Index(["Estimate", "Std. error", "Robust s.e.", "p-value"])
         title = self.model.label
-        if self.method == "css":
-            title += ", by conditional least squares"
+        if self.method != "ml":
+            title += f", by {ESTIMATORS[self.method]}"
         lines = [
             title,
             self.equation(),

@@ -12,7 +12,7 @@ from ..diagnostics.internal import MAX_PERIOD
 from ._evaluate import Evaluation, evaluate
 from ._fit import ArimaFit
 from ._sample import MIN_OBSERVATIONS, Sample, differencing, prepared, regressors_for
-from ._search import Orders, highest
+from ._search import ESTIMATORS, Orders, highest, yule_walker
 
 TRENDS = ("none", "mean", "drift")
 MAX_ORDER, MAX_SEASONAL_ORDER = 24, 3
@@ -152,8 +152,9 @@ class Arima:
         ----------
         data : Series or array
             The values in any unit, oldest first. Missing values (NaN) are allowed with "ml".
-        method : {"ml", "css"}, default "ml"
-            Exact maximum likelihood, or least squares given the first values.
+        method : {"ml", "css", "yule-walker"}, default "ml"
+            Exact maximum likelihood; least squares given the first values; or, for AR terms alone,
+            those that give the sample's autocorrelations.
         x : DataFrame, Series or array, optional
             A column for each regressor, matched by date or else by position. See `regressors`.
 
@@ -168,10 +169,13 @@ class Arima:
             If there are fewer than `min_observations` values, or they do not suit `box_cox` or
             `method`; or if a regressor is missing, misaligned or collinear.
         """
-        check_choice("method", method, ["ml", "css"])
+        check_choice("method", method, ESTIMATORS)
         sample = self._sample(data, x)
-        if method == "css" and sample.gaps:
-            raise InputError('Least squares cannot skip missing values: use the method "ml".')
+        if method != "ml" and sample.gaps:
+            name = "Least squares" if method == "css" else "Yule-Walker"
+            raise InputError(f'{name} cannot skip missing values: use the likelihood ("ml").')
+        if method == "yule-walker":
+            return ArimaFit(self, method, sample, yule_walker(sample, self._orders))
         return ArimaFit(self, method, sample, highest(sample, self._orders, method))
 
     def evaluate(

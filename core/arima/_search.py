@@ -22,6 +22,11 @@ from ._likelihood import Problem, climb, expand
 from ._sample import Sample
 
 AR_LIMIT = 8.0  # tanh of it is 1 - 2e-7
+ESTIMATORS = {
+    "ml": "maximum likelihood",
+    "css": "conditional least squares",
+    "yule-walker": "the Yule-Walker equations",
+}
 _LOG_2PI_E = 1 + math.log(2 * math.pi)
 
 
@@ -212,6 +217,29 @@ def _polish(sample: Sample, orders: Orders, start: Peak, method: str) -> Peak:
     in_python = minimize.py_func  # type: ignore[attr-defined]
     lowest, expected = in_python(objective, None, free, inverse, *_box(orders), 1e-8)
     return Peak(-lowest, free, inverse, expected < 1e-4)
+
+
+def yule_walker(sample: Sample, orders: Orders) -> Peak:
+    """The autoregression that has the sample's autocovariances (El Fahfouhi 1.3.2)."""
+    from scipy.linalg import solve_toeplitz
+
+    if orders.size > orders.p:
+        raise InputError(
+            "Yule-Walker estimates plain AR terms only. Set the MA and seasonal orders to 0, or "
+            "use another estimator."
+        )
+    x, others = sample.differenced[0], sample.differenced[1:]
+    x, free = x - np.linalg.lstsq(others.T, x)[0] @ others, np.empty(0)
+    if orders.p:
+        covariances = lagged(x, range(orders.p + 1)) @ x
+        if not covariances[0] > 0:
+            raise _Degenerate
+        ar = solve_toeplitz(covariances[:-1], covariances[1:])
+        free = orders.free([np.append(1.0, -ar)], math.tanh(AR_LIMIT))
+    loglik = concentrated(innovations(sample, orders, free, "ml"))
+    if not math.isfinite(loglik):
+        raise _Degenerate
+    return Peak(loglik, free, np.eye(orders.size), True)
 
 
 def highest(sample: Sample, orders: Orders, method: str = "ml", near: Array | None = None) -> Peak:

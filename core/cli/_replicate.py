@@ -1,6 +1,7 @@
 """quantail replicate"""
 
 import json
+from collections.abc import Collection
 from pathlib import Path
 from typing import Annotated
 
@@ -11,19 +12,24 @@ from ._common import AsJson, Scheduler
 from ._output import check_output, print_table, progress_bar, write
 
 
-def _chosen(names: list[str], with_oil: bool) -> list[tuple[str, str]]:
+def _chosen(names: list[str], files: Collection[str]) -> list[tuple[str, str]]:
+    """A table that needs data is left out without its file, unless nothing else was asked for."""
     from .._checks import check_choice
-    from ..lab import PUBLISHED
+    from ..lab.internal import SOURCES
 
     chosen = []
-    for name in names or [source for source in PUBLISHED if with_oil or source != "charpentier"]:
+    for name in names or SOURCES:
         source, _, table = name.lower().partition(":")
-        check_choice("The source", source, PUBLISHED)
-        for number in [table] if table else PUBLISHED[source]:
-            check_choice(f"A table of {source}", number, PUBLISHED[source])
-            chosen.append((source, number))
-        if source == "charpentier" and not with_oil:
-            raise InputError("Charpentier's tables need his oil returns: add --oil FILE.")
+        check_choice("The source", source, SOURCES)
+        tables = SOURCES[source][2]
+        if table:
+            check_choice(f"A table of {source}", table, tables)
+        wanted = [table] if table else list(tables)
+        possible = [number for number in wanted if tables[number].needs in ("", *files)]
+        if names and not possible:
+            needs = tables[wanted[0]].needs
+            raise InputError(f"{name} needs the {needs} data: add --{needs} FILE.")
+        chosen += [(source, number) for number in possible]
     return list(dict.fromkeys(chosen))
 
 
@@ -53,24 +59,31 @@ def replicate(
     ] = None,
     scheduler: Scheduler = None,
     as_json: AsJson = False,
+    wind: Annotated[
+        Path | None, typer.Option(help="One series of wind power, for El Fahfouhi's Table 4.11.")
+    ] = None,
 ) -> None:
     """Compute the sources' tables again, and set them beside the published ones."""
     import pandas as pd
 
     from .. import cluster, data, lab
+    from .._checks import as_series
     from ..present.replications import as_markdown, comparison_table
     from ..present.tables import csv_bytes
 
-    check_output(out, (".md", ".csv"), [oil])
-    chosen, results = _chosen(tables or [], oil is not None), {}
-    returns = data.read(oil, kind="levels").values if oil else None
-    if returns is not None:  # so that a wrong file fails before the long tables
-        lab.replicate("charpentier", "1", oil=returns)
+    check_output(out, (".md", ".csv"), [oil, wind])
+    files = {name: path for name, path in (("oil", oil), ("wind", wind)) if path}
+    chosen, results = _chosen(tables or [], files), {}
+    given = {name: data.read(path, kind="levels").values for name, path in files.items()}
+    if oil:  # so that a wrong file fails before the long tables
+        lab.replicate("charpentier", "1", oil=given["oil"])
+    if wind:
+        as_series(given["wind"], 1, "The wind table", gaps=True)
     with cluster(scheduler):
         for source, table in chosen:
             with progress_bar(f"{source}:{table}") as progress:
                 results[source, table] = result = lab.replicate(
-                    source, table, replications, seed, oil=returns, progress=progress
+                    source, table, replications, seed, **given, progress=progress
                 )
             if not as_json:
                 print(result.title, result.method, sep="\n")

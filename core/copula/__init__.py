@@ -4,6 +4,8 @@ from ._base import Copula
 from ._conditional import Conditional
 from ._families import (
     AliMikhailHaq,
+    Bb1,
+    Bb7,
     Clayton,
     FarlieGumbelMorgenstern,
     Frank,
@@ -11,17 +13,21 @@ from ._families import (
     Gumbel,
     Independence,
     Joe,
+    SkewStudent,
     Student,
 )
 from ._fit import CopulaFit, fit
 from ._goodness import GoodnessOfFit, goodness_of_fit
 from ._linked import Linked, LinkedFit
 from ._measures import dependence, kernel_density, normal_density, tail_function
+from ._one_step import OneStepFit
 from ._ranks import pseudo_observations
 from ._select import Selection, select
 
 __all__ = [
     "AliMikhailHaq",
+    "Bb1",
+    "Bb7",
     "Clayton",
     "Conditional",
     "Copula",
@@ -35,7 +41,9 @@ __all__ = [
     "Joe",
     "Linked",
     "LinkedFit",
+    "OneStepFit",
     "Selection",
+    "SkewStudent",
     "Student",
     "dependence",
     "fit",

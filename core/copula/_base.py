@@ -6,7 +6,7 @@ Points are rows: an array of shape (n, d), or one point of shape (d,).
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING, ClassVar, Self
 
 import numpy as np
 import pandas as pd
@@ -65,8 +65,17 @@ class Copula(ABC):
     @abstractmethod
     def _tau(self) -> float: ...
 
+    def _at(self, tau: float) -> Self:
+        """This copula, which was made to have that tau."""
+        if abs(self.tau - tau) > 1e-8:
+            raise InputError(
+                f"The {self.label} copula cannot reach a tau of {tau:g}: it stops at "
+                f"{self.tau:.3g}."
+            )
+        return self
+
     def _many(self, w: Array) -> Array:
-        """A sample in more than two dimensions, from dim + 2 rows of uniform numbers."""
+        """A sample from dim + 2 rows of uniform numbers, where `_hinv` does not serve."""
         raise NotImplementedError
 
     def _tails(self) -> tuple[float, float]:
@@ -275,7 +284,7 @@ class Copula(ABC):
 
     def _from_uniform(self, w: Array) -> Array:
         """Rows of the copula, from `_uniforms` rows of independent uniform numbers."""
-        if self.dim == 2:
+        if len(w) == 2:
             rows = np.array([w[0], self._hinv(Unit.of(w[0]), Unit.of(w[1]))])
         else:
             rows = self._many(w)

@@ -1,59 +1,26 @@
 """Estimating a copula: by likelihood, or by inverting Kendall's tau or Spearman's rho."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import numpy as np
 
 from .._checks import check_between, check_choice
 from .._errors import InputError
 from .._types import Array
-from ._base import MAX_TAU, Copula
-from ._families import FAMILIES, Gaussian, Independence, Student
-from ._families._elliptical import Elliptical, matrix_of, upper
+from . import _shaped
+from ._base import Copula
+from ._families import FAMILIES, Gaussian, Independence, SkewStudent, Student
+from ._families._elliptical import Correlated, Elliptical, matrix_of, upper
 from ._families._one_parameter import OneParameter, solve
+from ._families._rotated import Rotated
+from ._families._skew_student import MOST_SKEW
+from ._families._two_tailed import TwoTailed
 from ._numerics import Unit
 from ._ranks import Ranks
+from ._search import LEAST_EIGENVALUE, MAX_CORRELATION, NU_LIMITS, Estimate, peak, repaired
 
 METHODS = ("ml", "tau", "rho")
-MAX_CORRELATION = math.sin(math.pi / 2 * MAX_TAU)
-NU_LIMITS = (2.0, 200.0)
-_LEAST_EIGENVALUE = 1 - MAX_CORRELATION
-
-
-class Estimate(NamedTuple):
-    copula: Copula
-    converged: bool = True
-    repaired: bool = False
-
-
-def peak(
-    function: Callable[[float], float], low: float, high: float, tolerance: float = 1e-9
-) -> float:
-    """Of a function with one peak, which may be at either end."""
-    from scipy.optimize import minimize_scalar
-
-    def fall(x: float) -> float:
-        return -max(function(x), -1e12 * (1 + high - x))  # no mass: slope towards the upper end
-
-    optimum = minimize_scalar(
-        fall, bounds=(low, high), method="bounded", options={"xatol": tolerance}
-    )
-    edge = low if optimum.x - low < high - optimum.x else high
-    if abs(optimum.x - edge) < 0.01 * (high - low) and fall(edge) <= optimum.fun:
-        return edge
-    return float(optimum.x)
-
-
-def repaired(matrix: Array) -> tuple[Array, bool]:
-    """With its eigenvalues raised to a floor and its diagonal restored, if it needs that."""
-    sizes, axes = np.linalg.eigh(matrix)
-    if sizes[0] >= 0.999 * _LEAST_EIGENVALUE:
-        return matrix, False
-    raised = axes * np.maximum(sizes, max(_LEAST_EIGENVALUE, min(-sizes[0], 0.01))) @ axes.T
-    return raised / np.sqrt(np.outer(raised.diagonal(), raised.diagonal())), True
 
 
 def _fit_matrix(start: Elliptical, x: Array) -> Estimate:
@@ -89,7 +56,7 @@ def _fit_matrix(start: Elliptical, x: Array) -> Estimate:
         value = np.log(root.diagonal()).sum() - start._radial(squares, dim).mean()
         return float(value), slope[below]
 
-    first, reach = (start._root / start._root.diagonal()[:, None])[below], _LEAST_EIGENVALUE**-0.5
+    first, reach = (start._root / start._root.diagonal()[:, None])[below], LEAST_EIGENVALUE**-0.5
     options = {"ftol": 1e-14, "gtol": 1e-7, "maxiter": 2000}
     optimum = minimize(
         objective,
@@ -118,28 +85,36 @@ class Estimator:
     def __post_init__(self) -> None:
         check_choice("family", self.family, [*FAMILIES, "vine"])
         check_choice("method", self.method, ["ml"] if self.family == "vine" else METHODS)
-        if self.rotation and not issubclass(FAMILIES.get(self.family, Copula), OneParameter):
+        if self.rotation and not issubclass(FAMILIES.get(self.family, Copula), Rotated):
             raise InputError(f"The {self.family} copula takes no rotation.")
         if self.nu is not None and self.family != "student":
             raise InputError("Only the Student copula has degrees of freedom to fix.")
         if self.nu is not None:
             check_between("nu", self.nu, 0.999, 1e6)
 
+    def plain(self, dim: int) -> Rotated:
+        """The member with no dependence, of a family that takes a rotation."""
+        kind = FAMILIES[self.family]
+        assert issubclass(kind, OneParameter | TwoTailed)
+        if dim > kind._most_dim:
+            raise InputError(f"The {kind.title} copula joins two series only, not {dim}.")
+        if issubclass(kind, TwoTailed):
+            return kind._of(0.0, 1.0, self.rotation)
+        return kind(kind._independent, dim=dim, rotation=self.rotation)
+
     def thetas(self, ranks: Ranks) -> Array:
         """What inverting each pair's tau or rho gives, for a family with one parameter."""
         kind = FAMILIES[self.family]
         assert issubclass(kind, OneParameter)
-        dim = len(ranks.order)
-        sign = kind(kind._independent, dim=dim, rotation=self.rotation)._sign
+        sign = self.plain(len(ranks.order))._sign
         if self.method == "tau":
             return np.array([kind._theta_of(sign * tau) for tau in ranks.taus.tolist()])
         low, high = kind._theta_of(-1), kind._search[1]
         rhos = (sign * ranks.rhos).tolist()
         return np.array([solve(lambda theta: kind(theta).rho, rho, low, high) for rho in rhos])
 
-    def _one_parameter(self, kind: type[OneParameter], rows: Array, ranks: Ranks) -> Copula:
-        plain = kind(kind._independent, dim=len(rows), rotation=self.rotation)
-        low, high = kind._search[0] if plain.dim == 2 else kind._independent, kind._search[1]
+    def _one_parameter(self, plain: OneParameter, rows: Array, ranks: Ranks) -> Copula:
+        low, high = limits_of(plain)[:, 0].tolist()
         if self.method != "ml":
             theta = float(self.thetas(ranks).mean())
             return replace(plain, theta=theta if plain.dim == 2 else max(theta, low))
@@ -196,36 +171,62 @@ class Estimator:
             return Estimate(Student(matrix, 1 / tail), True, changed)
         return tried[tail][0]
 
-    def __call__(self, rows: Array, ranks: Ranks, rough: bool = False) -> Estimate:
-        """`rough` finds 1 / nu to 0.005 only, which is enough inside a bootstrap."""
+    def __call__(self, rows: Array, ranks: Ranks, near: Copula | None = None) -> Estimate:
+        """With `near`, a fit to like data, shapes are found only as well as a bootstrap needs."""
         if self.family == "vine":
             from ._vine import fit_vine
 
             return Estimate(fit_vine(rows))
         kind = FAMILIES[self.family]
-        if issubclass(kind, OneParameter):
-            return Estimate(self._one_parameter(kind, rows, ranks))
         if kind is Independence:
             return Estimate(Independence(len(rows)))
-        return self._elliptical(rows, ranks, rough)
+        if kind is SkewStudent:
+            return _shaped.skew_student(self.method, rows, ranks, near)
+        if issubclass(kind, Elliptical):
+            return self._elliptical(rows, ranks, rough=near is not None)
+        plain = self.plain(len(rows))
+        if isinstance(plain, TwoTailed):
+            return _shaped.two_tailed(plain, self.method, rows, ranks, near)
+        assert isinstance(plain, OneParameter)
+        return Estimate(self._one_parameter(plain, rows, ranks))
 
 
 def with_values(copula: Copula, values: Array) -> Copula:
     if isinstance(copula, OneParameter):
         return replace(copula, theta=values[0])
+    if isinstance(copula, TwoTailed):
+        return replace(copula, theta=values[0], delta=values[1])
+    if isinstance(copula, SkewStudent):
+        return SkewStudent(matrix_of(values[:-2]), *values[-2:])
     if isinstance(copula, Student):
         return Student(matrix_of(values[:-1]), values[-1])
     return Gaussian(matrix_of(values))
+
+
+def limits_of(copula: Copula) -> Array:
+    """Two rows: the least and the most that a search gives to each parameter."""
+    if isinstance(copula, OneParameter):
+        low = copula._search[0] if copula.dim == 2 else copula._independent
+        return np.array([[low], [copula._search[1]]], float)
+    named = {"nu": NU_LIMITS, "skew": (-MOST_SKEW, MOST_SKEW)}
+    if isinstance(copula, TwoTailed):
+        named = copula._limits
+    correlation = -MAX_CORRELATION, MAX_CORRELATION
+    return np.reshape([named.get(name, correlation) for name in copula.params.index], (-1, 2)).T
 
 
 def bounds_reached(copula: Copula) -> list[bool]:
     """For each parameter."""
     if isinstance(copula, OneParameter):
         return [copula.theta in (*copula._search, copula._range[0])]
-    if isinstance(copula, Elliptical):
-        singular = np.linalg.eigvalsh(copula.matrix)[0] < 1.5 * _LEAST_EIGENVALUE
+    if isinstance(copula, TwoTailed):
+        return [value in copula._limits[str(name)] for name, value in copula.params.items()]
+    if isinstance(copula, Correlated):
+        singular = np.linalg.eigvalsh(copula.matrix)[0] < 1.5 * LEAST_EIGENVALUE
         reached = [bool(singular)] * upper(copula.matrix).size
-        if isinstance(copula, Student):
+        if isinstance(copula, Student | SkewStudent):
             reached.append(not NU_LIMITS[0] + 1e-3 < copula.nu < NU_LIMITS[1] - 1)
+        if isinstance(copula, SkewStudent):
+            reached.append(abs(copula.skew) > MOST_SKEW - 1e-2)
         return reached
     return [False] * len(copula.params)

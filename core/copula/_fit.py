@@ -17,9 +17,10 @@ from .._types import Array, BoolArray, FrameLike
 from . import _precision
 from ._base import MAX_TAU, Copula
 from ._estimate import Estimator, bounds_reached
-from ._families import Student
+from ._families import SkewStudent, Student
 from ._families._elliptical import Elliptical
 from ._families._one_parameter import OneParameter
+from ._families._two_tailed import TwoTailed
 from ._ranks import Ranks, as_uniform
 
 METHOD_LABELS = {
@@ -36,11 +37,14 @@ def suited(method: str, ranks: Ranks) -> str:
 
 def out_of_reach(copula: Copula, ranks: Ranks) -> str:
     """Why the family cannot have the sample's tau, if it cannot."""
-    if not isinstance(copula, OneParameter):
+    if isinstance(copula, TwoTailed):
+        ends = [0.0, MAX_TAU]
+    elif isinstance(copula, OneParameter):
+        lowest = copula._theta_of(-1) if copula.dim == 2 else copula._independent
+        ends = [type(copula)(theta).tau for theta in (lowest, copula._search[1])]
+    else:
         return ""
-    kind, tau = type(copula), float(ranks.taus.mean())
-    lowest = kind._theta_of(-1) if copula.dim == 2 else kind._independent
-    low, high = sorted(copula._sign * kind(theta).tau for theta in (lowest, kind._search[1]))
+    tau, (low, high) = float(ranks.taus.mean()), sorted(copula._sign * end for end in ends)
     if low - 1e-9 <= tau <= high + 1e-9 or (
         abs(tau) > MAX_TAU and max(tau * low, tau * high) > 0.9
     ):
@@ -131,11 +135,11 @@ class CopulaFit(Displayed, Scored):
     def _errors(self) -> Array:
         copula, free = self.copula, ~self._bound
         errors, free[self.n_params :] = np.full((2, free.size), np.nan), False
-        smooth = (
-            isinstance(copula, OneParameter | Elliptical)
-            and free.size <= _precision.MOST_PARAMETERS
-        )
-        if not (smooth and free[0]):
+        if isinstance(copula, TwoTailed | SkewStudent):  # theirs are known for the likelihood alone
+            known = self.method == "ml" and copula.dim == 2 and free.any()
+        else:
+            known = isinstance(copula, OneParameter | Elliptical) and free[0]
+        if not known or free.size > _precision.MOST_PARAMETERS:
             return errors
         # Beside the edge of a copula's support, a step can leave an observation with no density.
         with suppress(np.linalg.LinAlgError), np.errstate(all="ignore"):
@@ -175,8 +179,9 @@ class CopulaFit(Displayed, Scored):
             )
         elif reason := out_of_reach(copula, ranks):
             texts.append(reason)
-        elif isinstance(copula, OneParameter) and self.on_bound:
-            texts.append(f"theta is on its bound ({copula.theta:g}).")
+        elif isinstance(copula, OneParameter | TwoTailed) and self.on_bound:
+            bound = copula.params[self._bound]
+            texts += [f"{name} is on its bound ({value:g})." for name, value in bound.items()]
         elif (
             copula.name not in ("independence", "vine")
             and abs(copula.tau - ranks.taus.mean()) > 0.2
@@ -185,12 +190,14 @@ class CopulaFit(Displayed, Scored):
                 f"The fitted tau is {copula.tau:.2f} and the sample's {ranks.taus.mean():.2f}: "
                 "this fit does not describe the data."
             )
-        if isinstance(copula, Student) and self._bound[-1]:
-            meaning = (
-                "this is the Gaussian copula in effect"
-                if copula.nu > 10
-                else "the tails may be heavier still"
-            )
+        on_bound = list(copula.params.index[self._bound])
+        if isinstance(copula, SkewStudent) and "skew" in on_bound:
+            texts.append(f"The skew is on its bound ({copula.skew:.0f}).")
+        if isinstance(copula, Student | SkewStudent) and "nu" in on_bound:
+            light = "Gaussian" if isinstance(copula, Student) else "skewed normal"
+            meaning = "the tails may be heavier still"
+            if copula.nu > 10:
+                meaning = f"this is the {light} copula in effect"
             texts.append(f"The degrees of freedom are on their bound ({copula.nu:.0f}): {meaning}.")
         if self._repaired and not twins:
             texts.append(
@@ -251,11 +258,13 @@ def fit(
         to 50 series.
     family : str
         "independence", "gaussian", "student", "clayton", "gumbel", "frank", "joe", "amh" or "fgm";
-        or "vine", which needs pyvinecopulib.
+        "skew-student", "bb1" or "bb7", whose tails can differ; or "vine", which needs
+        pyvinecopulib.
     method : {"ml", "tau", "rho"}, default "ml"
-        By likelihood, or by inverting Kendall's tau or Spearman's rho.
+        By likelihood, or by inverting Kendall's tau or Spearman's rho. Inversion sets the strength
+        of the dependence, and leaves any shape to the likelihood.
     rotation : {0, 90, 180, 270}, default 0
-        In degrees, for a family with one parameter.
+        In degrees, for a family with one parameter, BB1 or BB7.
     nu : float, optional
         Fixes the Student copula's degrees of freedom, which otherwise come from the likelihood.
 

@@ -1,8 +1,7 @@
 """Goodness of fit by bootstrap: Girard's W_T (5.4 and 5.6), and Genest and Remillard's S_n."""
 
-import math
 from dataclasses import dataclass, field
-from functools import lru_cache, partial
+from functools import partial
 
 import numpy as np
 
@@ -13,8 +12,10 @@ from .._results import SIGNIFICANCE, TestResult
 from .._types import Array, FrameLike, Progress
 from ._base import Copula
 from ._estimate import Estimator
+from ._families import SkewStudent
 from ._families._elliptical import Elliptical
 from ._fit import out_of_reach
+from ._numerics import even_points
 from ._ranks import Ranks, as_uniform, overlap, share_below
 
 STATISTICS = {"wt": "Girard's W_T", "sn": "Cramer-von Mises S_n"}
@@ -46,18 +47,11 @@ class GoodnessOfFit(TestResult):
     copula: Copula = field(repr=False)
 
 
-@lru_cache(maxsize=8)
-def even_points(rows: int, least: int) -> Array:
-    """At least so many points, spread over the unit cube far more evenly than by chance."""
-    if rows > 2:
-        from scipy.stats import qmc
-
-        points = qmc.Sobol(rows, rng=0).random_base2(math.ceil(math.log2(least))).T
-        return np.ascontiguousarray(np.clip(points, 1e-12, 1 - 1e-12))
-    step, size = 1, 2
-    while size < least:  # a Fibonacci lattice
-        step, size = size, step + size
-    return (np.array([np.arange(size), step * np.arange(size) % size]) + 0.5) / size
+def _evenly_spread(copula: Copula, least: int) -> Array:
+    rows = copula._from_uniform(even_points(copula._uniforms, least))
+    if isinstance(copula, SkewStudent):  # its margins are drawn unevenly, which would be noise
+        return (rows.argsort(axis=1).argsort(axis=1) + 0.5) / rows.shape[1]
+    return rows
 
 
 def w_statistic(u: Array, reference: Array) -> float:
@@ -70,8 +64,9 @@ def s_statistic(ranks: Ranks, copula: Copula) -> float:
     """Ties take their highest rank, as the empirical copula does."""
     u = ranks.high / (ranks.n + 1)
     empirical = ranks.counts(0, 1)[0] / ranks.n if copula.dim == 2 else share_below(u, u)
-    if copula.dim > 2 and (isinstance(copula, Elliptical) or copula._flips[0]):  # no quick cdf
-        fitted = share_below(copula._from_uniform(even_points(copula._uniforms, 4 * ranks.n)), u)
+    slow_for_many = isinstance(copula, Elliptical) or copula._flips[0]
+    if isinstance(copula, SkewStudent) or (copula.dim > 2 and slow_for_many):  # no quick cdf
+        fitted = share_below(_evenly_spread(copula, 4 * ranks.n), u)
     else:
         fitted = copula._turned_cdf(u)
     return float(np.sum((empirical - fitted) ** 2))
@@ -84,9 +79,7 @@ def distance(
         return s_statistic(sample, copula)
     if simulated:
         return w_statistic(sample.u, Ranks.of(copula.sample(simulated, rng).T).u)
-    return w_statistic(
-        sample.u, copula._from_uniform(even_points(copula._uniforms, max(sample.n, 600)))
-    )
+    return w_statistic(sample.u, _evenly_spread(copula, max(sample.n, 600)))
 
 
 def bootstrap(
@@ -117,7 +110,7 @@ def bootstrap(
         rng, distances = np.random.default_rng([seed, 1, first]), []
         for _ in range(min(_BLOCK, replications - first)):
             sample = ranks.imposed_on(copula.sample(ranks.n, rng).T)
-            distances.append(measure(sample, estimator(sample.u, sample, rough=True).copula, rng))
+            distances.append(measure(sample, estimator(sample.u, sample, copula).copula, rng))
         return distances
 
     null = np.concatenate(parallel_map(block, range(0, replications, _BLOCK), progress))
@@ -169,7 +162,7 @@ def goodness_of_fit(
     method : {"tau", "ml", "rho"}, default "tau"
         How each sample is fitted.
     rotation : {0, 90, 180, 270}, default 0
-        In degrees, for a family with one parameter.
+        In degrees, for a family with one parameter, BB1 or BB7.
     nu : float, optional
         Fixes the Student copula's degrees of freedom.
     simulated : int, optional

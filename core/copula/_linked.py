@@ -22,6 +22,7 @@ from ._conditional import Conditional
 from ._estimate import Estimator
 from ._fit import CopulaFit, fitted, suited
 from ._margins import Margin
+from ._one_step import MOST_SERIES, OneStepFit, one_step
 from ._ranks import Ranks, pseudo_observations
 from ._select import select
 
@@ -100,7 +101,7 @@ class LinkedFit(Displayed):
         family : str
             As for `copula.fit`.
         rotation : {0, 90, 180, 270}, default 0
-            In degrees, for a family with one parameter.
+            In degrees, for a family with one parameter, BB1 or BB7.
 
         Returns
         -------
@@ -114,6 +115,48 @@ class LinkedFit(Displayed):
         """
         model = replace(self.model, family=family, rotation=rotation)
         return model._joined(self._margins, self.dependence._u, None)
+
+    def one_step(self, *, progress: Progress | None = None) -> OneStepFit:
+        """Estimate the margins and the copula together, by their joint likelihood.
+
+        The shocks follow the fitted laws, whatever `transform` and `method` are. One step is the
+        more precise if the whole model is right; if the copula is wrong, it distorts the margins.
+
+        Parameters
+        ----------
+        progress : callable, optional
+            Called with the steps done and a guess at their total.
+
+        Returns
+        -------
+        OneStepFit
+            With the two-step estimates beside its own.
+
+        Raises
+        ------
+        InputError
+            For a vine, more than 5 series, or two with nearly the same or opposite ranks.
+
+        Examples
+        --------
+        >>> returns = data.sample("eustockmarkets").returns()[["DAX", "CAC"]][:300]
+        >>> joint = copula.Linked(arima.Arima((1, 0, 0)), "frank").fit(returns).one_step()
+        >>> joint.loglik > joint.two_step_loglik
+        True
+        """
+        if self.copula.name == "vine" or self.copula.dim > MOST_SERIES:
+            raise InputError(
+                f"The one-step likelihood takes at most {MOST_SERIES} series, and no vine."
+            )
+        by_laws = {name: Margin(fit, ranked=False) for name, fit in self.margins.items()}
+        u = pd.DataFrame({name: margin.cdf(margin.shocks) for name, margin in by_laws.items()})
+        two_step = fitted(u, replace(self.dependence._estimator, method="ml"))
+        if twins := two_step._twins:
+            raise InputError(
+                f"{twins[0]} have the same or opposite ranks, or nearly: their joint likelihood "
+                "has no maximum."
+            )
+        return one_step(self.margins, two_step.copula, progress)
 
     def simulate(
         self, horizon: int, paths: int = 1000, *, seed: int | np.random.Generator = 0
@@ -204,7 +247,7 @@ class Linked:
     family : str, optional
         As for `copula.fit`. By default, BIC chooses one.
     rotation : {0, 90, 180, 270}, default 0
-        In degrees. It needs a family with one parameter.
+        In degrees. It needs a family with one parameter, BB1 or BB7.
     transform : {"ranks", "laws"}, default "ranks"
         Takes the standardised residuals to uniforms by their ranks or by the fitted laws. With
         "ml", these are the pseudo-likelihood and the two-step likelihood.

@@ -1,13 +1,14 @@
 """Arithmetic that keeps its digits next to 0 and 1."""
 
 import math
+from collections.abc import Callable
 from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import expit, ndtr, ndtri, stdtrit
 
-from .._types import Array
+from .._types import Array, IntArray
 from ..laws.internal import student_log_density
 
 TINY = 1e-100
@@ -89,15 +90,64 @@ def quadrature(step: float) -> tuple[Unit, Array]:
     return nodes, step * np.pi * np.cosh(t) * nodes.p * nodes.q
 
 
+@lru_cache(maxsize=8)
+def even_points(rows: int, least: int) -> Array:
+    """At least so many points, spread over the unit cube far more evenly than by chance."""
+    if rows > 2:
+        from scipy.stats import qmc
+
+        points = qmc.Sobol(rows, rng=0).random_base2(math.ceil(math.log2(least))).T
+        return np.ascontiguousarray(np.clip(points, 1e-12, 1 - 1e-12))
+    step, size = 1, 2
+    while size < least:  # a Fibonacci lattice
+        step, size = size, step + size
+    return (np.array([np.arange(size), step * np.arange(size) % size]) + 0.5) / size
+
+
+def rising_root(
+    gap: Callable[[Array, IntArray], tuple[Array, Array]], start: Array, low: Array, high: Array
+) -> Array:
+    """Where each of many rising functions is zero, by Newton's method inside a shrinking bracket.
+
+    `gap` gives the values and the slopes of those of them whose places it is given.
+    """
+    roots, among = start.copy(), np.arange(start.size)
+    for _ in range(100):
+        x = roots[among]
+        value, slope = gap(x, among)
+        low, high = np.where(value < 0, x, low), np.where(value > 0, x, high)
+        with np.errstate(over="ignore"):
+            newton = x - value / slope
+        inside = (low <= newton) & (newton <= high)
+        roots[among] = moved = np.where(inside, newton, (low + high) / 2)
+        size = np.abs(moved)
+        left = ~(inside & (np.abs(value) < 1e-6)) & (high - low > 1e-12 * size)
+        if not left.any():
+            break
+        among, low, high = among[left], low[left], high[left]
+    return roots
+
+
+def hermite_cubics(values: Array, slopes: Array) -> Array:
+    """For each cell of an even grid, its cubic's coefficients. Slopes are per cell."""
+    rise, left, right = np.diff(values), slopes[:-1], slopes[1:]
+    return np.array([values[:-1], left, 3 * rise - 2 * left - right, left + right - 2 * rise])
+
+
+def on_cubics(table: Array, place: Array) -> Array:
+    """At places that count the cells from 0."""
+    cell = place.astype(np.intp)
+    (a, b, c, d), t = (row[cell] for row in table), place - cell
+    return np.asarray(a + t * (b + t * (c + t * d)))
+
+
 @lru_cache(maxsize=256)
 def _student_table(nu: float) -> Array:
     """Hermite cubics for the asinh of the Student quantile, against the normal one."""
     z: Array = np.linspace(0, _REACH, _KNOTS + 1)
     x = np.asarray(-stdtrit(nu, ndtr(-z)), np.float64)
     ratio = np.exp(-0.5 * z**2 - student_log_density(nu, x * x)) / math.sqrt(2 * math.pi)
-    y, slope = np.arcsinh(x), ratio / np.hypot(1, x) * _REACH / _KNOTS
-    rise, left, right = np.diff(y), slope[:-1], slope[1:]
-    return np.array([y[:-1], left, 3 * rise - 2 * left - right, left + right - 2 * rise])
+    return hermite_cubics(np.arcsinh(x), ratio / np.hypot(1, x) * _REACH / _KNOTS)
 
 
 def student_scores(nu: float, z: Array) -> Array:
@@ -107,9 +157,7 @@ def student_scores(nu: float, z: Array) -> Array:
     """
     size = np.abs(z)
     place = np.minimum(size, _REACH * (1 - 1e-12)) * (_KNOTS / _REACH)
-    cell = place.astype(np.intp)
-    (a, b, c, d), t = (row[cell] for row in _student_table(nu)), place - cell
-    x = np.sinh(a + t * (b + t * (c + t * d)))
+    x = np.sinh(on_cubics(_student_table(nu), place))
     if (far := size > _REACH).any():
         x[far] = -stdtrit(nu, ndtr(-size[far]))
     return np.copysign(x, z)

@@ -8,8 +8,10 @@ import numpy as np
 from .._types import Array, BoolArray
 from ._base import Copula
 from ._estimate import Estimator, with_values
-from ._families._elliptical import Elliptical, upper
+from ._families import SkewStudent
+from ._families._elliptical import Correlated, Elliptical, upper
 from ._families._one_parameter import OneParameter
+from ._families._two_tailed import TwoTailed
 from ._numerics import Unit
 from ._ranks import Ranks
 
@@ -25,8 +27,14 @@ def _steps(copula: Copula) -> Array:
     if isinstance(copula, OneParameter):
         room = min(abs(copula.theta - edge) for edge in copula._range)
         return np.array([1e-4 * min(1 + abs(copula.theta), 300 * room)])
-    assert isinstance(copula, Elliptical)
+    if isinstance(copula, TwoTailed):
+        values = copula.params.to_numpy()
+        edges = np.array([copula._limits[name] for name in copula.params.index]).T
+        return np.asarray(1e-4 * np.minimum(1 + values, 300 * np.abs(values - edges).min(axis=0)))
+    assert isinstance(copula, Correlated)
     steps = 1e-3 * copula.params.to_numpy()
+    if isinstance(copula, SkewStudent):
+        steps[-1] = 1e-3
     steps[: upper(copula.matrix).size] = 1e-3 * np.linalg.eigvalsh(copula.matrix)[0]
     return steps
 

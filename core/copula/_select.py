@@ -18,12 +18,13 @@ from ._base import Copula
 from ._describe import describe
 from ._estimate import Estimator
 from ._families import FAMILIES
-from ._families._one_parameter import OneParameter
+from ._families._rotated import Rotated
 from ._fit import CopulaFit, fitted, out_of_reach, suited
 from ._goodness import bootstrap
 from ._ranks import Ranks, as_uniform
 
 CRITERIA = {"aic": "AIC", "bic": "BIC", "cv": "cross-validated likelihood"}
+LOPSIDED = ("clayton", "gumbel", "joe", "bb1", "bb7")  # a rotation makes another family of each
 _FOLDS = 5
 _SCORES = ("n_params", "loglik", "aic", "bic")
 _TEST_FIGURES = ("statistic", "critical_value", "p_value")
@@ -52,6 +53,7 @@ class Selection(Displayed):
     fits: Mapping[str, CopulaFit] = field(repr=False)
     table: pd.DataFrame = field(repr=False)
     _ties: bool = field(default=False, repr=False)
+    _statistic: str = field(default="wt", repr=False)
 
     @property
     def all_rejected(self) -> bool:
@@ -101,20 +103,20 @@ def _candidates(
     estimators, negative = [], len(ranks.order) == 2 and ranks.taus[0] < 0
     for family in dict.fromkeys([families] if isinstance(families, str) else families):
         plain = Estimator(family, "ml" if family == "vine" else method)
-        lopsided = family in ("clayton", "gumbel", "joe")
+        lopsided = family in LOPSIDED
         angles = (0,) if not (rotations and lopsided) else (90, 270) if negative else (0, 180)
         estimators += [replace(plain, rotation=angle) for angle in angles]
     return estimators
 
 
-def _held_out(u: pd.DataFrame, estimator: Estimator) -> float:
+def _held_out(fit: CopulaFit) -> float:
     """In consecutive stretches, since neighbours in time may be alike."""
-    rows, folds, total = u.to_numpy().T, np.arange(len(u)) * _FOLDS // len(u), 0.0
+    rows, folds, total = fit._rows, np.arange(fit.nobs) * _FOLDS // fit.nobs, 0.0
     for fold in range(_FOLDS):
         train = np.ascontiguousarray(rows[:, folds != fold])
         if not np.ptp(train, axis=1).all():
             return math.nan
-        copula = estimator(train, Ranks.of(train), rough=True).copula
+        copula = fit._estimator(train, Ranks.of(train), fit.copula).copula
         total += copula.logpdf(rows[:, folds == fold].T).sum()
     return total
 
@@ -128,6 +130,7 @@ def select(
     rotations: bool = True,
     replications: int = 0,
     statistic: str = "wt",
+    simulated: int | None = None,
     seed: int = 0,
     progress: Progress | None = None,
 ) -> Selection:
@@ -145,12 +148,14 @@ def select(
     method : {"ml", "tau", "rho"}, default "ml"
         How to estimate. "ml" gives way to "tau" if over 30% of a series' values are equal.
     rotations : bool, default True
-        Try the rotations of Clayton, Gumbel and Joe that suit the sign of the dependence.
+        Try the rotations of Clayton, Gumbel, Joe, BB1 and BB7 that suit the dependence's sign.
     replications : int, default 0
         With 20 or more, each family is also tested for goodness of fit on that many simulated
         samples, at the parameters that match tau.
     statistic : {"wt", "sn"}, default "wt"
         As for `goodness_of_fit`.
+    simulated : int, optional
+        For "wt", the number of random points, as for `goodness_of_fit`.
     seed : int, default 0
         The same seed gives the same answer, on any number of threads.
     progress : callable, optional
@@ -181,18 +186,18 @@ def select(
     def attempt(estimator: Estimator) -> tuple[str, CopulaFit | None, dict[str, object]]:
         row: dict[str, object] = {"family": estimator.family, "rotation": estimator.rotation}
         kind = FAMILIES.get(estimator.family, Copula)
-        if issubclass(kind, OneParameter):
+        if issubclass(kind, Rotated):
             if frame.shape[1] > kind._most_dim:
                 reason = f"The {kind.title} copula joins two series only."
                 return kind.title, None, row | {"notes": reason}
-            plain = kind(kind._independent, dim=frame.shape[1], rotation=estimator.rotation)
+            plain = estimator.plain(frame.shape[1])
             if reason := out_of_reach(plain, ranks):
                 return plain.label, None, row | {"notes": reason}
         fit = fitted(frame, estimator, ranks)
         row |= {name: getattr(fit, name) for name in _SCORES}
         tails = (math.nan, math.nan) if estimator.family == "vine" else fit.copula.tail_dependence
         row |= {
-            "cv": _held_out(frame, estimator),
+            "cv": _held_out(fit),
             "tau": fit.copula.tau,
             "lower_tail": tails[0],
             "upper_tail": tails[1],
@@ -215,13 +220,12 @@ def select(
 
         if fit.copula.name != "vine":
             by_tau = replace(fit._estimator, method="tau")
-            test = bootstrap(ranks, by_tau, statistic, replications, seed, progress=report)
+            test = bootstrap(ranks, by_tau, statistic, replications, seed, simulated, report)
             rows[label] |= {name: getattr(test, name) for name in _TEST_FIGURES}
     columns = ["family", "rotation", *_FIGURES, "notes"]
     table = pd.DataFrame(list(rows.values()), pd.Index(rows, name="copula"), columns)
     table = table.sort_values(criterion, ascending=criterion != "cv", kind="stable")
     ranked = [label for label in table.index if label in fits]
     accepted = [label for label in ranked if table["p_value"][label] >= SIGNIFICANCE]
-    return Selection(
-        fits[(accepted or ranked)[0]], criterion, fits, table, suited(method, ranks) != method
-    )
+    ties = suited(method, ranks) != method
+    return Selection(fits[(accepted or ranked)[0]], criterion, fits, table, ties, statistic)

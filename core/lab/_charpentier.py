@@ -1,5 +1,6 @@
-"""Charpentier's Tables 1, 3 and 4, on weekly percent log returns of Brent, Dubai and Maya oil."""
+"""Charpentier's Tables 1 to 4, on weekly percent log returns of Brent, Dubai and Maya oil."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -9,10 +10,12 @@ import pandas as pd
 from .._checks import as_frame, looks_like_levels
 from .._errors import InputError
 from .._format import listing
-from .._maximum import Bound
+from .._maximum import Bound, Problem
+from .._types import Array
+from ..arima import Arima
 from ..garch import Garch
-from ..multivariate import Dcc, TseTsui, Var
-from ..multivariate.internal import estimate
+from ..multivariate import Bekk, Dcc, TseTsui, Var
+from ..multivariate.internal import BekkRecursion, estimate
 from ._published import Published, Row, Run
 
 CITATION = "A. Charpentier (2015), Prévision avec des copules en finance. HAL, hal-01151233."
@@ -21,6 +24,18 @@ _TABLE_1 = {
     "Brent": [0.134, 0.508, -0.365, -0.047, 0.016, 0.063, 0.033],
     "Dubai": [0.128, 0.694, -0.463, 0.020, 0.018, 0.011, 0.034],
     "Maya": [0.124, 0.652, -0.466, 0.044, 0.077, 0.141, -0.098],
+}
+_TABLE_2 = {
+    "A": [
+        [0.128241, -0.403526, -0.334785],
+        [0.374625, 0.607742, 0.416809],
+        [-0.249519, -0.20745, 0.134769],
+    ],
+    "B": [
+        [0.594209, 0.5, 0.058689],
+        [0.130727, 0.057754, -0.325146],
+        [0.061506, -0.004493, 0.931234],
+    ],
 }
 _TABLE_3 = {"Engle": [0.92231, 0.02541], "Tse-Tsui": [0.92216, 0.02756]}
 # "constant" is the intercept, mu (1 - ar1 - ar2).
@@ -75,6 +90,43 @@ def _his_oil(run: Run) -> pd.DataFrame:
     return _oil(run)
 
 
+def _loglik_of_table_2(residuals: pd.DataFrame) -> float:
+    """With the constant that suits his two matrices best, since he gives none."""
+    x = (residuals - residuals.mean()).to_numpy()
+    sample, (a, b), lower = (
+        x.T @ x / len(x),
+        map(np.array, _TABLE_2.values()),
+        np.tri(3, dtype=bool),
+    )
+
+    def terms(free: Array) -> Array:
+        root = np.zeros((3, 3))
+        root[lower] = free
+        return BekkRecursion(sample, root @ root.T, a, b, 0 * a).run(x).terms(math.inf)
+
+    problem = Problem(terms, lambda _: {}, [])
+    return problem.total(problem.solve([np.linalg.cholesky(0.3 * sample)[lower]]).free)
+
+
+def _table_2(run: Run) -> Iterator[Row]:
+    oil = _his_oil(run).reset_index(drop=True)
+    residuals = pd.DataFrame(
+        {
+            name: Arima((margin.arma[0], 0, 1)).fit(oil[name]).residuals
+            for name, margin in zip(oil, _MARGINS, strict=True)
+        }
+    )
+    fit, his = Bekk("full").fit(residuals), _loglik_of_table_2(residuals)
+    why = (
+        f"The published matrices are not the likeliest: their log-likelihood is "
+        f"{fit.loglik - his:.1f} below ours, and one entry is exactly 0.5, as if on a bound."
+    )
+    for letter, matrix in _TABLE_2.items():
+        for (i, j), value in np.ndenumerate(matrix):
+            name = f"{letter}[{oil.columns[i]},{oil.columns[j]}]"
+            yield Row(name, value, fit.params[name], fit.std_errors[name], why)
+
+
 def _bounded(oil: pd.DataFrame) -> pd.DataFrame:
     """On residuals over their standard deviation, with the persistence at most as published."""
     residuals = np.transpose(
@@ -115,11 +167,18 @@ def _table_4(run: Run) -> Iterator[Row]:
 
 
 TABLES = {
-    "1": Published("A VAR(2) on three oil prices", "By least squares.", _table_1),
+    "1": Published("A VAR(2) on three oil prices", "By least squares.", _table_1, needs="oil"),
+    "2": Published(
+        "A full BEKK model",
+        "By the normal likelihood, on his ARMA residuals. One standard error is allowed.",
+        _table_2,
+        needs="oil",
+    ),
     "3": Published(
         "Dynamic correlation",
         "By maximum likelihood, and again with the persistence at most as published.",
         _table_3,
+        needs="oil",
     ),
     "4": Published(
         "ARMA-GARCH margins",
@@ -128,5 +187,6 @@ TABLES = {
             "intercept, and his 10 degrees of freedom are a bound."
         ),
         _table_4,
+        needs="oil",
     ),
 }

@@ -13,7 +13,7 @@ from .._errors import InputError
 class Knob:
     """A number from `low` to `high`, whole if `default` is; or one of `options`, with its words.
 
-    With `when`, it acts only while that other setting has that value.
+    With `when`, it acts only while the setting that it names first has one of the values after.
     """
 
     name: str
@@ -24,11 +24,14 @@ class Knob:
     step: float = 0.05
     help: str = ""
     options: Mapping[str, str] = field(default_factory=dict)
-    when: tuple[str, str] | None = None
+    when: tuple[str, ...] | None = None
 
     @classmethod
     def among(cls, name: str, label: str, options: Mapping[str, str], help: str) -> "Knob":
         return cls(name, label, next(iter(options)), help=help, options=options)
+
+    def acts(self, settings: Mapping[str, Any]) -> bool:
+        return not self.when or settings.get(self.when[0]) in self.when[1:]
 
     def check(self, value: Any) -> Any:
         if self.options:

@@ -69,6 +69,7 @@ def _arma(
         {"Values": View(values[_X], theory)},
         {_X: nulls_of(theory)},
         theory.notes,
+        _mean=theory,
     )
 
 

@@ -1,6 +1,5 @@
 """Processes of two returns: joined by a copula, or by DCC."""
 
-import math
 from functools import partial
 
 import numpy as np
@@ -9,11 +8,11 @@ from scipy.special import ndtri
 
 from .. import copula
 from .._errors import InputError
-from ..copula.internal import FAMILIES
+from ..copula.internal import FAMILIES, LOPSIDED
 from ..garch import Garch
 from ..garch.internal import layout_of, paths
 from ..multivariate import Dcc
-from ..multivariate.internal import Scalar
+from ..multivariate.internal import Scalar, Symmetric
 from ._knobs import Knob
 from ._panel import cloud, over_time
 from ._simulation import (
@@ -31,6 +30,7 @@ from ._simulation import (
 from ._theory import Theory
 from ._volatile import freedom
 
+_SKEW = -1.0
 _PAIR = ("First", "Second")
 _MARGIN = {"omega": 0.05, "alpha1": 0.08, "beta1": 0.87}
 
@@ -44,9 +44,11 @@ def at_tau(family: str, tau: float, nu: float = 4.0, turned: bool = False) -> co
         return copula.Gaussian.from_tau(tau)
     if family == "student":
         return copula.Student.from_tau(tau, nu)
+    if family == "skew-student":
+        return copula.SkewStudent.from_tau(tau, nu, -_SKEW if turned else _SKEW)
     if family == "independence":
         return copula.Independence()
-    one_sided = family in ("clayton", "gumbel", "joe")
+    one_sided = family in LOPSIDED
     rotation = 90 * (tau < 0 and one_sided) + 180 * (turned and one_sided)
     return FAMILIES[family].from_tau(tau, rotation=rotation)  # type: ignore[attr-defined]
 
@@ -70,7 +72,7 @@ def _joined(
     views = {name: View(values[name], Theory(), remark) for name in _PAIR}
     truths = [Truth(_PAIR, joint, {"tau": joint.tau, **joint.params}, fit)]
     nulls = {_PAIR[0]: NOISE | {NORMAL}}
-    return Simulation(values, truths, views, nulls, panels=panels, returns=True)
+    return Simulation(values, truths, views, nulls, panels=panels, returns=True, _mean=Theory())
 
 
 def _dcc(n: int, rng: np.random.Generator, a: float, b: float, correlation: float) -> Simulation:
@@ -81,7 +83,7 @@ def _dcc(n: int, rng: np.random.Generator, a: float, b: float, correlation: floa
         )
     target, layout = np.array([[1, correlation], [correlation, 1]]), layout_of(Garch())
     shocks, matrices = Scalar("engle", target, a, b).draw(
-        target, np.zeros((1, 2)), math.inf, n, 1, rng
+        target, np.zeros((1, 2)), Symmetric(), n, 1, rng
     )
     theta = layout.read({"mu": 0.0, **_MARGIN})
     returns, _ = paths.draw(layout, theta, paths.calm_history(layout, 1.0, 2), shocks[0].T)
@@ -103,7 +105,7 @@ def _dcc(n: int, rng: np.random.Generator, a: float, b: float, correlation: floa
         "True correlation", "Correlation", numbered({"Correlation": matrices[:, 0, 1]})
     )
     nulls = {_PAIR[0]: frozenset({UNCORRELATED, STATIONARY})}
-    return Simulation(values, truths, views, nulls, panels=[path], returns=True)
+    return Simulation(values, truths, views, nulls, panels=[path], returns=True, _mean=Theory())
 
 
 _FAMILIES = {name: FAMILIES[name].title for name in ["clayton", *FAMILIES]}
@@ -118,9 +120,9 @@ KINDS = {
                 "tails",
                 "Tails",
                 {"usual": "Usual", "swapped": "Swapped"},
-                "Swapped turns Clayton, Gumbel and Joe by 180 degrees.",
+                "Swapped exchanges the two tails, in a family whose tails differ.",
             ),
-            freedom(("family", "student")),
+            freedom(("family", "student", "skew-student")),
         ],
         _joined,
     ),

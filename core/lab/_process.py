@@ -65,7 +65,7 @@ class Process:
         acting = [
             f"{knob.name} {self.settings[knob.name]}"
             for knob in KINDS[self.name].knobs
-            if not knob.when or knob.when in self.settings.items()
+            if knob.acts(self.settings)
         ]
         return f"{PROCESSES[self.name]} ({', '.join(acting)})"
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from .._types import Array, Progress
+from .._types import Array, Progress, SeriesLike
 from ._engine import Trial, repeat, resampled_error
 
 _ERRORS = 3.0
@@ -33,6 +33,7 @@ class Run:
     seed: int = 0
     progress: Progress | None = None
     oil: pd.DataFrame | None = None
+    wind: SeriesLike | None = None
 
     def repeat(self, trial: Trial) -> pd.DataFrame:
         return repeat(trial, self.replications, self.seed, self.progress)
@@ -77,3 +78,4 @@ class Published(NamedTuple):
     full: int = 0
     quick: int = 0
     known: str = ""  # a difference that a quick run may not show
+    needs: str = ""  # "oil" or "wind", for data that cannot be shipped

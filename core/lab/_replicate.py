@@ -7,8 +7,8 @@ import pandas as pd
 from .._checks import check_choice, check_count
 from .._display import Displayed
 from .._format import count
-from .._types import Progress
-from . import _charpentier, _fahfouhi, _girard, _liou, _salmi
+from .._types import Progress, SeriesLike
+from . import _charpentier, _fahfouhi, _girard, _liou, _salmi, _wind
 from ._engine import MAX_REPLICATIONS
 from ._published import Published, Run
 
@@ -16,7 +16,7 @@ MIN_REPLICATIONS = 20
 SOURCES: dict[str, tuple[str, str, dict[str, Published]]] = {
     "girard": ("Girard", _girard.CITATION, _girard.TABLES),
     "salmi": ("Salmi", _salmi.CITATION, _salmi.TABLES),
-    "fahfouhi": ("El Fahfouhi", _fahfouhi.CITATION, _fahfouhi.TABLES),
+    "fahfouhi": ("El Fahfouhi", _fahfouhi.CITATION, _fahfouhi.TABLES | {"4.11": _wind.TABLE}),
     "liou": ("Liou", _liou.CITATION, _liou.TABLES),
     "charpentier": ("Charpentier", _charpentier.CITATION, _charpentier.TABLES),
 }
@@ -85,6 +85,7 @@ def replicate(
     seed: int = 0,
     *,
     oil: pd.DataFrame | None = None,
+    wind: SeriesLike | None = None,
     progress: Progress | None = None,
 ) -> Replication:
     """Compute a published table again.
@@ -103,6 +104,8 @@ def replicate(
     oil : DataFrame, optional
         Weekly percent log returns in columns named Brent, Dubai and Maya. Charpentier's tables
         need it.
+    wind : Series or array, optional
+        Wind power in any unit, oldest first. El Fahfouhi's Table 4.11 needs it.
     progress : callable, optional
         Called with the number of steps done and the number in all.
 
@@ -113,8 +116,8 @@ def replicate(
     Raises
     ------
     InputError
-        If the source or the table is unknown, `replications` is outside its limits, or `oil` is
-        needed and missing.
+        If the source or the table is unknown, `replications` is outside its limits, or `oil` or
+        `wind` is needed and missing.
 
     Examples
     --------
@@ -128,7 +131,7 @@ def replicate(
     if replications is not None:
         check_count("The number of replications", replications, MIN_REPLICATIONS, MAX_REPLICATIONS)
     size = published.full and (replications or published.full)
-    run = Run(size, published.full, seed, progress, oil)
+    run = Run(size, published.full, seed, progress, oil, wind)
     rows = pd.DataFrame(published.rows(run)).set_index("figure")
     rows.insert(3, "matches", (rows["ours"] - rows["published"]).abs() <= rows["allowed"])
     rows.loc[rows["matches"], "why"] = ""

@@ -102,6 +102,7 @@ class Simulation(Displayed):
     panels: Sequence[Panel] = field(default=(), repr=False)
     returns: bool = False
     name: str = ""
+    _mean: Theory | None = field(default=None, repr=False, kw_only=True)  # if it is an ARMA process
 
     @property
     def dataset(self) -> Dataset:

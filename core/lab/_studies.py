@@ -3,16 +3,18 @@
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .. import diagnostics
-from .._checks import check_choice
+from .._checks import check_choice, check_count
 from .._display import Displayed
 from .._errors import InputError, QuantailError
 from .._results import SIGNIFICANCE, TestResult
 from .._types import Progress
+from ..arima import Arima
 from ._engine import repeat
 from ._process import Process
 from ._simulation import (
@@ -22,11 +24,13 @@ from ._simulation import (
     TREND,
     UNCORRELATED,
     UNIT_ROOT,
+    Simulation,
     estimates_of,
 )
 
+MOST_FITTED_TERMS = 5  # the tests take 6 lags, and each term costs one
 # Each test's title, its null hypothesis, and how to run it around a "mean" or a "linear" trend.
-TESTS: dict[str, tuple[str, str, Callable[[pd.Series, str], TestResult]]] = {
+TESTS: dict[str, tuple[str, str, Callable[[Any, str], TestResult]]] = {
     "ljung-box": ("Ljung-Box", UNCORRELATED, lambda x, _: diagnostics.ljung_box(x, 6)),
     "frz": ("Francq-Roy-Zakoian", UNCORRELATED, lambda x, _: diagnostics.weak_portmanteau(x, 6)),
     "wavelet": ("Wavelet", UNCORRELATED, lambda x, _: diagnostics.wavelet_test(x, 2)),
@@ -132,6 +136,17 @@ def study_estimator(
     return Study(pd.DataFrame(columns).rename_axis("parameter"), draws)
 
 
+def _fitted_to(drawn: Simulation, arma: tuple[int, int]) -> tuple[Arima, dict[str, frozenset[str]]]:
+    """The model of these orders, and what is true of each series' residuals under it."""
+    if not isinstance(arma, tuple | list) or len(arma) != 2:
+        raise InputError(f"arma must be (p, q), not {arma!r}.")
+    model = Arima((arma[0], 0, arma[1]))
+    check_count("The number of AR and MA terms", sum(arma), 0, MOST_FITTED_TERMS)
+    is_true = drawn._mean._is_within(*arma) if drawn._mean else None
+    nulls = {None: [f"maybe {UNCORRELATED}"], True: [UNCORRELATED], False: []}[is_true]
+    return model, dict.fromkeys(drawn._nulls, frozenset(nulls))
+
+
 def study_tests(
     process: Process,
     n: int = 500,
@@ -139,6 +154,7 @@ def study_tests(
     seed: int = 0,
     *,
     tests: Sequence[str] = tuple(TESTS),
+    arma: tuple[int, int] | None = None,
     progress: Progress | None = None,
 ) -> Study:
     """How often each test rejects at 5%: its size if its null holds, and otherwise its power.
@@ -156,6 +172,9 @@ def study_tests(
     tests : sequence of str, optional
         Some of "ljung-box", "frz", "wavelet", "arch-lm", "jarque-bera", "adf" and "kpss". By
         default, all of them.
+    arma : (int, int), optional
+        Fit an ARMA model of these orders, up to 5 terms in all, and test its residuals (Liou).
+        Only the first three tests then apply, and their null holds if the model is the true one.
     progress : callable, optional
         Called with the number of steps done and the number in all.
 
@@ -181,7 +200,12 @@ def study_tests(
         raise InputError("Name at least one test.")
     for name in tests:
         check_choice("A test", name, TESTS)
-    nulls = process.simulate(n, seed)._nulls
+    drawn = process.simulate(n, seed)
+    nulls, model = drawn._nulls, None
+    if arma is not None:
+        model, nulls = _fitted_to(drawn, arma)
+        if not (tests := [name for name in tests if TESTS[name][1] == UNCORRELATED]):
+            raise InputError('On residuals, the tests are "ljung-box", "frz" and "wavelet".')
     cases = {
         _named(TESTS[name][0], [series], len(nulls) > 1): (series, *TESTS[name][1:])
         for name in tests
@@ -190,10 +214,11 @@ def study_tests(
 
     def trial(rng: np.random.Generator) -> dict[str, float]:
         values, row = process.simulate(n, rng).values, dict.fromkeys(cases, np.nan)
+        subjects = {name: model.fit(values[name]) if model else values[name] for name in nulls}
         for name, (series, _, run) in cases.items():
             trend = "linear" if TREND in nulls[series] else "mean"
             with suppress(QuantailError):
-                row[name] = run(values[series], trend).p_value
+                row[name] = run(subjects[series], trend).p_value
         return row
 
     draws = repeat(trial, replications, seed, progress)

@@ -71,6 +71,14 @@ class Theory:
         ar, ma = (np.abs(np.polyval(side, np.exp(1j * np.arange(1, 60)))) for side in self._sides)
         return bool(np.allclose(ma / ar, ma[0] / ar[0]))
 
+    def _is_within(self, p: int, q: int) -> bool | None:
+        """Whether an ARMA(p, q) model can leave uncorrelated residuals. None if that is unclear."""
+        ar, ma = (list(np.roots(side)) for side in self._sides)
+        if not self.stationary or self._largest("MA") >= _UNIT:
+            return None
+        shared = sum(any(abs(root - other) < 1e-6 for other in ar) for root in ma)
+        return len(ar) - shared <= p and len(ma) - shared <= q
+
     @property
     def notes(self) -> list[str]:
         """Where it stands outside the valid region."""

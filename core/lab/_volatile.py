@@ -1,6 +1,7 @@
 """A process for each GARCH variant."""
 
 import math
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -12,19 +13,18 @@ from ._knobs import Knob
 from ._panel import over_time
 from ._simulation import (
     MAYBE_STATIONARY,
-    NOISE,
-    NORMAL,
     STATIONARY,
     UNCORRELATED,
     Kind,
     Simulation,
     View,
+    nulls_of,
     numbered,
     truth,
 )
 from ._theory import Theory
 
-_X = "Simulated"
+_X, _SEASON = "Simulated", 4
 
 
 def _squares(alpha: float, gamma: float, beta: float, kurtosis: float) -> Theory | None:
@@ -45,10 +45,12 @@ def _garch(
 ) -> Simulation:
     """The knobs are for returns in percent, where omega has a handy size."""
     decay = given.pop("decay", 0.94)
-    model = Garch(variance, law, decay=decay)
+    mean = Theory((given.pop("ar1"),), sar=(given.pop("sar1", 0.0),), period=_SEASON)
+    lags = {f"ar{lag}": 0.0 - term for lag, term in enumerate(mean._sides[0][1:].tolist(), 1)}
+    model = Garch(variance, law, arma=(len(lags), 0), decay=decay)
     layout = layout_of(model)
     process = Process(
-        layout, layout.read({"mu": 0.0, **given, **({"nu": nu} if law == "t" else {})})
+        layout, layout.read({"mu": 0.0, **lags, **given, **({"nu": nu} if law == "t" else {})})
     )
     settled, notes = math.isfinite(process.half_life), []
     if not settled:
@@ -86,21 +88,31 @@ def _garch(
             "Uncorrelated, but not independent: more bars than usual leave the band.",
         ),
     }
+    if lags:
+        shocks = values[_X].rolling(len(lags) + 1).apply(mean._sides[0][::-1].dot, raw=True)
+        views = {
+            "Squared shocks": View(shocks.dropna() ** 2, theory, remark),
+            "Returns": View(
+                values[_X], mean, "GARCH shocks leave the theory as it is, and add noise."
+            ),
+        }
     params = dict(Process(layout, layout.rescaled(process._theta, 0.01)).params)
-    nulls = {UNCORRELATED}
+    nulls = set() if lags else {UNCORRELATED}
     if settled or variance == "igarch":
         nulls.add(STATIONARY)
     elif variance != "ewma":
         nulls.add(MAYBE_STATIONARY)
     if settled and not (given.get("alpha1") or (variance != "aparch" and given.get("gamma1"))):
-        nulls |= NOISE | {NORMAL} if law == "normal" else NOISE
+        nulls |= nulls_of(mean, normal=law == "normal")
     volatility = numbered({"Volatility": path["volatility"]})
     panels = [over_time("True volatility", "Volatility per period", volatility, percent=True)]
-    truths = [truth(_X, Garch(variance, law, decay=None if variance == "ewma" else 0.94), params)]
-    return Simulation(values, truths, views, {_X: frozenset(nulls)}, notes, panels, returns=True)
+    truths = [truth(_X, replace(model, decay=None if variance == "ewma" else 0.94), params)]
+    return Simulation(
+        values, truths, views, {_X: frozenset(nulls)}, notes, panels, returns=True, _mean=mean
+    )
 
 
-def freedom(when: tuple[str, str]) -> Knob:
+def freedom(when: tuple[str, ...]) -> Knob:
     return Knob(
         "nu",
         "Freedom, nu",
@@ -115,9 +127,14 @@ def freedom(when: tuple[str, str]) -> Knob:
 
 def _variant(name: str, about: str, *knobs: Knob) -> Kind:
     law = Knob.among("law", "Shocks", {"normal": "Normal", "t": "Student"}, "Their law.")
-    return Kind(
-        VARIANTS[name].label, about, [*knobs, law, freedom(("law", "t"))], partial(_garch, name)
-    )
+    lags = [
+        Knob("ar1", "AR lag 1", 0.0, -0.9, 0.9, 0.05, "The weight of the last return in the mean.")
+    ]
+    if name == "garch":
+        meaning = "A seasonal AR factor at lag 4, which Liou's tests are to detect."
+        lags.append(Knob("sar1", "AR lag 4", 0.0, -0.5, 0.5, 0.05, meaning))
+    every = [*knobs, *lags, law, freedom(("law", "t"))]
+    return Kind(VARIANTS[name].label, about, every, partial(_garch, name))
 
 
 def _alpha(default: float) -> Knob:

@@ -6,9 +6,10 @@ from ._copulas._fit import CopulaPath, DynamicCopula, DynamicCopulaFit
 from ._copulas._latent import LatentCopula
 from ._copulas._local import LocalCopula
 from ._copulas._patton import PattonCopula
+from ._ewma import Ewma
 from ._factors import Factor, PrincipalComponents
 from ._fit import CovarianceFit, FilteredCovariance, Moments
-from ._models import Ccc, CovarianceModel, Dcc, Ewma, TseTsui
+from ._models import Ccc, CovarianceModel, Dcc, TseTsui
 from ._rolling import rolling
 from ._select import Selection, select
 from ._stability import (

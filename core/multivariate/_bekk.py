@@ -12,6 +12,7 @@ from .._format import number
 from .._maximum import Bound, Optimum, Problem
 from .._types import Array
 from ._bekk_recursion import BekkRecursion
+from ._dynamics import Dynamics
 from ._models import CovarianceModel, Parts, pairs_of
 from ._scalar import estimate
 from ._scales import Scales
@@ -129,7 +130,7 @@ class Bekk(CovarianceModel):
         For the scalar form, set C from the sample covariance.
     composite : bool, optional
         With targeting, estimate on neighbouring pairs. By default, above 20 series.
-    law : {"normal", "t"}, default "normal"
+    law : {"normal", "t", "skew-t"}, default "normal"
         The law of the joint shocks.
 
     Raises
@@ -165,7 +166,7 @@ class Bekk(CovarianceModel):
                 "scalar form with targeting."
             )
         scales = Scales.plain(frame)
-        simple, optimum = estimate(
+        build, optimum = estimate(
             scales.x,
             "covariance",
             self._student,
@@ -173,8 +174,9 @@ class Bekk(CovarianceModel):
             composite=self.composite,
         )
         if self.targeting:
-            return scales, simple, optimum, 2 * d + pairs_of(frame)
+            return scales, build, optimum, 2 * d + pairs_of(frame)
         # Each form starts from the simpler one inside it, and so is never less likely.
+        simple = build(optimum.free)
         a = min(max(simple.a, 0.01), 0.5)
         b = min(max(simple.b, 0.3), 0.998 - a)
         matrices = _scalar_start((1 - a - b) * simple.target, a, b)
@@ -197,10 +199,12 @@ class Bekk(CovarianceModel):
                 f"The model has {optimum.free.size} parameters for {len(frame)} periods, which is "
                 "too many to rely on."
             )
-        recursion = layout.recursion(optimum.free)
-        if (persistence := recursion.persistence) >= 1:
-            optimum = optimum.noting(
+        return scales, layout.recursion, optimum, d
+
+    def _cautions(self, dynamics: Dynamics) -> list[str]:
+        if isinstance(dynamics, BekkRecursion) and (persistence := dynamics.persistence) >= 1:
+            return [
                 f"The persistence is {number(persistence)}, not below 1: distant forecasts grow "
                 "without limit."
-            )
-        return scales, recursion, optimum, d
+            ]
+        return []

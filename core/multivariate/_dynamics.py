@@ -1,10 +1,12 @@
 """A matrix that follows a recursion, and shocks x[t] that have it as their covariance.
 
-Shocks are rows. Their law is Student with unit variance, or normal when nu is infinite.
+Shocks are rows. Unless it is skewed, their law is Student, or normal when nu is infinite.
 """
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -81,6 +83,21 @@ class Run(NamedTuple):
         return log_density(self.squares, self.states.shape[1], nu) - self.log_determinants / 2
 
 
+# From a stack of covariance matrices, a shock for each.
+Shocks = Callable[[Array, np.random.Generator], Array]
+
+
+@dataclass(frozen=True)
+class Symmetric:
+    nu: float = math.inf
+
+    def __call__(self, matrices: Array, rng: np.random.Generator) -> Array:
+        noise = rng.standard_normal((*matrices.shape[:2], 1))
+        if math.isfinite(self.nu):
+            noise *= np.sqrt((self.nu - 2) / rng.chisquare(self.nu, (len(matrices), 1, 1)))
+        return np.asarray(np.linalg.cholesky(matrices) @ noise)[:, :, 0]
+
+
 class Dynamics(ABC):
     @property
     def memory(self) -> int:
@@ -105,7 +122,7 @@ class Dynamics(ABC):
         self,
         state: Array,
         past: Array,
-        nu: float,
+        shocks: Shocks,
         horizon: int,
         paths: int,
         rng: np.random.Generator,
@@ -121,16 +138,14 @@ class Dynamics(ABC):
                 for part in (state, past[-self.memory :])
             )
             for t in range(horizon):
-                matrices, noise = self.matrices(states), rng.standard_normal((len(block), d, 1))
-                if math.isfinite(nu):
-                    noise *= np.sqrt((nu - 2) / rng.chisquare(nu, (len(block), 1, 1)))
-                block[:, t] = (np.linalg.cholesky(matrices) @ noise)[:, :, 0]
+                matrices = self.matrices(states)
+                block[:, t] = shocks(matrices, rng)
                 means[t] += matrices.sum(axis=0) / paths
                 recent = np.concatenate([recent[:, 1:], block[:, t, None]], axis=1)
                 states = self.step(states, recent)
         return x, means
 
-    def forecast(self, state: Array, past: Array, nu: float, horizon: int) -> Array:
+    def forecast(self, state: Array, past: Array, shocks: Shocks, horizon: int) -> Array:
         matrices = [self.matrices(state)]
         for _ in range(horizon - 1):
             matrices.append(self.expected(matrices[-1]))

@@ -23,7 +23,7 @@ class PrincipalComponents(WithMargins):
         One model for every component, or one for each, the largest first.
     components : int, optional
         How many have a GARCH model. By default, all.
-    law : {"normal", "t"}, default "normal"
+    law : {"normal", "t", "skew-t"}, default "normal"
         The law of the joint shocks.
 
     Raises
@@ -68,7 +68,7 @@ class Factor(WithMargins):
         One model for every series, or one for each in column order.
     factors : str or tuple of str, optional
         The series that are factors, each net of those before it. By default, the first series.
-    law : {"normal", "t"}, default "normal"
+    law : {"normal", "t", "skew-t"}, default "normal"
         The law of the joint shocks.
 
     Raises

@@ -16,8 +16,9 @@ from .._maximum import Estimated
 from .._types import Array, FrameLike
 from ..garch import GarchFit
 from ..garch.internal import WILD_SHOCK
-from ._dynamics import Dynamics, Run, deviations, normalised
+from ._dynamics import Dynamics, Run, Symmetric, deviations, normalised
 from ._scales import Scales, level_columns
+from ._skewed import SkewedShocks, Standardised
 
 if TYPE_CHECKING:
     from ._models import CovarianceModel
@@ -118,7 +119,7 @@ class FilteredCovariance(Displayed):
     nobs: int
     _scales: Scales = field(repr=False)
     _dynamics: Dynamics = field(repr=False)
-    _nu: float = field(repr=False)
+    _shocks: Symmetric | SkewedShocks = field(repr=False)
 
     @cached_property
     def _run(self) -> Run:
@@ -150,11 +151,11 @@ class FilteredCovariance(Displayed):
     def loglik(self) -> float:
         """Of all the series together, constants included."""
         scales = self._scales
-        terms = (
-            self._run.terms(self._nu)
-            - np.log(scales.sigmas).sum(axis=1)
-            - np.linalg.slogdet(scales.mixing)[1]
-        )
+        if isinstance(self._shocks, SkewedShocks):
+            terms = self._shocks.terms(Standardised.of(self._dynamics, scales.x))
+        else:
+            terms = self._run.terms(self._shocks.nu)
+        terms = terms - np.log(scales.sigmas).sum(axis=1) - np.linalg.slogdet(scales.mixing)[1]
         return float(terms[-self.nobs :].sum())
 
     def forecast(self, horizon: int = 10) -> Moments:
@@ -177,7 +178,7 @@ class FilteredCovariance(Displayed):
         """
         check_count("The horizon", horizon, 1, MAX_HORIZON)
         scales = self._scales
-        matrices = self._dynamics.forecast(self._run.states[-1], scales.x, self._nu, horizon)
+        matrices = self._dynamics.forecast(self._run.states[-1], scales.x, self._shocks, horizon)
         return self._moments(*scales.ahead(horizon), matrices, future_index(scales.index, horizon))
 
     def simulate(
@@ -207,7 +208,7 @@ class FilteredCovariance(Displayed):
         """
         check_simulation(horizon, paths, len(self._scales.names))
         x, _ = self._dynamics.draw(
-            self._run.states[-1], self._scales.x, self._nu, horizon, paths, generator(seed)
+            self._run.states[-1], self._scales.x, self._shocks, horizon, paths, generator(seed)
         )
         return self._scales.unfold(x)
 
@@ -231,7 +232,7 @@ class FilteredCovariance(Displayed):
         """
         scales = self._scales.extended(data)
         return FilteredCovariance(
-            self.model, len(scales.x) - len(self._scales.x), scales, self._dynamics, self._nu
+            self.model, len(scales.x) - len(self._scales.x), scales, self._dynamics, self._shocks
         )
 
 

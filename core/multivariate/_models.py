@@ -1,25 +1,29 @@
 """The covariance models' interface, and those with a scalar recursion (Charpentier 4)."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 import pandas as pd
 
-from .._checks import check_between, check_choice, check_count
+from .._checks import check_choice, check_count
 from .._errors import InputError
-from .._maximum import Bound, Optimum, Problem
+from .._maximum import Optimum, Problem
 from .._types import Array, FrameLike
 from ..garch import Garch
 from ..garch.internal import MIN_OBSERVATIONS
-from ._dynamics import Dynamics
+from ._dynamics import Dynamics, Symmetric
 from ._fit import CovarianceFit
 from ._scalar import Scalar, estimate
 from ._scales import Scales, as_returns
+from ._skewed import MOST_SERIES, SkewedShocks, with_skew
 from ._student import nu_of, tail_bounds, tail_params, tail_start
 
-# The scales, the recursion, its estimates, and how many sample moments it also rests on.
-Parts = tuple[Scales, Dynamics, Optimum, int]
+# The scales, the recursion as a function of the free parameters, their estimates under a symmetric
+# law, and how many sample moments it also rests on.
+Parts = tuple[Scales, Callable[[Array], Dynamics], Optimum, int]
+_LAW_TITLES = {"normal": "normal", "t": "Student", "skew-t": "skewed Student"}
 _PLAIN = Garch()
 _DCC_TITLES = {"engle": "DCC", "corrected": "Corrected DCC", "asymmetric": "Asymmetric DCC"}
 
@@ -36,31 +40,14 @@ class _Constant:
     x: Array
     student: bool
 
+    def build(self, free: Array) -> Scalar:
+        return self.dynamics
+
     def terms(self, free: Array) -> Array:
         return self.dynamics.run(self.x).terms(nu_of(free, self.student))
 
     def publish(self, free: Array) -> dict[str, float]:
         return tail_params(free, self.student)
-
-
-@dataclass(frozen=True, eq=False)
-class _Decaying:
-    """The likelihood of EWMA. The free parameters are the decay if None, and maybe 1 / nu."""
-
-    decay: float | None
-    start: Array
-    x: Array
-    student: bool
-
-    def build(self, free: Array) -> Scalar:
-        decay = self.decay or float(free[0])
-        return Scalar("covariance", self.start, 1 - decay, decay)
-
-    def terms(self, free: Array) -> Array:
-        return self.build(free).run(self.x).terms(nu_of(free, self.student))
-
-    def publish(self, free: Array) -> dict[str, float]:
-        return {"decay": self.build(free).b} | tail_params(free, self.student)
 
 
 @dataclass(frozen=True)
@@ -69,15 +56,15 @@ class CovarianceModel(ABC):
 
     Parameters
     ----------
-    law : {"normal", "t"}, default "normal"
-        The law of the joint shocks.
+    law : {"normal", "t", "skew-t"}, default "normal"
+        The law of the joint shocks. "skew-t" gives each series a skew, and takes up to 20.
     """
 
     _: KW_ONLY
     law: str = "normal"
 
     def __post_init__(self) -> None:
-        check_choice("law", self.law, ["normal", "t"])
+        check_choice("law", self.law, _LAW_TITLES)
 
     @property
     @abstractmethod
@@ -89,17 +76,20 @@ class CovarianceModel(ABC):
 
     @property
     def _student(self) -> bool:
-        return self.law == "t"
+        return self.law != "normal"
 
     @property
     def label(self) -> str:
         """The model's name, with its law."""
-        return f"{self.title}, {'Student' if self._student else 'normal'} law"
+        return f"{self.title}, {_LAW_TITLES[self.law]} law"
+
+    def _cautions(self, dynamics: Dynamics) -> list[str]:
+        return []
 
     def _constant(self, scales: Scales, matrix: Array, moments: int) -> Parts:
         model = _Constant(Scalar("engle", matrix), scales.x, self._student)
         problem = Problem(model.terms, model.publish, tail_bounds(self._student))
-        return scales, model.dynamics, problem.solve([tail_start(self._student)]), moments
+        return scales, model.build, problem.solve([tail_start(self._student)]), moments
 
     def fit(self, returns: FrameLike) -> CovarianceFit:
         """Estimate the model by likelihood, after any margins.
@@ -122,58 +112,16 @@ class CovarianceModel(ABC):
             model.
         """
         frame = as_returns(returns, MIN_OBSERVATIONS, "A covariance model")
-        scales, dynamics, optimum, moments = self._parts(frame)
-        nu = nu_of(optimum.free, self._student)
-        return CovarianceFit(self, len(frame), scales, dynamics, nu, moments, _optimum=optimum)
-
-
-@dataclass(frozen=True)
-class Ewma(CovarianceModel):
-    """H[t+1] = (1 - decay) e e' + decay H[t], from the sample covariance.
-
-    Parameters
-    ----------
-    decay : float or None, default 0.94
-        Strictly between 0.5 and 1. None estimates it.
-    law : {"normal", "t"}, default "normal"
-        The law of the joint shocks.
-
-    Raises
-    ------
-    InputError
-        If an argument is out of its range.
-    """
-
-    decay: float | None = 0.94
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        if self.decay is not None:
-            check_between("decay", self.decay, 0.5, 1)
-
-    @property
-    def title(self) -> str:
-        return "EWMA" + (f" {self.decay:g}" if self.decay else "")
-
-    def _parts(self, frame: pd.DataFrame) -> Parts:
-        scales = Scales.plain(frame)
-        model = _Decaying(self.decay, scales.x.T @ scales.x / len(frame), scales.x, self._student)
-        tail, bounds = tail_start(self._student), tail_bounds(self._student)
-        starts = [tail] if self.decay else [[decay, *tail] for decay in (0.9, 0.96, 0.99, 0.998)]
-        if not self.decay:
-            said = "The decay is on its bound"
-            bounds += [
-                Bound({0: 1}, 0.5, f"{said} (0.5)."),
-                Bound({0: -1}, -0.9999, f"{said}: the covariance is constant in effect."),
-            ]
-        problem = Problem(model.terms, model.publish, bounds)
-        if self.decay and not np.isfinite(problem.total(np.array(tail))):
-            raise InputError(
-                f"With a decay of {self.decay:g} the matrix becomes singular on these data. Raise "
-                "the decay, or leave out series that stay flat."
-            )
-        optimum = problem.solve(starts)
-        return scales, model.build(optimum.free), optimum, 2 * frame.shape[1] + pairs_of(frame)
+        if self.law == "skew-t":
+            check_count("With skewed shocks, the number of series", frame.shape[1], 2, MOST_SERIES)
+        scales, build, optimum, moments = self._parts(frame)
+        shocks: Symmetric | SkewedShocks
+        if self.law == "skew-t":
+            dynamics, optimum, shocks = with_skew(optimum, build, scales.x, scales.components)
+        else:
+            dynamics, shocks = build(optimum.free), Symmetric(nu_of(optimum.free, self._student))
+        optimum = optimum.noting(*self._cautions(dynamics))
+        return CovarianceFit(self, len(frame), scales, dynamics, shocks, moments, _optimum=optimum)
 
 
 @dataclass(frozen=True)
@@ -207,7 +155,7 @@ class Ccc(WithMargins):
     ----------
     margin : Garch or tuple of Garch, default Garch()
         One model for every series, or one for each in column order.
-    law : {"normal", "t"}, default "normal"
+    law : {"normal", "t", "skew-t"}, default "normal"
         The law of the joint shocks.
     """
 
@@ -230,7 +178,7 @@ class Dcc(WithMargins):
         "corrected" is Aielli's. In "asymmetric", joint falls add g.
     composite : bool, optional
         Estimate on neighbouring pairs, which is quicker. By default, above 20 series.
-    law : {"normal", "t"}, default "normal"
+    law : {"normal", "t", "skew-t"}, default "normal"
         The law of the joint shocks.
 
     Raises
@@ -260,14 +208,14 @@ class Dcc(WithMargins):
 
     def _parts(self, frame: pd.DataFrame) -> Parts:
         scales, kind = self._scales(frame), "corrected" if self.form == "corrected" else "engle"
-        dynamics, optimum = estimate(
+        build, optimum = estimate(
             scales.x,
             kind,
             self._student,
             asymmetric=self.form == "asymmetric",
             composite=self.composite,
         )
-        return scales, dynamics, optimum, pairs_of(frame)
+        return scales, build, optimum, pairs_of(frame)
 
 
 @dataclass(frozen=True)
@@ -282,7 +230,7 @@ class TseTsui(WithMargins):
         In periods, from 2 to half the data. By default, one more than the number of series.
     composite : bool, optional
         Estimate on neighbouring pairs, which is quicker. By default, above 20 series.
-    law : {"normal", "t"}, default "normal"
+    law : {"normal", "t", "skew-t"}, default "normal"
         The law of the joint shocks.
 
     Raises
@@ -306,13 +254,17 @@ class TseTsui(WithMargins):
         if self.window is not None:
             window = check_count("The window", self.window, 2, len(frame) // 2)
         scales = self._scales(frame)
-        dynamics, optimum = estimate(
+        build, optimum = estimate(
             scales.x, "tse-tsui", self._student, window=window, composite=self.composite
         )
+        return scales, build, optimum, pairs_of(frame)
+
+    def _cautions(self, dynamics: Dynamics) -> list[str]:
+        assert isinstance(dynamics, Scalar)
         # A local correlation r is too small by about r (1 - r^2) / (2 window), and that builds up.
-        if dynamics.a / (2 * window) > 0.15 * (1 - dynamics.a - dynamics.b):
-            optimum = optimum.noting(
-                f"A correlation over {window} periods is biased towards zero, which draws distant "
-                "forecasts that way. Use DCC or a longer window for them."
-            )
-        return scales, dynamics, optimum, pairs_of(frame)
+        if dynamics.a / (2 * dynamics.window) > 0.15 * (1 - dynamics.a - dynamics.b):
+            return [
+                f"A correlation over {dynamics.window} periods is biased towards zero, which draws "
+                "distant forecasts that way. Use DCC or a longer window for them."
+            ]
+        return []

@@ -16,6 +16,7 @@ from .._types import Array
 from ._dynamics import (
     Dynamics,
     Run,
+    Shocks,
     deviations,
     joint_falls,
     log_density,
@@ -143,11 +144,11 @@ class Scalar(Dynamics):
             + self.g * (joint_falls(matrix) - joint_falls(level))
         )
 
-    def forecast(self, state: Array, past: Array, nu: float, horizon: int) -> Array:
+    def forecast(self, state: Array, past: Array, shocks: Shocks, horizon: int) -> Array:
         if not self.window:
-            return super().forecast(state, past, nu, horizon)
+            return super().forecast(state, past, shocks, horizon)
         paths = max(100, 8000 // len(state))  # a local correlation has no simple expectation
-        return self.draw(state, past, nu, horizon, paths, np.random.default_rng(0))[1]
+        return self.draw(state, past, shocks, horizon, paths, np.random.default_rng(0))[1]
 
 
 # The shocks, their target, their joint falls, and the log-density of their margins.
@@ -214,8 +215,11 @@ def estimate(
     window: int = 0,
     composite: bool | None = None,
     copula: bool = False,
-) -> tuple[Scalar, Optimum]:
-    """`shocks` may be a function of nu. With `copula`, the likelihood leaves out their margins."""
+) -> tuple[Callable[[Array], Scalar], Optimum]:
+    """The recursion as a function of the free parameters, and their estimates.
+
+    `shocks` may be a function of nu. With `copula`, the likelihood leaves out their margins.
+    """
     moments = Recent(partial(_moments, shocks, kind, asymmetric, copula), 4)
     model = _Likelihood(moments, kind, student, asymmetric, window, composite, copula)
     starts = [[a, b, *tail_start(student)] for a, b in _STARTS]
@@ -244,4 +248,4 @@ def estimate(
         optimum = Optimum(
             problem, still, True, ("Shocks have no effect in this fit, so its matrix is constant.",)
         )
-    return model.build(optimum.free), optimum
+    return model.build, optimum

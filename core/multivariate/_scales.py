@@ -55,6 +55,7 @@ class Scales:
     """
 
     names: pd.Index
+    components: list[str]
     index: pd.Index
     centre: Array
     mixing: Array
@@ -85,7 +86,14 @@ class Scales:
         fits = _best_joint_peaks(parts, parallel_map(fit, range(len(parts))))
         named = {name: margin for name, margin in zip(names, fits, strict=True) if margin}
         return cls(
-            frame.columns, frame.index, centre, mixing, named, fits, *_standardised(parts, fits)
+            frame.columns,
+            names,
+            frame.index,
+            centre,
+            mixing,
+            named,
+            fits,
+            *_standardised(parts, fits),
         )
 
     @classmethod

@@ -13,9 +13,10 @@ from .._types import FrameLike, Progress
 from ..garch import Garch
 from ..garch.internal import MIN_OBSERVATIONS
 from ._bekk import MOST_SERIES, Bekk
+from ._ewma import Ewma
 from ._factors import Factor, PrincipalComponents
 from ._fit import CovarianceFit
-from ._models import Ccc, CovarianceModel, Dcc, Ewma, TseTsui
+from ._models import Ccc, CovarianceModel, Dcc, TseTsui
 from ._scales import as_returns
 
 

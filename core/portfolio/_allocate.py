@@ -1,7 +1,8 @@
 """Choosing weights, and the borrowing that brings their VaR to a limit (Salmi 3.1 and 3.2).
 
-With mean m, VaR v and riskless rate r, all per period and as shares of the wealth, Salmi's ratio is
-M = (m - r) / (r + v). Borrowing B = (limit - v) / (r + v) then makes the VaR equal to the limit.
+With mean m, VaR v and riskless rate r, all over the horizon and as shares of the wealth, Salmi's
+ratio is M = (m - r) / (r + v). Borrowing B = (limit - v) / (r + v) then makes the VaR
+equal to the limit.
 """
 
 import math
@@ -10,9 +11,10 @@ from dataclasses import KW_ONLY, dataclass, field
 
 import numpy as np
 import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
 
 from .._cached import cached_property
-from .._checks import as_frame, check_between, check_choice, check_level
+from .._checks import as_frame, check_between, check_choice, check_count, check_level
 from .._display import Displayed
 from .._errors import InputError
 from .._format import confidence, percent
@@ -24,7 +26,9 @@ from . import _solvers
 from ._positions import check_names
 from ._solvers import Box
 
-MAX_ASSETS = 200
+MAX_ASSETS, MAX_HORIZON = 200, 250
+_PATHS, _PATHS_AT_ONCE = 5000, 250
+_LEAST_STRETCHES = 10  # that do not overlap
 OBJECTIVES = {
     "salmi": "Return over VaR",
     "min-es": "Minimum ES",
@@ -51,13 +55,13 @@ QUANTILES: dict[str, Method] = {
 
 @dataclass(frozen=True)
 class Mandate:
-    """What an allocation must respect. Every figure is for one period of the returns.
+    """What an allocation must respect.
 
     Parameters
     ----------
     limit : float, optional
-        The VaR to reach by borrowing or lending, as a fraction of the wealth. By default the
-        portfolio stays fully invested.
+        The VaR over the horizon to reach by borrowing or lending, as a fraction of the wealth. By
+        default the portfolio stays fully invested.
     level : float, default 0.99
         The confidence of the VaR and the ES, between 0.5 and 1.
     quantile : {"empirical", "gpd", "normal", "garch", "garch-linear"}, default "empirical"
@@ -70,6 +74,9 @@ class Mandate:
         out lie from 0 to 1.
     max_borrowing : float, optional
         The most to borrow, as a fraction of the wealth. By default there is no cap.
+    horizon : int, default 1
+        The periods for which the positions are held, up to 250. Beyond one, the VaR is read from
+        every stretch of that length in the data, or with "garch" from 5,000 simulated paths.
 
     Raises
     ------
@@ -86,9 +93,11 @@ class Mandate:
         default=(0.0, 1.0), hash=False
     )
     max_borrowing: float | None = None
+    horizon: int = 1
 
     def __post_init__(self) -> None:
         check_level(self.level)
+        check_count("The horizon", self.horizon, 1, MAX_HORIZON)
         check_choice("quantile", self.quantile, QUANTILES)
         check_between("The riskless rate per period (0.0001 for 0.01%)", self.rate, -0.5, 0.5)
         if self.limit is not None:
@@ -114,11 +123,17 @@ class Mandate:
         return Box(*np.array([self.bounds.get(name, (0, 1)) for name in names], float).T)
 
     @property
+    def _interest(self) -> float:
+        """The riskless rate over the horizon."""
+        return self.rate if self.horizon == 1 else (1 + self.rate) ** self.horizon - 1
+
+    @property
     def _needs(self) -> int:
-        return max(
+        stretches = max(
             QUANTILES[self.quantile].min_observations(self.level),
             Historical().min_observations(self.level),
         )
+        return max(stretches + self.horizon - 1, _LEAST_STRETCHES * self.horizon)
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,8 +149,8 @@ class Allocation(Displayed):
     weights : Series
         Fractions by series, which add up to one.
     mean, volatility, var, es : float
-        Those of the weights before any borrowing, as fractions per period. The VaR and the ES are
-        positive losses.
+        Those of the weights before any borrowing, as fractions over the mandate's horizon. The VaR
+        and the ES are positive losses.
     borrowed : float
         A fraction of the wealth, negative for a loan made.
     warnings : tuple of str
@@ -155,13 +170,15 @@ class Allocation(Displayed):
     @property
     def ratio(self) -> float:
         """Salmi's M(p) for a wealth of 1: (mean - rate) / (rate + VaR)."""
-        risk = self.mandate.rate + self.var
-        return (self.mean - self.mandate.rate) / risk if risk > 0 else math.nan
+        risk = self.mandate._interest + self.var
+        return (self.mean - self.mandate._interest) / risk if risk > 0 else math.nan
 
     @property
     def sharpe(self) -> float:
-        """The mean above the riskless rate over the volatility, per period."""
-        return (self.mean - self.mandate.rate) / self.volatility if self.volatility else math.nan
+        """The mean above the riskless rate over the volatility, for the mandate's horizon."""
+        return (
+            (self.mean - self.mandate._interest) / self.volatility if self.volatility else math.nan
+        )
 
     @property
     def holdings(self) -> pd.Series:
@@ -171,7 +188,7 @@ class Allocation(Displayed):
     @property
     def final_var(self) -> float:
         """The VaR after borrowing or lending, as a fraction of the wealth."""
-        return (1 + self.borrowed) * self.var + self.borrowed * self.mandate.rate
+        return (1 + self.borrowed) * self.var + self.borrowed * self.mandate._interest
 
     @property
     def within_limit(self) -> bool:
@@ -182,7 +199,7 @@ class Allocation(Displayed):
 def _borrowing(
     mandate: Mandate, mean: float, var: float, chosen_for_return: bool
 ) -> tuple[float, list[str]]:
-    limit, rate, cap = mandate.limit, mandate.rate, mandate.max_borrowing
+    limit, rate, cap = mandate.limit, mandate._interest, mandate.max_borrowing
     if mean <= rate and chosen_for_return:
         notes = [
             "No portfolio within the bounds has a mean above the riskless rate, so all the "
@@ -234,6 +251,8 @@ class Market:
         if not isinstance(mandate, Mandate):
             raise InputError(f"mandate must be a portfolio.Mandate(...), not {mandate!r}.")
         purpose = f"An allocation at {confidence(mandate.level)}"
+        if mandate.horizon > 1:
+            purpose += f" over {mandate.horizon} periods"
         frame = as_frame(returns, mandate._needs, purpose, MAX_ASSETS)
         if len(frame) < 2 * frame.shape[1]:
             raise InputError(
@@ -253,7 +272,10 @@ class Market:
 
     @cached_property
     def x(self) -> Array:
-        return self.returns.to_numpy()
+        """What each series gave over each stretch as long as the horizon."""
+        if (horizon := self.mandate.horizon) == 1:
+            return self.returns.to_numpy()
+        return np.asarray(sliding_window_view(1 + self.returns.to_numpy(), horizon, 0).prod(2) - 1)
 
     @cached_property
     def means(self) -> Array:
@@ -275,10 +297,14 @@ class Market:
         joint = outlook.joint
         assert joint
         reader = Historical(quantile=quantile_rule(method))
-        return joint.on_past_days(), reader, texts_of(outlook.notices)
+        if self.mandate.horizon == 1:
+            return joint.on_past_days(), reader, texts_of(outlook.notices)
+        steps, blocks = np.ones(self.mandate.horizon), range(_PATHS // _PATHS_AT_ONCE)
+        paths = np.vstack([joint.draw(_PATHS_AT_ONCE, steps, (0, block)) for block in blocks])
+        return paths, reader, texts_of(outlook.notices)
 
     def _salmi(self, sharpe: Array) -> Array:
-        (x, method, _), level, rate = self._tail, self.mandate.level, self.mandate.rate
+        (x, method, _), level, rate = self._tail, self.mandate.level, self.mandate._interest
         if isinstance(method, Normal):  # M is then S / (z - S), which rises with the Sharpe ratio S
             return sharpe
 
@@ -306,7 +332,7 @@ class Market:
         )
 
     def _weights(self, objective: str) -> tuple[Array, list[str]]:
-        box, excess = self.box, self.means - self.mandate.rate
+        box, excess = self.box, self.means - self.mandate._interest
         if objective == "equal":
             if np.ptp(box.middle) > 1e-9:
                 return box.middle, ["The bounds do not allow equal weights: these are the nearest."]
@@ -333,14 +359,22 @@ class Market:
         outlook, mean = method._fit(x @ weights), float(self.means @ weights)
         var, es = outlook.var_es(level)
         volatility = float((self.x @ weights).std(ddof=1))
+        horizon = self.mandate.horizon
+        stretches = len(self.returns) // horizon
         for_return = objective in ("salmi", "max-sharpe")
         borrowed, warnings = _borrowing(self.mandate, mean, var, for_return)
-        if for_return and 0 < mean - self.mandate.rate < 2 * volatility / math.sqrt(len(self.x)):
+        if for_return and 0 < mean - self.mandate._interest < 2 * volatility / math.sqrt(stretches):
             warnings.append(
                 "The mean is within two standard errors of the riskless rate, so these weights "
                 "rest mostly on noise."
             )
-        tail = len(x) * (1 - level)
+        overlap = horizon > 1 and isinstance(QUANTILES[self.mandate.quantile], StaticMethod)
+        tail = (stretches if overlap else len(x)) * (1 - level)
+        if overlap and tail < 5 and not isinstance(method, Normal):
+            warnings.append(
+                f"The data hold only {stretches:,} separate stretches of {horizon} periods, so "
+                "this VaR rests on a few episodes, and may well be too low."
+            )
         if (
             objective == "min-es" or (objective == "salmi" and isinstance(method, Historical))
         ) and tail < 3 * weights.size:
@@ -382,7 +416,7 @@ def allocate(
     Returns
     -------
     Allocation
-        The weights, their mean and risk per period, and what is borrowed.
+        The weights, their mean and risk over the mandate's horizon, and what is borrowed.
 
     Raises
     ------

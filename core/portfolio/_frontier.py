@@ -38,7 +38,7 @@ def frontier(
     -------
     DataFrame
         A row of weights for each portfolio, from the safest to the one with the highest mean. The
-        index has its mean and its risk, as fractions per period.
+        index has its mean and its risk, as fractions over the mandate's horizon.
 
     Raises
     ------

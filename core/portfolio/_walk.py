@@ -33,8 +33,8 @@ class WalkForward(Displayed):
     table : DataFrame
         By strategy: the final wealth; growth, volatility, sharpe and turnover, which are yearly
         (per period without dates); the largest drawdown; costs, as summed fractions of the wealth;
-        breaches, the periods that lost more than the limit; and failures, the allocations that
-        could not be made.
+        breaches, the successive stretches of the mandate's horizon that lost more than the limit;
+        and failures, the allocations that could not be made.
     holdings : dict of str to DataFrame
         Each strategy's targets at each allocation, as fractions of the wealth. NaN marks a failure.
     warnings : tuple of str
@@ -50,7 +50,7 @@ class WalkForward(Displayed):
     @property
     def expected_breaches(self) -> float:
         """The breaches to expect if the VaR were at its limit in every period."""
-        return (len(self.wealth) - 1) * (1 - self.mandate.level)
+        return (len(self.wealth) - 1) // self.mandate.horizon * (1 - self.mandate.level)
 
     @property
     def verdict(self) -> str:
@@ -95,11 +95,16 @@ def _follow(
     return np.concatenate(path), traded
 
 
+def _changes(wealth: Array) -> Array:
+    alive = wealth[:-1] > 0
+    return wealth[1:][alive] / wealth[:-1][alive] - 1
+
+
 def _summary(
     wealth: Array, traded: float, mandate: Mandate, cost: float, yearly: float
 ) -> dict[str, float]:
-    alive = wealth[:-1] > 0
-    returns, years = wealth[1:][alive] / wealth[:-1][alive] - 1, (wealth.size - 1) / yearly
+    returns, years = _changes(wealth), (wealth.size - 1) / yearly
+    losses = -_changes(wealth[:: mandate.horizon])
     spread = float(returns.std())
     return {
         "wealth": wealth[-1],
@@ -111,7 +116,7 @@ def _summary(
         "drawdown": float((1 - wealth / np.maximum.accumulate(wealth)).max()),
         "turnover": traded / years,
         "costs": cost * traded,
-        "breaches": int((returns < -mandate.limit).sum()) if mandate.limit else math.nan,
+        "breaches": int((losses > mandate.limit).sum()) if mandate.limit else math.nan,
     }
 
 
@@ -162,7 +167,7 @@ def walk_forward(
     for objective in objectives:
         check_choice("objective", objective, OBJECTIVES)
     whole = Market.of(returns, mandate)
-    frame, mandate, (n, d) = whole.returns, whole.mandate, whole.x.shape
+    frame, mandate, (n, d) = whole.returns, whole.mandate, whole.returns.shape
     if mandate.limit is None:  # they would be the benchmark again
         objectives = [
             name
@@ -206,7 +211,7 @@ def walk_forward(
     paths, rows, holdings, warnings = {}, {}, {}, []
     for name, plan in plans.items():
         targets = [None if isinstance(step, str) else step for step in plan]
-        paths[name], traded = _follow(whole.x[window:], targets, every, mandate.rate, cost)
+        paths[name], traded = _follow(frame.to_numpy()[window:], targets, every, mandate.rate, cost)
         errors = [step for step in plan if isinstance(step, str)]
         rows[name] = _summary(
             paths[name], traded, mandate, cost, frequency(frame.index).periods_per_year or 1

@@ -60,6 +60,10 @@ def _walk_table(run: portfolio.WalkForward) -> Table:
     return table_of(run.table, "Record of each rule", "Strategy", columns)
 
 
+def _span(report: PositionRisk, mandate: Mandate) -> str:
+    return f"one {report._unit}" if mandate.horizon == 1 else count(mandate.horizon, report._unit)
+
+
 def candidates(report: PositionRisk) -> list[str]:
     """The positions that can be bought or, if that is one, every series with returns."""
     held = report.holdings._investable
@@ -127,7 +131,7 @@ print(portfolio.frontier(returns, {self.risk!r}, mandate).round(3).to_string())"
     def _sentence(self, report: PositionRisk, best: portfolio.Allocation) -> str:
         mandate = best.mandate
         largest = best.weights[best.weights.abs() >= 5e-4].sort_values(ascending=False)
-        if best.mean <= mandate.rate:
+        if best.mean <= mandate._interest:
             return (
                 "No mix of these series has earned more than the riskless rate, so Salmi's rule "
                 "lends everything."
@@ -135,8 +139,8 @@ print(portfolio.frontier(returns, {self.risk!r}, mandate).round(3).to_string())"
         parts = listing([f"{percent(weight, 1)} {name}" for name, weight in largest.items()])
         text = (
             f"The most return for its VaR comes from {parts}. Fully invested, its "
-            f"{confidence(mandate.level)} VaR for one {report._unit} is {report._money(best.var)} "
-            f"({percent(best.var)})."
+            f"{confidence(mandate.level)} VaR for {_span(report, mandate)} is "
+            f"{report._money(best.var)} ({percent(best.var)})."
         )
         if mandate.limit is None or not best.borrowed:
             return text
@@ -163,10 +167,11 @@ print(portfolio.frontier(returns, {self.risk!r}, mandate).round(3).to_string())"
     def _blocks(self, report: PositionRisk, progress: Progress) -> Iterator[Block]:
         returns, mandate = self._recent(report), self._mandate(report)
         allocations, curve = self._solved(report, progress)
+        held = pd.DataFrame(Market(returns, mandate).x, columns=returns.columns)
 
         def point(weights: pd.Series) -> tuple[float, float]:
             return sample_point(
-                (returns[weights.index] @ weights).to_numpy(), self.risk, mandate.level
+                (held[weights.index] @ weights).to_numpy(), self.risk, mandate.level
             )
 
         marks = {OBJECTIVES[rule.objective]: point(rule.weights) for rule in allocations}
@@ -180,8 +185,8 @@ print(portfolio.frontier(returns, {self.risk!r}, mandate).round(3).to_string())"
         )
         yield Chart("Efficient frontier", charts.frontier(curve, assets, marks))
         yield (
-            f"Figures are for one {report._unit}, on the {len(returns):,} returns that chose the "
-            "weights, which flatters them. The VaR and ES in the table use the "
+            f"Figures are for {_span(report, mandate)}, on the {len(returns):,} returns that chose "
+            "the weights, which flatters them. The VaR and ES in the table use the "
             f"{QUANTILE_TITLES[mandate.quantile]} quantile. A negative loan is money lent."
         )
         yield _allocation_table(allocations)

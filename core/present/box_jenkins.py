@@ -10,7 +10,7 @@ from .._format import count, label, number, percent
 from .._notices import Notice, of_fit
 from .._types import Progress
 from ..arima import Arima, ArimaFit
-from ..arima.internal import meaning
+from ..arima.internal import ESTIMATORS, meaning
 from ..data import Dataset
 from ..diagnostics import Checkup
 from . import box_jenkins_forecast as outlook
@@ -69,7 +69,9 @@ def answer(
     whose = "the model"
     if study.automatic:
         whose = f"the automatic choice by {CRITERIA[study.criterion]}"
-    yield f"For {target.name}, {whose} is {fit.model.label}. {outlook.sentence(study, forecast)}"
+    by = "" if fit.method == "ml" else f", estimated by {ESTIMATORS[fit.method]}"
+    chosen = f"For {target.name}, {whose} is {fit.model.label}{by}."
+    yield f"{chosen} {outlook.sentence(study, forecast)}"
     latest = Metric(
         f"Latest {target.title.lower()}",
         target.write(past.iloc[-1]),
@@ -155,6 +157,8 @@ def track_record(study: Study, evaluation: arima.Evaluation) -> Iterator[Block]:
         "The coefficients were estimated again at each date, from earlier data only. The form of "
         "the model was chosen on all the data, which flatters it a little."
     )
+    if study.fit.method != "ml":
+        caveat += " These refits are by likelihood."
     if study.selection:
         caveat += " This is the record of the one best model, not of the combination."
     if outlook.has_moving_bands(study):
@@ -229,6 +233,8 @@ class BoxJenkins(OnSeries):
         The season of the search. By default, the usual one for the dates.
     criterion : str, default "bic"
         That of the search.
+    method : {"ml", "css", "yule-walker"}, default "ml"
+        How `model` is estimated, as in `Arima.fit`. A search is always by likelihood.
     """
 
     key, title = "box-jenkins", "Box-Jenkins model"
@@ -242,6 +248,7 @@ class BoxJenkins(OnSeries):
     future: Future = field(default_factory=dict, hash=False)
     period: int | None = None
     criterion: str = "bic"
+    method: str = "ml"
 
     def _target(self, dataset: Dataset, name: str) -> Target:
         target = Target.of(dataset.select(name), self.kind, self.period)
@@ -272,7 +279,7 @@ class BoxJenkins(OnSeries):
         lines = [modelled_code(dataset, name, target.kind), *self._regressors_code(dataset, target)]
         table = f"fit.forecast({self.horizon}, x=x, bootstrap={self.bootstrap})"
         if self.model:
-            lines.append(f"fit = {source(self.model)}.fit(y, x=x)")
+            lines.append(f"fit = {source(self.model)}.fit(y, {self.method!r}, x=x)")
         else:
             search = call("arima.select", "y", "x=x", **target.search(self.criterion))
             lines += [f"selection = {search}", "fit = selection.best"]
@@ -292,7 +299,7 @@ class BoxJenkins(OnSeries):
     def _blocks(self, report: PositionRisk, progress: Progress) -> Iterator[Block]:
         target = self._target(report._source, self._data(report).names[0])
         if self.model:
-            study = Study(target, self.model.fit(target.values, x=target.x))
+            study = Study(target, self.model.fit(target.values, self.method, x=target.x))
         else:
             selection = target.select(self.criterion, progress)
             study = Study(target, selection.best, self.criterion, True, selection)

@@ -16,6 +16,14 @@ from .display import summary
 from .tables import table_of_tests
 
 STAGES = {"before_differencing": "Before differencing", "after_differencing": "After differencing"}
+_TRENDS = {
+    "observed": "Observed",
+    "linear": "Linear",
+    "median_points": "Median points",
+    "quadratic": "Quadratic",
+    "exponential": "Exponential",
+    "moving_average": "Moving average",
+}
 _DIFFERENCES = {0: "None", 1: "One", 2: "Two"}
 _POWERS = {1.0: " (no transformation)", 0.0: " (the logarithm)", 0.5: " (the square root)"}
 
@@ -100,6 +108,32 @@ def trend_and_season(target: Target, tests: Sequence[TestResult]) -> Iterator[Bl
     yield table_of_tests(tests, "Tests for a trend and a season")
     if target.period == 1:
         yield Caption("Give the length of a season in the sidebar to test it and to split it off.")
+
+
+def usual_window(target: Target) -> int:
+    """A season or, with none, about a twentieth of the data."""
+    window = target.period if target.period > 1 else max(3, len(target.values) // 20)
+    return min(window, len(target.values) - 1)
+
+
+def trends(target: Target, window: int) -> Iterator[Block]:
+    table = arima.trends(target.values, window)
+    curves = table.rename(columns=_TRENDS)
+    figure = charts.lines(curves, target.title, percent=target.in_percent)
+    yield Chart("The series and its trends", figure, table)
+    gaps = curves.drop(columns="Observed").rsub(table["observed"], axis=0)
+    columns: dict[str, Column] = {
+        "At the start": (curves[gaps.columns].bfill().iloc[0], target.write),
+        "At the end": (curves[gaps.columns].ffill().iloc[-1], target.write),
+        "Root mean square gap": ((gaps**2).mean() ** 0.5, target.write),
+        "Median gap": (gaps.abs().median(), target.write),
+    }
+    yield tabulate("Trend", columns, "Trends, and how far the series is from each")
+    yield Caption(
+        "The median-point line resists odd values, and the moving average stops half a window from "
+        "each end. They describe the past. A series that wanders seems to have a trend even when "
+        "it has none, which step 2 tests."
+    )
 
 
 def decomposition(target: Target, method: str, scheme: str) -> Iterator[Block]:

@@ -1,5 +1,6 @@
 """The options and limits that the dashboard's controls offer, and what they need to apply them."""
 
+from ..arima.internal import ESTIMATORS
 from ..charts.internal import color_of
 from ..copula.internal import CRITERIA, FAMILIES, METHOD_LABELS
 from ..data.internal import (
@@ -32,6 +33,7 @@ from ..multivariate.internal import MAX_ORDER, MOST_SERIES, usual_models
 from ..portfolio.internal import (
     DEFAULT_VALUE,
     MAX_ASSETS,
+    MAX_HORIZON,
     OBJECTIVES,
     PLAIN,
     POSITION_KINDS,

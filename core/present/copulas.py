@@ -8,14 +8,26 @@ import pandas as pd
 from scipy.special import ndtri
 
 from .. import charts, copula
+from .. import multivariate as mv
 from .._calendar import future_index
 from .._checks import check_choice
+from .._errors import QuantailError
 from .._format import count, label, listing, number, p_value, percent
 from .._notices import Notice, of_fit
+from .._results import SIGNIFICANCE
 from .._types import Progress
 from ..copula import normal_density
-from ..copula.internal import CRITERIA, FAMILIES, Vine, describe, joint_extremes
+from ..copula.internal import (
+    CRITERIA,
+    FAMILIES,
+    UNEQUAL_TAILS,
+    Vine,
+    describe,
+    joint_extremes,
+    observed_extremes,
+)
 from ..data import Dataset
+from ..garch import Garch
 from . import several_series
 from .blocks import (
     Block,
@@ -30,6 +42,7 @@ from .blocks import (
     tabulate,
     warning_blocks,
 )
+from .dependence import STABILITY_REPLICATIONS
 from .display import summary
 from .position_risk import PositionRisk
 from .section import Section
@@ -37,7 +50,16 @@ from .several_series import SCORE_COLUMNS, changes, default_pair, one_decimal, p
 from .specs import source
 from .tables import or_blank
 
-REPLICATIONS = 499
+REPLICATIONS, _GIRARDS_POINTS = 499, 2500
+STATISTICS = {
+    "wt": "W_T",
+    "simulated-wt": f"W_T on {_GIRARDS_POINTS:,} random points, as Girard's",
+    "sn": "Cramér-von Mises S_n",
+}
+
+
+def families_of(unequal_tails: bool) -> tuple[str, ...]:
+    return tuple(name for name in FAMILIES if unequal_tails or name not in UNEQUAL_TAILS)
 
 
 def rank(
@@ -46,16 +68,33 @@ def rank(
     progress: Progress,
     families: Sequence[str] = tuple(FAMILIES),
     *,
-    test: bool = False,
+    test: str | None = None,
 ) -> copula.Selection:
-    """The families on the shocks of these margins, and with `test` their goodness of fit."""
+    """The families on the shocks of these margins, each tested by any one of `STATISTICS`."""
     return copula.select(
         linked.u,
         families,
         criterion=criterion,
         method=linked.model.method,
         replications=REPLICATIONS if test else 0,
+        statistic="sn" if test == "sn" else "wt",
+        simulated=_GIRARDS_POINTS if test == "simulated-wt" else None,
         progress=progress,
+    )
+
+
+def break_in(returns: pd.DataFrame) -> str:
+    """A sentence on any break, by the test and the threshold of the Dynamic dependence page."""
+    try:
+        shocks = mv.Ccc(Garch(law="t")).fit(returns).std_residuals
+        test = mv.break_test(shocks, STABILITY_REPLICATIONS)
+    except QuantailError:  # too few periods, or twin series
+        return ""
+    if test.p_value >= SIGNIFICANCE / 3:
+        return ""
+    return (
+        f"The dependence is not constant. {test.verdict} One copula for all the dates describes "
+        "their average, and not today."
     )
 
 
@@ -79,10 +118,38 @@ def _metrics(fit: copula.CopulaFit) -> Iterator[Metric]:
         yield Metric(
             name,
             percent(chance, 0),
-            "at the 1% level" if negative else f"at 1%; limit {percent(limit, 0)}",
-            f"When the first series has one of its {side} 1% of moves, the chance that the second "
-            "is as extreme. Its limit is the tail dependence.",
+            f"of the {side} 1% of moves",
+            f"When the first series has one of its {side} 1% of moves, this copula's chance that "
+            "the second is as extreme."
+            + ("" if negative else f" Further out it tends to {percent(limit, 0)}."),
         )
+
+
+def _against_observed(fit: copula.CopulaFit) -> Iterator[Block]:
+    """The copula's joint extremes beside those of the data."""
+    model = fit.copula
+    if model.dim > 2 or isinstance(model, Vine):
+        return
+    if not (sides := observed_extremes(model, fit._ranks)):
+        return
+    (first, second), (falls, rises) = fit._u.columns, sides
+    way = " the other way" if model.tau < 0 else ""
+    text = (
+        f"In the data, {second} was as extreme{way} in {percent(falls.observed, 0)} of the worst "
+        f"{percent(falls.level, 0)} of moves of {first} ({falls.joint} of {falls.moves}), and in "
+        f"{percent(rises.observed, 0)} of the best ({rises.joint} of {rises.moves}). The copula "
+        f"gives {percent(falls.fitted, 0)} and {percent(rises.fitted, 0)}"
+    )
+    gaps = [
+        f"it {'overstates' if side.fitted > side.observed else 'understates'} the dependence in "
+        f"the {name} moves"
+        for name, side in (("worst", falls), ("best", rises))
+        if side.p_value < SIGNIFICANCE / 2
+    ]
+    if gaps:
+        yield Box(f"{text}. They disagree: {listing(gaps)}.")
+    else:
+        yield f"{text}, which agrees within sampling error."
 
 
 def _verdict(selection: copula.Selection, remedy: str) -> Block:
@@ -93,12 +160,19 @@ def _verdict(selection: copula.Selection, remedy: str) -> Block:
 
 
 def answer(
-    selection: copula.Selection, linked: copula.LinkedFit, notices: Sequence[Notice] = ()
+    selection: copula.Selection,
+    linked: copula.LinkedFit,
+    broken: str = "",
+    notices: Sequence[Notice] = (),
 ) -> Iterator[Block]:
+    """`broken` is what `break_in` says of the pair."""
     yield _verdict(selection, "test it below")
     if (model := linked.copula).label != selection.best.copula.label:
         yield f"The figures are those of the {model.label} copula instead. {describe(model)}"
     yield Metrics(list(_metrics(linked.dependence)), [*notices, *of_fit(linked.warnings)])
+    yield from _against_observed(linked.dependence)
+    if broken:
+        yield broken
 
 
 def _measures_table(measures: pd.DataFrame, title: str) -> Iterator[Block]:
@@ -136,7 +210,10 @@ def ranking(selection: copula.Selection) -> Iterator[Block]:
         "tau": ("Tau", "{:.2f}".format),
         "lower_tail": ("Lower tail", or_blank("{:.0%}".format)),
         "upper_tail": ("Upper tail", or_blank("{:.0%}".format)),
-        "statistic": ("Distance W", or_blank(number)),
+        "statistic": (
+            "Distance S_n" if selection._statistic == "sn" else "Distance W_T",
+            or_blank(number),
+        ),
         "critical_value": ("5% limit", or_blank(number)),
         "p_value": ("p-value", or_blank(p_value)),
     }
@@ -150,8 +227,8 @@ def ranking(selection: copula.Selection) -> Iterator[Block]:
     )
     yield Caption(
         "Lower AIC and BIC are better, and so is a higher held-out log-likelihood (five-fold "
-        "cross-validation). The tails are limits, and means over the pairs if there are several. "
-        "The test refits each family by tau."
+        "cross-validation). A tail is the chance that two series are extreme together, in the "
+        "limit of ever rarer moves. The test refits each family by tau."
     )
 
 
@@ -161,6 +238,33 @@ def estimates(linked: copula.LinkedFit) -> Iterator[Block]:
     )
     models = pd.Series({name: fit.model.label for name, fit in linked.margins.items()})
     yield tabulate("Series", {"Model": models}, "Model of each series")
+
+
+def one_step(joint: copula.OneStepFit) -> Iterator[Block]:
+    table = joint.table
+    moves = ((table["estimate"] - table["two_step"]).abs() / table["std_error"]).dropna()
+    text = (
+        "Estimating the margins and the copula together raises the joint log-likelihood from "
+        f"{joint.two_step_loglik:,.1f} to {joint.loglik:,.1f}."
+    )
+    if len(moves):
+        text += (
+            f" The estimate that moves most is {moves.idxmax()}, by {moves.max():.1f} standard "
+            "errors."
+        )
+    yield text
+    yield from warning_blocks(joint.warnings)
+    columns = {
+        "two_step": ("Two steps", number),
+        "estimate": ("One step", number),
+        "std_error": ("Robust standard error", number),
+    }
+    yield table_of(table, "One step against two", "Parameter", columns)
+    yield Caption(
+        "Both take each series' shocks to follow its fitted law. One step is the more precise if "
+        "the whole model is right. If the copula is wrong, it distorts the margins, so a large "
+        "move is a warning. The figures above keep the two steps."
+    )
 
 
 def _tail_chart(u: pd.DataFrame, *models: copula.Copula) -> Chart:
@@ -270,6 +374,7 @@ def vine(selection: copula.Selection) -> Iterator[Block]:
 def _overview(fit: copula.CopulaFit, warnings: Sequence[str]) -> Iterator[Block]:
     yield f"{listing(list(fit._u))}, under the {fit.copula.label} copula. {describe(fit.copula)}"
     yield Metrics(list(_metrics(fit)), of_fit(warnings))
+    yield from _against_observed(fit)
 
 
 @summary.register
@@ -291,6 +396,9 @@ def _selection_summary(selection: copula.Selection) -> Iterator[Block]:
     yield from ranking(selection)
 
 
+summary.register(copula.OneStepFit, one_step)
+
+
 @summary.register
 def _conditional_summary(law: copula.Conditional) -> Iterator[Block]:
     yield f"{law.target} given {law.given} in the next period, at 99% and in the units of the data."
@@ -301,7 +409,7 @@ def _conditional_summary(law: copula.Conditional) -> Iterator[Block]:
 class Copulas(Section):
     """The report's section on the copula of a pair, with every family ranked and tested.
 
-    Each test refits its family to 499 simulated samples, which takes several seconds.
+    Each test refits its family to 499 simulated samples, which can take a minute.
 
     Parameters
     ----------
@@ -312,20 +420,27 @@ class Copulas(Section):
         does not reject or, if it rejects them all, the first in the ranking.
     criterion : {"bic", "aic", "cv"}, default "bic"
         What the families are ranked by.
+    statistic : {"wt", "simulated-wt", "sn"}, default "wt"
+        The test's distance. "simulated-wt" is W_T on 2,500 random points, as Girard had it.
+    unequal_tails : bool, default True
+        Also rank the skewed Student, BB1 and BB7 copulas.
 
     Raises
     ------
     InputError
-        If the criterion is unknown.
+        If the criterion or the statistic is unknown.
     """
 
     key, title, _slow = "copulas", "Copula", True
     pair: tuple[str, str] | None = None
     model: copula.Linked = field(default=copula.Linked())
     criterion: str = "bic"
+    statistic: str = "wt"
+    unequal_tails: bool = True
 
     def __post_init__(self) -> None:
         check_choice("criterion", self.criterion, CRITERIA)
+        check_choice("statistic", self.statistic, STATISTICS)
 
     def _code(self, dataset: Dataset) -> str:
         return f"""{several_series.changes_code(dataset, self.pair or dataset.names[:2])}
@@ -337,20 +452,24 @@ if joint.tau >= 0:
 else:
     falls, rises = 0.01 - joint.cdf([0.01, 0.99]), 0.01 - joint.cdf([0.99, 0.01])
 print(f'Tau {{joint.tau:.2f}}, joint extremes at 1%: {{100 * falls:.0%}} and {{100 * rises:.0%}}')
-ranking = copula.select(fit.u, criterion={self.criterion!r}, method={self.model.method!r})
+families = {source(families_of(self.unequal_tails))}
+ranking = copula.select(fit.u, families, criterion={self.criterion!r}, method={self.model.method!r})
 print(ranking.table.drop(columns='notes').to_string())"""
 
     def _fit(
         self, report: PositionRisk, progress: Progress
-    ) -> tuple[copula.Selection, copula.LinkedFit]:
+    ) -> tuple[copula.Selection, copula.LinkedFit, str]:
         model = replace(self.model, family=self.model.family or "independence")
-        linked = model.fit(changes(report._source, self.pair or default_pair(report)))
-        selection = rank(linked, self.criterion, progress, test=True)
-        return selection, linked if self.model.family else with_family_of(linked, selection.best)
+        returns = changes(report._source, self.pair or default_pair(report))
+        linked, families = model.fit(returns), families_of(self.unequal_tails)
+        selection = rank(linked, self.criterion, progress, families, test=self.statistic)
+        if not self.model.family:
+            linked = with_family_of(linked, selection.best)
+        return selection, linked, break_in(returns)
 
     def _blocks(self, report: PositionRisk, progress: Progress) -> Iterator[Block]:
-        selection, linked = report._later.once(self, partial(self._fit, report, progress))
-        yield from answer(selection, linked)
+        selection, linked, broken = report._later.once(self, partial(self._fit, report, progress))
+        yield from answer(selection, linked, broken)
         yield _tail_chart(linked.u, linked.copula)
         yield from ranking(selection)
         yield from estimates(linked)

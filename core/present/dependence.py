@@ -124,6 +124,8 @@ def forecast(
     ahead, last, level = far.iloc[:horizon], float(far.iloc[-100:].mean()), None
     if isinstance(fit.model, mv.Ewma):
         long_run = "EWMA has no long-run level: its forecast stays where it is."
+        if fit.model._each_has_a_decay:
+            long_run = "With unequal decays, EWMA's forecast fades slowly towards zero."
     elif abs(last - far.iloc[-400:-300].mean()) < 0.005:
         level, long_run = last, f"Its long-run level is {last:.2f}."
     else:

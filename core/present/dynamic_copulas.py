@@ -16,8 +16,8 @@ from .tables import upper_first
 
 def families(negative: bool) -> dict[str, tuple[str, int]]:
     """By label, each family with a rotation that suits the sign of the dependence."""
-    symmetric = ("gaussian", "student", "frank", "amh", "fgm")
-    return {FAMILIES[name].title: (name, 0) for name in symmetric} | {
+    unrotated = ("gaussian", "student", "skew-student", "frank", "amh", "fgm")
+    return {FAMILIES[name].title: (name, 0) for name in unrotated} | {
         kind(2, rotation=angle).label: (kind.name, angle)
         for kind in (copula.Clayton, copula.Gumbel, copula.Joe)
         for angle in ((90, 270) if negative else (0, 180))
@@ -28,6 +28,8 @@ def fit_each(
     margins: copula.LinkedFit, family: str, rotation: int, progress: Progress
 ) -> list[DynamicCopulaFit]:
     """Each kind of dynamics that can forecast this family."""
+    if family == "skew-student":
+        return [DccCopula(family).fit(margins)]
     models = [
         *([DccCopula(family)] if family in ("gaussian", "student") else []),
         PattonCopula(family, rotation=rotation),
@@ -53,7 +55,7 @@ def against_static(fits: Sequence[DynamicCopulaFit]) -> Iterator[Block]:
     yield table_of(table, "Dynamics compared", "Dynamics", columns)
 
 
-def comparison(fits: Sequence[DynamicCopulaFit], local: DynamicCopulaFit) -> Iterator[Block]:
+def comparison(fits: Sequence[DynamicCopulaFit], local: DynamicCopulaFit | None) -> Iterator[Block]:
     best = best_of(fits)
     if best.beats_static:
         yield f"The best dynamics by BIC: {best.model.title}. {best.verdict}"
@@ -64,16 +66,18 @@ def comparison(fits: Sequence[DynamicCopulaFit], local: DynamicCopulaFit) -> Ite
         )
     failures = [f"{_name(fit)}: {fit.warnings[0]}" for fit in fits if not fit.converged]
     yield from warning_blocks([*best.warnings, *failures])
-    paths = pd.DataFrame({_name(fit): fit.path.tau.iloc[:, 0] for fit in [*fits, local]})
+    shown = [*fits, local] if local else fits
+    paths = pd.DataFrame({_name(fit): fit.path.tau.iloc[:, 0] for fit in shown})
     paths["Static"] = best.static.copula.tau
     yield Chart(
         "Kendall's tau through time", charts.moving_dependence(paths, "Kendall's tau"), paths
     )
-    yield from against_static([*fits, local])
-    yield Caption(
-        "The local likelihood uses later data, so it only describes the past. Its figure leaves "
-        "each period out of its own estimate."
-    )
+    yield from against_static(shown)
+    if local:
+        yield Caption(
+            "The local likelihood uses later data, so it only describes the past. Its figure "
+            "leaves each period out of its own estimate."
+        )
 
 
 def forecast(fit: DynamicCopulaFit, ahead: CopulaPath) -> Iterator[Block]:

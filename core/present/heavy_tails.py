@@ -17,7 +17,7 @@ from .._types import Progress
 from ..charts.internal import BLUE
 from ..data import Dataset
 from ..diagnostics import HeavyTails
-from ..laws import StableFit
+from ..laws import StableFit, fit_stable
 from . import tables
 from .blocks import Block, Caption, Chart, Formats, Metric, Metrics, Row, table_of, warning_blocks
 from .display import summary
@@ -115,6 +115,47 @@ def _laws_table(study: HeavyTails) -> Iterator[Block]:
         "The tail index is the Student law's degrees of freedom, or the stable law's alpha. That "
         f"law is in S0, with beta {number(study.stable.params['beta'], 2)} (standard error "
         f"{number(study.stable.std_errors['beta'], 2)})."
+    )
+
+
+def by_quantiles(study: HeavyTails) -> StableFit:
+    return fit_stable(study.values.dropna(), "quantile")
+
+
+def stable_fits(study: HeavyTails, quantile_fit: StableFit) -> Iterator[Block]:
+    table = pd.DataFrame(
+        {
+            "ml": study.stable.params,
+            "ml_std_error": study.stable.std_errors,
+            "quantile": quantile_fit.params,
+            "quantile_std_error": quantile_fit.std_errors,
+        }
+    )
+    columns: Formats = {
+        "ml": ("By likelihood", number),
+        "ml_std_error": ("Its standard error", number),
+        "quantile": ("By quantiles", number),
+        "quantile_std_error": ("Their standard error", number),
+    }
+    names = {
+        "alpha": "Alpha, the tails",
+        "beta": "Beta, the skew",
+        "scale": "Scale",
+        "loc": "Location",
+    }
+    title = "The stable law, by two estimators"
+    yield table_of(
+        table.rename(names),
+        title,
+        "Parameter",
+        columns,
+        source=table,
+        notes=[f"By quantiles: {text}" for text in quantile_fit.warnings],
+    )
+    yield Caption(
+        "McCulloch's fit matches five quantiles, from 5% to 95%, and ignores all beyond them. If "
+        "the values were stable, the two alphas would agree within their errors. The other figures "
+        "use the likelihood."
     )
 
 
@@ -221,6 +262,7 @@ class Tails(InForm):
 tails = diagnostics.heavy_tails(y)
 print(tails.verdict)
 print(tails.stable.summary())
+print(laws.fit_stable(y.dropna(), 'quantile').summary())
 for table in (tails.table, tails.tail_index, tails.rare(1000)):
     print(table.to_string())"""
         if self._form(dataset) == "returns":

@@ -9,6 +9,7 @@ import pandas as pd
 from .. import charts, risk
 from .._format import confidence, count, listing, number, p_value, percent
 from .._notices import Notice, Rank, with_rank
+from .._results import SIGNIFICANCE
 from .._types import Progress
 from ..portfolio import Book
 from ..risk.internal import LOSSES, Window, named, titled, usual
@@ -24,6 +25,7 @@ from .blocks import (
     Metrics,
     Table,
     table_of,
+    warning_blocks,
 )
 from .display import summary
 from .position_risk import PositionRisk
@@ -33,6 +35,7 @@ from .section import Section
 from .specs import source
 from .tables import noted, upper_first, whole
 
+_ONE_SIDED = -1.645
 LOSS_TITLES = {name: upper_first(title) for name, title in LOSSES.items()}
 
 
@@ -117,11 +120,44 @@ def losses(board: risk.Leaderboard) -> Iterator[Block]:
     columns["set_p_value"] = "Best-set p-value", p_value
     yield table_of(board.table[list(columns)], "Mean losses", "Method", columns)
     yield Heading("Diebold-Mariano, pair by pair")
+
+
+def pairs(board: risk.Leaderboard) -> Iterator[Block]:
     yield Caption(
         f"On the {LOSSES[board.loss]}. Below -1.96 the row's method is the better at 5%, and "
         "above 1.96 the column's."
     )
     yield Chart("Diebold-Mariano statistics", charts.pairs(board.pairs), board.pairs)
+
+
+def sarma_pairs(board: risk.Leaderboard) -> Iterator[Block]:
+    """Salmi 1.10: Sarma's loss among the methods that pass Christoffersen's tests."""
+    table = board.table.sort_values("sarma")
+    tests = table[["kupiec", "independence", "conditional_coverage"]]
+    valid = list(table.index[~(tests < SIGNIFICANCE).any(axis=1)])
+    passing = (
+        f"{len(valid)} of the {count(len(table), 'method')} passed the tests of coverage and "
+        "independence"
+    )
+    if len(valid) < 2:
+        yield f"Only {passing}, so Salmi's procedure has no pair to compare."
+        return
+    statistics, (best, *others) = board._pairs(valid, "sarma"), valid
+    beaten = int((statistics.loc[best] < _ONE_SIDED).sum())
+    yield (
+        f"{passing}. Of those, {best} has the lowest Sarma loss, and Salmi's one-sided test finds "
+        f"it better than {beaten} of the other {len(others)}."
+    )
+    yield from warning_blocks(
+        [
+            "Sarma's loss counts only the breaches, so a VaR lowers it just by being higher, and a "
+            "few days decide the test. It does not enter the recommendation. The mean VaR of "
+            f"{best} is {percent(table['mean_var'][best])}, against a median of "
+            f"{percent(table['mean_var'][others].median())} for the others."
+        ]
+    )
+    yield Caption(f"Below {_ONE_SIDED} the row's method has the lower Sarma loss, at 5%.")
+    yield Chart("Diebold-Mariano statistics", charts.pairs(statistics), statistics)
 
 
 @summary.register

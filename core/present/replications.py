@@ -7,6 +7,7 @@ from itertools import groupby
 from .. import charts
 from .._format import number
 from ..lab import Replication
+from ..lab.internal import SOURCES
 from .blocks import Block, Box, Caption, Chart, Metric, Metrics, Table, table_of
 from .digits import every_digit
 from .display import summary
@@ -68,8 +69,8 @@ def details(replication: Replication) -> Iterator[Block]:
 
 def script(source: str, table: str, replications: int | None, seed: int) -> str:
     given = [repr(source), repr(table)]
-    if source == "charpentier":
-        given.append('oil=data.read("oil.csv", kind="levels").values')
+    if needs := SOURCES[source][2][table].needs:
+        given.append(f'{needs}=data.read("{needs}.csv", kind="levels").values')
     elif replications:
         given.append(f"{replications}, seed={seed}")
     return (

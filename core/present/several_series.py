@@ -22,6 +22,8 @@ _PARAMETER_NAMES = {
     "g": "g, joint falls",
     "nu": "Degrees of freedom",
     "decay": "Decay",
+    "delta": "Delta",
+    "skew": "Skew",
 }
 
 

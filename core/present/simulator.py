@@ -219,7 +219,10 @@ def _rates_table(study: Study) -> Table:
     )
 
 
-def study_details(study: Study, process: Process, n: int) -> Iterator[Block]:
+def study_details(
+    study: Study, process: Process, n: int, arma: tuple[int, int] | None = None
+) -> Iterator[Block]:
+    """`arma` has the orders of any model whose residuals were tested."""
     if _is_of_tests(study):
         yield Chart("Rejection rates", charts.rejection_rates(study))
         yield _rates_table(study)
@@ -229,17 +232,21 @@ def study_details(study: Study, process: Process, n: int) -> Iterator[Block]:
         for first in range(0, len(columns), 2):
             yield Row([*columns, []][first : first + 2])  # a last chart keeps to half the width
         yield _estimator_table(study)
+    tested = "the residuals of ARMA({},{})".format(*arma) if arma else "the raw series"
     yield Caption(
         f"{len(study.draws):,} series of {n:,} values from {process.label}. Each ± and interval is "
-        "a 95% Monte Carlo error. Estimates are by likelihood, and the tests are of the raw "
-        "series, with 6 lags where they take any."
+        f"a 95% Monte Carlo error. Estimates are by likelihood, and the tests are of {tested}, "
+        "with 6 lags where they take any."
     )
 
 
-def study_script(study: Study, process: Process, n: int, seed: int) -> str:
+def study_script(
+    study: Study, process: Process, n: int, seed: int, arma: tuple[int, int] | None = None
+) -> str:
+    options = f"seed={seed}, arma={arma}" if arma else f"seed={seed}"
     function = "study_tests" if _is_of_tests(study) else "study_estimator"
     return (
-        f"study = lab.{function}({source(process)}, {n}, {len(study.draws)}, seed={seed})\n"
+        f"study = lab.{function}({source(process)}, {n}, {len(study.draws)}, {options})\n"
         "print(study.table.to_string())"
     )
 

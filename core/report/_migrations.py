@@ -9,26 +9,32 @@ Content = dict[str, Any]
 _READ_A_QUANTILE = ("risk.FilteredHistorical", "risk.JointFiltered", "risk.Caviar")
 
 
-def _with_first_defaults(value: Any) -> Any:
+def _respecified(value: Any, change: Callable[[str, Content], None]) -> Any:
+    """A copy, in which `change` has had the name and the fields of each specification."""
     if isinstance(value, list):
-        return [_with_first_defaults(item) for item in value]
+        return [_respecified(item, change) for item in value]
     if not isinstance(value, dict):
         return value
-    value = {key: _with_first_defaults(item) for key, item in value.items()}
-    if value.get("spec") in _READ_A_QUANTILE:
-        value["of"]["quantile"] = "linear"
-    elif value.get("spec") == "report.Request":
-        value["of"]["rival_quantile"] = "linear"
-        value["of"]["common_dates"] = True
-    elif value.get("spec") == "portfolio.Mandate" and value["of"]["quantile"] == "garch":
-        value["of"]["quantile"] = "garch-linear"
+    value = {key: _respecified(item, change) for key, item in value.items()}
+    if isinstance(value.get("spec"), str) and "of" in value:
+        change(value["spec"], value["of"])
     return value
+
+
+def _first_defaults(name: str, fields: Content) -> None:
+    if name in _READ_A_QUANTILE:
+        fields["quantile"] = "linear"
+    elif name == "report.Request":
+        fields.update(rival_quantile="linear", common_dates=True)
+    elif name == "portfolio.Mandate" and fields["quantile"] == "garch":
+        fields["quantile"] = "garch-linear"
 
 
 def _from_version_1(content: Content) -> Content:
     """Version 1 has the linear quantile rule and common dates, and no window means all the data."""
     content = content | {
-        part: _with_first_defaults(content[part]) for part in ("request", "sections", "settings")
+        part: _respecified(content[part], _first_defaults)
+        for part in ("request", "sections", "settings")
     }
     if settings := content["settings"]["map"]:
         settings["quantile"], settings["common_dates@"] = "linear", True
@@ -89,7 +95,15 @@ _RULES = {
 _DIGEST = re.compile(r"(_[0-9a-f]{10})?@?$")
 
 
+def _second_defaults(name: str, fields: Content) -> None:
+    if name == "sections.Copulas":
+        fields["unequal_tails"] = False
+
+
 def _from_version_2(content: Content) -> Content:
+    content = content | {
+        part: _respecified(content[part], _second_defaults) for part in ("sections", "settings")
+    }
     settings: Content = {}
     for name, value in content["settings"]["map"].items():
         if name.startswith(_NAMED_BY_LABEL):
@@ -99,7 +113,7 @@ def _from_version_2(content: Content) -> Content:
             value = setting_key(value)
         settings[name] = _RULES.get(value, value) if name == "allocation_rule" else value
     if settings:  # the page showed one model's forecast, in bands of a fixed volatility
-        settings["arima_forecast"] = "best"
+        settings["arima_forecast"], settings["copula_unequal_tails"] = "best", False
         settings.setdefault("arima_bands", "normal")
     if (copulas := settings.get("section_copulas@")) and "copula_rank_by" in settings:
         copulas["of"].setdefault("criterion", settings["copula_rank_by"])  # as on its page

@@ -244,9 +244,10 @@ changes. The ranks of the residuals $z_t$, divided by $T + 1$, keep only the dep
 distribution is the **copula** $C(u, v)$, taken to be the same at every date.
 
 **Tail dependence** is the limit of $C(t, t)/t$ as $t$ falls to 0, and likewise in the upper corner.
-It is zero for the Gaussian and Frank copulas, in the lower tail for Clayton, in the upper tail for
-Gumbel and Joe, and in both for Student. A *survival* copula swaps the two tails. It is a property
-of the fitted family, so check it against the observed tail function.
+The Gaussian and Frank copulas have none. It is in the lower tail for Clayton, in the upper tail for
+Gumbel and Joe, and in both for Student. The skewed Student, BB1 and BB7 copulas have two tails that
+can differ. A *survival* copula swaps the two tails. It is a property of the fitted family, so the
+page counts the joint extremes of the data too, and compares them by a binomial test.
 
 **Goodness of fit** is Girard's distance between the empirical copula and the fitted one,
 
@@ -254,7 +255,7 @@ $$W_T = T \iint \left(C_T(u, v) - C_{\hat\theta}(u, v)\right)^2 du\, dv,$$
 
 with $\hat\theta$ matching Kendall's tau. Its p-value comes from refitting samples simulated from
 the family, with the same ties as the data. With thousands of observations even a small gap is
-detected, and every family may be rejected.
+detected, and every family may be rejected. $S_n$ sums the same squared gap over the observations.
 
 **The forecast** inverts $h(v \mid u) = \partial C(u, v) / \partial u$, and maps $v$ back through
 the next period's mean and volatility. It links two moves of the *same* period. **CoVaR** is the VaR

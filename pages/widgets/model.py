@@ -44,8 +44,10 @@ def fitted(series: Dataset, model: Garch) -> GarchFit:
 
 
 def adopt(model: Garch) -> None:
-    """Set the pickers to this variance equation and law."""
-    state.preset({"model_variance": model.variance, "model_law": model.law})
+    """Set the pickers to this variance equation, law and AR order."""
+    state.preset(
+        {"model_variance": model.variance, "model_law": model.law, "model_ar_lags": model.arma[0]}
+    )
 
 
 def pick_model() -> Garch:

@@ -108,7 +108,9 @@ def _tuned(name: str, method: risk.Method) -> risk.Method:
             "Copula",
             families,
             format_func=lambda one: FAMILIES[one].title,
-            help="The Student copula allows for joint crashes, and the Gaussian does not.",
+            help="The Student copula allows for joint crashes, and the Gaussian does not. "
+            "The skewed Student lets them be likelier than joint rises, as do BB1 and BB7 for two "
+            "positions.",
             **state.kept(f"method_{name}_family"),
         )
     return as_tuned(name, method)

@@ -31,11 +31,18 @@ PAIRS = [
         for theta in thetas
         for angle in (0, 90, 180, 270)
     ),
+    *(copula.Bb1(0.8, 1.7, rotation=angle) for angle in (0, 90)),
+    *(copula.Bb7(1.8, 1.3, rotation=angle) for angle in (180, 270)),
+    copula.Bb1(0, 2),
+    copula.Bb7(2, 0),
+    copula.SkewStudent(0.6, 4, -1.2),
+    copula.SkewStudent(-0.7, 9, 0.5),
 ]
 MATRIX = [[1, 0.6, -0.2, 0.1], [0.6, 1, 0.3, 0.4], [-0.2, 0.3, 1, 0.5], [0.1, 0.4, 0.5, 1]]
 MANY = [
     copula.Gaussian(MATRIX),
     copula.Student(MATRIX, 5),
+    copula.SkewStudent(MATRIX, 5, -0.8),
     *(
         FAMILIES[name].from_tau(0.4, dim=4, rotation=angle)
         for name in ("clayton", "gumbel", "frank", "joe")
@@ -129,7 +136,7 @@ def test_samples_have_uniform_margins_the_right_tau_and_the_right_cdf(c):
 def test_a_density_in_four_dimensions_integrates_to_the_one_in_three(c):
     z = np.linspace(-7, 7, 1401)
     lower = (
-        type(c)(c.matrix[:3, :3], *c.params.filter(["nu"]))
+        type(c)(c.matrix[:3, :3], *c.params.filter(["nu", "skew"]))
         if hasattr(c, "matrix")
         else type(c)(c.theta, dim=3, rotation=c.rotation)
     )
@@ -148,11 +155,16 @@ def test_a_density_in_four_dimensions_integrates_to_the_one_in_three(c):
 )
 def test_extreme_parameters_next_to_the_edges(name, tau, angle, negative):
     kind, tau = FAMILIES[name], -tau if negative else tau
-    c = (
-        kind.from_tau(tau)
-        if name in ("gaussian", "student")
-        else kind(kind._theta_of(tau), rotation=angle)
-    )
+    if name in ("gaussian", "student"):
+        c = kind.from_tau(tau)
+    elif name == "skew-student":
+        c = kind(copula.Gaussian.from_tau(tau).correlation, 2 + angle / 2, angle / 30 - 4)
+    elif name in ("bb1", "bb7"):
+        c = kind.from_tau(
+            abs(tau) * (-1 if angle % 180 else 1), 0.1 + 0.8 * negative, rotation=angle
+        )
+    else:
+        c = kind(kind._theta_of(tau), rotation=angle)
     edges = [0, 1e-300, 1e-15, 1e-6, 0.3, 0.5, 1 - 1e-6, 1 - 1e-15, 1]
     u = np.c_[np.repeat(edges, 9), np.tile(edges, 9)]
     assert not np.isnan(c.logpdf(u)).any()
@@ -193,6 +205,10 @@ def test_the_student_quantile_table(nu):
         (lambda: copula.Clayton(-0.2, dim=3), "in 3 dimensions"),
         (lambda: copula.Joe(2, rotation=45), "rotation"),
         (lambda: copula.AliMikhailHaq.from_tau(0.5), "stops at 0.333"),
+        (lambda: copula.Bb1(1, 0.5), "delta of the BB1 copula must be from 1"),
+        (lambda: copula.Bb7.from_tau(-0.3), "cannot reach a tau of -0.3"),
+        (lambda: copula.SkewStudent(0.5, 4, 11), "from -10 to 10"),
+        (lambda: copula.fit(MANY[0].sample(50), "bb1"), "two series only, not 4"),
         (lambda: copula.Gaussian(1), "between -1 and 1"),
         (
             lambda: copula.Gaussian([[1, 0.9, -0.9], [0.9, 1, 0.9], [-0.9, 0.9, 1]]),

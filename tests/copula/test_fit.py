@@ -12,7 +12,7 @@ from scipy import stats
 
 from core import InputError, QuantailError, copula
 from core.copula._describe import describe
-from core.copula._families import FAMILIES
+from core.copula._families import FAMILIES, UNEQUAL_TAILS
 from core.copula._measures import normal_density
 from core.copula._ranks import Ranks
 from tests.copula.test_families import ALIASES, MATRIX
@@ -49,7 +49,8 @@ def test_r_measures_and_choice(europe):
     x, r = np.log1p(europe[["DAX", "CAC"]]), R["DAX_CAC.dependence"]
     assert_allclose(copula.pseudo_observations(x)[:3], r["u_first3"])
     assert_allclose(copula.dependence(x)["estimate"], [r["pearson"], r["spearman"], r["kendall"]])
-    found = copula.select(copula.pseudo_observations(x), criterion="aic")
+    families = [name for name in FAMILIES if name not in UNEQUAL_TAILS]  # those that R was given
+    found = copula.select(copula.pseudo_observations(x), families, criterion="aic")
     assert (found.best.aic, found.best.bic) == pytest.approx(
         (R["DAX_CAC.vine_select"]["aic"], R["DAX_CAC.vine_select"]["bic"])
     )
@@ -142,6 +143,8 @@ def test_the_true_family_is_chosen(true, words, criterion):
         for name in FAMILIES
         if (name, true.name) not in (("clayton", "joe"), ("joe", "clayton"))
     ]  # near twins
+    if criterion != "bic":  # only BIC is sure to prefer a family to one that contains it
+        families = [name for name in families if name not in UNEQUAL_TAILS]
     found = copula.select(ranked(true, 1500), families, criterion=criterion)
     assert found.best.copula.label == true.label
     assert words in found.verdict
@@ -194,7 +197,9 @@ def test_awkward_data_give_a_result_or_a_reason(kind):
     u = copula.pseudo_observations(awkward(kind))
     assert copula.select(u, replications=20).verdict
     assert np.isfinite(copula.dependence(u)).all(axis=None)
-    for name in [name for name in FAMILIES if u.shape[1] == 2 or name not in ("amh", "fgm")]:
+    for name in [
+        name for name in FAMILIES if u.shape[1] == 2 or name not in ("amh", "fgm", "bb1", "bb7")
+    ]:
         for method in ("ml", "tau", "rho"):
             fit = copula.fit(u, name, method)
             assert not np.isnan(fit.loglik)
@@ -248,7 +253,7 @@ def test_a_vine(europe, monkeypatch):
         (lambda x, u: copula.fit(u[["DAX"]], "frank"), "at least 2 series"),
         (lambda x, u: copula.fit(u[:5], "frank"), "at least 10"),
         (lambda x, u: copula.fit(u, "normal"), "gaussian"),
-        (lambda x, u: copula.fit(u, "fgm"), "from 2 to 2"),
+        (lambda x, u: copula.fit(u, "fgm"), "joins two series only"),
         (lambda x, u: copula.fit(u, "student", rotation=180), "no rotation"),
         (lambda x, u: copula.pseudo_observations(x.assign(flat=1.0)), "flat is constant"),
         (lambda x, u: copula.pseudo_observations(x.shift()), "missing"),

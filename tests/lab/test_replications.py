@@ -6,7 +6,7 @@ import os
 import pandas as pd
 import pytest
 
-from core import InputError, data, lab
+from core import InputError, data, lab, tvarma
 from core.cli import main
 from core.lab import _girard
 
@@ -50,10 +50,31 @@ def test_no_gap_is_unexplained(source, table):
 @pytest.mark.skipif("QUANTAIL_OIL" not in os.environ, reason="The oil data are not shipped.")
 def test_charpentier():
     oil = data.read(os.environ["QUANTAIL_OIL"], kind="levels").values
-    first, third, fourth = (lab.replicate("charpentier", table, oil=oil).table for table in "134")
+    first, second, third, fourth = (
+        lab.replicate("charpentier", table, oil=oil).table for table in "1234"
+    )
+    assert second["allowed"].notna().all()
+    assert "25.7 below ours" in second["why"].max()
     assert first["matches"].all()
     assert third["matches"].filter(like="Engle, bounded").all()
     assert ((fourth["ours"] - fourth["published"]).abs() < 1.2 * fourth["allowed"]).all()
+
+
+def test_the_wind_models_on_the_author_s_hours_and_on_others(tmp_path, capsys):
+    true = {"ar1_0": 0.9, "ar1_1": -0.2, "ar2_0": -0.4, "ar2_1": 0, "scale_0": 0.001, "scale_1": 0}
+    changes = tvarma.TvArma((2, 0), mean="zero").simulate(true, 1100).to_numpy()
+    hours = pd.date_range("2015-06-15", periods=1100, freq="h", name="Time")
+    wind = pd.Series(0.5 + changes.cumsum(), hours, name="Wind")
+    table = lab.replicate("fahfouhi", "4.11", wind=wind).table
+    assert table["ours"]["tvAR(4), normal law: RMSE"] == pytest.approx(0.001, rel=0.07)
+    assert table["published"]["tvAR(4), stable law: relative MAE"] == round(9094 / 9468, 3)
+    (1000 * wind[24:1032]).shift(1000, "h").to_csv(tmp_path / "wind.csv")
+    assert main(["replicate", "fahfouhi:4.11", "--wind", str(tmp_path / "wind.csv"), "--json"]) == 0
+    figures = pd.DataFrame(json.loads(capsys.readouterr().out)[0]["figures"]).set_index("figure")
+    relative = table["ours"].filter(like="relative")
+    assert figures["ours"].to_dict() == pytest.approx(relative.to_dict(), abs=1e-4)
+    assert main(["replicate", "fahfouhi:4.11"]) == 2
+    assert "add --wind FILE" in capsys.readouterr().err
 
 
 def test_other_data_are_not_taken_for_the_oil():

@@ -17,6 +17,7 @@ from tests.reference import MULTIVARIATE as R
 MODELS = [
     mv.Ewma(),
     mv.Ewma(None, law="t"),
+    mv.Ewma(None, by_series=True),
     mv.Ccc(law="t"),
     mv.Dcc(Garch("gjr", arma=(1, 0))),
     mv.Dcc(form="corrected", law="t"),
@@ -82,7 +83,15 @@ def test_each_path_is_its_twin(fit, logs):
     def falls(y):
         return np.minimum(y, 0).T @ np.minimum(y, 0) / len(y)
 
-    if isinstance(model, mv.Ewma):
+    if isinstance(model, mv.Ewma) and model.by_series:
+        decays, zero = p.to_numpy(), np.zeros((3, 3))
+        want = twin.bekk(e, sample, zero, np.diag(1 - decays) ** 0.5, np.diag(decays) ** 0.5, zero)[
+            1
+        ]
+        for j, decay in enumerate(decays):  # each variance is the series' own average
+            own = pd.Series([sample[j, j], *e[:-1, j] ** 2]).ewm(alpha=1 - decay, adjust=False)
+            assert_allclose(got[:, j, j], own.mean())
+    elif isinstance(model, mv.Ewma):
         want = twin.dcc(e, sample, 1 - p["decay"], p["decay"], "covariance")[1]
     elif isinstance(model, mv.Bekk) and model.targeting:
         want = twin.dcc(e, sample, p["a"], p["b"], "covariance", p["g"], falls(e))[1]

@@ -9,6 +9,11 @@ from core.present.blocks import Box, Metrics
 from core.report import sections
 
 
+@pytest.fixture(autouse=True)
+def few_replications(monkeypatch):
+    monkeypatch.setattr("core.present.copulas.REPLICATIONS", 24)
+
+
 def upload(visitor, frame):
     dated = frame.set_axis(pd.bdate_range("2020", periods=len(frame), name="Date"))
     return visitor.upload(("pair.csv", dated.to_csv().encode())).go("copulas")
@@ -72,3 +77,43 @@ def test_awkward_pairs(kind, visitor):
     for name in ("Ranking", "Fit", "Forecast"):
         assert not visitor.view(name).refusals
         assert "nan" not in visitor.said().split()
+
+
+def test_the_headline_sets_the_fitted_tails_beside_the_observed_ones(visitor):
+    from scipy.special import ndtri
+
+    upload(visitor, prices(ndtri(copula.Bb7(1.3, 2.5).sample(2500)), ("A", "B")))
+    assert visitor.figures[0] == "BB7"
+    assert "which agrees within sampling error" in visitor.said()
+    assert "not constant" not in visitor.said()
+    warning = visitor.set("selectbox", "Copula", "Gumbel").said("warning")
+    assert "They disagree: it understates the dependence in the worst moves and it overs" in warning
+    visitor.set("toggle", "Add families with unequal", False).view("Ranking")
+    assert "BB7" not in list(visitor.table("Copula")["Copula"])
+
+
+def test_the_headline_mentions_a_break(visitor):
+    x, noise = np.random.default_rng(0).normal(size=(2, 600))
+    upload(visitor, prices(np.c_[x, np.repeat([0, 2], 300) * x + noise]))
+    assert "The dependence is not constant" in visitor.said()
+    assert visitor.go("dynamic_dependence").figures[2] in visitor.go("copulas").said()
+
+
+@pytest.mark.parametrize(
+    ("choice", "column", "options"),
+    [
+        ("sn", "Distance S_n", {"statistic": "sn"}),
+        ("simulated-wt", "Distance W_T", {"simulated": 2500}),
+    ],
+)
+def test_the_other_statistics_and_the_one_step_fit(visitor, choice, column, options):
+    from scipy.special import ndtri
+
+    frame = prices(ndtri(copula.Clayton(3).sample(150)), ("A", "B"))
+    upload(visitor, frame).set("selectbox", "Test by", choice).click("Test the goodness")
+    linked = copula.Linked(family="clayton").fit(data.read(frame).returns())
+    test = copula.goodness_of_fit(linked.u, "clayton", replications=20, **options)
+    shown = visitor.view("Ranking").table(column).set_index("Copula")[column]
+    assert float(shown["Clayton"]) == pytest.approx(test.statistic, rel=0.01)
+    visitor.set("selectbox", "Copula", "Clayton").click("Estimate everything")
+    assert f"to {linked.one_step().loglik:,.1f}" in visitor.said()

@@ -9,6 +9,8 @@ from ._frank import Frank
 from ._gumbel import Gumbel
 from ._independence import Independence
 from ._joe import Joe
+from ._skew_student import SkewStudent
+from ._two_tailed import Bb1, Bb7
 
 FAMILIES: dict[str, type[Copula]] = {
     family.name: family
@@ -22,12 +24,19 @@ FAMILIES: dict[str, type[Copula]] = {
         Joe,
         Gaussian,
         Student,
+        SkewStudent,
+        Bb1,
+        Bb7,
     )
 }
+UNEQUAL_TAILS = ("skew-student", "bb1", "bb7")
 
 __all__ = [
     "FAMILIES",
+    "UNEQUAL_TAILS",
     "AliMikhailHaq",
+    "Bb1",
+    "Bb7",
     "Clayton",
     "FarlieGumbelMorgenstern",
     "Frank",
@@ -35,5 +44,6 @@ __all__ = [
     "Gumbel",
     "Independence",
     "Joe",
+    "SkewStudent",
     "Student",
 ]

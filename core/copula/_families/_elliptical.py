@@ -32,7 +32,7 @@ def upper(matrix: Array) -> Array:
 
 
 @dataclass(frozen=True)
-class Elliptical(Copula):
+class Correlated(Copula):
     """`correlation` is a number for two coordinates, or a matrix."""
 
     correlation: Any
@@ -80,6 +80,13 @@ class Elliptical(Copula):
         self._check_pair(first, second)
         return replace(self, correlation=self.matrix[first, second])
 
+    @cached_property
+    def _root(self) -> Array:
+        return np.asarray(np.linalg.cholesky(self.matrix), np.float64)
+
+
+@dataclass(frozen=True)
+class Elliptical(Correlated):
     @abstractmethod
     def _scores(self, z: Array) -> Array:
         """The margin's quantiles that match these normal ones."""
@@ -96,10 +103,6 @@ class Elliptical(Copula):
     def _beyond(self, squares: Array) -> Array:
         """The chance that the squared distance is larger, in two dimensions."""
 
-    @cached_property
-    def _root(self) -> Array:
-        return np.asarray(np.linalg.cholesky(self.matrix), np.float64)
-
     def _log_density(self, x: Array) -> Array:
         squares = np.sum((np.linalg.inv(self._root) @ x) ** 2, axis=0)
         joint = self._radial(squares, self.dim) - np.log(self._root.diagonal()).sum()
@@ -109,10 +112,12 @@ class Elliptical(Copula):
         return self._log_density(self._scores(u.normal))
 
     def _cdf(self, u: Unit) -> Array:
-        """For a pair, Plackett's integral over the correlation from -1: no term is negative."""
-        x, y, *_ = scores = self._scores(u.normal)
-        if self.dim > 2:
-            return self._cdf_of_many(scores.T)
+        scores = self._scores(u.normal)
+        return self._cdf_of_many(scores.T) if self.dim > 2 else self._cdf_of_pair(scores, u)
+
+    def _cdf_of_pair(self, scores: Array, u: Unit) -> Array:
+        """Plackett's integral over the correlation from -1, in which no term is negative."""
+        x, y = scores
         span = math.acos(-self.correlation)
         chances = np.maximum(u.p.min(axis=0) - u.q.min(axis=0), 0)
         sharp = np.abs(x + y) < 0.1  # the integrand then rises in a thin layer

@@ -1,16 +1,14 @@
 """What the families with a single parameter, theta, share."""
 
 from collections.abc import Callable
-from dataclasses import KW_ONLY, dataclass, replace
+from dataclasses import KW_ONLY, dataclass
 from typing import ClassVar, Self
 
 import pandas as pd
 
-from ..._checks import check_between, check_choice, check_count
+from ..._checks import check_between
 from ..._errors import InputError
-from .._base import MAX_DIM, Copula
-
-ROTATIONS = (0, 90, 180, 270)
+from ._rotated import Rotated
 
 
 def solve(function: Callable[[float], float], target: float, low: float, high: float) -> float:
@@ -25,9 +23,7 @@ def solve(function: Callable[[float], float], target: float, low: float, high: f
 
 
 @dataclass(frozen=True)
-class OneParameter(Copula):
-    """`rotation` is in degrees: 180 turns both coordinates, 90 the first and 270 the second."""
-
+class OneParameter(Rotated):
     theta: float
     _: KW_ONLY
     dim: int = 2
@@ -36,11 +32,9 @@ class OneParameter(Copula):
     _limits: ClassVar[tuple[float, float]]  # of theta, in two dimensions
     _search: ClassVar[tuple[float, float]]  # of a fitted theta, which stops at a tau of 0.995
     _independent: ClassVar[float] = 0.0
-    _most_dim: ClassVar[int] = MAX_DIM
 
     def __post_init__(self) -> None:
-        check_count(f"The dimension of the {self.title} copula", self.dim, 2, self._most_dim)
-        check_choice("The rotation", self.rotation, ROTATIONS if self.dim == 2 else (0, 180))
+        self._check_layout()
         theta = check_between("theta", self.theta, -1e300, 1e300)
         low, high = self._range
         if not low <= theta <= high:
@@ -59,22 +53,6 @@ class OneParameter(Copula):
     @property
     def params(self) -> pd.Series:
         return pd.Series({"theta": self.theta})
-
-    @property
-    def label(self) -> str:
-        if self.rotation == 180:
-            return f"Survival {self.title}"
-        return f"{self.title}, rotated {self.rotation}°" if self.rotation else self.title
-
-    @property
-    def _flips(self) -> tuple[bool, ...]:
-        return (self.rotation in (90, 180), *[self.rotation in (180, 270)] * (self.dim - 1))
-
-    def pair(self, first: int, second: int) -> Self:
-        self._check_pair(first, second)
-        return replace(
-            self, dim=2, rotation=self.rotation if first < second else -self.rotation % 360
-        )
 
     @classmethod
     def _theta_of(cls, tau: float) -> float:
@@ -106,12 +84,5 @@ class OneParameter(Copula):
             If the family cannot reach that tau.
         """
         sign = cls(cls._independent, dim=dim, rotation=rotation)._sign
-        copula = cls(
-            cls._theta_of(sign * check_between("tau", tau, -1, 1)), dim=dim, rotation=rotation
-        )
-        if abs(copula.tau - tau) > 1e-8:
-            raise InputError(
-                f"The {copula.label} copula cannot reach a tau of {tau:g}: it stops at "
-                f"{copula.tau:.3g}."
-            )
-        return copula
+        theta = cls._theta_of(sign * check_between("tau", tau, -1, 1))
+        return cls(theta, dim=dim, rotation=rotation)._at(tau)

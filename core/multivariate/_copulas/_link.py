@@ -15,9 +15,18 @@ from ..._errors import InputError
 from ..._maximum import Bound
 from ..._types import Array
 from ...copula import Copula, CopulaFit, Student
-from ...copula.internal import FAMILIES, MAX_TAU, Elliptical, Estimator, OneParameter, Unit
+from ...copula.internal import (
+    FAMILIES,
+    MAX_TAU,
+    UNEQUAL_TAILS,
+    Elliptical,
+    Estimator,
+    OneParameter,
+    Unit,
+)
 from ._fit import DynamicCopula
 
+_ONE_STRENGTH = [name for name in FAMILIES if name not in ("independence", *UNEQUAL_TAILS)]
 REACH = 6.0
 STATES = np.linspace(-REACH, REACH, 121)
 _EDGE = "The dependence is at the edge of what this family can reach."
@@ -130,7 +139,7 @@ class PairCopula(DynamicCopula):
     rotation: int = 0
 
     def __post_init__(self) -> None:
-        check_choice("family", self.family, [name for name in FAMILIES if name != "independence"])
+        check_choice("family", self.family, _ONE_STRENGTH)
         _ = self._estimator
 
     @property

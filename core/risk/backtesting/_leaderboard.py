@@ -100,12 +100,12 @@ class Leaderboard(Displayed):
     @cached_property
     def pairs(self) -> pd.DataFrame:
         """Diebold-Mariano statistics. Below -1.96, the row's method beats the column's."""
-        names = list(self.table.index[np.isfinite(self.table[self.loss])])
+        return self._pairs(list(self.table.index[np.isfinite(self.table[self.loss])]), self.loss)
+
+    def _pairs(self, names: list[str], loss: str) -> pd.DataFrame:
         values = np.zeros((len(names), len(names)))
         for i, j in itertools.combinations(range(len(names)), 2):
-            values[i, j] = diebold_mariano(
-                self.runs[names[i]], self.runs[names[j]], self.loss
-            ).statistic
+            values[i, j] = diebold_mariano(self.runs[names[i]], self.runs[names[j]], loss).statistic
         return pd.DataFrame(values - values.T, names, names)
 
     @property

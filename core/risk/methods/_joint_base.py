@@ -68,7 +68,8 @@ def dcc_link(
     nu: float = math.inf,
     quantiles: Quantiles | None = None,
 ) -> Linked:
-    dynamics, optimum = estimate(x, "engle", False)
+    build, optimum = estimate(x, "engle", False)
+    dynamics = build(optimum.free)
     link = Moving(dynamics.run(x).states[-1], nu, quantiles, dynamics=dynamics, scores=scores)
     return link, [f"DCC: {text}" for text in optimum.warnings]
 

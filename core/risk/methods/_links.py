@@ -11,7 +11,7 @@ from scipy.special import ndtri
 from ..._types import Array, BoolArray
 from ...copula import Copula
 from ...laws import Law
-from ...multivariate.internal import Scalar, standard_cdf
+from ...multivariate.internal import Scalar, Symmetric, standard_cdf
 
 Seed = tuple[int, int]
 EDGE = 1e-12
@@ -136,7 +136,7 @@ class Moving(Spherical):
             noise = self._once((paths, seed), lambda: self._noise(paths, 1, seed))
             return self._mixed(noise, paths)
         past, rng = np.zeros((1, len(self.matrix))), np.random.default_rng(seed)
-        drawn = self.dynamics.draw(self.matrix, past, self.nu, horizon, paths, rng)[0]
+        drawn = self.dynamics.draw(self.matrix, past, Symmetric(self.nu), horizon, paths, rng)[0]
         return self._shaped(drawn.transpose(2, 0, 1))
 
     def after(self, z: Array, new: int) -> "Moving":

@@ -151,6 +151,13 @@ def _one_method(board: risk.Leaderboard) -> None:
 
 def _losses(board: risk.Leaderboard) -> None:
     blocks.draw(leaderboard.losses(board))
+    loss = blocks.choice(
+        "Compare by",
+        {"ranking": leaderboard.LOSS_TITLES[board.loss], "sarma": "Sarma loss, as Salmi does"},
+        "backtest_pairs",
+        "The loss that ranks the methods, or the squared excess of each breach.",
+    )
+    blocks.draw(leaderboard.sarma_pairs(board) if loss == "sarma" else leaderboard.pairs(board))
 
 
 def _offer(board: risk.Leaderboard, section: Leaderboard) -> None:

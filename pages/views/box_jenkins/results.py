@@ -58,6 +58,7 @@ def section(study: Study) -> BoxJenkins:
         future=target.regressors.future if target.regressors else {},
         period=target.period if searches or target.regressors else None,
         criterion=study.criterion if searches else "bic",
+        method=study.fit.method,
     )
 
 

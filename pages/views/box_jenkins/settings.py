@@ -8,7 +8,7 @@ from streamlit.delta_generator import DeltaGenerator
 from core import arima
 from core.data import Dataset
 from core.present.box_jenkins_study import CRITERIA, Study, Target, rhythm_of, usual_season
-from core.present.choices import MAX_PERIOD
+from core.present.choices import ESTIMATORS, MAX_PERIOD
 from core.report.sections import BoxJenkins
 from pages.runtime import jobs, state, workspace
 from pages.widgets import blocks
@@ -122,12 +122,12 @@ def _by_hand(target: Target) -> arima.Arima:
     return arima.Arima(order, (*seasonal, target.period), trend=trend, box_cox=power)
 
 
-def _fitted(target: Target, model: arima.Arima) -> arima.ArimaFit:
-    name = ("arima_fit", target.key, model)
+def _fitted(target: Target, model: arima.Arima, method: str = "ml") -> arima.ArimaFit:
+    name = ("arima_fit", target.key, model, method)
     return jobs.result(
         name,
         "Fitting the model",
-        lambda _: model.fit(target.values, x=target.x),
+        lambda _: model.fit(target.values, method, x=target.x),
         jobs.warm_the_rest,
     )
 
@@ -153,11 +153,20 @@ def pick_study(target: Target, controls: DeltaGenerator) -> Study:
             "BIC charges most for each term. On returns, the others tend to fit noise.",
             "arima_criterion",
         )
-    if model is None:
+        method = blocks.option(
+            "Estimate by",
+            {name: title.removeprefix("the ") for name, title in ESTIMATORS.items()},
+            "Likelihood is the most precise, and chooses the automatic model. Least squares takes "
+            "the first values as given. Yule-Walker is for AR terms alone.",
+            "arima_estimator",
+        )
+    if model:
+        study = Study(target, _fitted(target, model, method), criterion)
+    else:
         selection = automatic(target, criterion)
         study = Study(target, selection.best, criterion, True, selection)
-    else:
-        study = Study(target, _fitted(target, model), criterion)
+        if method != "ml" and not selection.best._is_exact:
+            study = Study(target, _fitted(target, selection.best.model, method), criterion, True)
     st.session_state["arima_study"] = study
     return study
 
@@ -171,5 +180,5 @@ def current_study(series: Dataset) -> Study:
     saved = workspace.report_section("box-jenkins")
     if not chosen and isinstance(saved, BoxJenkins) and saved.model and saved.series == target.name:
         target = target_of(series, saved.kind).with_terms(saved.terms, {}, state.dataset())
-        return Study(target, _fitted(target, saved.model))
+        return Study(target, _fitted(target, saved.model, saved.method))
     return Study(target, automatic(target).best, automatic=True)

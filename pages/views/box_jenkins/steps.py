@@ -45,6 +45,16 @@ def transform(study: Study) -> None:
         with navigation.explained():
             tests += steps.season_tests(study)
     blocks.draw(steps.trend_and_season(target, tests))
+    window = st.number_input(
+        "Moving average over",
+        2,
+        len(target.values) - 1,
+        steps.usual_window(target),
+        **state.kept(state.key("arima_window", target.key)),
+        width=200,
+        help=f"In {target.unit}s. One as long as a season removes that season.",
+    )
+    blocks.draw(steps.trends(target, window))
     if target.period > 1:
         _decomposition(target, steps.season_multiplies(target, tests))
 

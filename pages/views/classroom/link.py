@@ -85,7 +85,7 @@ class Link:
         settings: dict[str, Any] = {}
         abreast, row = 2 if len(knobs) > 3 else 1, list[Any]()
         for knob in knobs:
-            if not knob.when or knob.when in settings.items():
+            if knob.acts(settings):
                 row = row or list(st.columns(abreast))
                 with row.pop(0):
                     settings[knob.name] = self.control(knob, scope)

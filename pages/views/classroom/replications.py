@@ -10,29 +10,48 @@ from pages.views.classroom.link import Link
 from pages.widgets import blocks
 
 _SOURCE = Knob.among("source", "Source", {name: source[0] for name, source in SOURCES.items()}, "")
+_WANTED = {
+    "oil": "They are weekly percent log returns from 1997, in columns named Brent, Dubai and Maya.",
+    "wind": (
+        "Any series of wind power will do. The author's is Germany's hourly offshore capacity "
+        "factor in EMHIRES, from 16 June 2015."
+    ),
+}
+_SIGNS = {"oil": "brent", "wind": "wind"}  # in the name of a series
 
 
-def _oil() -> data.Dataset:
-    """From this page's own upload, or else the data in use."""
-    file = st.sidebar.file_uploader(
-        "The oil data", help="Weekly percent log returns, in columns named Brent, Dubai and Maya."
-    )
+def _upload(name: str) -> data.Dataset | None:
+    """This page's own file of the "oil" or the "wind" data, once there is one."""
+    file = st.sidebar.file_uploader(f"The {name} data", help=_WANTED[name])
     if file:
-        st.session_state["oil"] = state.remember(
-            ("oil", file.file_id), lambda: data.read(file, kind="levels")
+        st.session_state[name] = state.remember(
+            (name, file.file_id), lambda: data.read(file, kind="levels")
         )
-    oil: data.Dataset = st.session_state.get("oil", state.dataset())
-    if "oil" not in st.session_state and "brent" not in map(str.lower, oil.names):
+    return st.session_state.get(name)
+
+
+def _data(name: str) -> data.Dataset:
+    """From this page's own upload, or else the data in use if they look like those."""
+    dataset, in_use = _upload(name), state.dataset()
+    if dataset is None and any(_SIGNS[name] in series.lower() for series in in_use.names):
+        dataset = in_use
+    if dataset is None:
         st.info(
-            (
-                "Charpentier's oil data have no open licence, so Quantail cannot ship them. "
-                "Upload them in the sidebar: weekly percent log returns from 1997, in columns "
-                "named Brent, Dubai and Maya."
-            ),
+            f"Quantail cannot ship the {name} data. Upload them in the sidebar. {_WANTED[name]}",
             icon=":material/upload:",
         )
         raise navigation.Waiting
-    return oil
+    if name == "oil" or len(dataset.names) == 1:
+        return dataset
+    return dataset.select(
+        st.sidebar.selectbox(
+            "Series",
+            dataset.names,
+            next((i for i, series in enumerate(dataset.names) if "wind" in series.lower()), 0),
+            **state.kept(state.key("wind_series", *dataset.names)),
+            help="The column that holds the wind power.",
+        )
+    )
 
 
 def show(link: Link) -> str:
@@ -57,13 +76,12 @@ def show(link: Link) -> str:
             size, seed = link.control(knob, f"{source}{number}", typed=True), link.seed()
     link.publish()
     blocks.caption(citation)
-    oil = _oil() if source == "charpentier" else None
+    dataset = _data(published.needs) if published.needs else None
+    given = {published.needs: dataset.values} if dataset else {}
     replication = jobs.run(
-        ("replication", source, number, size, seed, oil),
+        ("replication", source, number, size, seed, dataset),
         "Computing the table",
-        lambda progress: lab.replicate(
-            source, number, size, seed, progress=progress, oil=oil.values if oil else None
-        ),
+        lambda progress: lab.replicate(source, number, size, seed, progress=progress, **given),
         button="Compute the table",
         at_once=(size or 0) <= published.quick,
         kernels=jobs.warm_the_rest,

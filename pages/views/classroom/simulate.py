@@ -1,5 +1,7 @@
 """One simulated series against its theory, and Monte Carlo studies of its process."""
 
+from functools import partial
+
 import streamlit as st
 
 from core import lab
@@ -14,8 +16,17 @@ _LENGTH = Knob("n", "Length", 500, MIN_LENGTH + 20, 5000, 50, "The number of val
 _STUDY = Knob.among(
     "study",
     "Study",
-    {"estimator": "Bias and MSE", "tests": "Size and power"},
-    "Of the true model's estimates, or of seven tests.",
+    {
+        "estimator": "Bias and MSE",
+        "tests": "Size and power",
+        "residuals": "Size and power on residuals",
+    },
+    "Of the true model's estimates, of seven tests on the series, or of Liou's three on the "
+    "residuals of a fitted model.",
+)
+_FITTED = (
+    Knob("p", "AR terms fitted", 1, 0, 5, 1, "With too few, the study measures power."),
+    Knob("q", "MA terms fitted", 0, 0, 2, 1, "The two orders can add up to 5."),
 )
 _REPLICATIONS = Knob(
     "replications", "Replications", 100, 20, 10_000, 100, "Four times as many halve the error."
@@ -64,15 +75,15 @@ def series(link: Link) -> str:
 
 def monte_carlo(link: Link) -> str:
     process, n, seed = _pick(link)
-    left, right = st.columns(2)
-    with left:
-        kind = link.control(_STUDY)
-    with right:
-        replications = link.control(_REPLICATIONS, typed=True)
+    with st.container(horizontal=True):
+        kind, replications = link.control(_STUDY), link.control(_REPLICATIONS, typed=True)
+        arma = None
+        if kind == "residuals":
+            arma = link.control(_FITTED[0], typed=True), link.control(_FITTED[1], typed=True)
     link.publish()
-    run = lab.study_estimator if kind == "estimator" else lab.study_tests
+    run = lab.study_estimator if kind == "estimator" else partial(lab.study_tests, arma=arma)
     study = jobs.run(
-        ("study", kind, process, n, replications, seed),
+        ("study", kind, arma, process, n, replications, seed),
         f"Simulating {replications:,} series",
         lambda progress: run(process, n, replications, seed, progress=progress),
         button="Run the study",
@@ -82,6 +93,6 @@ def monte_carlo(link: Link) -> str:
     if study is None:
         raise navigation.Waiting
     blocks.draw(simulator.study_answer(study, process.simulate(n, seed)))
-    blocks.draw(simulator.study_details(study, process, n))
+    blocks.draw(simulator.study_details(study, process, n, arma))
     blocks.download(study.draws, "replications", "Download every replication")
-    return simulator.study_script(study, process, n, seed)
+    return simulator.study_script(study, process, n, seed, arma)

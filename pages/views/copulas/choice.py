@@ -6,7 +6,8 @@ import streamlit as st
 
 from core import InputError, copula
 from core.present import copulas
-from pages.runtime import jobs, state
+from core.present.several_series import changes
+from pages.runtime import jobs, navigation, state
 from pages.views.copulas.settings import Settings
 from pages.widgets import blocks
 from pages.widgets.pair import notices_of, pick_fit
@@ -29,12 +30,14 @@ def show(settings: Settings) -> Study:
     selection = jobs.result(
         ("copulas", settings),
         "Fitting every family",
-        lambda progress: copulas.rank(margins, settings.criterion, progress),
+        lambda progress: copulas.rank(margins, settings.criterion, progress, settings.families),
     )
     tested = jobs.run(
-        ("copula tests", settings),
+        ("copula tests", settings, settings.statistic),
         f"Refitting each family to {copulas.REPLICATIONS} simulated samples",
-        lambda progress: copulas.rank(margins, settings.criterion, progress, test=True),
+        lambda progress: copulas.rank(
+            margins, settings.criterion, progress, settings.families, test=settings.statistic
+        ),
         button="Test the goodness of fit",
     )
     selection = tested or selection
@@ -43,6 +46,23 @@ def show(settings: Settings) -> Study:
     linked = state.remember(
         ("linked", settings, chosen.copula.label), lambda: copulas.with_family_of(margins, chosen)
     )
+    broken = state.remember(
+        ("break", settings.dataset, settings.pair),
+        lambda: copulas.break_in(changes(settings.dataset, settings.pair)),
+    )
     with top:
-        blocks.draw(copulas.answer(selection, linked, notices_of(settings.dataset, settings.pair)))
+        notices = notices_of(settings.dataset, settings.pair)
+        blocks.draw(copulas.answer(selection, linked, broken, notices))
     return Study(settings, selection, linked)
+
+
+def ranking(study: Study) -> None:
+    blocks.draw([*copulas.ranking(study.selection), *copulas.estimates(study.linked)])
+    with navigation.explained():
+        if joint := jobs.run(
+            ("one step", study.settings, study.linked.copula.label),
+            "Fitting the margins and the copula together",
+            lambda progress: study.linked.one_step(progress=progress),
+            button="Estimate everything in one step",
+        ):
+            blocks.draw(copulas.one_step(joint))

@@ -7,7 +7,6 @@ import streamlit as st
 
 from core import copula
 from core.present import copulas
-from core.present.choices import FAMILIES
 from core.present.tables import table_of_tests
 from pages.runtime import jobs, navigation, state
 from pages.views.copulas.choice import Study
@@ -58,12 +57,13 @@ def show(study: Study) -> None:
         )
         blocks.draw(copulas.every_pair(linked, measure))
         blocks.heading("One copula for them all")
-        families = [*FAMILIES, "vine"] if find_spec("pyvinecopulib") else list(FAMILIES)
+        families = (*settings.families, "vine") if find_spec("pyvinecopulib") else settings.families
         name = (
             "copulas of many",
             settings.dataset,
             settings.model,
             settings.criterion,
+            families,
             tuple(names),
         )
         selection = jobs.run(

@@ -1,7 +1,7 @@
 """The sidebar of the Copulas page, and the margins that it asks for."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import streamlit as st
 
@@ -10,6 +10,7 @@ from core.copula import Linked, LinkedFit
 from core.data import Dataset
 from core.garch import Garch
 from core.present.choices import CRITERIA, DEFAULT_MODEL, METHOD_LABELS
+from core.present.copulas import STATISTICS, families_of
 from core.present.several_series import changes
 from pages.runtime import jobs, state
 from pages.widgets import blocks
@@ -22,10 +23,16 @@ class Settings:
     pair: tuple[str, str]
     model: Linked
     criterion: str
+    unequal_tails: bool
+    statistic: str = field(compare=False)  # no fit depends on it
 
     @property
     def percent(self) -> bool:
         return self.dataset.kind != "levels"
+
+    @property
+    def families(self) -> tuple[str, ...]:
+        return families_of(self.unequal_tails)
 
     def linked(self, names: Sequence[str]) -> LinkedFit:
         return jobs.result(
@@ -71,5 +78,17 @@ def pick() -> Settings:
             "Ranks assume no law. The fitted laws give the two-step likelihood.",
             "copula_make_residuals_uniform_by",
         )
+        statistic = blocks.option(
+            "Test by",
+            STATISTICS,
+            "The distance that the goodness-of-fit test measures. Random points add noise to W_T.",
+            "copula_test_by",
+        )
+        unequal_tails = st.toggle(
+            "Add families with unequal tails",
+            True,
+            **state.kept("copula_unequal_tails"),
+            help="The skewed Student, BB1 and BB7 copulas. They are the slowest to test.",
+        )
     model = Linked(margin, "independence", transform=transform, method=method)
-    return Settings(dataset, pair, model, criterion)
+    return Settings(dataset, pair, model, criterion, unequal_tails, statistic)

@@ -38,6 +38,7 @@ def show(study: Study) -> None:
         None,
         25,
         placeholder="By cross-validation",
+        disabled=family == "skew-student",
         **state.kept("dynamic_width"),
         help="How many periods it reaches on each side.",
     )
@@ -47,10 +48,12 @@ def show(study: Study) -> None:
         "Fitting the dynamic copulas",
         lambda progress: dynamic_copulas.fit_each(margins, family, rotation, progress),
     )
-    local = state.remember(
-        ("local copula", key, width),
-        lambda: mv.LocalCopula(family, rotation=rotation, bandwidth=width).fit(margins),
-    )
+    local = None
+    if family != "skew-student":
+        local = state.remember(
+            ("local copula", key, width),
+            lambda: mv.LocalCopula(family, rotation=rotation, bandwidth=width).fit(margins),
+        )
     blocks.draw(dynamic_copulas.comparison(fits, local))
     best = dynamic_copulas.best_of(fits)
     ahead = state.remember(("copula forecast", best), lambda: best.forecast(60))

@@ -28,6 +28,7 @@ class Settings:
     law: str
     var_mean: bool
     full_bekk: bool
+    decays: bool
 
     @property
     def percent(self) -> bool:
@@ -73,8 +74,9 @@ def pick() -> Settings:
     with st.expander("More settings"):
         law = blocks.option(
             "Joint law",
-            {"t": "Student", "normal": "normal"},
-            "Student allows heavy tails, and extremes that come together.",
+            {"t": "Student", "normal": "normal", "skew-t": "skewed Student"},
+            "Student allows heavy tails, and extremes that come together. The skewed law also "
+            "lets falls differ from rises, and is slower to fit.",
             "copula_joint_law",
         )
         margins = {
@@ -102,17 +104,24 @@ def pick() -> Settings:
             disabled=len(names) > MOST_SERIES["full"],
             help=f"For up to {MOST_SERIES['full']} series. They take several seconds.",
         )
+        decays = st.toggle(
+            "Add EWMA with a decay for each series",
+            **state.kept("dynamic_decays"),
+            help="Each variance is then that series' own EWMA.",
+        )
     full = full and len(names) <= MOST_SERIES["full"]
-    return Settings(dataset, tuple(names), pair, margin, law, var_mean, full)
+    return Settings(dataset, tuple(names), pair, margin, law, var_mean, full, decays)
 
 
 def _ranked(settings: Settings, data: pd.DataFrame) -> mv.Selection:
     models = usual_models(len(settings.names), settings.margin, settings.law)
+    if settings.decays:
+        models.append(mv.Ewma(None, by_series=True, law=settings.law))
     text = "Fitting the covariance models"
     if settings.full_bekk:
         full = [mv.Bekk("full", asymmetric=flag, law=settings.law) for flag in (False, True)]
         if selection := jobs.run(
-            ("full covariances", settings.key),
+            ("full covariances", settings.key, settings.decays),
             text,
             lambda progress: mv.select(data, [*models, *full], progress=progress),
             button="Fit the full BEKK models",
@@ -120,7 +129,7 @@ def _ranked(settings: Settings, data: pd.DataFrame) -> mv.Selection:
         ):
             return selection
     return jobs.result(
-        ("covariances", settings.key),
+        ("covariances", settings.key, settings.decays),
         text,
         lambda progress: mv.select(data, models, progress=progress),
         jobs.warm_the_rest,

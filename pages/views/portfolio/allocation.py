@@ -4,7 +4,7 @@ import pandas as pd
 import streamlit as st
 
 from core.portfolio import Mandate
-from core.present.choices import MAX_ASSETS, OBJECTIVES, QUANTILE_TITLES
+from core.present.choices import MAX_ASSETS, MAX_HORIZON, OBJECTIVES, QUANTILE_TITLES
 from core.present.formats import frequency
 from core.report import Report, sections
 from pages.runtime import navigation, state, workspace
@@ -61,7 +61,15 @@ def _mandate(report: Report) -> tuple[Mandate, tuple[str, ...]]:
     priced = state.dataset()._named("prices", "returns")
     every = [*priced, *(name for name in investable if name not in priced)]
     first = investable if len(investable) > 1 else every[:10]
-    left, middle, right = st.columns(3)
+    left, second, middle, right = st.columns(4)
+    horizon = second.number_input(
+        f"Held for ({unit}s)",
+        1,
+        MAX_HORIZON,
+        1,
+        help="The horizon of the limit, and of the means and risks that choose the weights.",
+        **state.kept("allocation_horizon"),
+    )
     with left:
         limit = st.number_input(
             "VaR limit (%)",
@@ -71,7 +79,7 @@ def _mandate(report: Report) -> tuple[Mandate, tuple[str, ...]]:
             0.25,
             "%g",
             help=(
-                f"Of the value, over one {unit}, at the sidebar's level. Borrowing or lending "
+                "Of the value, over the time held, at the sidebar's level. Borrowing or lending "
                 "brings the VaR to it."
             ),
             **state.kept("allocation_limit"),
@@ -119,6 +127,7 @@ def _mandate(report: Report) -> tuple[Mandate, tuple[str, ...]]:
         rate=(1 + rate) ** (1 / yearly) - 1 if yearly else rate,
         bounds=bounds,
         max_borrowing=most,
+        horizon=horizon,
     )
     return mandate, tuple(names)
 
