@@ -2,8 +2,9 @@
 
 import streamlit as st
 
+from core.present.exercise import task
 from pages.runtime import navigation, workspace
-from pages.views.box_jenkins import regressors, results, settings, steps
+from pages.views.box_jenkins import exercise, regressors, results, settings, steps
 from pages.widgets import blocks, explanations, model, truth
 
 VIEWS = {
@@ -24,11 +25,15 @@ with navigation.page("box_jenkins"):
         target = regressors.pick(target)
     study = settings.pick_study(target, controls)
 
-    results.answer(study, series._notices())
-    if target.kind == series.kind:
-        truth.show(series.names, study.fit)
-    labels = {key: label for key, (label, _) in VIEWS.items()}
-    _, view = VIEWS[blocks.tabs("box_jenkins", labels, first=5)]
+    if settings.is_exercise():
+        blocks.draw(task(study))
+        view = blocks.view("exercise", **VIEWS, compare=("7 Compare", exercise.compare))
+    else:
+        results.answer(study, series._notices())
+        if target.kind == series.kind:
+            truth.show(series.names, study.fit)
+        labels = {key: label for key, (label, _) in VIEWS.items()}
+        _, view = VIEWS[blocks.tabs("box_jenkins", labels, first=5)]
     with navigation.explained():
         view(study)
     blocks.how_it_works(explanations.BOX_JENKINS)

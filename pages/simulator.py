@@ -2,7 +2,7 @@
 
 from core.present.choices import Knob
 from pages.runtime import navigation, workspace
-from pages.views.classroom import lessons, simulate
+from pages.views.classroom import lessons, quiz, simulate
 from pages.views.classroom.link import Link
 from pages.widgets import blocks, explanations
 
@@ -12,7 +12,7 @@ with navigation.page("simulator"):
         "study": ("Monte Carlo", simulate.monte_carlo),
         "gallery": ("Copula gallery", lessons.gallery),
         "demo": ("Demonstrations", lessons.demonstration),
-        "quiz": ("Guess the model", lessons.quiz),
+        "quiz": ("Guess the model", quiz.show),
     }
     link = Link("simulator")
     view = link.buttons(

@@ -63,9 +63,9 @@ def _spurious(seed: int) -> _Seen:
     pair = numbered({"First walk": walks[0, typical], "Second walk": walks[1, typical]})
     fooled, honest = (float(np.mean(np.abs(t) > 1.965)) for t in (levels, changes))
     figures = [
-        ("t statistic", f"{levels[typical]:.1f}", "of the median pair, below"),
-        ("Significant in levels", percent(fooled, 0), "of 1,000 pairs"),
-        ("Significant in changes", percent(honest, 0), "5% are due"),
+        ("t statistic", f"{levels[typical]:.1f}", "of the typical pair drawn below"),
+        ("Significant in levels", percent(fooled, 0), "of 1,000 unrelated pairs"),
+        ("Significant in changes", percent(honest, 0), "a valid test gives 5%"),
     ]
     panels = [
         over_time("Two independent random walks", "Value", pair),
@@ -84,7 +84,7 @@ def _fooled(seed: int) -> _Seen:
     )
     figures = [
         ("Ljung-Box rejects", percent(classic, 0), "of 200 uncorrelated series"),
-        ("Francq-Roy-Zakoian rejects", percent(robust, 0), "5% are due"),
+        ("Francq-Roy-Zakoian rejects", percent(robust, 0), "a valid test gives 5%"),
     ]
     panels = [
         over_time("One of the series", "Return", process.simulate(1000, seed).values, percent=True),
@@ -111,7 +111,7 @@ def _crashes(seed: int) -> _Seen:
     worst = {name: x < 0.01 * ndtri(0.01) for name, x in pairs.items()}
     together = {name: float(bad[bad[:, 0], 1].mean()) for name, bad in worst.items()}
     correlations = " and ".join(f"{_correlation(x):.2f}" for x in pairs.values())
-    figures, panels = [("Correlation", correlations, "Gaussian and Clayton")], []
+    figures, panels = [("Correlation", correlations, "under Gaussian and Clayton")], []
     for name, x in pairs.items():
         share = percent(together[name], 0)
         figures.append((f"Crash together, {name}", share, "on the worst 1% of days"))
@@ -128,7 +128,7 @@ def _subadditive(seed: int) -> _Seen:
         ["VaR at 95%", "ES at 95%"],
     )
     figures = [
-        (f"{name} together", f"{risk[2]:.0f}", f"against {risk[0]:.0f} + {risk[1]:.0f} apart")
+        (f"{name} together", f"{risk[2]:.0f}", f"against {risk[0]:.0f} + {risk[1]:.0f} held apart")
         for name, risk in (("VaR", var), ("ES", es))
     ]
     chances = pd.DataFrame(
@@ -159,7 +159,7 @@ def _crisis(seed: int) -> _Seen:
     multiple = worst["Loss"] / worst["Normal VaR"]
     breaches = lines[["Loss"]][normal["breach"]].set_axis(["Beyond the normal VaR"], axis=1)
     figures = [
-        ("Normal VaR broken", f"{len(breaches)} times", f"{0.01 * days:.1f} were due"),
+        ("Normal VaR broken", f"{len(breaches)} times", f"{0.01 * days:.1f} were expected"),
         ("Filtered VaR broken", f"{filtered['breach'].sum()} times", "it follows the volatility"),
         ("Worst day", percent(worst["Loss"], 1), f"{multiple:.1f} times the normal VaR"),
     ]
@@ -178,7 +178,7 @@ def _unsettled(seed: int) -> _Seen:
         ends = running.iloc[-1]
         gaps.append(ends.max() / ends.min())
         span = f"{number(ends.min(), 3)} to {number(ends.max(), 3)}"
-        figures.append((name, span, "five variances, on 10,000 values"))
+        figures.append((name, span, "the variance in five long samples"))
         panels.append(over_time(name, "Variance of the values so far", running))
     return gaps[0] < 1.1 and gaps[1] > 1.5, figures, panels
 
@@ -192,7 +192,7 @@ def _square_root(seed: int) -> _Seen:
         true = np.quantile(1 - np.cumprod(1 + returns, axis=0), 0.99, axis=1)
         rule = ndtri(0.99) * now.forecast(1)["volatility"].iloc[0] * np.sqrt(days)
         ratios.append(rule[-1] / true[-1])
-        figures.append((name, f"{ratios[-1] - 1:+.0%}", "the rule's error at 60 days"))
+        figures.append((name, f"{ratios[-1] - 1:+.0%}", "the rule's error in a 60-day VaR"))
         lines = pd.DataFrame({"Simulated": true, "Square-root rule": rule}, days)
         panels.append(Panel(name, "Days ahead", "VaR at 99%", lines, percent="y"))
     return ratios[0] < 0.9 and ratios[1] > 1.1, figures, panels
@@ -209,8 +209,8 @@ def _over_differenced(seed: int) -> _Seen:
     ma = Arima((0, 2, 1)).fit(walk).params["ma1"]
     figures = [
         ("Variance", f"{ratio:.2f} times", "after the second difference"),
-        ("First autocorrelation", f"{first:.2f}", "-0.5 in theory"),
-        ("Fitted MA term", f"{ma:.2f}", "-1 undoes the difference"),
+        ("First autocorrelation", f"{first:.2f}", "theory gives -0.5"),
+        ("Fitted MA term", f"{ma:.2f}", "at -1 it undoes the difference"),
     ]
     panels = [
         over_time("A random walk", "Value", walk.to_frame()),
@@ -233,7 +233,7 @@ def _false_root(seed: int) -> _Seen:
         }
     )
     figures = [
-        (f"Unit root kept, {name}", percent(share, 0), "by ADF, of 60 series")
+        (f"Unit root kept, {name}", percent(share, 0), "of 60 series tested by ADF")
         for name, share in zip(("with a break", "without"), kept, strict=True)
     ]
     panels = [

@@ -17,7 +17,7 @@ from .._cached import cached_property
 from .._checks import as_frame, check_between, check_choice, check_count, check_level
 from .._display import Displayed
 from .._errors import InputError
-from .._format import confidence, percent
+from .._format import confidence, count, percent
 from .._notices import texts_of
 from .._types import Array, FrameLike
 from ..risk import Historical, JointFiltered, Method, Normal, PeaksOverThreshold
@@ -379,8 +379,8 @@ class Market:
             objective == "min-es" or (objective == "salmi" and isinstance(method, Historical))
         ) and tail < 3 * weights.size:
             warnings.append(
-                f"{weights.size} weights are fitted to a tail of {math.ceil(tail - 1e-6)} "
-                "periods, so their risk is understated."
+                f"{weights.size} weights are fitted to a tail of "
+                f"{count(math.ceil(tail - 1e-6), 'period')}, so their risk is understated."
             )
         return Allocation(
             objective,

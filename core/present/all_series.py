@@ -25,9 +25,17 @@ def answer(table: pd.DataFrame, request: Request, unit: str) -> Iterator[Block]:
     )
     doubted = int(measured["warnings"].ne("").sum())
     cards = {
-        "Series measured": (len(measured), f"of {len(table):,}", "The table says why any is not."),
-        "Backtests failed": (failed, "of those", "Of the one-period VaR."),
-        "With notices": (doubted, "of those", "Doubts about the data or the fit."),
+        "Series measured": (
+            len(measured),
+            f"of {len(table):,} in the data",
+            "The table says why any is not.",
+        ),
+        "Backtests failed": (failed, f"of {len(measured):,} measured", "Of the one-period VaR."),
+        "With notices": (
+            doubted,
+            f"of {len(measured):,} measured",
+            "Doubts about the data or the fit.",
+        ),
     }
     yield Metrics([Metric(name, f"{n:,}", *texts) for name, (n, *texts) in cards.items()])
 

@@ -44,7 +44,7 @@ def metrics(run: risk.Backtest) -> list[Metric]:
         Metric(
             "Kupiec p-value",
             p_value(run.kupiec.p_value),
-            "rejected" if run.kupiec.rejected else "within chance",
+            "too many or too few breaches" if run.kupiec.rejected else "the breaches fit the level",
             "Below 0.05, the number of breaches is not that of a correct VaR.",
         ),
         light_metric(run.traffic_light),

@@ -61,7 +61,7 @@ def answer(
         return Metric(
             f"{count(horizon, target.unit)} ahead",
             target.write(row["median"]),
-            f"95%: {target.write(row['lower_95'])} to {target.write(row['upper_95'])}",
+            f"95% band: {target.write(row['lower_95'])} to {target.write(row['upper_95'])}",
             f"The median forecast for {label(row.name)}, and the band that should hold 95% of "
             "outcomes.",
         )

@@ -182,7 +182,9 @@ def _measures_table(measures: pd.DataFrame, title: str) -> Iterator[Block]:
         for column, suffix in (("estimate", ""), ("low", " from"), ("high", " to")):
             columns[str(name).capitalize() + suffix] = by_pair[column], "{:.3f}".format
     yield tabulate("Pair", columns, title, source=measures.reset_index())
-    yield Caption("Of the standardised residuals, with 95% intervals.")
+    yield Caption(
+        "These are for the shocks that each series' own model leaves, with 95% intervals."
+    )
 
 
 def _scatter(points: pd.DataFrame, scale: str) -> Chart:

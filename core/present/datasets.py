@@ -27,7 +27,7 @@ def _metrics(dataset: Dataset) -> Metrics:
     kinds = listing(list(dataset.series["kind"].unique()))
     doubts, periods = len(dataset.findings), dataset.periods_per_year
     common = len(dataset.values.dropna())
-    checks = count(doubts, "doubt") if doubts else "Clean", "gaps, stale runs, jumps"
+    checks = count(doubts, "doubt") if doubts else "Clean", "checked for gaps and jumps"
     if common < 2 <= len(dataset.names):
         checks = "No overlap", "the series have no dates in common"
     return Metrics(
@@ -36,13 +36,13 @@ def _metrics(dataset: Dataset) -> Metrics:
             Metric(
                 "Rows",
                 f"{len(dataset.values):,}",
-                f"{common:,} with every series",
+                f"{common:,} have all the series",
                 "Dates on which at least one series has a value.",
             ),
             Metric(
                 "Frequency",
                 dataset.frequency.capitalize(),
-                f"{periods:,g} a year" if periods else "not annualised",
+                f"{periods:,g} values a year" if periods else "not annualised",
                 "Read from the dates. It sets how volatility is annualised.",
             ),
             Metric(

@@ -31,8 +31,10 @@ _BANDS = {"median": 0.5, "lower_80": 0.1, "upper_80": 0.9, "lower_95": 0.025, "u
 def _correlation_metrics(fit: mv.FilteredCovariance, pair: Sequence[str]) -> Iterator[Metric]:
     ahead, path = fit.forecast(1).pair(*pair), fit.path.pair(*pair)
     meaning = "The model's forecast for the pair."
-    yield Metric("Next correlation", f"{ahead.iloc[0]:.2f}", label(ahead.index[0]), meaning)
-    span = f"from {path.min():.2f} to {path.max():.2f}"
+    yield Metric(
+        "Next correlation", f"{ahead.iloc[0]:.2f}", f"for {label(ahead.index[0])}", meaning
+    )
+    span = f"it ran from {path.min():.2f} to {path.max():.2f}"
     yield Metric(
         "On average", f"{path.mean():.2f}", span, "The model's correlation over the sample."
     )
@@ -58,7 +60,7 @@ def answer(
     meaning = "The first period of the new regime, if the tests find one."
     metrics = [
         *_correlation_metrics(fit, pair),
-        Metric("Likely break", when, "in rank correlation", meaning),
+        Metric("Likely break", when, "in the rank correlation", meaning),
         Metric("Model", fit.model.title, detail, "The model behind the figures and charts."),
     ]
     yield Metrics(metrics, [*notices, *of_fit(fit.warnings)])

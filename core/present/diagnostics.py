@@ -106,14 +106,14 @@ def _p_values(checkup: Checkup) -> Iterator[Metric]:
     titles = ("Ljung-Box", "Francq-Roy-Zakoian", "Wavelet")
     for name, title in zip(PORTMANTEAUS, titles, strict=True):
         if test := checkup.tests.get(name):
-            finding = "autocorrelated" if test.rejected else "uncorrelated"
-            detail = finding if name in checkup.trusted else "not valid here"
+            finding = "finds autocorrelation" if test.rejected else "finds no autocorrelation"
+            detail = finding if name in checkup.trusted else "unreliable on these data"
             yield Metric(f"{title} p-value", p_value(test.p_value), detail, test.verdict)
     arch = min(
         (test for name, test in checkup.tests.items() if name in ("mcleod_li", "arch_lm")),
         key=lambda test: test.p_value,
     )
-    detail = "ARCH effects" if checkup.arch_effects else "no ARCH effects"
+    detail = "volatility clusters" if checkup.arch_effects else "no volatility clusters"
     yield Metric(f"{arch.name} p-value", p_value(arch.p_value), detail, arch.verdict)
 
 

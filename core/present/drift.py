@@ -69,7 +69,7 @@ def answer(fit: TvArmaFit, form: str = "values", notices: Sequence[Notice] = ())
         Metric(
             title,
             write(fit.coefficients[key].iloc[-1]),
-            f"from {write(fit.coefficients[key].iloc[0])}",
+            f"it was {write(fit.coefficients[key].iloc[0])} at the start",
             "Its value on the last date, and on the first.",
         )
         for key, title, write in (

@@ -72,7 +72,7 @@ def answer(report: PositionRisk, sample: Sample, study: risk.Extremes) -> Iterat
             f"The suggested threshold is {write(study.suggested)}.",
         ),
         Metric(
-            "Shape",
+            "Shape of the tail",
             f"{xi:.3f}",
             f"standard error {number(error, 2)}",
             f"The tail is {weight}. From 0.5 it has no variance, and from 1 no mean.",

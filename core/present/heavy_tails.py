@@ -112,9 +112,8 @@ def _laws_table(study: HeavyTails) -> Iterator[Block]:
     }
     yield table_of(study.table, "Fitted laws", "Law", columns)
     yield Caption(
-        "The tail index is the Student law's degrees of freedom, or the stable law's alpha. That "
-        f"law is in S0, with beta {number(study.stable.params['beta'], 2)} (standard error "
-        f"{number(study.stable.std_errors['beta'], 2)})."
+        "The tail index is the Student law's degrees of freedom, or the stable law's alpha: the "
+        "lower, the heavier the tails. The stable law's location is that of Nolan's form S0."
     )
 
 

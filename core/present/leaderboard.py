@@ -68,7 +68,7 @@ def answer(board: risk.Leaderboard, notices: Sequence[Notice]) -> Iterator[Block
         status, title = "mixed", "Closest"
     else:
         status, title = "mixed" if run._short else "failed", "Lowest loss"
-    mean_var = f"mean VaR {percent(run.forecasts['var'].mean())}"
+    mean_var = f"its VaR averaged {percent(run.forecasts['var'].mean())}"
     card = Metric(
         title, leader(board), mean_var, "The other figures and the chart are for this method."
     )

@@ -1,6 +1,6 @@
 """The copula gallery, the demonstrations and the quiz."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
@@ -33,7 +33,7 @@ def gallery_answer(gallery: Gallery) -> Iterator[Block]:
 
 
 def gallery_scatters(gallery: Gallery, ranks: bool) -> Iterator[Block]:
-    return panels(gallery.ranks if ranks else gallery.returns, 200, abreast=3)
+    return panels(gallery.ranks if ranks else gallery.returns, 190, abreast=3)
 
 
 def gallery_risks(gallery: Gallery) -> Iterator[Block]:
@@ -81,6 +81,26 @@ def quiz(question: Question, guess: str | None) -> Iterator[Block]:
         yield from correlograms(question.clue, with_theory=bool(guess))
     else:
         yield Row([list(panels([question.clue], 360)), []])  # a wide scatter would hide its shape
+
+
+def score(questions: Sequence[Question], guesses: Sequence[str | None], number: int) -> str:
+    """In round `number`, from 1. A question that is still open has None for its guess."""
+    right = sum(
+        guess == question.answer for question, guess in zip(questions, guesses, strict=True)
+    )
+    if all(guesses):
+        return f"Final score: {right} of {len(questions)}"
+    answered = sum(map(bool, guesses))
+    so_far = f". Score: {right} of {answered}" if answered else ""
+    return f"Question {number} of {len(questions)}{so_far}"
+
+
+def quiz_results(questions: Sequence[Question], guesses: Sequence[str | None]) -> Iterator[Block]:
+    rounds = range(1, len(questions) + 1)
+    yours = pd.Series(list(map(str, guesses)), rounds)
+    true = pd.Series([question.answer for question in questions], rounds)
+    result = (yours == true).map({True: "Right", False: "Wrong"})
+    yield tabulate("Round", {"Your answer": yours, "The model": true, "Result": result}, "Results")
 
 
 def quiz_script(clue: str, seed: int) -> str:

@@ -37,7 +37,7 @@ def answer(replication: Replication) -> Iterator[Block]:
             Metric(
                 "Replications",
                 f"{replication.replications:,}",
-                f"published: {replication._published_replications:,}",
+                f"the source ran {replication._published_replications:,}",
                 "With few, only a large gap can show.",
             )
         )

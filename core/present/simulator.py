@@ -26,6 +26,7 @@ from .digits import every_digit
 from .display import summary
 from .specs import source
 
+_HEIGHT = 240  # two rows of these fit on a projector of 720 lines
 _CORRELOGRAMS = {"acf": "Autocorrelation", "pacf": "Partial autocorrelation"}
 
 
@@ -37,7 +38,7 @@ def panels(shown: Sequence[Panel], height: int, abreast: int = 2) -> Iterator[Bl
         yield Row(columns[first : first + abreast])
 
 
-def correlograms(view: View, with_theory: bool = True) -> Iterator[Block]:
+def correlograms(view: View, with_theory: bool = True, height: int = 300) -> Iterator[Block]:
     """Without the theory they are a quiz's clue, which has no download."""
     theory = view.theory if with_theory else None
     lags = min(max(24, 3 * theory.period) if theory else 26, len(view.values) // 3)
@@ -47,6 +48,7 @@ def correlograms(view: View, with_theory: bool = True) -> Iterator[Block]:
     columns = []
     for name, title in _CORRELOGRAMS.items():
         figure = charts.correlogram(table[name], len(view.values), title)
+        figure.update_layout(height=height)
         if f"{name}_theory" in table:
             figure = draw_theory(figure, table[f"{name}_theory"])
         download = table.filter(regex=f"^{name}") if with_theory else None
@@ -54,62 +56,86 @@ def correlograms(view: View, with_theory: bool = True) -> Iterator[Block]:
     yield Row(columns)
 
 
-def about(process: Process) -> Iterator[Block]:
-    yield PROCESS_KINDS[process.name].about
+def about(process: Process, drawn: Simulation) -> Iterator[Block]:
+    """Any warning takes the place of the usual sentence, so that the charts keep theirs."""
+    yield " ".join(drawn.notes) or PROCESS_KINDS[process.name].about
 
 
 def _metrics(drawn: Simulation) -> Iterator[Metric]:
     series, write = drawn.values.iloc[:, 0], percent if drawn.returns else number
-    mean = f"mean {write(series.mean())}"
+    mean = f"around a mean of {write(series.mean())}"
     yield Metric("Standard deviation", write(series.std()), mean, f"Of the series {series.name}.")
     if len(drawn.truths[0].series) > 1:
         correlation = f"{series.corr(drawn.values.iloc[:, 1]):.2f}"
         yield Metric("Correlation", correlation, "in this sample", "Pearson's, of the two series.")
         return
     name, (values, theory, _) = next(iter(drawn.views.items()))
-    expected = "no theory"
+    expected = "theory gives no value"
     if theory and theory.stationary:
-        expected = f"theory: {theory.correlogram(1)['acf'].iloc[0]:z.2f}"
+        expected = f"theory gives {theory.correlogram(1)['acf'].iloc[0]:z.2f}"
     yield Metric(
         "First autocorrelation",
         f"{diagnostics.correlogram(values, 1)['acf'].iloc[0]:z.2f}",
-        f"{name.lower()}; {expected}",
-        "Of the first correlogram below.",
+        expected,
+        f"The correlation with the period before, in this sample. It is for: {name.lower()}.",
     )
     kurtosis = number(drawn.values.kurt().iloc[0] + 3, 3)
-    yield Metric("Kurtosis", kurtosis, "normal law: 3", "The weight of the tails, in this sample.")
+    yield Metric(
+        "Kurtosis", kurtosis, "a normal law has 3", "The weight of the tails, in this sample."
+    )
 
 
 def answer(drawn: Simulation) -> Iterator[Block]:
-    yield from warning_blocks(drawn.notes)
     yield Metrics(list(_metrics(drawn)))
 
 
-def path(process: Process, drawn: Simulation) -> Iterator[Block]:
-    """A copula's scatters come first, since its series say little alone."""
-    if process.name == "copula":
-        yield from panels(drawn.panels, 270)
+def _series_chart(drawn: Simulation) -> Chart:
     axis, in_percent = ("Return", "y") if drawn.returns else ("Value", "")
     panel = Panel("", "Observation", axis, drawn.values, percent=in_percent)
-    yield Chart("The simulated series", charts.panel(panel, 270), drawn.values)
+    return Chart("The simulated series", charts.panel(panel, _HEIGHT))
 
 
-def against_theory(process: Process, drawn: Simulation, view_name: str) -> Iterator[Block]:
-    values, theory, remark = view = drawn.views[view_name]
-    yield Caption(remark or "The bars are this sample's, and the diamonds what theory expects.")
-    yield from correlograms(view)
-    expected = theory.spectrum() if theory and theory.stationary else None
-    spectrum = Chart("Spectrum", charts.true_spectrum(values, expected))
-    if theory and len(theory.roots):
-        reading = Caption(
-            f"{view_name}: the inverse roots. Inside the circle, the process is stationary and "
-            "invertible."
-        )
-        yield Row([[spectrum], [Chart("Inverse roots", charts.roots(theory)), reading]])
+def _spectrum(view: View) -> Chart:
+    expected = view.theory.spectrum() if view.theory and view.theory.stationary else None
+    figure = charts.true_spectrum(view.values, expected)
+    return Chart("Spectrum", figure.update_layout(height=_HEIGHT))
+
+
+def moving(process: Process, drawn: Simulation, view_name: str) -> Iterator[Block]:
+    """The charts that the sliders change most, few enough to be seen together."""
+    if process.name == "copula":  # whose series say little alone
+        yield from panels(drawn.panels, 420)
+        return
+    view = drawn.views[view_name]
+    if drawn.panels:
+        beside = Chart(drawn.panels[0].title, charts.panel(drawn.panels[0], _HEIGHT))
+    elif view.theory and len(view.theory.roots):
+        figure = charts.roots(view.theory).update_xaxes(title_text="Inverse roots: real part")
+        beside = Chart("Inverse roots", figure.update_layout(height=_HEIGHT))
     else:
-        yield spectrum
+        beside = _spectrum(view)
+    yield Row([[_series_chart(drawn)], [beside]])
+    yield from correlograms(view, height=_HEIGHT)
+
+
+def details(process: Process, drawn: Simulation, view_name: str) -> Iterator[Block]:
+    """What `moving` leaves out."""
+    view = drawn.views[view_name]
+    has_roots = bool(view.theory and len(view.theory.roots))
+    reading = view.remark or "The bars are this sample's, and the diamonds what theory expects."
+    if has_roots:
+        reading += " With its inverse roots inside the circle, it is stationary and invertible."
+    if process.name == "copula":
+        yield _series_chart(drawn)
+        yield from correlograms(view)
+    yield Caption(reading)
+    rest: list[list[Block]] = [[_spectrum(view)]] if drawn.panels or has_roots else []
+    if view.theory and has_roots and drawn.panels:
+        rest.append([Chart("Inverse roots", charts.roots(view.theory))])
+    if rest:
+        yield Row(rest)
     if process.name != "copula":
-        yield from panels(drawn.panels, 270)
+        yield from panels(drawn.panels[1:], _HEIGHT)
 
 
 def series_script(process: Process, n: int, seed: int, view_name: str) -> str:
@@ -254,6 +280,7 @@ def study_script(
 @summary.register
 def _simulation_summary(drawn: Simulation) -> Iterator[Block]:
     yield Heading(drawn.name)
+    yield from warning_blocks(drawn.notes)
     yield from answer(drawn)
 
 

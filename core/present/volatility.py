@@ -61,7 +61,7 @@ def answer(
             Metric(
                 "Long-run volatility",
                 long_run,
-                f"sample: {percent(factor * fit.data.std(), 1)}",
+                f"the data averaged {percent(factor * fit.data.std(), 1)}",
                 f"The level that forecasts tend to. {unclear}",
             ),
             Metric(
@@ -73,7 +73,7 @@ def answer(
             Metric(
                 "Half-life",
                 half_life,
-                f"in {rhythm.unit}s",
+                f"{rhythm.unit}s for a shock to halve",
                 f"The time in which a volatility shock halves. {unclear}",
             ),
         ],

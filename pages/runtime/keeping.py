@@ -1,7 +1,7 @@
 """Bringing a visitor's work back after a reload or a lost connection.
 
 A cookie holds a random token, which ties the work to one browser, and the name of the piece of work
-that was last in use there. The address holds neither, so a link shares nothing.
+that was last in use there. The address holds neither, so a link shares neither.
 """
 
 import re

@@ -9,7 +9,7 @@ import streamlit as st
 from streamlit.navigation.page import Page
 
 from core import QuantailError
-from pages.runtime import jobs, keeping, state, turns, workspace
+from pages.runtime import jobs, keeping, sharing, state, turns, workspace
 from pages.widgets import kind
 from pages.widgets.markdown import plain
 
@@ -40,8 +40,13 @@ _HOME = "overview"
 # On a phone, a table scrolls sideways rather than break its numbers.
 _STYLE = """<style>
 .stMainBlockContainer {padding-top: 4rem; padding-bottom: 3rem}
+[data-testid=stLayoutWrapper]:has(> .stVerticalBlock:empty),
 [data-testid=stLayoutWrapper]:has(> .stVerticalBlock > .stElementContainer > .stEmpty):not(
   :has(.stElementContainer > :not(.stEmpty))) {display: none}
+@media (max-height: 800px) {
+  .stMainBlockContainer h1 {font-size: 1.75rem; padding-block: 0 0.5rem}
+  .stMainBlockContainer h3 {font-size: 1.25rem; padding-block: 0.25rem 0.5rem}
+}
 @media (min-width: 736px) {.stMainBlockContainer {padding-inline: 2rem}}
 @media (max-width: 735px) {
   [data-testid=stTable] table {width: max-content; min-width: 100%}
@@ -102,6 +107,10 @@ def page(name: str) -> Iterator[None]:
         page_title=f"{_PAGES[name]} · Quantail", page_icon=str(_FOLDER / "runtime" / "icon.svg")
     )
     keeping.resume()
+    has_own_link = name in _SECTIONS["Classroom"]
+    with st.container():
+        if not has_own_link:
+            sharing.open_link()
     state.enter(name)
     keeping.keep()  # the connection may drop before the page is done
     st.html(_STYLE)
@@ -109,13 +118,13 @@ def page(name: str) -> Iterator[None]:
     st.title(_PAGES[name], anchor=False)
     keeping.notice()
     try:
-        with turns.page():
+        with turns.page(), state.noting() as read:
             yield
     except Waiting:
         pass
     except QuantailError as error:
         st.error(plain(str(error)), icon=":material/error:")
-        if state.value(state.key("simulated")) and state.dataset().kind == "levels":
+        if state.value(sharing.SIMULATED) and state.dataset().kind == "levels":
             st.caption(
                 "This simulation gives plain levels. A GARCH, copula or DCC process gives returns."
             )
@@ -133,6 +142,8 @@ def page(name: str) -> Iterator[None]:
             "the details are in the server's log."
         )
     workspace.save_button()
+    if not has_own_link:
+        sharing.button(name, read)
     keeping.panel()
     jobs.warm_the_rest()
     jobs.tidy()

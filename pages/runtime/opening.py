@@ -1,21 +1,25 @@
 """Putting a workspace in place of the visitor's own."""
 
+import pandas as pd
 import streamlit as st
 
 from core.portfolio import Positions
 from core.present.choices import DEFAULT_MODEL
 from core.report import Request, Workspace
+from core.report.links import Narrowing
 from pages.runtime import state, workspace
 from pages.widgets import position, risk_method
 
 
-def _set_narrowing(saved: Workspace) -> None:
+def set_narrowing(narrowing: Narrowing) -> None:
     """The Data page's sidebar, which would otherwise undo the choice of series and dates."""
-    source, (names, start, end, rhythm) = state.source(), saved._narrowing
+    source, (names, start, end, rhythm) = state.source(), narrowing
     state.preset({state.key("kept"): names or [], state.key("resample"): rhythm})
     for name, edge in (("from", start), ("to", end)):
         if edge is not None:
-            state.preset({state.range_key(name): edge.date() if source.dated else int(edge)})
+            state.preset(
+                {state.range_key(name): pd.Timestamp(edge).date() if source.dated else int(edge)}
+            )
 
 
 def _set_positions(held: Positions | None) -> None:
@@ -64,7 +68,7 @@ def restore(saved: Workspace) -> None:
     if saved._is_in_step:
         return
     # A script or a command saved it, or its data have changed: the controls must follow.
-    _set_narrowing(saved)
+    set_narrowing(saved._narrowing)
     _set_question(saved.request)
     _set_positions(saved.request.positions)
     state.preset({"report_sections": [one.key for one in saved.sections]})

@@ -7,7 +7,8 @@ import hashlib
 import secrets
 import time
 from collections import OrderedDict
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any, Literal, TypedDict, TypeVar, cast
 
 import streamlit as st
@@ -138,15 +139,31 @@ def _stored() -> dict[str, Any]:
     return cast(dict[str, Any], st.session_state["settings"])
 
 
+@contextmanager
+def noting() -> Iterator[set[str]]:
+    """Yields a set that gathers the name of each setting that is read."""
+    st.session_state["read"] = read = set[str]()
+    try:
+        yield read
+    finally:
+        st.session_state.pop("read", None)
+
+
+def _note(name: str) -> None:
+    st.session_state.get("read", set()).add(name)
+
+
 def kept(name: str) -> Kept:
     """The arguments of a widget whose value outlives its page, and goes into a workspace."""
     if name in _stored():
         preset({name: _stored()[name]})
     st.session_state["widgets"].add(name)
+    _note(name)
     return {"key": widget_key(name), "persist_state": "session"}
 
 
 def value(name: str, default: Any = None) -> Any:
+    _note(name)
     return _stored().get(name, st.session_state.get(widget_key(name), default))
 
 

@@ -12,7 +12,7 @@ from core.present import simulator
 from core.present.choices import Truth
 from core.present.formats import frequency
 from core.tvarma import TvArma
-from pages.runtime import navigation, state
+from pages.runtime import navigation, sharing, state
 from pages.views.box_jenkins import settings
 from pages.widgets import blocks, model
 
@@ -24,7 +24,8 @@ def _adopt(truth: Truth) -> str:
             series = state.dataset().select(truth.series[0])
             period = true.seasonal[3] if true.seasonal else 1
             state.preset({state.key("arima_period", frequency(series.values.index)): period})
-            settings.adopt(settings.target_of(series, period=period), true)
+            if not settings.is_exercise():
+                settings.adopt(settings.target_of(series, period=period), true)
             return "box_jenkins"
         case Garch():
             model.adopt(true)
@@ -53,7 +54,7 @@ def _adopt(truth: Truth) -> str:
 def analyse(process: lab.Process, n: int, seed: int) -> None:
     drawn = process.simulate(n, seed)
     state.load(drawn.dataset)
-    state.put(state.key("simulated"), (process, n, seed))
+    state.put(sharing.SIMULATED, (process, n, seed))
     first, *_ = map(_adopt, drawn.truths)
     navigation.go(first)
 
@@ -63,7 +64,7 @@ def show(names: Sequence[str], fit: Any, rivals: Iterable[Any] = ()) -> None:
 
     The true model is taken from `rivals` if it is there.
     """
-    if not (simulated := state.value(state.key("simulated"))):
+    if not (simulated := state.value(sharing.SIMULATED)):
         return
     process, n, seed = simulated
     truths = state.remember(("truths", simulated), lambda: process.simulate(n, seed).truths)

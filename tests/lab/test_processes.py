@@ -164,3 +164,28 @@ def test_the_engine_counts_failures_stops_and_ignores_the_threads(monkeypatch):
 def test_the_true_nulls_at_the_edges(name, given, true):
     table = lab.study_tests(lab.Process(name, given), 100, 2).table
     assert ", ".join(table["null"][table["holds"]].unique()) == true
+
+
+def test_an_ar_term_filters_the_same_garch_shocks():
+    plain = lab.Process("garch").simulate(300).values["Simulated"]
+    drawn = lab.Process("garch", {"ar1": 0.3, "sar1": 0.2}).simulate(300)
+    shocks = signal.lfilter(
+        np.convolve([1, -0.3], [1, 0, 0, 0, -0.2]), 1, drawn.values["Simulated"]
+    )
+    assert_allclose(shocks[5:], plain[5:], atol=1e-12)
+    assert_allclose(drawn.views["Squared shocks"].values, plain[5:] ** 2, atol=1e-12)
+    assert drawn.truths[0].params["ar5"] == pytest.approx(-0.06)
+
+
+def test_size_and_power_on_residuals_as_liou_found():
+    settings = {"alpha1": 0.6, "beta1": 0.1, "ar1": 0.3}
+    size = lab.study_tests(lab.Process("garch", settings), 1000, 200, arma=(1, 0)).table
+    assert size["holds"].tolist() == [True] * 3
+    assert all(map(near, size["rate"], [0.3098, 0.0448, 0.0538], [200] * 3))  # his Table 4.1
+    seasonal = lab.Process("garch", settings | {"sar1": 0.2})
+    power = lab.study_tests(seasonal, 1000, 30, arma=(1, 0)).table
+    assert not power["holds"].any()
+    assert (power["rate"] > 0.7).all()
+    assert lab.study_tests(lab.Process("break"), 100, 2, arma=(1, 0)).table["holds"].isna().all()
+    with pytest.raises(InputError, match="AR and MA terms"):
+        lab.study_tests(seasonal, arma=(4, 2))

@@ -75,6 +75,6 @@ def test_the_volatility_page_takes_regressors_and_a_long_memory_to_its_script(vi
     visitor.go("volatility").view("Regressors").set("multiselect", "In the variance", ["NASDAQ"])
     assert "with NASDAQ in the variance. By BIC" in visitor.said()
     assert "a memory d of" in visitor.view("Long memory").said()
-    script = visitor.set("toggle", "Add it to the report", True).app.code[0].value
+    script = visitor.set("toggle", "Add it to the report", True).app.main.code[0].value
     assert "'variance_x'" in script
     assert "garch.Figarch(law='skew-t')" in script

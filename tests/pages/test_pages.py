@@ -151,7 +151,7 @@ def test_a_question_is_asked_with_a_preview(visitor):
     assert "How should it be read?" in visitor.upload(file("bad_ambiguous_dates.csv")).said(
         "warning"
     )
-    assert "01/02/2020" in visitor.app.code[0].value
+    assert "01/02/2020" in visitor.app.main.code[0].value
     visitor.click("Day first")
     assert visitor.figures[:3] == ["1", "48", "Monthly"]
     assert all("needs at least" in error for error in visitor.see_everything())

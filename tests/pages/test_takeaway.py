@@ -49,7 +49,7 @@ def test_an_allocation_becomes_the_positions(european):
 
 def printed(visitor, capsys):
     capsys.readouterr()
-    exec(visitor.app.code[-1].value.replace("quantail.core", "core"), {})
+    exec(visitor.app.main.code[-1].value.replace("quantail.core", "core"), {})
     return capsys.readouterr().out
 
 

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from unittest.mock import patch
+from urllib.parse import parse_qsl, urlsplit
 
 from streamlit.dataframe_util import convert_arrow_bytes_to_pandas_df
 from streamlit.testing.v1 import AppTest
@@ -100,6 +101,12 @@ class Visitor:
     @property
     def figures(self):
         return [metric.value.replace("\\", "") for metric in self.app.metric]
+
+    @property
+    def link(self):
+        """The query of the link that the sidebar offers, if it offers one."""
+        shown = [code.value for code in self.app.sidebar.code]
+        return dict(parse_qsl(urlsplit(shown[0]).query)) if shown else {}
 
     def table(self, column):
         """The text of the first table that has this column, whether it sorts or not."""

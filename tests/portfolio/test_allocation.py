@@ -172,3 +172,28 @@ def test_ruin_and_failed_allocations_are_reported(europe):
         1,
         0,
     ]
+
+
+def test_over_a_horizon_the_positions_are_bought_and_held(europe):
+    mandate = Mandate(0.05, 0.95, rate=1e-4, horizon=10)
+    chosen = allocate(europe, "salmi", mandate)
+    prices = pd.concat([0 * europe[:1], europe]).add(1).cumprod().to_numpy()
+    held, interest = (prices[10:] / prices[:-10] - 1) @ chosen.weights, 1.0001**10 - 1
+    assert (chosen.mean, chosen.var) == pytest.approx((held.mean(), -np.quantile(held, 0.05)))
+    final = (1 + chosen.borrowed) * held - chosen.borrowed * interest
+    assert -np.quantile(final, 0.05) == pytest.approx(0.05) == chosen.final_var
+    assert chosen.ratio == pytest.approx((held.mean() - interest) / (interest + chosen.var))
+    assert "a few episodes" in " ".join(allocate(europe, "equal", Mandate(horizon=60)).warnings)
+    with pytest.raises(InputError, match="over 250 periods needs at least 2,500"):
+        allocate(europe, "equal", Mandate(horizon=250))
+
+
+def test_over_a_horizon_garch_simulates_and_a_walk_counts_stretches(europe):
+    pair = europe[["DAX", "FTSE"]]
+    simulated = allocate(pair, "equal", Mandate(level=0.95, quantile="garch", horizon=10))
+    expected = risk.estimate(pair, risk.JointFiltered(), 0.95, 10, weights=[0.5, 0.5])
+    assert simulated.var == pytest.approx(expected.var, rel=0.07)
+    run = portfolio.walk_forward(pair, "equal", Mandate(0.03, 0.9, horizon=5), every=100)
+    losses = -run.wealth["Equal weights"][::5].pct_change().dropna()
+    assert run.table["breaches"]["Equal weights"] == (losses > 0.03).sum()
+    assert run.expected_breaches == pytest.approx(0.1 * len(losses))

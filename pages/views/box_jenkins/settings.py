@@ -52,8 +52,15 @@ def automatic(target: Target, criterion: str = "bic") -> arima.Selection:
     )
 
 
+def is_exercise() -> bool:
+    return bool(state.value("arima_exercise"))
+
+
 def _key(target: Target, name: str) -> str:
-    return state.key(f"arima_{name}", target.key[:4])  # whatever its regressors
+    """An exercise has its own, since those set by hand start from the automatic choice."""
+    return state.key(
+        f"{'exercise' if is_exercise() else 'arima'}_{name}", target.key[:4]
+    )  # whatever its regressors
 
 
 def _trend_key(target: Target, differences: int) -> str:
@@ -139,13 +146,19 @@ def pick_study(target: Target, controls: DeltaGenerator) -> Study:
             adopt(target, last.fit.model)
 
     with controls:
-        state.preset({_key(target, "automatic"): True}, overwrite=False)
-        auto = st.toggle(
-            "Choose automatically",
-            on_change=take_over,
-            **state.kept(_key(target, "automatic")),
-            help="Turn it off to set the transformation, differences and orders yourself.",
-        )
+        auto = False
+        if not st.toggle(
+            "Exercise",
+            **state.kept("arima_exercise"),
+            help="The answer is hidden. Find a model yourself, and then see how it compares.",
+        ):
+            state.preset({_key(target, "automatic"): True}, overwrite=False)
+            auto = st.toggle(
+                "Choose automatically",
+                on_change=take_over,
+                **state.kept(_key(target, "automatic")),
+                help="Turn it off to set the transformation, differences and orders yourself.",
+            )
         model = None if auto else _by_hand(target)
         criterion = blocks.option(
             "Rank models by",
@@ -175,9 +188,9 @@ def current_study(series: Dataset) -> Study:
     """The Box-Jenkins page's model of this series, or else the automatic one."""
     target = target_of(series)
     chosen: Study | None = st.session_state.get("arima_study")
+    saved = workspace.report_section("box-jenkins")  # read in any case, so that a link carries it
     if chosen and chosen.target.key[:2] == target.key[:2]:
         return chosen
-    saved = workspace.report_section("box-jenkins")
     if not chosen and isinstance(saved, BoxJenkins) and saved.model and saved.series == target.name:
         target = target_of(series, saved.kind).with_terms(saved.terms, {}, state.dataset())
         return Study(target, _fitted(target, saved.model, saved.method))

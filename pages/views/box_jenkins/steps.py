@@ -5,7 +5,7 @@ import streamlit as st
 from core.present import box_jenkins_steps as steps
 from core.present.box_jenkins_study import Study, Target
 from pages.runtime import jobs, navigation, state
-from pages.views.box_jenkins.settings import adopt
+from pages.views.box_jenkins.settings import adopt, is_exercise
 from pages.widgets import blocks
 
 
@@ -114,5 +114,6 @@ def identify(study: Study) -> None:
     blocks.draw(steps.autocorrelations(study))
     with navigation.explained():
         blocks.draw(steps.corner(study))
-    blocks.heading("Candidates")
-    _candidates(study)
+    if not is_exercise():
+        blocks.heading("Candidates")
+        _candidates(study)

@@ -1,4 +1,4 @@
-"""The copula gallery, the demonstrations and the quiz."""
+"""The copula gallery and the demonstrations."""
 
 import streamlit as st
 
@@ -16,12 +16,6 @@ _SCALE = Knob.among(
     "The copula alone has uniform margins.",
 )
 _DEMONSTRATION = Knob.among("demo", "Demonstration", lab.DEMONSTRATIONS, "")
-_CLUE = Knob.among(
-    "clue",
-    "Guess from",
-    {"correlogram": "A correlogram", "copula": "A copula's scatter"},
-    "What you are shown of the hidden model.",
-)
 
 
 def gallery(link: Link) -> str:
@@ -49,18 +43,3 @@ def demonstration(link: Link) -> str:
     blocks.draw(lessons.demonstration_answer(experiment))
     blocks.draw(lessons.demonstration_charts(experiment))
     return lessons.demonstration_script(name, seed)
-
-
-def quiz(link: Link) -> str:
-    with st.sidebar:
-        clue, seed = link.control(_CLUE), link.seed("Next question")
-        jobs.wait_for_all()
-    question = lab.question(clue, seed)
-    blocks.sentence("Which model gave this? Pick one to see the answer and its reason.")
-    options = {"none": "No guess yet"} | {name: name for name in question.options}
-    guess = link.buttons(
-        Knob.among("guess", "Your guess", options, ""), f"{clue}{seed}", pills=True
-    )
-    link.publish()
-    blocks.draw(lessons.quiz(question, None if guess == "none" else guess))
-    return lessons.quiz_script(clue, seed)

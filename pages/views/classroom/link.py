@@ -46,6 +46,18 @@ class Link:
         self._address[knob.name], self._values[key] = str(value), value
         return state.kept(key)
 
+    def value(self, knob: Knob, scope: str = "") -> Any:
+        """A setting with no widget of its own, which `set` changes."""
+        self._prepare(knob, scope)
+        return self.peek(knob, scope)
+
+    def peek(self, knob: Knob, scope: str = "") -> Any:
+        """As it was last set, without putting it in the address."""
+        return state.value(self._key(knob, scope), knob.default)
+
+    def set(self, knob: Knob, value: Any, scope: str = "") -> None:
+        state.preset({self._key(knob, scope): value})
+
     def control(self, knob: Knob, scope: str = "", *, typed: bool = False) -> Any:
         """A list, a slider, or a field to type in. Each `scope` keeps a value of its own."""
         kept, whole = self._prepare(knob, scope), type(knob.default)
@@ -91,16 +103,16 @@ class Link:
                     settings[knob.name] = self.control(knob, scope)
         return settings
 
-    def seed(self, button: str = "Draw again") -> int:
+    def seed(self, button: str = "Draw again", step: int = 1) -> int:
         left, right = st.columns([0.47, 0.53], gap="xsmall", vertical_alignment="bottom")
         with left:
             seed = int(self.control(SEED, typed=True))
         right.button(
             button,
             width="stretch",
-            help="Go to the next seed.",
-            on_click=state.preset,
-            args=({self._key(SEED, ""): (seed + 1) % (int(SEED.high) + 1)},),
+            help="Go on to another seed.",
+            on_click=self.set,
+            args=(SEED, (seed + step) % (int(SEED.high) + 1)),
         )
         return seed
 

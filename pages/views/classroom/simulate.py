@@ -3,6 +3,7 @@
 from functools import partial
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from core import lab
 from core.present import simulator
@@ -34,34 +35,39 @@ _REPLICATIONS = Knob(
 _AT_ONCE = 50_000  # values in all; a larger study waits for its button
 
 
-def _pick(link: Link) -> tuple[lab.Process, int, int]:
+def _pick(link: Link) -> tuple[lab.Process, int, int, DeltaGenerator]:
+    """With them comes a place in the sidebar for one more control."""
     with st.sidebar:
         name = link.control(_PROCESS)
         process = lab.Process(name, link.controls(PROCESS_KINDS[name].knobs, name))
-        return process, link.control(_LENGTH), link.seed()
+        place = st.container()
+        return process, link.control(_LENGTH), link.seed(), place
 
 
-def _pick_view(link: Link, process: lab.Process, drawn: lab.Simulation) -> str:
+def _pick_view(
+    link: Link, process: lab.Process, drawn: lab.Simulation, place: DeltaGenerator
+) -> str:
     options = {str(place): name for place, name in enumerate(drawn.views, 1)}
     if len(options) == 1:
         return options["1"]
-    return options[link.buttons(Knob.among("of", "Correlogram of", options, ""), process.name)]
+    knob = Knob.among("of", "Correlogram of", options, "What the autocorrelations are of.")
+    with place:
+        return options[link.control(knob, process.name)]
 
 
 def series(link: Link) -> str:
-    process, n, seed = _pick(link)
-    blocks.draw(simulator.about(process))
+    process, n, seed, place = _pick(link)
     with st.container():
         jobs.wait_for_all()
     try:
         drawn = process.simulate(n, seed)
-        top = st.container()
-        view_name = _pick_view(link, process, drawn)
+        blocks.draw(simulator.about(process, drawn))
+        view_name = _pick_view(link, process, drawn, place)
     finally:
         link.publish()
-    with top:
-        blocks.draw(simulator.answer(drawn))
-        blocks.draw(simulator.path(process, drawn))
+    blocks.draw(simulator.moving(process, drawn, view_name))
+    blocks.draw(simulator.answer(drawn))
+    with st.container(horizontal=True):
         if st.button(
             "Analyse this series",
             icon=":material/arrow_forward:",
@@ -69,12 +75,13 @@ def series(link: Link) -> str:
             "beside their estimates.",
         ):
             truth.analyse(process, n, seed)
-    blocks.draw(simulator.against_theory(process, drawn, view_name))
+        blocks.download(drawn.values, "the_simulated_series", "Download the series")
+    blocks.draw(simulator.details(process, drawn, view_name))
     return simulator.series_script(process, n, seed, view_name)
 
 
 def monte_carlo(link: Link) -> str:
-    process, n, seed = _pick(link)
+    process, n, seed, _ = _pick(link)
     with st.container(horizontal=True):
         kind, replications = link.control(_STUDY), link.control(_REPLICATIONS, typed=True)
         arma = None
