@@ -8,6 +8,9 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.extending import is_jitted
+
+from ._kernel_cache import keep_on_disk
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -28,19 +31,13 @@ def _digest(files: frozenset[str]) -> str:
 def _compile(function: F, **options: Any) -> F:
     files = {function.__code__.co_filename}
     for name in function.__code__.co_names:
-        callee = function.__globals__.get(name)
-        if isinstance(callee, numba.core.dispatcher.Dispatcher):
+        if is_jitted(callee := function.__globals__.get(name)):
             files |= _sources[callee]
-    # numba names its cache file after __qualname__. The package name keeps `core` and
-    # `quantail.core` apart; the digest makes a change in a callee's file a cache miss.
-    package = function.__module__.partition(".")[0]
-    function.__qualname__ = f"{package}_{function.__name__}_{_digest(frozenset(files))}"
     # Never parallel=True: its fallback threading layer aborts under Streamlit's threads.
-    options.update(nogil=True, error_model="numpy", no_cfunc_wrapper=True)
-    try:
-        compiled = numba.njit(cache=True, **options)(function)
-    except RuntimeError:  # no folder can be written to: compile at every start
-        compiled = numba.njit(**options)(function)
+    compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(
+        function
+    )
+    keep_on_disk(compiled, _digest(frozenset(files)))
     _sources[compiled] = frozenset(files)
     return cast(F, compiled)
 

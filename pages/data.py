@@ -3,7 +3,7 @@
 import streamlit as st
 
 from core.present import datasets
-from pages.runtime import jobs, navigation
+from pages.runtime import navigation
 from pages.views.data import explore, sources, status
 from pages.widgets import blocks, explanations
 
@@ -16,4 +16,3 @@ with navigation.page("data"):
     status.notes(dataset)
     explore.views(dataset, log)
     blocks.how_it_works(explanations.DATA)
-    jobs.warm_up()

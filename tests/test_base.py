@@ -63,19 +63,6 @@ def test_parallel_map_raises_the_error_of_the_first_item():
         parallel_map(fail, range(4))
 
 
-def test_a_short_job_does_not_wait_for_a_long_one_that_holds_the_pool():
-    begun, release = threading.Event(), threading.Event()
-    long = threading.Thread(
-        target=parallel_map, args=(lambda _: (begun.set(), release.wait(20)), range(256))
-    )
-    long.start()
-    begun.wait()
-    threads = parallel_map(lambda _: threading.current_thread(), range(3))
-    release.set()
-    long.join()
-    assert threads == [threading.current_thread()] * 3
-
-
 def test_a_changed_callee_is_compiled_again(tmp_path):
     (tmp_path / "caller.py").write_text(
         "from core._kernel import kernel\nfrom callee import inner\n@kernel\ndef outer():\n    "

@@ -1,6 +1,5 @@
 """Starting the dashboard, and compiling its kernels ahead of time."""
 
-import gc
 import os
 import runpy
 import socket
@@ -8,6 +7,7 @@ import subprocess
 import sys
 import threading
 import time
+from importlib import import_module
 from pathlib import Path
 from typing import Annotated
 
@@ -40,14 +40,10 @@ def _listens(host: str, port: int) -> bool:
 
 
 def _load_libraries(host: str, port: int) -> None:
-    """Once the server is up, while the browser loads its scripts. A first kernel sets numba up."""
+    """Once the server is up, while the browser loads its scripts."""
     while not _listens(host, port):
         time.sleep(0.05)
-    import numpy as np
-
-    from .._optimize import dot
-
-    dot(np.ones(1), np.ones(1))
+    import_module("pages.runtime.warming").start()
 
 
 def dashboard(
@@ -65,14 +61,10 @@ def dashboard(
     if version:
         print(f"quantail {__version__}")
         raise typer.Exit
-    # Importing and compiling make millions of lasting objects, which the collector would rescan.
-    gc.set_threshold(100_000)
     # Jobs are already spread over the cores, and the idle threads of BLAS would spin on them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if context.invoked_subcommand:
         return
-    # After each kernel or array operation, a page waits this long for a busy thread to yield.
-    sys.setswitchinterval(0.001)
     port = _free_port(host, _PORTS if port is None else range(port, port + 1))
     shown = {"0.0.0.0": "localhost", "::": "localhost"}.get(
         host, f"[{host}]" if ":" in host else host
@@ -96,9 +88,8 @@ def warm() -> None:
     """Compile the numerical kernels now, so that the first start is quick."""
     from ..present.warm import warm as compile_kernels
 
-    # The dashboard imports the library as `core`, which has a cache of its own.
-    code = "from core.present.warm import warm; warm()"
-    with subprocess.Popen([sys.executable, "-c", code], cwd=_ROOT) as other:
+    code = "from core.present import warm; warm.box_jenkins(); warm.other_pages()"
+    with subprocess.Popen([sys.executable, "-c", code], cwd=_ROOT) as other:  # on a second core
         compile_kernels()
     if other.returncode:
         raise typer.Exit(1)

@@ -34,8 +34,8 @@ class Unit(NamedTuple):
 
     @property
     def depth(self) -> Array:
-        """-log p"""
-        return np.where(self.p < 0.5, -np.log(self.p), -np.log1p(-np.minimum(self.q, 0.5)))
+        """-log p. Near 1, q restores the digits that p has lost."""
+        return (self.q - (1 - self.p)) / np.maximum(self.p, 0.5) - np.log(self.p)
 
     @property
     def normal(self) -> Array:

@@ -52,6 +52,33 @@ def as_uniform(u: FrameLike) -> pd.DataFrame:
 
 
 @kernel
+def _order_of_uniform(u: Array) -> IntArray:
+    """argsort in linear time, for values that are spread evenly from 0 to 1."""
+    n = u.size
+    starts, order = np.zeros(n + 2, np.int64), np.empty(n, np.int64)
+    for value in u:
+        starts[int(value * n) + 1] += 1
+    for bucket in range(n):
+        starts[bucket + 1] += starts[bucket]
+    for i in range(n):
+        bucket = int(u[i] * n)
+        order[starts[bucket]] = i
+        starts[bucket] += 1
+    for k in range(1, n):  # each is now near its place
+        moving, place = order[k], k
+        while place > 0 and u[order[place - 1]] > u[moving]:
+            order[place], place = order[place - 1], place - 1
+        order[place] = moving
+    return order
+
+
+def _order(u: Array) -> IntArray:
+    if not (u.min() >= 0 and u.max() <= 1):  # the kernel does not check its bounds
+        return np.argsort(u)
+    return _order_of_uniform(np.require(u, np.float64, ["C", "W"]))
+
+
+@kernel
 def _count(tree: IntArray, rank: int) -> int:
     total = 0
     while rank > 0:
@@ -127,7 +154,7 @@ def overlap(rows: Array, weights: Array) -> float:
     if len(rows) > 2:
         return _overlap_of_many(1 - rows, weights)
     x, y = rows
-    return _overlap_of_two(x, y, weights, np.argsort(x), np.argsort(y))
+    return _overlap_of_two(x, y, weights, _order(x), _order(y))
 
 
 @vector_kernel
@@ -169,8 +196,8 @@ class Ranks:
         return np.sort([self.low, self.high], axis=2)
 
     def imposed_on(self, rows: Array) -> "Ranks":
-        """The ranks of other data, given the same ties as these (Kojadinovic 2017)."""
-        order, ends = np.argsort(rows, axis=1), np.empty_like(self._pattern)
+        """The ranks of a copula's sample, given the same ties as these (Kojadinovic 2017)."""
+        order, ends = np.array([_order(row) for row in rows]), np.empty_like(self._pattern)
         for j, by in enumerate(order):
             ends[0, j, by], ends[1, j, by] = self._pattern[:, j]
         return Ranks(order, *ends)

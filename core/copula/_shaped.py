@@ -23,6 +23,8 @@ from ._ranks import Ranks
 from ._search import MAX_CORRELATION, NU_LIMITS, Estimate, peak, repaired
 
 _ROUGH = 0.05  # in log-likelihood, which is about a third of a standard error
+# Under strong dependence BB7 has a peak at no upper tail, and a narrow one near a share of 1.
+_SHARES = (0.0, 0.3, 0.6, 0.8, 0.9, 0.95, 0.98, 0.995, 1.0)
 _ANGLES = np.linspace(-MAX_TAU, MAX_TAU, 25)
 
 
@@ -61,8 +63,13 @@ def two_tailed(
 
     if method == "tau" and isinstance(near, TwoTailed):
         return _fit_mle(shaped, u, [[near._upper_share]], [(0.0, 1.0)], near)
+
+    def loglik(share: float) -> float:
+        return float(shaped(share)._logpdf(u).sum())
+
     if method != "ml":
-        share = peak(lambda share: float(shaped(share)._logpdf(u).sum()), 0, 1, 1e-6)
+        best = int(np.argmax([loglik(share) for share in _SHARES]))
+        share = peak(loglik, _SHARES[max(best - 1, 0)], _SHARES[: best + 2][-1], 1e-6)
         if method == "rho":
             rho = plain._sign * float(ranks.rhos[0])
             tau = solve(lambda strength: shaped(share, strength)._rho(), rho, 0, MAX_TAU)
@@ -74,7 +81,7 @@ def two_tailed(
         values = min(math.sinh(lower), most_lower), min(math.exp(upper), most_upper)
         return plain._of(*values, plain.rotation)
 
-    guesses = [near] if isinstance(near, TwoTailed) else [shaped(0.3), shaped(0.7)]
+    guesses = [near] if isinstance(near, TwoTailed) else [shaped(max(_SHARES[1:-1], key=loglik))]
     starts = [(math.asinh(guess._lower), math.log(guess._upper)) for guess in guesses]
     limits = (0.0, math.asinh(most_lower) + 1e-12), (0.0, math.log(most_upper) + 1e-12)
     return _fit_mle(build, u, starts, limits, near)

@@ -83,6 +83,7 @@ def _ask(request: _Request) -> _Quotes | str:
     from yfinance import exceptions
 
     # By default yfinance turns every failure into an empty frame, and it keeps failed answers.
+    # Its cache of them is not public, which is why its version is capped.
     yf.config.debug.hide_exceptions = False
     yf.data.YfData().cache_get.cache_clear()
     try:

@@ -200,6 +200,7 @@ def zivot_andrews(data: SeriesLike, trend: str = "linear", lags: int | None = No
     most = min(_most_lags(len(series)), int(0.15 * len(series)) - 2, 12)
     search = {"max_lags": most, "method": "bic"} if lags is None else {}
     test = _run("ZivotAndrews", series, trend, lags, **search)
+    # arch has no public name for the date of the break, which is why its version is capped.
     when = label(series.index[int(np.nanargmin(test._all_stats))])
     used = count(test.lags, "lag")
     if step > 1:

@@ -10,10 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from .._errors import InputError
-from .._kernel import kernel
+from .._kernel import kernel, vector_kernel
 from .._optimize import minimize
 from .._types import Array
 from ._extreme import GeneralizedExtremeValue, GeneralizedPareto
+from ._scores import vector_log
 
 _PARETO, _MAXIMA, _STUDENT = range(3)
 XI_LIMITS = (-0.5, 3.0)  # below -0.5 the estimate is not regular
@@ -32,21 +33,31 @@ def _student_constant(tail: float) -> float:
     return math.lgamma(nu / 2) - math.lgamma((nu + 1) / 2) + 0.5 * math.log(nu * math.pi)
 
 
+@vector_kernel
+def _student_sums(x: Array, loc: float, inverse: float, tail: float) -> tuple[float, float, float]:
+    """Those of log(1 + tail z²), and of z and z² over 1 + tail z²."""
+    logs, first, second = 0.0, 0.0, 0.0
+    for t in range(x.size):
+        z = (x[t] - loc) * inverse
+        base = 1 + tail * z * z
+        logs, first, second = logs + vector_log(base), first + z / base, second + z * (z / base)
+    return logs, first, second
+
+
 @kernel
 def _objective(point: Array, gradient: Array, problem: _Problem) -> float:
     """`point` is the location, the log of the scale, and xi or 1 / nu."""
     loc, shape, n, inverse = point[0], point[2], problem.x.size, math.exp(-point[1])
     total, by_z, by_log, by_shape = n * point[1], 0.0, 0.0, 0.0
     if problem.law == _STUDENT:
-        total += n * _student_constant(shape)
+        logs, first, second = _student_sums(problem.x, loc, inverse, shape)
+        by_z, by_log = (1 + shape) * first, (1 + shape) * second
+        total += n * _student_constant(shape) + (1 + shape) / (2 * shape) * logs
         by_shape = n * (_student_constant(shape + 1e-4) - _student_constant(shape - 1e-4)) / 2e-4
-    for value in problem.x:
-        z = (value - loc) * inverse
-        if problem.law == _STUDENT:
-            log, slope = math.log1p(shape * z * z), (1 + shape) * z / (1 + shape * z * z)
-            total += (1 + shape) / (2 * shape) * log
-            by_shape += (slope * z - log / shape) / (2 * shape)
-        else:
+        by_shape += (by_log - logs / shape) / (2 * shape)
+    else:
+        for value in problem.x:
+            z = (value - loc) * inverse
             w = shape * z
             if not w > -1:
                 return math.inf
@@ -59,8 +70,7 @@ def _objective(point: Array, gradient: Array, problem: _Problem) -> float:
             total += (1 + shape) * t + odds
             slope = (1 + shape - odds) / (1 + w)
             by_shape += t + (1 + shape - odds) * bend
-        by_z += slope
-        by_log += slope * z
+            by_z, by_log = by_z + slope, by_log + slope * z
     gradient[0], gradient[1], gradient[2] = -by_z * inverse, n - by_log, by_shape
     return total if total < math.inf else math.inf
 
@@ -76,16 +86,22 @@ def _search(problem: _Problem, point: Array, low: float, high: float) -> float:
     return minimize(_objective, problem, point, inverse, rows, limits, 1e-10)[1]
 
 
+def _median(x: Array) -> float:
+    """NumPy's own spends longer on its checks than a small fit takes."""
+    ordered = np.sort(x)
+    return float(ordered[(x.size - 1) // 2] + ordered[x.size // 2]) / 2
+
+
 def _fit(
     law: int, x: Array, centre: float, limits: tuple[float, float], shape: float
 ) -> tuple[float, float, float]:
     """The shape, the scale and the location."""
     distances = np.abs(x - centre)
-    spread = float(np.median(distances) or distances.mean())
+    spread = _median(distances) or float(distances.mean())
     if spread > 0:
         z = (x - centre) / spread
         # A GEV start has to be wide enough to reach the lowest value.
-        point = np.array([0.0, math.log(max(1.3, -z.min() / 3 * (law == _MAXIMA))), shape])
+        point = np.array([0.0, math.log(max(1.3, -z.min() / 3) if law == _MAXIMA else 1.3), shape])
         if _search(_Problem(law, z), point, *limits) < 1e-4 and point[1] > _LEAST_LOG_SCALE + 3:
             return float(point[2]), spread * math.exp(point[1]), centre + spread * float(point[0])
     raise InputError("No law can be fitted to these values: too many of them are equal.")
@@ -96,11 +112,11 @@ def fit_pareto(above: Array, threshold: float) -> GeneralizedPareto:
 
 
 def fit_maxima(maxima: Array) -> GeneralizedExtremeValue:
-    return GeneralizedExtremeValue(*_fit(_MAXIMA, maxima, float(np.median(maxima)), XI_LIMITS, 0.1))
+    return GeneralizedExtremeValue(*_fit(_MAXIMA, maxima, _median(maxima), XI_LIMITS, 0.1))
 
 
 def fit_student(x: Array) -> tuple[float, float, float]:
     """nu, the scale and the location."""
     limits = (1 / NU_LIMITS[1], 1 / NU_LIMITS[0])
-    tail, scale, loc = _fit(_STUDENT, x, float(np.median(x)), limits, 0.25)
+    tail, scale, loc = _fit(_STUDENT, x, _median(x), limits, 0.25)
     return 1 / tail, scale, loc

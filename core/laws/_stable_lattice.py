@@ -13,10 +13,12 @@ from .._errors import QuantailError
 from .._kernel import inline_kernel, kernel, vector_kernel
 from .._optimize import minimize
 from .._types import Array, IntArray
+from ._scores import vector_log
 from ._stable_fit import ALPHA_LIMITS, MOST_ALPHA, MOST_BETA, middle_and_spread
 from ._zolotarev import standard
 
 LEAST_ALPHA = 0.9  # below it, a very skewed law has a cliff that the lattice is too coarse for
+_NEARLY_NORMAL = 1.95  # beyond it beta means little, and the last fit is no guide to the next
 
 # The step of each coordinate, and the place of its zero.
 _A_STEP, _A_ZERO, _B_STEP, _B_ZERO, _X_STEP, _X_ZERO = 0.3, 11, 0.5, 18, 0.05, 180
@@ -113,6 +115,18 @@ def _between(place: float, rows: Array) -> tuple[float, float, float, float]:
     return value, by_alpha, by_beta, slope
 
 
+@vector_kernel
+def _locate(values: Array, loc: float, inverse: float, places: Array, rates: Array) -> bool:
+    """Each value's place on the lattice, and the slope of that. False if any is infinite."""
+    total = 0.0
+    for t in range(values.size):
+        z = (values[t] - loc) * inverse
+        root = math.sqrt(z * z + 4)
+        places[t] = math.copysign(vector_log((abs(z) + root) / 2), z) * (1 / _X_STEP) + _X_ZERO
+        rates[t], total = 1 / (_X_STEP * root), total + root
+    return total < math.inf
+
+
 @kernel
 def _objective(point: Array, gradient: Array, problem: _Problem) -> float:
     """`point` is alpha, beta, the log of the scale, and the location."""
@@ -121,14 +135,12 @@ def _objective(point: Array, gradient: Array, problem: _Problem) -> float:
     if problem.wanted[0] >= 0 or not (inside and _blend(point[0], point[1], problem, rows)):
         return math.inf
     inverse, total, by_alpha, by_beta, by_log, by_z = math.exp(-point[2]), 0.0, 0.0, 0.0, 0.0, 0.0
-    for value in problem.z:
-        z = (value - point[3]) * inverse
-        root = math.sqrt(z * z + 4)
-        if not root < math.inf:
-            return math.inf
-        t = math.copysign(math.log((abs(z) + root) / 2), z)
-        log, of_alpha, of_beta, slope = _between(t * (1 / _X_STEP) + _X_ZERO, rows)
-        slope /= _X_STEP * root
+    places, rates = np.empty(n), np.empty(n)
+    if not _locate(problem.z, point[3], inverse, places, rates):
+        return math.inf
+    for t in range(n):
+        log, of_alpha, of_beta, slope = _between(places[t], rows)
+        z, slope = (problem.z[t] - point[3]) * inverse, slope * rates[t]
         total, by_alpha, by_beta = total + log, by_alpha + of_alpha, by_beta + of_beta
         by_log, by_z = by_log + slope * z, by_z + slope
     gradient[0], gradient[1] = -by_alpha, -by_beta
@@ -137,17 +149,9 @@ def _objective(point: Array, gradient: Array, problem: _Problem) -> float:
 
 
 @kernel
-def _search(problem: _Problem, point: Array, rows: Array, limits: Array) -> float:
-    """Improve `point` in place, and return the gain that is still expected."""
-    expected = math.inf
-    for _ in range(3):  # a stalled search starts again with fresh curvature
-        inverse, n = np.zeros((4, 4)), problem.z.size
-        inverse[0, 0], inverse[1, 1] = 2.0 / n, 3.0 / (2.05 - point[0]) / n
-        inverse[2, 2], inverse[3, 3] = 0.9 / n, 2.5 / n
-        expected = minimize(_objective, problem, point, inverse, rows, limits, 1e-6)[1]
-        if expected < 1e-4:
-            break
-    return expected
+def _search(problem: _Problem, point: Array, inverse: Array, rows: Array, limits: Array) -> float:
+    """Improve `point` and `inverse` in place, and return the gain that is still expected."""
+    return minimize(_objective, problem, point, inverse, rows, limits, 1e-6)[1]
 
 
 @kernel
@@ -190,21 +194,49 @@ def _problem(z: Array) -> _Problem:
     return _Problem(z, _curves, _known, np.full(2, -1, np.int64))
 
 
-def quick_fit(x: Array) -> tuple[float, float, float, float]:
-    """Alpha, beta, the scale and the location in S0, by maximum likelihood."""
+class QuickFit(NamedTuple):
+    """The law in S0, and the inverse curvature of its likelihood."""
+
+    alpha: float
+    beta: float
+    scale: float
+    loc: float
+    inverse: Array
+
+
+def _climb(problem: _Problem, point: Array, inverse: Array | None) -> tuple[float, Array]:
+    """Improve `point` in place. Returns the gain that is still expected, and the curvature."""
+    for _ in range(3):  # a stalled search starts again with fresh curvature
+        if inverse is None:
+            inverse = np.diag([2.0, 3.0 / (2.05 - point[0]), 0.9, 2.5]) / problem.z.size
+        reached, inverse = inverse.copy(), None
+        if (expected := _search(problem, point, reached, _ROWS, _LIMITS)) < 1e-4:
+            break
+    return expected, reached
+
+
+def quick_fit(x: Array, near: QuickFit | None = None) -> QuickFit:
+    """By maximum likelihood, from any fit `near` it."""
     middle, spread = middle_and_spread(x)
-    problem, edge = _problem((x - middle) / spread), x.size // 20
-    low, high = np.partition(problem.z, [edge, -1 - edge])[[edge, -1 - edge]]
+    problem = _problem((x - middle) / spread)
+    if near and near.alpha < _NEARLY_NORMAL:
+        start = [near.alpha, near.beta, math.log(near.scale / spread), (near.loc - middle) / spread]
+    else:
+        near, edge = None, x.size // 20
+        low, high = np.partition(problem.z, [edge, -1 - edge])[[edge, -1 - edge]]
+        start = [np.interp(high - low, _RANGES, _ALPHAS), 0.0, 0.0, 0.0]
     while True:  # from the start each time, so that what is already known changes nothing
-        point = np.array([np.interp(high - low, _RANGES, _ALPHAS), 0.0, 0.0, 0.0])
-        expected = _search(problem, point, _ROWS, _LIMITS)
+        point = np.array(start)
+        expected, inverse = _climb(problem, point, near.inverse if near else None)
         if problem.wanted[0] < 0:
             break
         _fill(problem)
     if not expected < 1e-3:
+        if near:
+            return quick_fit(x)
         raise QuantailError("The stable fit did not converge.")
     alpha, beta, log_scale, loc = point.tolist()
-    return alpha, beta, spread * math.exp(log_scale), middle + spread * loc
+    return QuickFit(alpha, beta, spread * math.exp(log_scale), middle + spread * loc, inverse)
 
 
 def quick_var_es(alpha: float, beta: float, level: float) -> tuple[float, float]:

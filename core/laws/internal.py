@@ -7,5 +7,5 @@ from ._scores import GED, log_density, vector_log
 from ._skewed import Skewed
 from ._stable_fit import ALPHA_LIMITS, MOST_BETA, shape_bounds
 from ._stable_fit import log_density as stable_log_density
-from ._stable_lattice import LEAST_ALPHA, quick_fit, quick_var_es
+from ._stable_lattice import LEAST_ALPHA, QuickFit, quick_fit, quick_var_es
 from ._zolotarev import skew_shift

@@ -370,7 +370,7 @@ class Market:
             )
         overlap = horizon > 1 and isinstance(QUANTILES[self.mandate.quantile], StaticMethod)
         tail = (stretches if overlap else len(x)) * (1 - level)
-        if overlap and tail < 5 and not isinstance(method, Normal):
+        if overlap and (stretches < 50 if isinstance(method, Normal) else tail < 5):
             warnings.append(
                 f"The data hold only {stretches:,} separate stretches of {horizon} periods, so "
                 "this VaR rests on a few episodes, and may well be too low."

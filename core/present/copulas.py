@@ -245,11 +245,14 @@ def estimates(linked: copula.LinkedFit) -> Iterator[Block]:
 def one_step(joint: copula.OneStepFit) -> Iterator[Block]:
     table = joint.table
     moves = ((table["estimate"] - table["two_step"]).abs() / table["std_error"]).dropna()
+    moves = moves[~moves.index.str.endswith("nu")]  # whose error means little when it is large
     text = (
         "Estimating the margins and the copula together raises the joint log-likelihood from "
         f"{joint.two_step_loglik:,.1f} to {joint.loglik:,.1f}."
     )
-    if len(moves):
+    if joint.loglik - joint.two_step_loglik < 0.05:
+        text = "Estimating the margins and the copula together gains nothing here."
+    elif len(moves):
         text += (
             f" The estimate that moves most is {moves.idxmax()}, by {moves.max():.1f} standard "
             "errors."

@@ -144,18 +144,20 @@ def sarma_pairs(board: risk.Leaderboard) -> Iterator[Block]:
         return
     statistics, (best, *others) = board._pairs(valid, "sarma"), valid
     beaten = int((statistics.loc[best] < _ONE_SIDED).sum())
+    rivals = count(len(others), "other")
     yield (
-        f"{passing}. Of those, {best} has the lowest Sarma loss, and Salmi's one-sided test finds "
-        f"it better than {beaten} of the other {len(others)}."
+        f"{passing}. Of those, {best} has the lowest Sarma loss. Against the {rivals}, Salmi's "
+        f"one-sided test gives it {count(beaten, 'significant win')}."
     )
-    yield from warning_blocks(
-        [
-            "Sarma's loss counts only the breaches, so a VaR lowers it just by being higher, and a "
-            "few days decide the test. It does not enter the recommendation. The mean VaR of "
-            f"{best} is {percent(table['mean_var'][best])}, against a median of "
-            f"{percent(table['mean_var'][others].median())} for the others."
-        ]
+    caution = (
+        "Sarma's loss counts only the breaches, so a VaR lowers it just by being higher, and a few "
+        "days decide the test. It does not enter the recommendation."
     )
+    if (own := table["mean_var"][best]) > 1.02 * (typical := table["mean_var"][others].median()):
+        caution += (
+            f" Here {best} averages {percent(own)}, against {percent(typical)} for the others."
+        )
+    yield from warning_blocks([caution])
     yield Caption(f"Below {_ONE_SIDED} the row's method has the lower Sarma loss, at 5%.")
     yield Chart("Diebold-Mariano statistics", charts.pairs(statistics), statistics)
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from .. import arima, copula, diagnostics, garch, multivariate, risk, tvarma
+from .._optimize import dot
 
 
 def first_page() -> None:
@@ -12,12 +13,20 @@ def first_page() -> None:
     estimate.fit.forecast(1)
 
 
-def other_pages() -> None:
+def compiler() -> None:
+    """A first kernel sets numba up."""
+    dot(np.ones(1), np.ones(1))
+
+
+def box_jenkins() -> None:
     """This also imports arch and statsmodels."""
     noise = np.random.default_rng(0).normal(size=60)
     fit = arima.select(noise, period=4, max_p=1, max_q=1).best
     diagnostics.check(fit)
     fit.forecast(1)
+
+
+def other_pages() -> None:
     copula.goodness_of_fit(copula.Frank(2).sample(30), "frank", replications=20)
     copula.goodness_of_fit(copula.Frank(2, dim=3).sample(30), "frank", "sn", 20)
     pair = np.random.default_rng(0).normal(size=(100, 2))
@@ -34,4 +43,5 @@ def other_pages() -> None:
 
 def warm() -> None:
     first_page()
+    box_jenkins()
     other_pages()

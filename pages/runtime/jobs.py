@@ -1,68 +1,41 @@
-"""Work that takes time: compiling at start-up, and computing with a progress bar."""
+"""Work that takes time, as a page shows it: a progress bar, a button to start, and one to stop."""
 
-import gc
-import threading
+import pickle
 import time
 from collections.abc import Callable, Hashable
-from typing import TypeVar, cast
+from typing import Any, TypeVar, cast
 
 import streamlit as st
 
 from core.present.formats import Progress
-from core.present.warm import first_page, other_pages
-from pages.runtime import state, turns
+from core.report import Report
+from pages.runtime import results, state, warming, workers
 
 T = TypeVar("T")
 
-_TIDY_EVERY, _DRAW_EVERY = 10.0, 0.1  # seconds
+_DRAW_EVERY, _COMPILING_AFTER = 0.15, 4.0  # seconds; loading what is already compiled takes less
+_COMPILING = "Compiling the models for this computer. This happens once, and takes up to a minute."
 
 
-def _started(work: Callable[[], None]) -> threading.Thread:
-    thread = threading.Thread(target=work, name="quantail-warm-up", daemon=True)
-    thread.start()
-    return thread
-
-
-@st.cache_resource(show_spinner=False)
-def warm_up() -> threading.Thread:
-    return _started(first_page)
-
-
-@st.cache_resource(show_spinner=False)
-def warm_the_rest() -> threading.Thread:
-    """Only once a page is up, since imports and compiling would slow that page down."""
-
-    def work() -> None:
-        other_pages()
-        gc.collect()
-        gc.freeze()  # the libraries' objects, which each later collection would go through
-
-    return _started(work)
-
-
-@st.cache_resource(ttl=_TIDY_EVERY, show_spinner=False)
-def tidy() -> None:
-    """A full collection stops every visitor, so it is not made after each click."""
-    gc.collect()
-
-
-def _wait_for(thread: threading.Thread, text: str) -> None:
-    started, notice = time.monotonic(), st.empty()
-    with st.spinner(text):
-        thread.join(4.0)  # loading what is already compiled takes less
-    while thread.is_alive():
-        notice.info(
-            "Compiling the models for this computer. This happens once, and takes up to a minute "
-            f"({time.monotonic() - started:.0f} so far).",
-            icon="spinner",
-        )
-        thread.join(1.0)
-    notice.empty()
-
-
-def wait_for_all() -> None:
-    """For a page that computes at once, with no progress bar."""
-    _wait_for(warm_the_rest(), "Loading the models")
+def _computed(work: Callable[[Progress], T], text: str, patient: bool) -> T:
+    """Any click makes Streamlit raise as the bar is drawn. An unwanted job then stops."""
+    bar, started = st.empty(), time.monotonic()
+    try:
+        while True:
+            job = results.shared.job(work, st.session_state["token"], patient=patient)
+            while not job.is_done(_DRAW_EVERY):
+                is_compiling = time.monotonic() - started > _COMPILING_AFTER
+                if job.share is None:
+                    bar.progress(0.0, f"{text}: waiting for its turn")
+                elif is_compiling and not job.share and not warming.compiled.is_set():
+                    bar.info(_COMPILING, icon="spinner")
+                else:
+                    bar.progress(job.share, text)
+            if not isinstance(job.result.exception(), workers.Stopped):  # just before we asked
+                return cast(T, pickle.loads(job.result.result()))
+    finally:
+        bar.empty()
+        results.shared.trim()
 
 
 def run(
@@ -72,56 +45,49 @@ def run(
     *,
     button: str | None = None,
     at_once: bool = False,
-    kernels: Callable[[], threading.Thread] = warm_up,
 ) -> T | None:
-    """The result of `work`, kept under `name`.
+    """The result of `work`, which the session keeps under `name`.
 
-    With `button`, it starts only from a button of that label, and is None until then; or `at_once`,
-    unless it was stopped before. Such a job gives way to other visitors' pages. Any click makes
-    Streamlit raise at the next progress report, which is how Stop works.
+    It runs in another process, on a copy of the values that it refers to, and so must not use the
+    session. With `button`, it starts only from a button of that label, and is None until then; or
+    `at_once`, unless it was stopped before. Such a job gives way to other visitors' pages.
     """
     with st.container():  # one element whatever happens, so that those below keep their places
-        if not state.is_known(name):
-            controls = st.empty()
+        controls = st.empty()
+        if button and not state.is_known(name):
             waits = not at_once or st.session_state.get("stopped") == name
-            if (
-                button
-                and waits
-                and not controls.button(button, type="primary", help=f"{text}. It can be stopped.")
+            if waits and not controls.button(
+                button, type="primary", help=f"{text}. It can be stopped."
             ):
                 return None
-            if button:
-                controls.button(
-                    "Stop",
-                    icon=":material/stop:",
-                    help="Give up this computation.",
-                    on_click=st.session_state.update,
-                    kwargs={"stopped": name},
-                )
-            _wait_for(kernels(), text)
-            bar, drawn = st.progress(0.0, text), time.monotonic()
-
-            def progress(done: int, total: int) -> None:
-                nonlocal drawn
-                if time.monotonic() - drawn > _DRAW_EVERY:
-                    bar.progress(done / total, text)
-                    give_way()
-                    drawn = time.monotonic()
-
-            try:
-                with turns.job(patient=bool(button)) as give_way:
-                    state.remember(name, lambda: work(progress))
-            finally:
-                bar.empty()
-                controls.empty()
-    return state.remember(name, lambda: work(lambda done, total: None))
+            controls.button(
+                "Stop",
+                icon=":material/stop:",
+                help="Give up this computation.",
+                on_click=st.session_state.update,
+                kwargs={"stopped": name},
+            )
+        try:
+            return state.remember(name, lambda: _computed(work, text, patient=bool(button)))
+        finally:
+            controls.empty()
 
 
-def result(
-    name: Hashable,
-    text: str,
-    work: Callable[[Progress], T],
-    kernels: Callable[[], threading.Thread] = warm_up,
-) -> T:
+def result(name: Hashable, text: str, work: Callable[[Progress], T]) -> T:
     """`run`, for work that needs no button."""
-    return cast(T, run(name, text, work, kernels=kernels))
+    return cast(T, run(name, text, work))
+
+
+def on_report(
+    report: Report, name: Hashable, text: str, work: Callable[[Progress], T], **options: Any
+) -> T | None:
+    """`run`, for work on a report. What the worker's copy comes to know, this one learns too."""
+
+    def with_findings(progress: Progress) -> tuple[T, dict[Hashable, object]]:
+        known, outcome = set(report._later), work(progress)
+        return outcome, {key: value for key, value in report._later.items() if key not in known}
+
+    if (done := run(name, text, with_findings, **options)) is None:
+        return None
+    report._later.update(done[1])
+    return done[0]

@@ -13,7 +13,7 @@ import streamlit as st
 
 from core.present.formats import label
 from core.report import Workspace
-from pages.runtime import opening, state, workspace
+from pages.runtime import opening, results, state, workspace
 from pages.runtime.store import Store
 from pages.widgets import position
 from pages.widgets.markdown import plain
@@ -48,6 +48,7 @@ def _store() -> Store:
         while True:
             time.sleep(_SWEEP_SECONDS)
             store.expire()
+            results.shared.trim()
 
     threading.Thread(target=sweep, name="quantail-sweep", daemon=True).start()
     return store
@@ -127,6 +128,7 @@ def keep() -> bool:
 
 def _erase() -> None:
     _store().erase(st.session_state["token"])
+    results.shared.erase(st.session_state["token"])
     st.session_state.clear()
     st.session_state.update(token=secrets.token_urlsafe(32), routed=True)
     state.renew_widgets()

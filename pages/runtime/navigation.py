@@ -9,7 +9,7 @@ import streamlit as st
 from streamlit.navigation.page import Page
 
 from core import QuantailError
-from pages.runtime import jobs, keeping, sharing, state, turns, workspace
+from pages.runtime import keeping, sharing, state, warming, workspace
 from pages.widgets import kind
 from pages.widgets.markdown import plain
 
@@ -67,10 +67,11 @@ def _page(name: str) -> Page:
 
 
 def _go_home() -> None:
-    go(_HOME)
+    st.switch_page(_page(_HOME), query_params=st.query_params.to_dict())
 
 
 def route() -> Page:
+    warming.start()
     st.session_state["routed"] = True
     sections = {title: [_page(name) for name in names] for title, names in _SECTIONS.items()}
     # The default page lives at "/", and this keeps its name working as an address too.
@@ -118,7 +119,7 @@ def page(name: str) -> Iterator[None]:
     st.title(_PAGES[name], anchor=False)
     keeping.notice()
     try:
-        with turns.page(), state.noting() as read:
+        with state.noting() as read:
             yield
     except Waiting:
         pass
@@ -145,5 +146,4 @@ def page(name: str) -> Iterator[None]:
     if not has_own_link:
         sharing.button(name, read)
     keeping.panel()
-    jobs.warm_the_rest()
-    jobs.tidy()
+    warming.first_page_is_up.set()

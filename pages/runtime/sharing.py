@@ -18,10 +18,13 @@ from pages.widgets import position
 from pages.widgets.markdown import plain
 
 SIMULATED = state.key("simulated")
-_SIMULATION = "simulation"
-# Typed about a visitor's own data, or made again by the page from its other settings.
-_LEFT_OUT = ("report_title", "report_author", "pasted", "tickers", "yahoo_", "option_", "positions")
+# What may be about a visitor's own work or money, is made again by the page, or is an answer.
+_LEFT_OUT = (
+    *("report_title", "report_author", "pasted", "tickers", "yahoo_", "option_"),
+    *("value", "net_value", "limit", "positions", "exercise_compared"),
+)
 _TABLE = "table_"
+_LARGEST_WEIGHT = 10  # anything more is an amount that has been called a weight
 
 
 def _source(name: str, settings: Any) -> data.Dataset:
@@ -29,7 +32,9 @@ def _source(name: str, settings: Any) -> data.Dataset:
         return state.sample(name)
     match name, settings.get(SIMULATED):
         case "simulation", (lab.Process() as process, int(n), int(seed)):
-            return process.simulate(n, seed).dataset
+            drawn = process.simulate(n, seed).dataset
+            # Its usual name has the true model, which an exercise is to find.
+            return replace(drawn, name="Simulated") if settings.get("arima_exercise") else drawn
     raise InputError(f"It names no sample: they are {', '.join(data.SAMPLES)}.")
 
 
@@ -58,14 +63,18 @@ def open_link() -> None:
         position.set_table(sample_positions())
 
 
+def _content(dataset: data.Dataset) -> list[str]:
+    return [part.fingerprint for part in (dataset, *dataset.rates)]
+
+
 def _name_of_the_data() -> str:
     if state.source() is not state.original():
         raise InputError("A link cannot carry repairs. Undo them on the Data page.")
-    if state.value(SIMULATED):
-        return _SIMULATION
     source = state.source()
+    if state.value(SIMULATED) and not source.rates:
+        return "simulation"
     for name, title in data.SAMPLES.items():
-        if title == source.name and state.sample(name).fingerprint == source.fingerprint:
+        if title == source.name and _content(state.sample(name)) == _content(source):
             return name
     raise InputError(
         "A link never carries your own data, so there is one only on a sample or a simulation. To "
@@ -83,7 +92,13 @@ def _is_table_of_a_lesson() -> bool:
     if (held.sizes, held.terms) == (book.sizes, book.terms):
         return True
     is_plain = not any(state.value(position.TERMS, {}).values()) and not held.notes
-    return held.kind == "weights" and is_plain and set(held.sizes) <= set(state.source().names)
+    are_weights = held.kind == "weights" and max(map(abs, held.sizes.values())) <= _LARGEST_WEIGHT
+    return are_weights and is_plain and set(held.sizes) <= set(state.source().names)
+
+
+def _has_future_values(name: str, setting: Any) -> bool:
+    future = setting if name.startswith("arima_future") else getattr(setting, "future", {})
+    return any(value is not None for values in future.values() for value in values)
 
 
 def _settings(page: str, read: Collection[str]) -> dict[str, Any]:
@@ -99,6 +114,10 @@ def _settings(page: str, read: Collection[str]) -> dict[str, Any]:
     }
     if "own_var" in settings or settings.get("backtest_of") == "my_own_var":
         raise InputError("A link never carries your own file, and this page rests on it.")
+    if any(map(_has_future_values, settings, settings.values())):
+        raise InputError(
+            "A link never carries your own future values, and this page rests on them."
+        )
     if "request" in settings:
         settings["request"] = replace(settings["request"], title="", author="", limit=None)
     return settings
@@ -113,7 +132,10 @@ def button(page: str, read: Collection[str]) -> None:
         except InputError as error:
             st.caption(plain(str(error)))
             return
-        st.caption("It opens this page on the same data, with the same settings.")
+        st.caption(
+            "It opens this page on the same data, with the same settings. Your own value and "
+            "limit stay out of it."
+        )
         show({"sample": name, "settings": links.to_text(link)})
 
 

@@ -1,6 +1,5 @@
 """Visitors' work in the server's memory, bounded in time and in size. Nothing goes to a disk."""
 
-import os
 import threading
 import time
 from collections import OrderedDict
@@ -9,6 +8,7 @@ from typing import NamedTuple
 
 from core.data import Dataset
 from core.report import Workspace
+from pages.runtime.limits import limit
 
 _MOST_EACH = 4  # pieces of work for one browser
 _OVERHEAD, _PER_POSITION = 50_000, 600  # bytes, for the settings and for a line of a past report
@@ -18,13 +18,6 @@ class _Entry(NamedTuple):
     work: Workspace
     size: int
     time: float
-
-
-def _limit(variable: str, default: float) -> float:
-    try:
-        return max(float(os.environ.get(variable, default)), 0.0)
-    except ValueError:
-        return default
 
 
 def _size(work: Workspace) -> int:
@@ -51,8 +44,8 @@ class Store:
     """Work by a browser's token and a name. What was used longest ago goes first."""
 
     def __init__(self) -> None:
-        self.hours = _limit("QUANTAIL_KEEP_HOURS", 24)
-        self._most_bytes = _limit("QUANTAIL_KEEP_MB", 1000) * 2**20
+        self.hours = limit("QUANTAIL_KEEP_HOURS", 24)
+        self._most_bytes = limit("QUANTAIL_KEEP_MB", 1000) * 2**20
         self._entries: OrderedDict[tuple[str, str], _Entry] = OrderedDict()
         self._lock = threading.Lock()
 

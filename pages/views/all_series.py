@@ -26,7 +26,6 @@ def measured(request: Request) -> pd.DataFrame:
         "Measuring every series",
         lambda progress: batch.measure_each(dataset, request, progress=progress),
         button=f"Measure the {len(dataset.names):,} series" if slow else None,
-        kernels=jobs.warm_the_rest,
     )
     if table is None:
         st.caption("This takes several seconds or more, so it waits for the button.")

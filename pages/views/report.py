@@ -46,12 +46,12 @@ def pick_sections() -> tuple[Section, ...]:
 
 def written(report: Report, chosen: Sequence[Section]) -> Document:
     slow = any(one._slow and one not in report._later for one in chosen)
-    document = jobs.run(
+    document = jobs.on_report(
+        report,
         ("document", report.estimate._outlook, report._key, chosen),
         "Writing the report",
         partial(report._document, chosen),
         button="Write the report" if slow else None,
-        kernels=jobs.warm_the_rest,
     )
     if document is None:
         st.caption("These sections take several seconds or more, so they wait for the button.")

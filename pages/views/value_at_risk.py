@@ -5,7 +5,7 @@ import streamlit as st
 from core import risk
 from core.present import extremes, value_at_risk
 from core.report import Report
-from pages.runtime import jobs, state, turns
+from pages.runtime import jobs, state, workers
 from pages.widgets import blocks, question, risk_method
 
 
@@ -13,7 +13,7 @@ def methods(report: Report) -> str:
     """The intervals take a few seconds, so the chart is drawn without them in the meantime."""
     estimate, color = report.estimate, blocks.color(report.estimate.returns.name)
     slow = estimate.horizon > 1 or estimate.nobs > 6000 or risk_method.is_heavy(estimate.method)
-    slow = slow or turns.is_busy()
+    slow = slow or workers.is_busy()
     work, shown = st.container(), st.empty()
     with work:
         table = question.compared(report, False)
@@ -35,9 +35,7 @@ def distribution(report: Report) -> str:
 
 def _pick_threshold(report: Report, sample: extremes.Sample) -> risk.Extremes:
     name = ("extremes", report.estimate._outlook, sample.are_returns)
-    suggested = jobs.result(
-        name, "Fitting the tail", lambda _: risk.extremes(sample.values), jobs.warm_the_rest
-    )
+    suggested = jobs.result(name, "Fitting the tail", lambda _: risk.extremes(sample.values))
     thresholds = sample.thresholds(suggested)
     options = list(thresholds)
     chosen = st.select_slider(

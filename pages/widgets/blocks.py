@@ -239,12 +239,12 @@ def draw(blocks: Iterable[Block], name: str = "") -> None:
 def section(report: Report, chosen: Section, button: str | None = None) -> None:
     name = (chosen, report.estimate._outlook, report.holdings.positions)
     waits = button if chosen not in report._later else None
-    drawn = jobs.run(
+    drawn = jobs.on_report(
+        report,
         name,
         "Computing",
         lambda progress: list(chosen._blocks(report, progress)),
         button=waits,
-        kernels=jobs.warm_the_rest,
     )
     draw(drawn or (), chosen.key)
 

@@ -177,14 +177,13 @@ def current_report(given: Positions | None = None) -> Report:
         request = pick_request(unit, _pick_dates_and_benchmark)
     book = position.book_of(position.checked(positions))
     request = replace(request, positions=positions, common_dates=book._common_dates)
-    method, rule = request.method, request.rival_quantile
+    dataset, rule = state.dataset(), request.rival_quantile
     slow = is_slow(request, min(len(book.calendar), request._length), len(book.weights))
     result = jobs.run(
         ("report", position.risk_key(book), replace(request, positions=None), rule),
         "Estimating and backtesting",
-        lambda progress: Workspace(state.dataset(), request).report(progress=progress),
+        lambda progress: Workspace(dataset, request).report(progress=progress),
         button="Estimate and backtest" if slow else None,
-        kernels=jobs.warm_up if isinstance(method, risk.FilteredHistorical) else jobs.warm_the_rest,
     )
     if result is None:
         st.caption("These settings take several seconds or more, so they wait for the button.")
@@ -195,11 +194,11 @@ def current_report(given: Positions | None = None) -> Report:
 
 def compared(report: Report, intervals: bool, at_once: bool = True) -> pd.DataFrame | None:
     """Every method's figures. With `intervals`, they may wait for a button."""
-    return jobs.run(
+    return jobs.on_report(
+        report,
         ("comparison", report.estimate._outlook, intervals),
         "Resampling every method" if intervals else "Comparing the methods",
         lambda progress: report.compare(intervals, progress=progress),
         button="Add confidence intervals" if intervals else None,
         at_once=at_once,
-        kernels=jobs.warm_the_rest,
     )

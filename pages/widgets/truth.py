@@ -59,12 +59,16 @@ def analyse(process: lab.Process, n: int, seed: int) -> None:
     navigation.go(first)
 
 
-def show(names: Sequence[str], fit: Any, rivals: Iterable[Any] = ()) -> None:
-    """Nothing, unless the data are simulated.
+def show(
+    names: Sequence[str], fit: Any, rivals: Iterable[Any] = (), *, solved: bool = False
+) -> None:
+    """Nothing, unless the data are simulated and any exercise is `solved`.
 
     The true model is taken from `rivals` if it is there.
     """
     if not (simulated := state.value(sharing.SIMULATED)):
+        return
+    if settings.is_exercise() and not solved:
         return
     process, n, seed = simulated
     truths = state.remember(("truths", simulated), lambda: process.simulate(n, seed).truths)

@@ -216,3 +216,14 @@ def test_they_serve_the_copula_var(true):
     else:
         with pytest.raises(InputError, match="two series only"):
             risk.estimate(three, method, weights=[1 / 3] * 3)
+
+
+@pytest.mark.parametrize(
+    "true", [copula.Bb7(15, 15), copula.Bb7(11, 10), copula.Bb1(5, 6)], ids=str
+)
+@pytest.mark.parametrize("method", ["ml", "tau"])
+def test_both_tails_are_found_under_very_strong_dependence(true, method):
+    u = copula.pseudo_observations(true.sample(700))
+    fit = copula.fit(u, true.name, method)
+    assert_allclose(fit.copula.tail_dependence, true.tail_dependence, atol=0.03)
+    assert method == "tau" or fit.loglik > true.logpdf(u).sum()

@@ -145,7 +145,7 @@ def test_the_lattice_gives_the_fit_and_the_tail_of_the_integrals(alpha, beta):
         exact = -law.quantile(1 - level), law.es(level)
         assert lattice.quick_var_es(alpha, beta, level) == pytest.approx(exact, rel=1e-3)
     x = 3 + 0.01 * law.sample(500)
-    assert Stable(*lattice.quick_fit(x)).logpdf(x).sum() > fit_stable(x).loglik - 0.01
+    assert Stable(*lattice.quick_fit(x)[:4]).logpdf(x).sum() > fit_stable(x).loglik - 0.01
 
 
 @pytest.mark.parametrize("alpha", [0.5, 0.8, 1.0])
@@ -165,10 +165,10 @@ def test_a_backtest_leaves_the_lattice_at_the_cliff_of_a_one_sided_law():
 def test_a_quick_fit_does_not_depend_on_the_fits_before_it(monkeypatch):
     x = Stable(1.6, 0.5).sample(300)
     lattice.quick_fit(-x)
-    later = lattice.quick_fit(x)
+    later = lattice.quick_fit(x)[:4]
     monkeypatch.setattr(lattice, "_known", 0 * lattice._known)
     monkeypatch.setattr(lattice, "_curves", 0 * lattice._curves)
-    assert lattice.quick_fit(x) == later
+    assert lattice.quick_fit(x)[:4] == later
 
 
 @pytest.mark.parametrize(

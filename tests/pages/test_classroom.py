@@ -162,11 +162,14 @@ def test_a_link_gives_the_same_page_on_a_simulation_and_on_the_sample_book():
     assert "those of the true model" in other.said()
     book = linked("overview", sample="book")
     assert linked("overview", **book.link).figures == book.figures
+    assert "portfolio of" in book.said()
 
 
 def test_a_link_never_carries_a_visitor_s_own(visitor, price_file):
     visitor.go("report").set("text_input", "Title", "Secret fund")
-    assert "Secret" not in repr(links.from_text(visitor.link["settings"]))
+    visitor.set("number_input", "Value", 7654321.0).set("text_input", "VaR limit", "43210")
+    carried = repr(links.from_text(visitor.link["settings"]))
+    assert not any(word in carried for word in ("Secret", "7654321", "43210"))
     visitor.go("portfolio").view("Amounts")
     assert not visitor.link
     assert "never carries your own positions" in visitor.said()
@@ -174,6 +177,14 @@ def test_a_link_never_carries_a_visitor_s_own(visitor, price_file):
     visitor.upload(("mine.csv", price_file.read_bytes())).go("volatility")
     assert not visitor.link
     assert "never carries your own data" in visitor.said()
+
+
+def test_an_exercise_s_link_on_a_simulation_keeps_the_truth_to_itself():
+    teacher = linked(process="arma").click("Analyse this series").set("toggle", "Exercise", True)
+    assert "simulated from ARMA" in teacher.view("7 Compare").click("Compare my model").said()
+    student = linked("box_jenkins", **teacher.link)
+    for said in (student.said(), student.go("data").said(), student.go("volatility").said()):
+        assert "ar1 0.7" not in said
 
 
 @pytest.mark.parametrize(

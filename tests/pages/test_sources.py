@@ -46,7 +46,7 @@ def test_salmi_s_comparison_by_sarma_s_loss():
     wins = risk.diebold_mariano(board.runs[first], board.runs[second], "sarma").statistic < -1.645
     assert "2 of the 3 methods passed" in visitor.said()
     assert f"{first} has the lowest Sarma loss" in visitor.said()
-    assert f"better than {int(wins)} of the other 1" in visitor.said()
+    assert f"gives it {int(wins)} significant win" in visitor.said()
     assert "just by being higher" in visitor.said("warning")
 
 

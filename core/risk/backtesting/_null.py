@@ -27,6 +27,7 @@ def at_rate(n: int, p: float) -> IntArray:
     return np.cumsum(np.random.default_rng(0).geometric(p, (DRAWS, most)), axis=1) - 1
 
 
+@lru_cache(maxsize=32)
 def shuffled(n: int, breaches: int) -> IntArray:
     """This many breaches, on periods picked at random."""
     rng = np.random.default_rng(0)

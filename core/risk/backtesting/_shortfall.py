@@ -4,6 +4,8 @@ Simulating them needs the law of the loss beyond the VaR, which a VaR and an ES 
 taken as generalised Pareto with their mean excess, and with a shape that is usual for daily shocks.
 """
 
+from functools import lru_cache
+
 import numpy as np
 from scipy.special import ndtr
 
@@ -13,6 +15,11 @@ from ...laws import GeneralizedPareto
 from . import _null
 
 _EXCESS = GeneralizedPareto(xi=0.1, scale=0.9)  # its mean is 1
+
+
+@lru_cache(maxsize=8)
+def _excesses(shape: tuple[int, ...], seed: int) -> Array:
+    return _EXCESS.sample(shape, seed)
 
 
 def _t(excess: Array) -> Array:
@@ -31,7 +38,7 @@ def mcneil_frey(losses: Array, var: Array, es: Array, exact: bool) -> TestResult
     losses, var, es = losses[used], var[used], es[used]
     statistic = float(_t(losses - es))
     if exact:
-        p = _null.p_value(statistic, _t((es - var) * (_EXCESS.sample((_null.DRAWS, es.size)) - 1)))
+        p = _null.p_value(statistic, _t((es - var) * (_excesses((_null.DRAWS, es.size), 0) - 1)))
     else:
         p = float(ndtr(-statistic))
     kept = "Losses beyond the VaR were no larger than the ES allows."
@@ -50,7 +57,7 @@ def acerbi_szekely(losses: Array, var: Array, es: Array, level: float) -> TestRe
     statistic = 1 - float(np.sum((losses / es)[losses > var])) / (n * rate)
     when = _null.at_rate(n, rate)
     ratio = (var / es)[np.minimum(when, n - 1)]
-    sizes = (ratio + (1 - ratio) * _EXCESS.sample(when.shape, seed=1)) * (when < n)
+    sizes = (ratio + (1 - ratio) * _excesses(when.shape, 1)) * (when < n)
     p = _null.p_value(-statistic, sizes.sum(axis=1) / (n * rate) - 1)
     return make_test_result(
         name,

@@ -1,6 +1,7 @@
 """Tests on when breaches come, beyond the day after one."""
 
 import itertools
+from functools import lru_cache
 
 import numpy as np
 from scipy.special import chdtrc
@@ -30,16 +31,23 @@ def weibull(when: IntArray, n: int) -> tuple[Array, Array]:
 
     for _ in range(12):  # Newton's method on a concave profile
         weights = powers(shape)
-        weights /= weights.sum(axis=1, keepdims=True)
-        centre = np.sum(weights * logs, axis=1)
-        spread = np.sum(weights * logs**2, axis=1) - centre**2
+        total = np.einsum("ij->i", weights)
+        centre = np.einsum("ij,ij->i", weights, logs) / total
+        spread = np.einsum("ij,ij,ij->i", weights, logs, logs) / total - centre**2
         step = (1 / shape + mean_log - centre) / (1 / shape**2 + spread)
         shape = np.clip(np.maximum(shape + step, shape / 2), *_SHAPE_LIMITS)
+        if np.abs(step[shape < _SHAPE_LIMITS[1]]).max(initial=0) < 1e-9:
+            break
 
     def loglik(b: Array) -> Array:
         return k * (np.log(b * k / powers(b).sum(axis=1)) + (b - 1) * mean_log - 1)
 
     return np.maximum(2 * (loglik(shape) - loglik(np.ones(len(when)))), 0.0), shape
+
+
+@lru_cache(maxsize=64)
+def _chance_durations(n: int, breaches: int) -> Array:
+    return weibull(_null.shuffled(n, breaches), n)[0]
 
 
 def duration(breach: BoolArray, exact: bool) -> TestResult:
@@ -54,7 +62,7 @@ def duration(breach: BoolArray, exact: bool) -> TestResult:
         return TestResult(name, null, np.nan, 1.0, "Too few breaches to judge.")
     statistic, shape = (float(part[0]) for part in weibull(_null.observed(breach), n))
     if exact:
-        p = _null.p_value(statistic, weibull(_null.shuffled(n, hits), n)[0])
+        p = _null.p_value(statistic, _chance_durations(n, hits))
     else:
         p = float(chdtrc(1, statistic))
     if shape < 1:
@@ -66,21 +74,36 @@ def duration(breach: BoolArray, exact: bool) -> TestResult:
     )
 
 
-def _dynamic(when: IntArray, var: Array, rate: float) -> Array:
-    """The explained sum of squares of the breaches less their rate, over its variance."""
-    n, lags = var.size, range(_LAGS + 1)
-    v = np.append((var - var[_LAGS:].mean()) / (var[_LAGS:].std() or 1.0), 0.0)
-    cross = np.zeros((len(when), _LAGS + 3, _LAGS + 3))  # today, its lags, a constant and the VaR
-    cross[:, -2, -2], cross[:, -1, -1] = n - _LAGS, np.sum(v[_LAGS:] ** 2)
+def _lag_products(when: IntArray, n: int) -> tuple[Array, list[IntArray]]:
+    """The cross products of today's breach, its lags and a constant, with room for the VaR's.
+
+    With them come, for each lag, the periods on which it is 1, padded with n.
+    """
+    lags = range(_LAGS + 1)
+    cross = np.zeros((len(when), _LAGS + 3, _LAGS + 3))
+    cross[:, -2, -2] = n - _LAGS
     inside = [(when + lag >= _LAGS) & (when + lag < n) for lag in lags]
     gaps = [when[:, step:] - when[:, :-step] for step in lags[1:]]
     for i in lags:
         cross[:, i, i] = cross[:, i, -2] = inside[i].sum(axis=1)
-        cross[:, i, -1] = v[np.where(inside[i], when + i, n)].sum(axis=1)
     for (i, j), step in itertools.product(itertools.combinations(lags, 2), lags[1:]):
         if step <= j - i:
             cross[:, i, j] += np.sum((gaps[step - 1] == j - i) & inside[j][:, :-step], axis=1)
     cross += np.triu(cross, 1).swapaxes(1, 2)
+    return cross, [np.where(inside[lag], when + lag, n) for lag in lags]
+
+
+@lru_cache(maxsize=2)
+def _chance_products(n: int, rate: float) -> tuple[Array, list[IntArray]]:
+    return _lag_products(_null.at_rate(n, rate), n)
+
+
+def _dynamic(cross: Array, periods: list[IntArray], var: Array, rate: float) -> Array:
+    """The explained sum of squares of the breaches less their rate, over its variance."""
+    v, cross = np.append((var - var[_LAGS:].mean()) / (var[_LAGS:].std() or 1.0), 0.0), cross.copy()
+    cross[:, -1, -1] = np.sum(v[_LAGS:] ** 2)
+    for lag, when in enumerate(periods):
+        cross[:, lag, -1] = cross[:, -1, lag] = v[when].sum(axis=1)
     moments = cross[:, 0, 1:] - rate * cross[:, -2, 1:]
     gram = cross[:, 1:, 1:] + 1e-9 * np.eye(_LAGS + 2)
     slopes = np.linalg.solve(gram, moments[..., None])[..., 0]
@@ -95,9 +118,9 @@ def dynamic_quantile(breach: BoolArray, var: Array, level: float, exact: bool) -
         return TestResult(name, null, np.nan, 1.0, "Too few forecasts to judge.")
     if not np.ptp(var[_LAGS:]) > 1e-12 * np.abs(var).max():  # a constant VaR explains nothing
         var = 0.0 * var
-    statistic = float(_dynamic(_null.observed(breach), var, rate)[0])
+    statistic = float(_dynamic(*_lag_products(_null.observed(breach), n), var, rate)[0])
     if exact:
-        p = _null.p_value(statistic, _dynamic(_null.at_rate(n, rate), var, rate))
+        p = _null.p_value(statistic, _dynamic(*_chance_products(n, rate), var, rate))
     else:
         p = float(chdtrc(_LAGS + 1 + bool(var.any()), statistic))
     return make_test_result(

@@ -1,5 +1,6 @@
 """Historical simulation in which recent returns count for more (Salmi 1.6)."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -39,7 +40,7 @@ class AgeWeighted(FromData):
         return f"{self.name}, decay {self.decay:g}"
 
     def _weighted(self, x: Array, counts: Array | float) -> Outlook:
-        weights = counts * self.decay ** np.arange(x.size)[::-1]
+        weights = counts * np.exp(math.log(self.decay) * np.arange(x.size - 1, -1, -1))
         kept = weights > 1e-14
         return Outlook(Weighted(x[kept], weights[kept]))
 

@@ -30,6 +30,8 @@ def live(x: Array) -> BoolArray:
     Such a run is a halt or a back-filled price. A model would take its volatility to zero, and the
     first move after it for a shock of thousands of standard deviations.
     """
+    if x.size - np.count_nonzero(x) <= _ZEROS_KEPT:
+        return np.ones(x.size, bool)
     positions = np.arange(x.size)
     last_move = np.maximum.accumulate(np.where(x != 0, positions, -1))
     return np.asarray(positions - last_move <= _ZEROS_KEPT)
@@ -140,8 +142,9 @@ class Windows:
         return None if self.ranges is None else self.ranges[self.starts[window] : self.ends[window]]
 
     def __iter__(self) -> Iterator[tuple[Array, bool]]:
-        for start, end, refit in zip(self.starts, self.ends, self.refit, strict=True):
-            yield self.x[start:end], bool(refit)
+        columns = (column.tolist() for column in (self.starts, self.ends, self.refit))
+        for start, end, refit in zip(*columns, strict=True):
+            yield self.x[start:end], refit
 
 
 class Attempt(NamedTuple):
@@ -285,6 +288,10 @@ class StaticMethod(Method):
     @abstractmethod
     def _fit(self, x: Array) -> Outlook: ...
 
+    def _refit(self, x: Array, last: Outlook | None) -> Outlook:
+        """`_fit`, for a method that is quicker from the outlook of the window before."""
+        return self._fit(x)
+
     def _outlook(self, position: Position, shared: Shared) -> Outlook:
         return self._fit(position.returns.to_numpy())
 
@@ -292,7 +299,7 @@ class StaticMethod(Method):
         outlook = None
         for x, refit in windows:
             try:
-                outlook, failed = self._fit(x) if refit else outlook, False
+                outlook, failed = self._refit(x, outlook) if refit else outlook, False
             except QuantailError:
                 failed = True
             yield Attempt(outlook, failed)

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from scipy.special import bdtrc
@@ -12,23 +13,29 @@ from ._historical import FromData
 from ._shapes import Empirical
 
 
+@lru_cache(maxsize=8)
+def _weights(n: int, level: float) -> Array:
+    """Two rows: those of the largest losses in the mean VaR, and in the mean ES, of all resamples.
+
+    A resample's j-th largest loss is at least the sample's i-th when j or more of its n draws fall
+    among the top i.
+    """
+    position = (n - 1) * level
+    rank = math.floor(position + 1e-9)
+    beyond, share = max(n - 1 - rank, 1), max(position - rank, 0.0)
+    p = np.arange(min(n, beyond + 40 + round(12 * math.sqrt(beyond))) + 1) / n
+    inner, outer = bdtrc(beyond, n, p), bdtrc(beyond - 1, n, p)
+    var = (1 - share) * inner + share * outer
+    es = (n * p * (1 - bdtrc(beyond - 1, n - 1, p)) + beyond * inner) / beyond
+    return np.diff([var, es])
+
+
 @dataclass(frozen=True, eq=False)
 class _Resampled(Empirical):
     def var_es(self, level: float) -> tuple[float, float]:
-        """The means over all resamples, exactly: each rank is a weighted sum of the sorted losses.
-
-        A resample's j-th largest loss is at least the sample's i-th when j or more of its n draws
-        fall among the top i.
-        """
-        n, position = self.values.size, (self.values.size - 1) * level
-        rank = math.floor(position + 1e-9)
-        beyond, share = max(n - 1 - rank, 1), max(position - rank, 0.0)
-        top = min(n, beyond + 40 + round(12 * math.sqrt(beyond)))
-        losses, p = -self.ordered[:top], np.arange(top + 1) / n
-        inner, outer = bdtrc(beyond, n, p), bdtrc(beyond - 1, n, p)
-        var = (1 - share) * inner + share * outer
-        es = (n * p * (1 - bdtrc(beyond - 1, n - 1, p)) + beyond * inner) / beyond
-        return float(np.diff(var) @ losses), float(np.diff(es) @ losses)
+        weights = _weights(self.values.size, level)
+        var, es = (weights @ -self.ordered[: weights.shape[1]]).tolist()
+        return var, es
 
 
 @dataclass(frozen=True)

@@ -17,9 +17,10 @@ import numpy as np
 
 from ..._checks import check_choice, check_level
 from ..._errors import InputError, QuantailError
-from ..._kernel import kernel
-from ..._optimize import minimize
-from ..._types import Array
+from ..._kernel import kernel, vector_kernel
+from ..._optimize import assign, minimize
+from ..._types import Array, IntArray
+from ...laws.internal import vector_log
 from .._position import Position
 from ._base import Attempt, Outlook, ReadsQuantile, Shared, Windows, live, moving
 from ._garch_base import stale_notices
@@ -27,13 +28,16 @@ from ._shapes import Empirical, tail_needs
 
 _LEAST_OMEGA, _MOST_BETA, _START = 0.002, 0.995, 20
 _ONE_OPTIMUM = 40  # with fewer losses in the tail there are several, and every guess is followed
+_ROWS = np.vstack([np.eye(3), -np.eye(1, 3)])  # a last one, on omega, depends on the data
+_LIMITS = np.array([0, 0, 0, -_MOST_BETA, _LEAST_OMEGA - 1])
 _GUESSES = np.array([(0.92, 0.05, 0.09), (0.8, 0.05, 0.25), (0.5, 0.1, 0.1)])  # beta, up, down
 
 
 class _Problem(NamedTuple):
     """`x` has a mean size of 1, of which `rises` comes from its gains.
 
-    `points` is the tail's size. `tape` has room for the derivatives of log s.
+    `points` is the tail's size. `tape` has room for s, its three derivatives and the losses over s.
+    `floor` holds the edge of the tail at the last point that was tried.
     """
 
     x: Array
@@ -42,53 +46,92 @@ class _Problem(NamedTuple):
     points: float
     symmetric: bool
     tape: Array
+    floor: Array
+
+
+@kernel
+def _count_above(losses: Array, floor: float) -> int:
+    count = 0
+    for t in range(losses.size):
+        count += losses[t] > floor
+    return count
+
+
+@kernel
+def _worst(losses: Array, floor: float, when: IntArray) -> float:
+    """Put the places of the largest losses in `when`, and return a value that only they exceed.
+
+    It searches for that value from `floor`, since counting is much quicker than sorting.
+    """
+    low, high, step = -math.inf, math.inf, 0.01
+    for _ in range(100):
+        count = _count_above(losses, floor)
+        low, high = (floor, high) if count >= when.size else (low, floor)
+        if count == when.size or high - low < 1e-13:
+            break
+        if high - low < math.inf:
+            floor = (low + high) / 2
+        else:
+            floor, step = floor + (step if count > when.size else -step), 4 * step
+    edge, taken = low if count == when.size else high, 0
+    for t in range(losses.size):
+        if losses[t] > edge:
+            when[taken], taken = t, taken + 1
+    for t in range(losses.size if taken < when.size else 0):  # ties fill the rest
+        if taken < when.size and low < losses[t] <= edge:
+            when[taken], taken = t, taken + 1
+    return floor if taken == when.size else math.nan
+
+
+@vector_kernel
+def _sums(x: Array, tape: Array) -> tuple[float, float, float, float]:
+    """Those of log s and of its derivatives. It also writes the losses over s."""
+    s, by_beta, by_up, by_down, losses = tape[0], tape[1], tape[2], tape[3], tape[4]
+    logs, of_beta, of_up, of_down = 0.0, 0.0, 0.0, 0.0
+    for t in range(x.size):
+        inverse = 1 / s[t]
+        logs, losses[t] = logs + vector_log(s[t]), -x[t] * inverse
+        of_beta, of_up = of_beta + by_beta[t] * inverse, of_up + by_up[t] * inverse
+        of_down += by_down[t] * inverse
+    return logs, of_beta, of_up, of_down
 
 
 @kernel
 def _objective(point: Array, gradient: Array, problem: _Problem) -> float:
     """The Fissler-Ziegel loss times the tail's size, which is on the scale of a log-likelihood."""
     beta, up, down = point[0], point[1], point[1 if problem.symmetric else 2]
-    s, by_beta, by_up, by_down = problem.first, 0.0, 0.0, 0.0
+    gap, by_beta, by_up, by_down = problem.first - 1, 0.0, 0.0, 0.0  # s is 1 + gap
     x, tape, n, whole = problem.x, problem.tape, problem.x.size, int(problem.points)
-    worst, when = np.full(whole + 1, -math.inf), np.zeros(whole + 1, np.int64)
-    logs, product, sums = 0.0, 1.0, np.zeros((2, 3))
     for t in range(n):
-        inverse, product = 1 / s, product * s
-        tape[0, t], tape[1, t], tape[2, t] = by_beta * inverse, by_up * inverse, by_down * inverse
+        tape[0, t], tape[1, t], tape[2, t], tape[3, t] = 1 + gap, by_beta, by_up, by_down
         rise, fall = max(x[t], 0.0) - problem.rises, max(-x[t], 0.0) - 1 + problem.rises
-        by_beta, by_up, by_down = s - 1 + beta * by_beta, rise + beta * by_up, fall + beta * by_down
-        s = 1 + beta * (s - 1) + up * rise + down * fall
-        if t % 16 == 15 or t == n - 1:
-            logs, product = logs + math.log(product), 1.0
+        by_beta, by_up, by_down = gap + beta * by_beta, rise + beta * by_up, fall + beta * by_down
+        gap = beta * gap + (up * rise + down * fall)
+    sums = _sums(x, tape)
+    losses, when = tape[4], np.empty(whole + 1, np.int64)
+    floor = _worst(losses, problem.floor[0], when)
+    if not math.isfinite(floor + gap):
+        return math.inf
+    problem.floor[0], least = floor, when[0]
+    for day in when:
+        least = day if losses[day] < losses[least] else least
+    total, in_tail = 0.0, np.zeros(3)
+    for day in when:
+        part = losses[day] * (problem.points - whole if day == least else 1.0)
+        total, share = total + part, part / tape[0, day]
         for i in range(3):
-            sums[0, i] += tape[i, t]
-        loss, i = -x[t] * inverse, 0
-        if loss > worst[0]:  # a heap, with the least of the worst losses on top
-            while 2 * i < whole:
-                child = 2 * i + 1
-                if child < whole and worst[child + 1] < worst[child]:
-                    child += 1
-                if worst[child] >= loss:
-                    break
-                worst[i], when[i], i = worst[child], when[child], child
-            worst[i], when[i] = loss, t
-    total = 0.0
-    for j in range(whole + 1):
-        part = worst[j] * (1.0 if j else problem.points - whole)
-        total += part
-        for i in range(3):
-            sums[1, i] += part * tape[i, when[j]]
-    if not (total > 0 and math.isfinite(logs)):
+            in_tail[i] += share * tape[i + 1, day]
+    if not total > 0:
         return math.inf
     for i in range(3):
-        gradient[i] = problem.points * (sums[0, i] / n - sums[1, i] / total)
+        gradient[i] = problem.points * (sums[i + 1] / n - in_tail[i] / total)
     if problem.symmetric:
         gradient[1], gradient[2] = gradient[1] + gradient[2], 0.0
-    return problem.points * (logs / n + math.log(total / problem.points))
+    return problem.points * (sums[0] / n + math.log(total / problem.points))
 
 
 @kernel
-def _search(problem: _Problem, point: Array, rows: Array, limits: Array) -> float:
+def _descend(problem: _Problem, point: Array, rows: Array, limits: Array) -> float:
     """A kink can stop the search early, so it starts again until that gains nothing."""
     lowest = math.inf
     for _ in range(5):
@@ -101,6 +144,23 @@ def _search(problem: _Problem, point: Array, rows: Array, limits: Array) -> floa
         )
         if not before - lowest > 1e-4:
             break
+    return lowest
+
+
+@kernel
+def _search(problem: _Problem, guesses: Array, rows: Array, limits: Array, best: Array) -> float:
+    """The lowest loss that the guesses lead to, whose point goes into `best`."""
+    chosen, lowest = -1, math.inf
+    for i in range(len(guesses) if problem.points >= _ONE_OPTIMUM else 0):
+        value = _objective(guesses[i], np.empty(3), problem)
+        if value < lowest:
+            chosen, lowest = i, value
+    lowest = math.inf
+    for i in range(len(guesses)):
+        value = _descend(problem, guesses[i], rows, limits) if chosen in (-1, i) else math.inf
+        if value < lowest:
+            lowest = value
+            assign(best, guesses[i])
     return lowest
 
 
@@ -127,7 +187,8 @@ def _follow(recursion: _Recursion, first: float, rows: Array, shocks: bool) -> A
 
 
 def _first(x: Array) -> float:
-    return float(np.abs(x).mean() + np.abs(x[:_START]).mean()) / 2
+    sizes, start = np.abs(x), np.abs(x[:_START])
+    return float(sizes.sum() / x.size + start.sum() / start.size) / 2
 
 
 def _unfold(recursion: _Recursion, scale: float, shocks: Array) -> Array:
@@ -138,7 +199,8 @@ def _ahead(recursion: _Recursion, x: Array, rule: str) -> Outlook:
     s = _follow(recursion, _first(x), x[None], False)[0]
     shocks, scale = x / s[:-1], float(s[-1])
     unfold = partial(_unfold, recursion, scale)
-    return Outlook(Empirical(shocks, rule), 0.0, scale, unfold, scale * float(shocks.std()))
+    variance = float(shocks @ shocks) / x.size - (float(shocks.sum()) / x.size) ** 2
+    return Outlook(Empirical(shocks, rule), 0.0, scale, unfold, scale * max(variance, 0) ** 0.5)
 
 
 @dataclass(frozen=True)
@@ -188,20 +250,16 @@ class Caviar(ReadsQuantile):
     def _estimate(self, x: Array) -> _Recursion:
         if x.size < self.min_observations(0.5):
             raise InputError("CAViaR has too few returns left, once stale prices are skipped.")
-        size, symmetric = float(np.abs(x).mean()), self.form == "symmetric"
-        rises, points = float(np.maximum(x, 0).mean()) / size, x.size * (1 - self.fit_level)
+        size, symmetric = float(np.abs(x).sum()) / x.size, self.form == "symmetric"
+        rises, points = float(np.maximum(x, 0).sum()) / x.size / size, x.size * (1 - self.fit_level)
         problem = _Problem(
-            x / size, _first(x) / size, rises, points, symmetric, np.empty((3, x.size))
+            x / size, _first(x) / size, rises, points, symmetric, np.empty((5, x.size)), np.zeros(1)
         )
         shares = np.array([1.0, 1.0, 0.0] if symmetric else [1.0, rises, 1 - rises])
-        rows = np.vstack([np.eye(3), -np.eye(1, 3), -shares])
-        limits = np.array([0, 0, 0, -_MOST_BETA, _LEAST_OMEGA - 1])
-        guesses = [guess * min(1, 0.99 / (guess @ shares)) for guess in _GUESSES]
-        if points >= _ONE_OPTIMUM:
-            guesses = [min(guesses, key=lambda guess: _objective(guess, np.empty(3), problem))]
-        values = [_search(problem, guess, rows, limits) for guess in guesses]
-        point = guesses[int(np.argmin(values))]
-        if min(values) == math.inf:
+        rows = np.concatenate([_ROWS, [-shares]])
+        guesses = _GUESSES * np.minimum(1, 0.99 / (_GUESSES @ shares))[:, None]
+        point = np.empty(3)
+        if _search(problem, guesses, rows, _LIMITS, point) == math.inf:
             raise InputError("CAViaR needs losses in the tail, and these returns have none.")
         beta, up, down = point.tolist()
         return _Recursion(size * (1 - float(point @ shares)), beta, up, up if symmetric else down)

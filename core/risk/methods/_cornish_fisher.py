@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from numpy.polynomial import hermite_e
 from scipy.special import ndtri
 
 from ..._cached import cached_property
@@ -34,18 +33,24 @@ class _Expansion(Shape):
         return ((c * z + b) * z + a - 3 * c) * z - b
 
     @cached_property
+    def _curve(self) -> Array:
+        return self._cubic(_REACH)
+
+    @cached_property
     def valid(self) -> bool:
         """Whether the cubic rises, as a quantile function must, out to 6 standard deviations."""
-        return bool(np.all(np.diff(self._cubic(_REACH)) > 0))
+        return bool((self._curve[1:] > self._curve[:-1]).all())
 
     def var_es(self, level: float) -> tuple[float, float]:
         q, es = STANDARD_NORMAL.var_es(level)
-        edge, cubic = self._cubic(np.array(-q)), self._cubic(_REACH)
-        outer, inner = cubic[-q - 0.01 > _REACH], cubic[0.01 - q < _REACH]
-        if (outer > edge).any() or (inner < edge).any():  # it folds over the VaR
-            return empirical_var_es(self.outcomes(), level)
+        edge = self._cubic(np.array(-q))
+        if not self.valid:
+            outer, inner = self._curve[-q - 0.01 > _REACH], self._curve[0.01 - q < _REACH]
+            if (outer > edge).any() or (inner < edge).any():  # it folds over the VaR
+                return empirical_var_es(self.outcomes(), level)
+        _, a, b, c = self._terms
         # Below -q, each Hermite polynomial integrates to minus the one before times the density.
-        return -float(edge), es * float(hermite_e.hermeval(-q, self._terms[1:]))
+        return -float(edge), es * (a - b * q + c * (q * q - 1))
 
     def outcomes(self) -> Array:
         return self._cubic(_normal_grid())
@@ -88,11 +93,12 @@ class CornishFisher(StaticMethod):
     )
 
     def _fit(self, x: Array) -> Outlook:
-        mean = float(x.mean())
+        n = x.size
+        mean = float(x.sum()) / n
         deviations = x - mean
         squares = deviations * deviations
-        if not (variance := float(squares.mean())):
+        if not (variance := float(squares.sum()) / n):
             raise InputError("The returns are constant.")
-        skewness = float(np.mean(squares * deviations)) / variance**1.5
-        excess = float(np.mean(squares * squares)) / variance**2 - 3
-        return Outlook(_Expansion(skewness, excess), mean, float(x.std(ddof=1)))
+        skewness = float(squares @ deviations) / n / variance**1.5
+        excess = float(squares @ squares) / n / variance**2 - 3
+        return Outlook(_Expansion(skewness, excess), mean, (variance * n / (n - 1)) ** 0.5)

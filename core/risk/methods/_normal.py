@@ -23,4 +23,5 @@ class Normal(StaticMethod):
     )
 
     def _fit(self, x: Array) -> Outlook:
-        return Outlook(STANDARD_NORMAL, float(x.mean()), float(x.std(ddof=1)))
+        gaps = x - (mean := float(x.sum()) / x.size)
+        return Outlook(STANDARD_NORMAL, mean, (float(gaps @ gaps) / (x.size - 1)) ** 0.5)

@@ -63,6 +63,11 @@ class ParetoTail(Shape):
         points = round(tail * x.size)
         return cls.above(x, -float(np.partition(x, points)[points]))
 
+    def is_that_of(self, x: Array) -> bool:
+        """Whether a sample of the same size has the same losses, from the threshold on."""
+        own, edge = self.body.values, -self.law.loc
+        return x.size == own.size and np.array_equal(x[x <= edge], own[own <= edge])
+
     @property
     def share(self) -> float:
         return self.points / self.body.values.size

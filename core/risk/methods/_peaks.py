@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from ..._types import Array
 from ._base import Outlook, StaticMethod
 from ._pareto_tail import TAIL, ParetoTail, check_tail, tail_sample
+from ._shapes import Empirical
 
 
 @dataclass(frozen=True)
@@ -36,3 +37,9 @@ class PeaksOverThreshold(StaticMethod):
 
     def _fit(self, x: Array) -> Outlook:
         return Outlook(ParetoTail.of(x, self.tail))
+
+    def _refit(self, x: Array, last: Outlook | None) -> Outlook:
+        """On most days, the same losses lie in the tail as on the day before."""
+        if last and isinstance(tail := last.shocks, ParetoTail) and tail.is_that_of(x):
+            return Outlook(ParetoTail(Empirical(x), tail.law, tail.points))
+        return self._fit(x)

@@ -30,10 +30,12 @@ def empirical_var_es(returns: Array, level: float, rule: str = "linear") -> tupl
     n = returns.size
     position = (n - 1) * level if rule == "linear" else min((n + 1) * level - 1, n - 1)
     rank = math.floor(position + 1e-9)
-    tail = np.sort(np.partition(-returns, rank)[rank:])
+    losses = -returns
+    losses.partition(rank)
+    (tail := losses[rank:]).sort()
     var = float(tail[0] + max(position - rank, 0.0) * (tail[min(1, tail.size - 1)] - tail[0]))
     beyond = tail[tail > var]
-    return var, float(beyond.mean()) if beyond.size else var
+    return var, float(beyond.sum()) / beyond.size if beyond.size else var
 
 
 def tail_needs(level: float) -> int:
@@ -148,7 +150,7 @@ class Weighted(Shape):
 
     @cached_property
     def _steps(self) -> tuple[Array, Array]:
-        order = np.argsort(self.values, kind="stable")
+        order = np.argsort(self.values)
         return self.values[order], np.cumsum(self.weights[order]) / self.weights.sum()
 
     def quantile(self, p: Array) -> Array:

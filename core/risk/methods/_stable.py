@@ -9,7 +9,7 @@ from ... import laws
 from ..._errors import QuantailError
 from ..._notices import of_fit
 from ..._types import Array
-from ...laws.internal import LEAST_ALPHA, quick_fit, quick_var_es
+from ...laws.internal import LEAST_ALPHA, QuickFit, quick_fit, quick_var_es
 from .._position import Position
 from ._base import Outlook, Shared, StaticMethod
 from ._shapes import Shape
@@ -17,11 +17,11 @@ from ._shapes import Shape
 
 @dataclass(frozen=True, eq=False)
 class _Shocks(Shape):
-    """The standard law. `quick` takes its VaR and ES from the lattice."""
+    """The standard law. After a `quick` fit, its VaR and ES come from the lattice too."""
 
     alpha: float
     beta: float
-    quick: bool = False
+    quick: QuickFit | None = None
 
     @property
     def _law(self) -> laws.Stable:
@@ -78,9 +78,14 @@ class Stable(StaticMethod):
         return _outlook_of(fit.law, fit.warnings)
 
     def _fit(self, x: Array) -> Outlook:
-        alpha, beta, scale, loc = quick_fit(x)
-        if alpha >= LEAST_ALPHA:
-            return Outlook(_Shocks(alpha, beta, quick=True), loc, scale)
+        return self._refit(x, None)
+
+    def _refit(self, x: Array, last: Outlook | None) -> Outlook:
+        quick = quick_fit(
+            x, last.shocks.quick if last and isinstance(last.shocks, _Shocks) else None
+        )
+        if quick.alpha >= LEAST_ALPHA:
+            return Outlook(_Shocks(quick.alpha, quick.beta, quick), quick.loc, quick.scale)
         if not (fit := laws.fit_stable(x)).converged:
             raise QuantailError("The stable fit did not converge.")
         return _outlook_of(fit.law)

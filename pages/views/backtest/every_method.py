@@ -107,7 +107,6 @@ def _current_board() -> tuple[risk.Leaderboard, Book, Leaderboard]:
         "Backtesting every method",
         lambda progress: section._run(book, request, progress),
         button="Run the backtests" if slow else None,
-        kernels=jobs.warm_the_rest,
     )
     if board is None:
         st.caption("These settings take several seconds or more, so they wait for the button.")

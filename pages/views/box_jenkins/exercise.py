@@ -24,4 +24,4 @@ def compare(study: Study) -> None:
     best = settings.automatic(target, study.criterion).best
     checkups = checks.checked(study.fit), checks.checked(best)
     blocks.draw(exercise.comparison(study, Study(target, best), checkups))
-    truth.show([target.name], study.fit)
+    truth.show([target.name], study.fit, solved=True)

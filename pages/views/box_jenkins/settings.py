@@ -48,7 +48,6 @@ def automatic(target: Target, criterion: str = "bic") -> arima.Selection:
         ("arima_automatic", target.key, criterion),
         "Choosing a model",
         lambda progress: target.select(criterion, progress),
-        jobs.warm_the_rest,
     )
 
 
@@ -135,7 +134,6 @@ def _fitted(target: Target, model: arima.Arima, method: str = "ml") -> arima.Ari
         name,
         "Fitting the model",
         lambda _: model.fit(target.values, method, x=target.x),
-        jobs.warm_the_rest,
     )
 
 

@@ -38,7 +38,6 @@ def demonstration(link: Link) -> str:
         ("demonstration", name, seed),
         "Running the experiment",
         lambda _: lab.demonstrate(name, seed),
-        jobs.warm_the_rest,
     )
     blocks.draw(lessons.demonstration_answer(experiment))
     blocks.draw(lessons.demonstration_charts(experiment))

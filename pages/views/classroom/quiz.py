@@ -5,7 +5,7 @@ import streamlit as st
 from core import lab
 from core.present import lessons
 from core.present.choices import Knob
-from pages.runtime import jobs, sharing, state
+from pages.runtime import sharing, state
 from pages.views.classroom.link import Link
 from pages.widgets import blocks
 
@@ -37,7 +37,6 @@ def show(link: Link) -> str:
         with st.popover("Link for the class", icon=":material/link:", type="tertiary"):
             st.caption("Everyone gets these questions from the first, and a score of their own.")
             sharing.show({"view": "quiz", "clue": clue, "rounds": rounds, "seed": seed})
-        jobs.wait_for_all()
     seeds = range(seed, seed + rounds)
     questions = state.remember(
         ("quiz", clue, seeds), lambda: [lab.question(clue, s) for s in seeds]

@@ -84,7 +84,6 @@ def show(link: Link) -> str:
         lambda progress: lab.replicate(source, number, size, seed, progress=progress, **given),
         button="Compute the table",
         at_once=(size or 0) <= published.quick,
-        kernels=jobs.warm_the_rest,
     )
     if replication is None:
         raise navigation.Waiting

@@ -57,8 +57,6 @@ def _pick_view(
 
 def series(link: Link) -> str:
     process, n, seed, place = _pick(link)
-    with st.container():
-        jobs.wait_for_all()
     try:
         drawn = process.simulate(n, seed)
         blocks.draw(simulator.about(process, drawn))
@@ -95,7 +93,6 @@ def monte_carlo(link: Link) -> str:
         lambda progress: run(process, n, replications, seed, progress=progress),
         button="Run the study",
         at_once=n * replications <= _AT_ONCE,
-        kernels=jobs.warm_the_rest,
     )
     if study is None:
         raise navigation.Waiting

@@ -39,7 +39,6 @@ class Settings:
             ("margins", self.dataset, tuple(names), self.model),
             "Fitting each series",
             lambda progress: self.model.fit(changes(self.dataset, names), progress=progress),
-            jobs.warm_the_rest,
         )
 
 

@@ -4,6 +4,7 @@ import pandas as pd
 import streamlit as st
 
 from core import multivariate as mv
+from core.copula import LinkedFit
 from core.present import dependence
 from core.present.formats import MAX_HORIZON
 from pages.runtime import jobs, state
@@ -14,12 +15,13 @@ from pages.widgets import blocks
 _PATHS = 4000
 
 
-def _paths(study: Study, source: str, horizon: int) -> dict[str, pd.DataFrame]:
-    """Simulated returns of the pair."""
-    if source == "model":
+def _paths(
+    study: Study, margins: LinkedFit | None, source: str, horizon: int
+) -> dict[str, pd.DataFrame]:
+    """Simulated returns of the pair. Only a copula has `margins`."""
+    if margins is None:
         drawn = study.fit.simulate(horizon, _PATHS)
     else:
-        margins = linked(study, study.settings.names)
         model = mv.DccCopula("student").fit(margins) if source == "dynamic" else margins
         drawn = model.simulate(horizon, _PATHS)
     drawn = study.var.propagate(drawn) if study.var else drawn
@@ -56,10 +58,11 @@ def show(study: Study) -> None:
     )
     blocks.draw(dependence.forecast(study.fit, pair, far, horizon))
     blocks.heading("Joint paths")
+    margins = None if source == "model" else linked(study, settings.names)
     paths = jobs.result(
         ("joint paths", study.fit, pair, source, horizon),
         "Simulating",
-        lambda _: _paths(study, source, horizon),
+        lambda _: _paths(study, margins, source, horizon),
     )
     blocks.draw(
         dependence.joint_paths(paths, study.returns, state.source().names, settings.percent)

@@ -125,14 +125,12 @@ def _ranked(settings: Settings, data: pd.DataFrame) -> mv.Selection:
             text,
             lambda progress: mv.select(data, [*models, *full], progress=progress),
             button="Fit the full BEKK models",
-            kernels=jobs.warm_the_rest,
         ):
             return selection
     return jobs.result(
         ("covariances", settings.key, settings.decays),
         text,
         lambda progress: mv.select(data, models, progress=progress),
-        jobs.warm_the_rest,
     )
 
 

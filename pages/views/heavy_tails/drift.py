@@ -66,7 +66,6 @@ def _fitted(series: Dataset, form: str) -> tvarma.TvArmaFit:
         ("drift model", series, form, request),
         "Choosing a model",
         lambda progress: drift.automatic(values, *request, progress),
-        jobs.warm_the_rest,
     )
     slow = method != "ml" and values.size * (2 + sum(model.order)) > 12_000
 

@@ -36,7 +36,6 @@ def show(series: Dataset, form: str) -> heavy_tails.Tails:
         ("tails", series, form),
         "Fitting three laws",
         lambda _: diagnostics.heavy_tails(heavy_tails.values_in(series, form)),
-        jobs.warm_the_rest,
     )
     blocks.draw(heavy_tails.answer(study, form, series._notices()))
     if form in ("values", "returns"):

@@ -16,12 +16,13 @@ from pages.widgets import blocks, question
 
 
 def answer(report: Report) -> None:
-    split = jobs.result(
+    split = jobs.on_report(
+        report,
         ("contributions", report.estimate._outlook),
         "Splitting the risk",
         lambda progress: report.contributions(progress=progress),
-        jobs.warm_the_rest,
     )
+    assert split
     blocks.draw(contributions.answer(report, split))
 
 
