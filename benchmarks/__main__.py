@@ -8,6 +8,7 @@ from importlib.metadata import version
 from . import (
     arima,
     batch,
+    book,
     classroom,
     copula,
     garch,
@@ -28,6 +29,7 @@ _SUITES = {
     "copula": copula.run,
     "multivariate": multivariate.run,
     "portfolio": portfolio.run,
+    "book": book.run,
     "stable": stable.run,
     "reading": reading.run,
     "growth": growth.run,

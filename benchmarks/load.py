@@ -1,10 +1,12 @@
-"""Thirty visitors at once, each with data of their own, on one real server on loopback."""
+"""Thirty visitors at once on one real server on loopback, with their own data or with the same."""
 
 import asyncio
+import itertools
 import re
-import time
+from collections.abc import Awaitable
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import islice
 
 import numpy as np
 import pandas as pd
@@ -31,7 +33,7 @@ PAGES = (
     "report",
     "simulator",
 )
-_VISITORS, _WAVES, _DAYS, _READING = 30, 3, 1000, 20.0
+_VISITORS, _DAYS, _READING = 30, 1000, 20.0
 _MOST_SECONDS = 1800
 _LONG_JOB = "view=study&study=tests&process=garch&replications=10000"
 
@@ -61,6 +63,7 @@ class Student:
     number: int
     file: bytes
     var: str
+    seat: int = 0  # which tells apart those who share one file
 
     @classmethod
     def numbered(cls, number: int) -> "Student":
@@ -76,7 +79,7 @@ class Student:
         self, tab: Visitor, record: Record, reading: float = 0.0, pages: tuple[str, ...] = PAGES
     ) -> None:
         """`reading` is the mean pause before each click."""
-        rng = np.random.default_rng(self.number)
+        rng = np.random.default_rng([self.number, self.seat])
         for page in ("data", *pages):
             await asyncio.sleep(rng.uniform(0, 2 * reading))
             seen = await (tab.upload("mine.csv", self.file) if page == "data" else tab.open(page))
@@ -122,57 +125,67 @@ async def beside_a_long_job(port: int, student: Student, pages: tuple[str, ...] 
     return record
 
 
+def _megabytes(server: psutil.Process) -> float:
+    """Of all its processes together, counting twice what they share."""
+    total = 0
+    for process in (server, *server.children(recursive=True)):
+        with suppress(psutil.Error):
+            total += process.memory_info().rss
+    return total / 2**20
+
+
+async def _watched(server: psutil.Process, work: Awaitable[Record]) -> tuple[Record, float]:
+    """With the peak of memory."""
+    running, peak = asyncio.ensure_future(work), 0.0
+    while not running.done():
+        peak = max(peak, _megabytes(server))
+        await asyncio.wait([running], timeout=0.5)
+    return running.result(), peak
+
+
 async def _measure(port: int, server: psutil.Process) -> None:
-    students = [Student.numbered(number) for number in range(_VISITORS * _WAVES + 5)]
-    await together(port, [students.pop()])  # which loads the kernels
+    students = map(Student.numbered, itertools.count())
+    await together(port, [next(students)])  # which loads the kernels
     alone = Record()
     for _ in range(3):
-        alone.seconds += (await together(port, [students.pop()])).seconds
-    beside, waves, memory = await beside_a_long_job(port, students.pop()), [], []
-    for wave in range(_WAVES):
-        started, peak = time.perf_counter(), 0
-        running = asyncio.create_task(
-            together(port, students[wave::_WAVES], _READING * (wave == 0))
-        )
-        while not running.done():
-            peak = max(peak, server.memory_info().rss)
-            await asyncio.wait([running], timeout=0.5)
-        waves.append(running.result())
-        memory.append(peak / 2**20)
-        print(
-            f"  class {wave + 1}: {waves[-1]}; {time.perf_counter() - started:.0f} s in all, "
-            f"{memory[-1]:.0f} MB, {len(waves[-1].faults)} faults",
-            flush=True,
-        )
-    faults = [fault for record in (beside, *waves) for fault in record.faults]
-    rush = Record([pair for record in waves[1:] for pair in record.seconds])
-    pages = pd.DataFrame({"alone": alone.by_page, "class": waves[0].by_page}).sort_values("alone")
-    show(
-        f"{_WAVES} classes of {_VISITORS} visitors, each through {len(PAGES) + 1} pages",
-        f"{len(faults)} errors or figures of another visitor",
-        "none",
-        not faults,
-        *faults[:10],
-        f"one visitor alone: {alone}",
-        "by page, alone and in the class that reads: "
-        + ", ".join(f"{page} {one:.2f} and {many:.2f}" for page, one, many in pages.itertuples()),
-        *(
-            (
-                f"{name}: {record}; {record.times[0] / alone.times[0]:.1f}x and "
-                f"{record.times[1] / alone.times[1]:.1f}x"
-            )
-            for name, record in (
-                ("one beside a long job", beside),
-                (f"a class that reads each page for about {_READING:.0f} s", waves[0]),
-                ("a class that never pauses", rush),
-            )
+        alone.seconds += (await together(port, [next(students)])).seconds
+    print(f"One visitor alone: {alone}", flush=True)
+    beside, shared = await beside_a_long_job(port, next(students)), next(students)
+    classes = {
+        "reads, each with their own data": (list(islice(students, _VISITORS)), _READING, 3),
+        "reads, on one data set": (
+            [replace(shared, seat=i) for i in range(_VISITORS)],
+            _READING,
+            1.5,
         ),
+        "never pauses": (list(islice(students, _VISITORS)), 0.0, None),
+        "never pauses, after that one": (list(islice(students, _VISITORS)), 0.0, None),
+    }
+    faults, memory = beside.faults, list[float]()
+    for name, (members, reading, target) in classes.items():
+        record, peak = await _watched(server, together(port, members, reading))
+        faults, memory = faults + record.faults, [*memory, peak]
+        ratio = record.times[1] / alone.times[1]
+        pages = pd.DataFrame({"alone": alone.by_page, "class": record.by_page}).sort_values("alone")
+        show(
+            f"A class of {_VISITORS} that {name}: the 95th percentile page, against one visitor's",
+            f"{ratio:.1f}x; {record}",
+            f"{target}x" if target else "none",
+            target is None or ratio <= target,
+            "by page, alone and in the class: "
+            + ", ".join(
+                f"{page} {one:.2f} and {many:.2f}" for page, one, many in pages.itertuples()
+            ),
+        )
+    print(f"One visitor beside another's long job: {beside}")
+    show(
+        "Errors, or figures of another visitor", f"{len(faults)}", "none", not faults, *faults[:10]
     )
     show(
-        "The server's peak of memory in each class",
+        "The peak of memory in each class, for all the processes together",
         ", ".join(f"{size:.0f}" for size in memory) + " MB",
-        "level, under 2 GB",
-        max(memory) < 2048 and memory[-1] < 1.1 * memory[-2],
+        "level, under 3 GB",
+        max(memory) < 3072 and memory[-1] < 1.1 * memory[-2],
     )
 
 

@@ -13,7 +13,7 @@ from pages.runtime import results, state, warming, workers
 
 T = TypeVar("T")
 
-_DRAW_EVERY, _COMPILING_AFTER = 0.15, 4.0  # seconds; loading what is already compiled takes less
+_DRAW_EVERY, _COMPILING_AFTER = 0.25, 4.0  # seconds; loading what is already compiled takes less
 _COMPILING = "Compiling the models for this computer. This happens once, and takes up to a minute."
 
 

@@ -1,4 +1,4 @@
-"""The processes that compute for every visitor. It does not import Streamlit, since they load it.
+"""The processes that compute for every visitor. They load this module, so it imports little.
 
 Each worker is an executor of its own, so that a job which crashes takes no other with it.
 """
@@ -20,7 +20,6 @@ import loky
 import psutil
 
 from core import QuantailError
-from core.present.formats import Progress, thread_count
 from pages.runtime.limits import limit
 
 _LOOK_EVERY = 0.1  # seconds
@@ -28,6 +27,12 @@ _LOOK_EVERY = 0.1  # seconds
 # for a while. If it then reports no progress, its process is killed.
 _ABANDONED_AFTER, _KILLED_AFTER = 2.0, 20.0
 _MOST_WORKERS = 8
+_IDLE_MB = 700  # a worker that holds more after a job is replaced
+# Jobs are already spread over the cores, and the idle threads of BLAS would spin on them.
+# loky would take the libraries that a worker imports for a leak, and replace it each time.
+_SETTINGS = {"OPENBLAS_NUM_THREADS": "1", "LOKY_MAX_MEMORY_LEAK_SIZE": "1e15"}
+
+Progress = Callable[[int, int], None]
 
 
 class Stopped(BaseException):
@@ -103,20 +108,26 @@ class _Worker:
 
     def _start(self) -> Any:
         self._line, far_end = loky.backend.get_context().Pipe()
-        # Jobs are already spread over the cores, and the idle threads of BLAS would spin on them.
         executor = loky.ProcessPoolExecutor(
             1,
             initializer=_prepare,
             initargs=(far_end, self._niceness),
-            env={"OPENBLAS_NUM_THREADS": "1"},
+            env=_SETTINGS,
         )
-        self.process = psutil.Process(executor.submit(os.getpid).result())
+        self._process = psutil.Process(executor.submit(os.getpid).result())
         return executor
 
     def _end(self) -> None:
         if self._executor:
             self._executor.shutdown(kill_workers=True)
         self._executor = None
+
+    @property
+    def _megabytes(self) -> float:
+        """0 once it is dead."""
+        with suppress(psutil.Error):
+            return self._process.memory_info().rss / 2**20
+        return 0.0
 
     def _watch(self, job: Job, outcome: Future[bytes]) -> None:
         most, is_stopping = limit("QUANTAIL_JOB_MB", 4000), False
@@ -128,23 +139,24 @@ class _Worker:
                 raise Stopped
             if job.unwanted_for > _ABANDONED_AFTER and not is_stopping:
                 self._line.send(is_stopping := True)
-            with suppress(psutil.Error):  # it has just died, which the outcome will show
-                if self.process.memory_info().rss > most * 2**20:
-                    self._end()
-                    raise QuantailError(
-                        f"This computation needed more than the {most:,.0f} MB of memory that the "
-                        "server allows, and was stopped. Use fewer series, dates or paths."
-                    )
+            if self._megabytes > most:
+                self._end()
+                raise QuantailError(
+                    f"This computation needed more than the {most:,.0f} MB of memory that the "
+                    "server allows, and was stopped. Use fewer series, dates or paths."
+                )
 
     def run(self, job: Job, threads: int) -> bytes:
         try:
-            if self._executor and not self.process.is_running():
+            if self._executor and not self._megabytes:
                 self._end()
             self._executor = self._executor or self._start()
             outcome: Future[bytes] = self._executor.submit(_serve, job.work, threads)
             self._watch(job, outcome)
             while self._line.poll():
                 self._line.recv()
+            if self._megabytes > _IDLE_MB:
+                self._end()
             return outcome.result()
         except (loky.BrokenProcessPool, EOFError, ConnectionError):
             self._end()
@@ -169,19 +181,24 @@ class _Lane:
     def __init__(self, size: int, niceness: int) -> None:
         self._threads = ThreadPoolExecutor(size, "quantail-job")
         self._idle, self._niceness = queue.SimpleQueue[_Worker](), niceness
+        self._warming: Job | None = None
 
     def submit(self, job: Job) -> Job:
+        if job._lasting and self is prompt:
+            self._warming = job
         self._threads.submit(self._run, job)
         return job
 
     def _on_a_worker(self, job: Job) -> bytes:
+        if self._warming and not job._lasting:  # a new process would have to load the same
+            wait([self._warming.result])
         try:
             worker = self._idle.get_nowait()
         except queue.Empty:
             worker = _Worker(self._niceness)
         try:
             # Threads of one job wait for each other's GIL, which pays only while a core is free.
-            return worker.run(job, thread_count() if len(_running) == 1 else 1)
+            return worker.run(job, _THREADS if len(_running) == 1 else 1)
         finally:
             self._idle.put(worker)
 
@@ -191,7 +208,9 @@ class _Lane:
         try:
             if job.unwanted_for > _ABANDONED_AFTER:
                 raise Stopped
-            run = self._on_a_worker if are_processes() else _in_this_process
+            # The server's first page would wait longer for a process to start than for its job.
+            is_first = self is prompt and not job._lasting and _first.acquire(blocking=False)
+            run = self._on_a_worker if are_processes() and not is_first else _in_this_process
             job.result.set_result(run(job))
         except BaseException as error:
             job.result.set_exception(error)
@@ -210,6 +229,8 @@ def is_busy() -> bool:
 
 
 _running: set[Job] = set()
-_SIZE = int(limit("QUANTAIL_WORKERS", 0) or min(thread_count() + 1, _MOST_WORKERS))
+_first = threading.Lock()  # taken once, and never released
+_THREADS = int(limit("QUANTAIL_THREADS", 0)) or loky.cpu_count()
+_SIZE = int(limit("QUANTAIL_WORKERS", 0) or min(_THREADS + 1, _MOST_WORKERS))
 # The system's scheduler puts the server first, then what pages wait for, and then long work.
 prompt, patient = _Lane(_SIZE, niceness=3), _Lane(max(_SIZE - 1, 1), niceness=15)

@@ -46,9 +46,10 @@ def show(settings: Settings) -> Study:
     linked = state.remember(
         ("linked", settings, chosen.copula.label), lambda: copulas.with_family_of(margins, chosen)
     )
-    broken = state.remember(
+    broken = jobs.result(
         ("break", settings.dataset, settings.pair),
-        lambda: copulas.break_in(changes(settings.dataset, settings.pair)),
+        "Looking for a break",
+        lambda _: copulas.break_in(changes(settings.dataset, settings.pair)),
     )
     with top:
         notices = notices_of(settings.dataset, settings.pair)

@@ -44,7 +44,11 @@ def show(series: Dataset, form: str) -> heavy_tails.Tails:
     match blocks.tabs("tails", _VIEWS):
         case "fitted_laws":
             blocks.draw(heavy_tails.fitted_laws(study, form, color))
-            fit = state.remember(("quantile fit", study), lambda: heavy_tails.by_quantiles(study))
+            fit = jobs.result(
+                ("quantile fit", study),
+                "Matching quantiles",
+                lambda _: heavy_tails.by_quantiles(study),
+            )
             blocks.draw(heavy_tails.stable_fits(study, fit))
         case "log_log_tails":
             blocks.draw(heavy_tails.log_log(study, form, color))
