@@ -56,12 +56,20 @@ def _rests_on_a_floor(logs: Array) -> bool:
     return bool(on_floor.mean() >= 0.2 and returns >= 4 and on_floor[-logs.size // 4 :].any())
 
 
-def peg_evidence(returns: pd.Series) -> str | None:
-    """What shows that the price behind these simple returns is pegged now, if anything does."""
+def peg_evidence(returns: pd.DataFrame) -> dict[str, str]:
+    """For each column of simple returns whose price is pegged now, what shows it."""
     per_year = frequency(returns.index).periods_per_year or 252
+    signs = {
+        str(name): _evidence(x, per_year)
+        for name, x in zip(returns.columns, returns.to_numpy().T, strict=True)
+    }
+    return {name: sign for name, sign in signs.items() if sign}
+
+
+def _evidence(returns: Array, per_year: float) -> str | None:
     if len(returns) < max(_LEAST_YEARS * per_year, _LEAST_VALUES) or returns.min() <= -1:
         return None
-    logs = np.cumsum(np.log1p(returns.to_numpy()))
+    logs = np.cumsum(np.log1p(returns))
     recent = logs[-max(round(_YEARS * per_year), _LEAST_VALUES) :]
     years = recent.size / per_year
     if _in_a_band(recent, min(years, _YEARS)):

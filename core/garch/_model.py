@@ -24,7 +24,7 @@ from ._variants._garch import Ewma
 
 MIN_OBSERVATIONS = 100
 MAX_ORDER = 10
-_TOLERANCE = 1e-11
+FIT_TOLERANCE = 1e-11
 _AS_LIKELY = 0.5
 IN_MEAN_LABELS = {"variance": "variance", "std": "volatility", "log-variance": "log variance"}
 
@@ -172,7 +172,7 @@ class Garch:
         span = np.array([0, values.size], np.int64)
         peaks: list[Optimum] = []
         windows, scale = fit_windows(
-            layout, values, span[:1], span[1:], np.array([True]), _TOLERANCE, peaks
+            layout, values, span[:1], span[1:], np.array([True]), FIT_TOLERANCE, peaks
         )
         if windows.status[0] == FAILED:
             raise QuantailError(f"The likelihood of {self.label} is not finite on these data.")

@@ -5,6 +5,7 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from .._cached import cached_property
 from .._types import Array, BoolArray, IntArray
@@ -12,16 +13,17 @@ from ..laws import Law
 from ..laws.internal import Skewed
 from . import _paths
 from . import _recursion as slots
-from ._estimate import fit_windows
+from ._estimate import fit_windows, snap
 from ._filtered import Filtered
 from ._fit import GarchFit, has_collapsed
 from ._layout import Layout
 from ._likelihood import TAPE, THETA, value
-from ._model import Garch, layout_of
-from ._search import FAILED, STALLED, climb_if_clear
+from ._model import FIT_TOLERANCE, Garch, layout_of
+from ._search import FAILED, STALLED, climb, climb_if_clear
 
 # In log-likelihood: the parameters are then within about 0.001 standard errors of the optimum.
 _TOLERANCE = 1e-6
+_ALMOST_THE_SAME = 0.999  # the correlation of two samples whose likelihoods have the same peaks
 
 
 class Step(NamedTuple):
@@ -100,3 +102,21 @@ def refitted(fit: GarchFit, history: Array) -> tuple[Filtered, Array]:
     tape = _paths.run(layout, theta, history, None)[:, -history.size :]
     run = Filtered(layout, theta, fit.model, fit._data, None)._runnable()
     return run, tape[slots.RESIDUAL] / tape[slots.SIGMA]
+
+
+def fit_from(near: GarchFit, data: pd.Series) -> GarchFit | None:
+    """The fit to data that are almost those of `near`, by a climb from its estimates.
+
+    None if the data differ more, or if there may be a better peak elsewhere.
+    """
+    layout, x, old = near._layout, data.to_numpy(), near._data.to_numpy()
+    if near._rivals or not near.converged or x.size != old.size or not (scale := float(x.std())):
+        return None
+    if np.corrcoef(x, old)[0, 1] < _ALMOST_THE_SAME:
+        return None
+    peak = climb(layout, layout.sample(x / scale), near._free, FIT_TOLERANCE)
+    if not peak.converged or peak.spurious:
+        return None
+    free, loglik = snap(layout, peak.free), -peak.value - x.size * np.log(scale)
+    theta = layout.rescaled(layout.theta(free), scale)
+    return GarchFit(layout, theta, near.model, data, None, True, loglik, free, scale)

@@ -2,7 +2,9 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -11,6 +13,7 @@ from .._display import Displayed
 from .._errors import InputError, QuantailError
 from .._parallel import parallel_map
 from .._types import Array, Progress
+from ..garch import GarchFit
 from ..risk import MonteCarlo, Normal, RiskEstimate, RiskMetrics
 from ..risk.internal import (
     DEFAULT_MODEL,
@@ -20,6 +23,7 @@ from ..risk.internal import (
     Shared,
     Spherical,
     ahead,
+    asset_fit,
     empirical_var_es,
     live,
     outlook_or_stand_in,
@@ -91,12 +95,23 @@ def _from_scenarios(gains: Array, level: float, rule: str) -> Array:
     return np.array([at, -gains[beyond].mean(axis=0) if beyond.any() else at])
 
 
-def _own_volatility(returns: pd.Series) -> tuple[float, float, Unfold, Array]:
-    """A position's next mean and volatility, its paths, and its shock on each past day."""
-    x = returns.to_numpy()
+def _own_fit(returns: pd.Series) -> GarchFit | None:
+    """None for cash, or for too little history."""
     try:
-        fit = sound_fit(DEFAULT_MODEL, returns)
-    except QuantailError:  # cash, or too little history for a model: its returns as they were
+        return asset_fit(DEFAULT_MODEL, returns)
+    except QuantailError:
+        return None
+
+
+def _own_fits(estimate: RiskEstimate) -> list[GarchFit | None]:
+    """The estimate holds them from then on, for all else that is asked of its positions."""
+    columns = [returns for _, returns in estimate._spec.held.assets.items()]
+    return estimate._later.once("fits", lambda: parallel_map(_own_fit, columns))
+
+
+def _own_volatility(fit: GarchFit | None, x: Array) -> tuple[float, float, Unfold, Array]:
+    """A position's next mean and volatility, its paths, and its shock on each past day."""
+    if fit is None:  # its returns as they were
         return 0.0, 1.0, np.asarray, x
     (mean, sigma, unfold), shocks = ahead(fit), np.zeros(x.size)
     shocks[live(x)] = within_reach(fit._shocks, sigma, x)
@@ -118,7 +133,7 @@ def _stand_in(estimate: RiskEstimate) -> tuple[Joint, str]:
     if not method._follows_market:
         law = Joint(zeros, ones, Days(x))
         return law, "in the shares that the positions had in the tail of past periods"
-    margins = parallel_map(_own_volatility, [returns for _, returns in position.assets.items()])
+    margins = map(_own_volatility, _own_fits(estimate), x.T)
     means, sigmas, unfolds, shocks = zip(*margins, strict=True)
     law = Joint(
         np.array(means), np.array(sigmas), Days(np.array(shocks).T), unfolds, position.floor
@@ -166,6 +181,23 @@ def _at_most(parts: Array, alone: Array) -> Array:
     return np.asarray(parts + moved * (room / room.sum() - excess / excess.sum()))
 
 
+def _measured_again(estimate: RiskEstimate, weights: Array) -> tuple[float, float]:
+    """The VaR and ES of other weights, by a method that sees the portfolio as one series."""
+    # The figures of one long position are in proportion to its size, so its own fit serves.
+    one_long = np.count_nonzero(weights) == 1 and weights.sum() > 0
+    size = float(weights.sum()) if one_long else 1.0
+    spec = replace(estimate._spec, held=estimate._spec.held.reweighted(weights / size))
+    method, shared = estimate.method._on(spec.held), Shared()
+    if fit := estimate.fit:
+        with suppress(QuantailError):  # the method meets it again, and may have a stand-in
+            if one_long:
+                shared[fit.model] = asset_fit(fit.model, spec.held.assets.iloc[:, 0])
+            else:
+                shared[fit.model] = sound_fit(fit.model, spec.held.returns, near=fit)
+    var, es = spec.answer(method, outlook_or_stand_in(method, spec.held, shared))
+    return size * var, size * es
+
+
 def components(estimate: RiskEstimate) -> pd.DataFrame:
     """The var and es of each position."""
     return _components(estimate, None)[0]
@@ -185,11 +217,7 @@ def _components(
             parts *= (totals / parts.sum(axis=1))[:, None]
         return table(parts), "The parts come from the method's own joint law.", measure
 
-    def again(weights: Array) -> tuple[float, float]:
-        spec = replace(estimate._spec, held=position.reweighted(weights))
-        method = estimate.method._on(spec.held)
-        return spec.answer(method, outlook_or_stand_in(method, spec.held, Shared()))
-
+    again = partial(_measured_again, estimate)
     if len(position.weights) == 1:
         return table(totals[:, None]), "There is one position.", again
     joint, how = _stand_in(estimate)

@@ -92,7 +92,7 @@ def position_table(report: PositionRisk, most: int | None = None) -> Table:
         notes.append("The amount of a future is its exposure, which is no part of the value.")
     if "price" in table and (minor := [line.name for line in lines if line.factor < 1]):
         notes.append(f"The price of {listing(minor)} is in hundredths of its currency.")
-    return tabulate("Position", columns, "Positions", notes=notes)
+    return tabulate("Position", columns, "Positions", notes=notes, sizes=table["var"])
 
 
 def _parts_table(
@@ -107,7 +107,7 @@ def _parts_table(
         "Incremental": report._in_money(table["incremental"]),
         "Alone": report._in_money(table["alone"]),
     }
-    return tabulate("Position", columns, f"Contributions to the {title}")
+    return tabulate("Position", columns, f"Contributions to the {title}", sizes=table["component"])
 
 
 def compared_methods(report: PositionRisk, vine: bool) -> dict[str, risk.Method]:

@@ -63,7 +63,7 @@ def _scenario_table(report: PositionRisk, scenario: Scenario) -> Table:
     columns["Loss"] = report._in_money(table["loss"])
     note = "A bond's move is that of its price. A shock to it is a change of its yield, in points."
     notes = [note] if report.holdings._durations else []
-    return tabulate("Position", columns, scenario.name, notes=notes)
+    return tabulate("Position", columns, scenario.name, notes=notes, sizes=table["loss"])
 
 
 def _price_move(report: PositionRisk, name: str, move: float) -> float:

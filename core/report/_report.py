@@ -19,6 +19,7 @@ from ..present.position_risk import PositionRisk
 from ..present.registry import DEFAULT, Sections, chosen
 from ..present.section import Section
 from ..risk import Backtest
+from ._annex import with_annex
 
 _FIGURES = (
     "level",
@@ -130,7 +131,7 @@ def _written(
         except QuantailError as error:
             parts.append(Part(section.title, [Box(f"This section could not be made. {error}")]))
             left_out.append(f"The section {section.title} could not be made. {error}")
-    request = report._request
+    parts, request = with_annex(parts), report._request
     subtitle = f"{report.dataset.name}, data to {label(report.estimate.returns.index[-1])}"
     if request.author:
         subtitle += f". Prepared by {request.author}"

@@ -85,7 +85,8 @@ def compare(
     check_seed(seed)
     check_count("The number of replications", replications, *REPLICATIONS)
     position = as_position(returns, weights, 1, "A comparison", ranges)
-    chosen, shared = named(methods, len(position.weights), ranges is not None), Shared()
+    chosen = named(methods, len(position.weights), ranges is not None)
+    shared = Shared(position=position)
     estimates, rows = {}, {}
     for done, (name, method) in enumerate(chosen.items(), 1):
         try:

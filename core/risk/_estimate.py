@@ -95,6 +95,7 @@ class RiskEstimate(Displayed):
     _simulated: Array | None = field(repr=False)
     _position: Position = field(repr=False)
     _notices: tuple[Notice, ...] = field(default=(), repr=False)
+    _later: Shared = field(default_factory=Shared, repr=False)  # copies of an estimate share it
 
     @cached_property
     def losses(self) -> Array:
@@ -349,16 +350,20 @@ def estimate_with(
     if value is not None:
         value = check_between("The value (a short is a negative weight)", value, 0, math.inf)
     purpose = f"{method.name} VaR at {confidence(level)}"
-    position = as_position(returns, weights, method.min_observations(level), purpose, ranges)
+    needed = method.min_observations(level)
+    position = shared.once(
+        "position", lambda: as_position(returns, weights, needed, purpose, ranges)
+    )
+    checked_returns(position.returns, needed, purpose)
     # Dated before the window is cut: a long history knows more holidays.
-    dates = future_index(position.returns.index, horizon)
+    dates = shared.once("dates", lambda: future_index(position.returns.index, horizon))
     method, positions = method._on(position), len(position.weights)
     # A peg and the time of day are also read from the whole history.
     history, pattern = position, TimeOfDay.of(position.returns)
     if window is not None:
         length = auto_length(level, method) if window == AUTO else check_length(window)
         position = position.rows(slice(-length, None))
-        checked_returns(position.returns, method.min_observations(level), purpose)
+        checked_returns(position.returns, needed, purpose)
     if horizon > 1 or method._always_simulates:
         paths = usual_paths(method, positions, horizon, level) if paths is None else paths
         check_simulation(horizon, paths)
@@ -405,7 +410,7 @@ def estimate_with(
         [
             *_impossible_figures(result),
             *_explosion_notices(result),
-            *shared.once("notices", lambda: history.notices),
+            *history.notices,
             *_time_of_day_notices(result, history),
             *outlook.notices,
             *(outlook.fit._own_notices if outlook.fit else ()),

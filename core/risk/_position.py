@@ -20,6 +20,7 @@ from ..diagnostics.internal import peg_evidence
 Weights: TypeAlias = float | Sequence[float] | Mapping[str, float] | pd.Series | Array | None
 _RANGE_SCALE = 20  # ranges and returns that are further apart than this have different units
 _RANGES_TO_JUDGE = 20
+_PERCENT = 0.15  # returns whose median size is above this are taken for percentages
 
 
 def held_return(returns: Array) -> Array:
@@ -69,8 +70,14 @@ class Position:
         )
 
     @cached_property
+    def _extremes(self) -> Array:
+        """A row of each asset's lowest return, and one of its highest."""
+        assets = self.assets.to_numpy()
+        return np.array([assets.min(axis=0), assets.max(axis=0)])
+
+    @cached_property
     def cash(self) -> BoolArray:
-        return is_cash(self.assets.to_numpy())
+        return is_cash(self._extremes)
 
     @cached_property
     def without_cash(self) -> "Position":
@@ -92,16 +99,19 @@ class Position:
     @cached_property
     def most_loss(self) -> float:
         """The loss if every asset that moves becomes worthless. A short has no such limit."""
-        weights = self.weights.to_numpy()[self.assets.to_numpy().any(axis=0)]
+        weights = self.weights.to_numpy()[self._extremes.any(axis=0)]
         return -self.floor * float(weights.sum()) if (weights > 0).all() else math.inf
 
     @cached_property
     def runaway(self) -> pd.DataFrame:
-        """For each long position of a portfolio, whether it is so volatile after each period that
-        a fall of five standard deviations would be more than it is worth.
+        """For the long positions of a portfolio that ever are, whether they are so volatile after
+        each period that a fall of five standard deviations would be more than they are worth.
         """
-        longs = self.assets.loc[:, (self.weights.to_numpy() > 0) & (np.sum(~self.cash) > 1)]
-        return (longs**2).ewm(alpha=0.06).mean() > (self.floor / 5) ** 2
+        limit, (lowest, highest) = -self.floor / 5, self._extremes
+        longs = (self.weights.to_numpy() > 0) & (np.sum(~self.cash) > 1)
+        if not (wild := longs & (np.maximum(highest, -lowest) > limit)).any():
+            return pd.DataFrame(np.empty((len(self.assets), 0), bool), self.assets.index)
+        return (self.assets.loc[:, wild] ** 2).ewm(alpha=0.06).mean() > limit**2
 
     @cached_property
     def _gearing(self) -> float:
@@ -133,12 +143,8 @@ class Position:
 
     def peg_notices(self, among: Sequence[str] | None = None) -> list[Notice]:
         """Of all the positions, or of some."""
-        evidence = {
-            name: peg_evidence(returns)
-            for name, returns in self.assets.loc[:, ~self.cash].items()
-            if among is None or name in among
-        }
-        pegged = [name for name, sign in evidence.items() if sign]
+        evidence = peg_evidence(self.assets.loc[:, ~self.cash])
+        pegged = [name for name in evidence if among is None or name in among]
         if not pegged:
             return []
         others = f" So may {listing(pegged[1:], 3)}." if pegged[1:] else ""
@@ -226,6 +232,14 @@ def _checked_ranges(ranges: pd.Series, returns: pd.Series) -> Array:
     return values
 
 
+def _checked_rows(returns: pd.DataFrame, minimum: int, purpose: str) -> Array:
+    """A row for each series. They are gone through one by one only to name what is wrong."""
+    rows = returns.to_numpy().T
+    if rows.dtype == np.float64 and len(returns) >= minimum and np.isfinite(rows).all():
+        return np.ascontiguousarray(rows)
+    return np.array([as_series(x, minimum, purpose, varying=False) for _, x in returns.items()])
+
+
 def as_position(
     returns: SeriesLike,
     weights: Weights,
@@ -244,25 +258,29 @@ def as_position(
         returns = returns.set_axis(time_axis(returns.index, "The table"))
     names = [str(name) for name in returns.columns]
     by_column = _weights(names, weights)
-    assets = [as_series(returns.iloc[:, i], minimum, purpose, varying=False) for i in by_column]
-    for asset in assets:
-        if asset.min() > 0 and asset.median() > 0.5 and asset.min() < asset.max():
+    held, sizes = returns.iloc[:, list(by_column)], list(by_column.values())
+    rows = _checked_rows(held, minimum, purpose)
+    lowest = rows.min(axis=1)
+    for i in np.flatnonzero(lowest > 0).tolist():
+        if np.median(rows[i]) > 0.5 and lowest[i] < rows[i].max():
             raise InputError(
-                f"The series {asset.name} looks like prices. Risk is measured on returns: use "
+                f"The series {held.columns[i]} looks like prices. Risk is measured on returns: use "
                 "dataset.returns()."
             )
-    total = sum((w * asset for w, asset in zip(by_column.values(), assets, strict=True)), start=0.0)
-    name = assets[0].name if len(assets) == 1 else "Portfolio"
-    in_percent = any(asset.min() < -1 or asset.abs().median() > 0.15 for asset in assets)
+    large = rows[np.abs(rows).mean(axis=1) > _PERCENT / 2]  # no other has so large a median
+    in_percent = lowest.min() < -1 or (np.median(np.abs(large), axis=1) > _PERCENT).any()
+    total = pd.Series(sum(w * row for w, row in zip(sizes, rows, strict=True)), held.index)
+    total.name = held.columns[0] if len(sizes) == 1 else "Portfolio"
     variances = None
     if ranges is not None:
-        if len(assets) > 1:
+        if len(sizes) > 1:
             raise InputError("Ranges need a single position: a portfolio's highs are not known.")
-        variances = _checked_ranges(ranges, assets[0]) * next(iter(by_column.values())) ** 2
+        variances = _checked_ranges(ranges, pd.Series(rows[0], held.index)) * sizes[0] ** 2
+    labels = [names[i] for i in by_column]
     return Position(
-        checked_returns(pd.Series(total, name=name), minimum, purpose),
-        pd.DataFrame(np.column_stack(assets), assets[0].index, [names[i] for i in by_column]),
-        pd.Series(list(by_column.values()), [names[i] for i in by_column], name="weight"),
-        in_percent,
+        checked_returns(total, minimum, purpose),
+        pd.DataFrame(rows.T, held.index, labels),
+        pd.Series(sizes, labels, name="weight"),
+        bool(in_percent),
         variances,
     )

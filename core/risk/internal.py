@@ -31,7 +31,14 @@ from .methods._catalog import (
 from .methods._combined import MedianOutlook
 from .methods._copula import ELLIPTICAL, unit_scores
 from .methods._filtered import checked_method
-from .methods._garch_base import DEFAULT_MODEL, GarchMethod, ahead, sound_fit, within_reach
+from .methods._garch_base import (
+    DEFAULT_MODEL,
+    GarchMethod,
+    ahead,
+    asset_fit,
+    sound_fit,
+    within_reach,
+)
 from .methods._joint import Joint
 from .methods._joint_base import RELINK, JointMethod
 from .methods._links import EDGE, Days, Spherical, root

@@ -1,9 +1,11 @@
 """What is shared by the methods that scale shocks by a GARCH forecast (Salmi 1.7.2 and 1.8.3)."""
 
+import hashlib
 from abc import abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import partial
+from weakref import WeakValueDictionary
 
 import numpy as np
 import pandas as pd
@@ -13,7 +15,7 @@ from ..._format import count
 from ..._notices import Notice, Rank
 from ..._types import Array, IntArray
 from ...garch import Filtered, Garch, GarchFit
-from ...garch.internal import Refits, has_collapsed, paths, refitted
+from ...garch.internal import Refits, fit_from, has_collapsed, paths, refitted
 from ...laws import Law
 from .._position import Position
 from ._base import STALE, Attempt, Degenerate, Method, Outlook, Shared, Windows, live, moving
@@ -23,6 +25,7 @@ DEFAULT_MODEL = Garch(variance="gjr", law="skew-t")
 _FURTHEST_MOVE = 10  # times the largest return of the sample
 # Below this volatility, as a share of a holding, simple returns cannot lose it all in one period.
 CALM, OVERSHOOT_LEVEL = 0.05, 0.99
+_HELD_FITS = WeakValueDictionary[Hashable, GarchFit]()
 
 
 def stale_notices(x: Array) -> tuple[Notice, ...]:
@@ -31,14 +34,30 @@ def stale_notices(x: Array) -> tuple[Notice, ...]:
     return (Notice(Rank.CAUTION, f"The model skips {count(stale, 'return')} {STALE}."),)
 
 
-def sound_fit(model: Garch, returns: pd.Series) -> GarchFit:
-    """The fit to the returns that are not stale. Raises Degenerate if it has collapsed."""
-    fit = model.fit(moving(returns, model.min_observations))
+def sound_fit(model: Garch, returns: pd.Series, near: GarchFit | None = None) -> GarchFit:
+    """The fit to the returns that are not stale. Raises Degenerate if it has collapsed.
+
+    `near` is the same model's fit to other returns, which is a start if they are much the same.
+    """
+    returns = moving(returns, model.min_observations)
+    fit = (near and fit_from(near, returns)) or model.fit(returns)
     if has_collapsed(fit._shocks):
         raise Degenerate(
             f"The GARCH fit to {returns.name} is degenerate: its volatility falls to nothing "
             "between moves."
         )
+    return fit
+
+
+def asset_fit(model: Garch, returns: pd.Series) -> GarchFit:
+    """As `sound_fit`, but the same returns are not fitted again while anyone holds their fit.
+
+    So the contributions, the joint methods and the stress tests of a book share its fits.
+    """
+    content = hashlib.sha256(returns.to_numpy().tobytes()).digest()
+    fit = _HELD_FITS.get(key := (model, returns.name, content))
+    if fit is None or not fit._data.index.equals(returns.index[live(returns.to_numpy())]):
+        fit = _HELD_FITS[key] = sound_fit(model, returns)
     return fit
 
 

@@ -20,7 +20,7 @@ from ...laws import Law
 from ...multivariate.internal import estimate
 from .._position import Position, is_cash
 from ._base import Attempt, Method, Outlook, Shared, Windows, live, quantile_rule
-from ._garch_base import OnModel, ahead, refits, sound_fit, stale_notices, within_reach
+from ._garch_base import OnModel, ahead, asset_fit, refits, stale_notices, within_reach
 from ._joint import Joint
 from ._links import Link, Moving, Quantiles
 from ._parametric import Parametric
@@ -105,7 +105,7 @@ class JointMethod(OnModel):
             columns = [series for _, series in position.assets.items()]
             kept = np.array([live(series.to_numpy()) for series in columns])
             _shared_days([row[row] for row in kept], kept, self.model.min_observations)
-            fits = parallel_map(lambda i: sound_fit(self.model, columns[i]), range(len(columns)))
+            fits = parallel_map(partial(asset_fit, self.model), columns)
             z = _shared_days([fit.std_residuals.to_numpy() for fit in fits], kept, 0)
             return fits, pd.DataFrame(
                 z, position.assets.index[np.flatnonzero(kept.all(axis=0))], position.assets.columns

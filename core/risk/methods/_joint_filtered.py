@@ -59,14 +59,16 @@ def joint_stand_in(method: Method, position: Position) -> Outlook | None:
 
     Such a method turns that position's vast gains into losses of more than it is worth.
     """
-    if not (isinstance(method, GarchMethod | Combined) and position.runaway.iloc[-1].any()):
+    if not isinstance(method, GarchMethod | Combined):
+        return None
+    if not (wild := position.runaway.to_numpy()[-1]).any():
         return None
     try:
         joint = JointFiltered(method.model, quantile=quantile_rule(method))
         outlook = joint._outlook(position, Shared())
     except QuantailError:
         return None
-    names = listing(list(position.runaway.columns[position.runaway.iloc[-1]]), 3)
+    names = listing(list(position.runaway.columns[wild]), 3)
     text = (
         f"The volatility of {names} is so high that a model of the whole portfolio would have it "
         "lose more than it is worth. These figures come from a model of each position instead, "

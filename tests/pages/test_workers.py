@@ -1,0 +1,139 @@
+import os
+import pickle
+import signal
+import time
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from core import InputError, QuantailError, data, risk
+from pages.runtime import results, workers
+
+pytestmark = pytest.mark.workers
+
+
+@pytest.fixture(scope="module")
+def lane():
+    return workers._Lane(2, niceness=0)
+
+
+def outcome(job):
+    while not job.is_done(0.1):
+        pass
+    return pickle.loads(job.result.result())
+
+
+def until(condition, job=None):
+    deadline = time.monotonic() + 60
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+        if job:
+            job.is_done(0)
+
+
+def waiting_for(file, pid_file):
+    """Work that says which process it is in, and reports half of itself done until `file` exists."""
+
+    def work(progress):
+        pid_file.write_text(str(os.getpid()))
+        while not file.exists():
+            progress(1, 2)
+            time.sleep(0.02)
+        return "finished"
+
+    return work
+
+
+def test_a_killed_worker_fails_its_own_job_alone(lane, tmp_path):
+    victim, other = (
+        lane.submit(workers.Job(waiting_for(tmp_path / "go", tmp_path / name), lasting=True))
+        for name in ("victim", "other")
+    )
+    until(lambda: victim.share == other.share == 0.5)
+    os.kill(int((tmp_path / "victim").read_text()), signal.SIGKILL)
+    with pytest.raises(QuantailError, match=r"stopped.*data and settings are kept"):
+        outcome(victim)
+    (tmp_path / "go").touch()
+    assert outcome(other) == "finished"
+    later = [lane.submit(workers.Job(lambda progress: os.getpid())) for _ in range(2)]
+    assert os.getpid() not in map(outcome, later)
+
+
+def test_a_job_that_exceeds_its_memory_fails_with_the_limit(lane, monkeypatch):
+    def greedy(progress):
+        held = np.ones(600 * 2**17)
+        time.sleep(60)
+        return held.sum()
+
+    monkeypatch.setenv("QUANTAIL_JOB_MB", "550")
+    with pytest.raises(QuantailError, match="more than the 550 MB"):
+        outcome(lane.submit(workers.Job(greedy)))
+    assert outcome(lane.submit(workers.Job(lambda progress: 2))) == 2
+
+
+def test_a_job_that_nobody_waits_for_stops(lane, tmp_path):
+    job = lane.submit(workers.Job(waiting_for(tmp_path / "never", tmp_path / "pid")))
+    until(lambda: job.share == 0.5, job)
+    assert isinstance(job.result.exception(30), workers.Stopped)
+
+
+def test_a_worker_gives_the_figures_and_the_errors_of_one_process(lane):
+    returns = data.sample("eustockmarkets").returns()
+
+    def work(progress):
+        methods = [risk.FilteredHistorical(), risk.MonteCarlo(), risk.CopulaMonteCarlo()]
+        return risk.compare(returns, methods, horizon=2, weights={"DAX": 0.7, "SMI": 0.3})
+
+    job = lane.submit(workers.Job(work, lasting=True))
+    expected = work(None)
+    pd.testing.assert_frame_equal(outcome(job), expected, check_exact=True)
+    with pytest.raises(InputError, match="pick one"):
+        outcome(lane.submit(workers.Job(lambda progress: risk.estimate(returns))))
+
+
+@pytest.fixture
+def cache(monkeypatch):
+    monkeypatch.setenv("QUANTAIL_WORKERS", "0")
+    return results.Results()
+
+
+def describing(dataset):
+    return lambda progress: (dataset.name, dataset.values.sum().sum())
+
+
+def test_thirty_who_ask_at_once_get_one_computation(cache):
+    def ask(token):
+        return cache.job(describing(data.sample("eustockmarkets")), str(token), patient=False)
+
+    with ThreadPoolExecutor(30) as pool:
+        assert len(set(pool.map(ask, range(30)))) == 1
+
+
+def test_a_result_is_only_for_the_same_numbers_under_the_same_name(cache):
+    mine = replace(data.sample("eustockmarkets"), name="secret.csv")
+    values = mine.values.copy()
+    values.iloc[700, 1] += 1e-9
+    others = replace(mine, name="yours.csv"), replace(mine, values=values)
+    jobs = [cache.job(describing(one), "token", patient=False) for one in (mine, *others)]
+    assert len(set(jobs)) == 3
+    assert outcome(jobs[1])[0] == "yours.csv"
+
+
+def test_results_go_when_erased_or_when_there_is_no_room(cache, monkeypatch):
+    def ask(megabytes, token="mine"):
+        job = cache.job(lambda progress: bytes(megabytes * 2**20), token, patient=False)
+        outcome(job)
+        cache.trim()
+        return job
+
+    monkeypatch.setenv("QUANTAIL_RESULTS_MB", "6")
+    oldest, kept, newest = ask(1), ask(2, "yours"), ask(3)
+    assert ask(3) is newest
+    cache.erase("mine")
+    assert ask(2, "yours") is kept
+    assert ask(3) is not newest
+    assert ask(1) is not oldest
