@@ -1,8 +1,11 @@
-"""ARIMA searches against statsmodels and statsforecast, on one thread."""
+"""ARIMA searches against statsmodels, statsforecast and R, on one thread."""
 
 import os
+import shutil
+import subprocess
 import warnings
 from functools import partial
+from typing import Any
 from unittest.mock import patch
 
 import numpy as np
@@ -12,6 +15,40 @@ from core import arima, data
 from core._types import Array
 
 from ._timing import peer, race, show
+
+_AUTO_ARIMA = """
+suppressMessages(library(forecast))
+input <- file("stdin", "r")
+while (length(line <- readLines(input, 1))) {
+  cat(format(auto.arima(scan(text = line, quiet = TRUE))$aicc, nsmall = 2), "\\n")
+  flush(stdout())
+}
+"""
+
+
+def _against_r(x: Array) -> None:
+    check = ["Rscript", "-e", "library(forecast)"]
+    if not shutil.which("Rscript") or subprocess.run(check, capture_output=True).returncode:
+        print("R's auto.arima is skipped: it needs R and its package forecast.")
+        return
+    pipes: dict[str, Any] = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    with subprocess.Popen(["Rscript", "-e", _AUTO_ARIMA], **pipes) as r:
+
+        def auto_arima() -> float:
+            assert r.stdout
+            print(*x.tolist(), file=r.stdin, flush=True)
+            return float(r.stdout.readline())
+
+        auto_arima()  # its start is not timed
+        ours, theirs, found, aicc = race(partial(arima.select, x), auto_arima, 7)
+    show(
+        f"The default search on {x.size:,} returns",
+        f"{theirs / ours:.1f}x faster than R's auto.arima",
+        "3x",
+        theirs / ours >= 3,
+        f"{1e3 * ours:.0f} ms against {1e3 * theirs:.0f} ms",
+        f"AICc {found.best.aicc:.2f} against {aicc:.2f}",
+    )
 
 
 def _grid(x: Array) -> None:
@@ -42,6 +79,7 @@ def run() -> None:
     }
     with patch.dict(os.environ, QUANTAIL_THREADS="1"), peer() as other:
         _grid(returns)
+        _against_r(returns)
         other("auto_arima", airline.tolist(), 1)  # its imports are not timed
         for name, (x, period) in jobs.items():
             ours, theirs, found, (model, aicc) = race(

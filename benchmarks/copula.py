@@ -37,8 +37,8 @@ def _test() -> None:
     show(
         f"W_T with 1,000 replications on {len(u):,} pairs, against NumPy double sums",
         f"{other / mine:.0f} times faster: {mine:.2f} s against {other:.0f} s",
-        "30 times",
-        other / mine >= 30,
+        "50 times",
+        other / mine >= 50,
         f"Statistic {a.statistic:.8f} and {b.statistic:.8f}; 5% point {a.critical_value:.8f} and "
         f"{b.critical_value:.8f}",
     )

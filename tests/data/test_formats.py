@@ -94,7 +94,7 @@ def test_a_table_in_a_web_page():
     ("content", "words"),
     [
         (pickle.dumps({"a": 1}), "Python pickle.*CSV"),
-        (gzip.compress(b"RDX3\nX\n\0\0\0"), "R data file.*write.csv"),
+        (gzip.compress(b"RDX3\nX\n\0\0\0", mtime=0), "R data file.*write.csv"),
         (b"MATLAB 5.0 MAT-file", "MATLAB"),
         (b"$FL2@(#) SPSS", "SPSS.*CSV"),
         (b"7z\xbc\xaf\x27\x1c", "7z archive.*Unpack"),

@@ -36,7 +36,7 @@ def until(condition, job=None):
 
 
 def waiting_for(file, pid_file):
-    """Work that says which process it is in, and reports half of itself done until `file` exists."""
+    """Work that says which process it is in, and stays half done until `file` exists."""
 
     def work(progress):
         pid_file.write_text(str(os.getpid()))
