@@ -1,15 +1,20 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
 
-.PHONY: run test lint docs bench studies check-install
+.PHONY: run test test-slow lint docs bench studies check-install
 
 run: .venv/.app
 	$(BIN)/quantail $(ARGS)
 
-# The kernels are compiled first, so that the two test workers do not each do it.
+# The kernels are compiled first, so that no page times out while it waits for them.
 test: .venv/.test
 	$(BIN)/quantail warm
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder $(ARGS)
+	$(PYTEST) -m "not slow" $(ARGS)
+
+test-slow: .venv/.test
+	$(BIN)/quantail warm
+	$(PYTEST) -m slow $(ARGS)
 
 lint: .venv/.lint
 	$(BIN)/ruff check .

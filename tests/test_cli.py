@@ -40,6 +40,7 @@ def test_report(run, sp500):
         ("--series SP500 --series NASDAQ", {"SP500": 0.5, "NASDAQ": 0.5}),
     ],
 )
+@pytest.mark.slow
 def test_positions_and_settings(flags, weights, run, price_file):
     found = json.loads(
         run(

@@ -88,6 +88,7 @@ def calls(europe):
         "dataset": dataset,
         "family": "frank",
         "theta": 1,
+        "delta": 1,
         "shock": "DAX",
         "process": lab.Process(),
         "source": "girard",

@@ -58,6 +58,7 @@ def test_python_examples_run(page):
     assert "risk" in names
 
 
+@pytest.mark.slow
 def test_command_examples_run(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "positions.csv").write_text("Series,Amount\nDAX,300000\nSMI,-50000\n")

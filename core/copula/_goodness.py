@@ -82,6 +82,12 @@ def distance(
     return w_statistic(sample.u, _evenly_spread(copula, max(sample.n, 600)))
 
 
+def check_simulated(simulated: int | None, statistic: str) -> None:
+    if simulated is not None:
+        check_choice("With simulated points, the statistic", statistic, ["wt"])
+        check_count("The number of simulated points", simulated, 10, 1_000_000)
+
+
 def bootstrap(
     ranks: Ranks,
     estimator: Estimator,
@@ -98,9 +104,7 @@ def bootstrap(
         raise InputError(
             "A vine is too slow to refit in a bootstrap. Compare it by its likelihood."
         )
-    if simulated is not None:
-        check_choice("With simulated points, the statistic", statistic, ["wt"])
-        check_count("The number of simulated points", simulated, 10, 1_000_000)
+    check_simulated(simulated, statistic)
 
     copula = estimator(ranks.u, ranks).copula
     measure = partial(distance, statistic, simulated)

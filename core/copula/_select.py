@@ -20,7 +20,7 @@ from ._estimate import Estimator
 from ._families import FAMILIES
 from ._families._rotated import Rotated
 from ._fit import CopulaFit, fitted, out_of_reach, suited
-from ._goodness import bootstrap
+from ._goodness import bootstrap, check_simulated
 from ._ranks import Ranks, as_uniform
 
 CRITERIA = {"aic": "AIC", "bic": "BIC", "cv": "cross-validated likelihood"}
@@ -178,6 +178,7 @@ def select(
     'Clayton'
     """
     check_seed(seed)
+    check_simulated(simulated, statistic)
     check_choice("criterion", criterion, CRITERIA)
     frame = as_uniform(u)
     ranks, fits, rows = Ranks.of(frame.to_numpy().T), {}, {}

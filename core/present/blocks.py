@@ -70,6 +70,18 @@ class Chart:
     figure: "go.Figure"
     source: pd.DataFrame | None = None
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Plotly's own pickle turns arrays into encoded text, which only a browser can draw."""
+        traces = [trace.to_plotly_json() for trace in self.figure.data]
+        parts = type(self.figure), traces, self.figure.layout.to_plotly_json()
+        return _unpickled_chart, (self.name, *parts, self.source)
+
+
+def _unpickled_chart(
+    name: str, kind: "type[go.Figure]", traces: Any, layout: Any, source: pd.DataFrame | None
+) -> Chart:
+    return Chart(name, kind(traces, layout), source)
+
 
 @dataclass(frozen=True)
 class Box:

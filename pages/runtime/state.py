@@ -16,6 +16,7 @@ import streamlit as st
 from core import data
 from core.garch import Garch
 from core.report import PastReport
+from pages.runtime import workers
 
 T = TypeVar("T")
 
@@ -34,7 +35,9 @@ def sample(name: str) -> data.Dataset:
 
 
 def source() -> data.Dataset:
-    """The data as loaded, with any repairs."""
+    """The data as loaded, with any repairs. Every setting and result is read through this."""
+    if workers.is_in_job.get():  # it would find the defaults of an empty session
+        raise RuntimeError("A job cannot read the session: read the value before the job.")
     if "source" not in st.session_state:
         load(sample("markets"))
     return cast(data.Dataset, st.session_state["source"])

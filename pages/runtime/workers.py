@@ -12,6 +12,7 @@ import time
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import suppress
+from contextvars import ContextVar
 from multiprocessing.connection import Connection
 from typing import Any
 
@@ -33,6 +34,7 @@ _IDLE_MB = 700  # a worker that holds more after a job is replaced
 _SETTINGS = {"OPENBLAS_NUM_THREADS": "1", "LOKY_MAX_MEMORY_LEAK_SIZE": "1e15"}
 
 Progress = Callable[[int, int], None]
+is_in_job = ContextVar("is_in_job", default=False)
 
 
 class Stopped(BaseException):
@@ -59,6 +61,7 @@ class Job:
 
 
 def _compute(work: bytes, report: Callable[[float], None]) -> bytes:
+    is_in_job.set(True)  # for good: this thread does nothing but jobs
     reported = time.monotonic()
 
     def progress(done: int, total: int) -> None:

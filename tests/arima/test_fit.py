@@ -223,6 +223,7 @@ def test_bad_input(work, message):
     st.integers(0, 6),
     st.booleans(),
 )
+@pytest.mark.slow
 def test_odd_series_give_a_forecast_or_a_reason(seed, n, period, kind, gaps):
     rng, t = np.random.default_rng(seed), np.arange(n)
     y = [

@@ -173,6 +173,7 @@ def wait_for_rows(journal, process):
 
 
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.slow
 def test_a_stopped_run_leaves_the_old_file_and_resumes(
     stop, folder, expected, tmp_path, capsys, monkeypatch
 ):
@@ -219,6 +220,7 @@ def dask(tmp_path, *arguments):
             process.kill()
 
 
+@pytest.mark.slow
 def test_a_cluster_gives_the_same_numbers_though_a_worker_stops(folder, expected, tmp_path):
     from distributed import Client
 

@@ -80,6 +80,7 @@ def test_tau_with_any_ties(seed, values):
     ],
     ids=str,
 )
+@pytest.mark.slow
 def test_recovery_with_honest_errors(true, method):
     fits = [
         copula.fit(
@@ -137,6 +138,7 @@ def test_a_matrix_that_is_not_positive_definite_is_repaired():
     ],
     ids=str,
 )
+@pytest.mark.slow
 def test_the_true_family_is_chosen(true, words, criterion):
     families = [
         name
@@ -193,6 +195,7 @@ def awkward(kind):
         "three opposed",
     ],
 )
+@pytest.mark.slow
 def test_awkward_data_give_a_result_or_a_reason(kind):
     u = copula.pseudo_observations(awkward(kind))
     assert copula.select(u, replications=20).verdict

@@ -102,6 +102,7 @@ def test_power_is_at_least_as_published(true, family, published):
     ],
     ids=str,
 )
+@pytest.mark.slow
 def test_p_values_are_uniform_under_the_true_family(true, statistic, tied):
     found = []
     for seed in range(150):

@@ -133,6 +133,7 @@ def test_simulation_recovers_the_parameters(true, method):
 
 
 @each_family
+@pytest.mark.slow
 def test_the_standard_errors_match_the_spread_of_the_estimates(true):
     options = {"rotation": getattr(true, "rotation", 0)}
     samples = (copula.pseudo_observations(true.sample(1500, seed)) for seed in range(40))

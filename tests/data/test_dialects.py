@@ -117,6 +117,7 @@ def assert_same(dataset, frame):
     footer=st.sampled_from([[], [[], ["Source: made up, 2024"]], [[""] * 3] * 2]),
     layout=st.sampled_from(["wide", "newest first", "long", "trailing separator"]),
 )
+@pytest.mark.slow
 def test_text_reads_back(
     frame, spell, marks, sign, missing, separator, quoting, ending, encoding, title, footer, layout
 ):
@@ -259,6 +260,7 @@ def test_arbitrary_tables(rows, separator):
 
 
 @pytest.mark.parametrize("path", INPUTS, ids=lambda path: path.name)
+@pytest.mark.slow
 def test_damaged_files(path):
     rng, content = np.random.default_rng(0), path.read_bytes()
     for _ in range(12):

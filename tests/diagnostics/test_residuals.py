@@ -60,6 +60,7 @@ def test_only_the_robust_band_holds_under_garch():
     assert usual > 0.15
 
 
+@pytest.mark.slow
 def test_size_after_a_true_garch_fit_and_with_gaps():
     model, rng, rejected = Garch(arma=(1, 0)), np.random.default_rng(0), []
     for seed in range(600):

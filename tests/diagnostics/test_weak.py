@@ -140,6 +140,7 @@ def null():
     return repeat(Design().p_values, 1500)
 
 
+@pytest.mark.slow
 def test_lious_table_4_1(null):
     rates = (null < 0.05).mean()
     assert near(rates["Ljung-Box"], 0.3098, 1500)

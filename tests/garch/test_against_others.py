@@ -130,6 +130,7 @@ def in_arch(x, variance, law, order, mean="Constant"):
 @pytest.mark.parametrize("series", ["SP500", "DAX", "dem2gbp"])
 @pytest.mark.parametrize("law", ["normal", "t", "ged", "skew-t"])
 @pytest.mark.parametrize("variance", ["garch", "gjr", "egarch", "aparch"])
+@pytest.mark.slow
 def test_likelihood_is_not_below_archs(series, law, variance, percent):
     for order, mean in (
         ((1, 1), "Constant"),

@@ -47,6 +47,7 @@ def test_parameters_are_recovered(variance, law):
 @pytest.mark.parametrize(
     ("variance", "law"), [("gjr", "skew-t"), ("egarch", "ged"), ("qgarch", "normal")]
 )
+@pytest.mark.slow
 def test_standard_errors_match_the_spread_of_estimates(variance, law):
     model, true = garch.Garch(variance, law), {"mu": 0.05} | twin.TRUE[variance] | twin.SHAPES[law]
     fits = [model.fit(model.simulate(true, 4000, seed=seed)["value"]) for seed in range(150)]

@@ -25,6 +25,7 @@ def pair(correlations, seed, nu=None):
 
 @pytest.mark.parametrize("name", TESTS)
 @pytest.mark.parametrize("nu", [None, 8])
+@pytest.mark.slow
 def test_size(name, nu):
     rate = np.mean(
         [TESTS[name](pair(np.full(500, 0.5), seed, nu)).p_value <= 0.05 for seed in range(300)]

@@ -1,4 +1,5 @@
 import pytest
+from streamlit.components.v2 import manifest_scanner
 
 from tests.pages.visitor import Visitor
 
@@ -6,6 +7,12 @@ from tests.pages.visitor import Visitor
 @pytest.fixture
 def visitor():
     return Visitor()
+
+
+@pytest.fixture(autouse=True)
+def no_components(monkeypatch):
+    """The dashboard has none, and each visitor would look through every installed package."""
+    monkeypatch.setattr(manifest_scanner, "scan_component_manifests", list)
 
 
 @pytest.fixture(autouse=True)

@@ -7,7 +7,7 @@ import pypdf
 from core import data, portfolio, report
 from pages.views.portfolio import holdings
 from tests import browser
-from tests.pages.test_browser import pytestmark as needs_chromium
+from tests.pages.test_browser import needs_chromium
 from tests.pages.test_takeaway import printed
 from tests.pages.visitor import Visitor
 from tests.portfolio.books import BOOK, DAYS, file, frames, walks
@@ -36,6 +36,7 @@ def upload(visitor, place, name, content):
 
 
 @needs_chromium
+@pytest.mark.slow
 def test_from_a_broker_s_file_to_a_pdf(tmp_path):
     prices().to_csv(tmp_path / "prices.csv")
     (tmp_path / "broker.csv").write_text(STATEMENT)
@@ -66,6 +67,7 @@ def test_from_a_broker_s_file_to_a_pdf(tmp_path):
         assert statement in first
 
 
+@pytest.mark.slow
 def test_the_sample_book_in_every_view_and_in_another_currency(capsys):
     visitor = Visitor("portfolio").click("Open the sample book")
     expected = report.build(data.sample("book"), portfolio.sample_positions(), window="auto")

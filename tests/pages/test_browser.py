@@ -10,9 +10,10 @@ from core import data
 from core.cli import main
 from tests import browser
 
-pytestmark = pytest.mark.skipif(
+needs_chromium = pytest.mark.skipif(
     not browser.chromium_path() and not os.environ.get("CI"), reason="Chromium is not installed"
 )
+pytestmark = [needs_chromium, pytest.mark.slow]
 MENU = [
     ("Start", "Overview"),
     ("One series", "Box-Jenkins"),

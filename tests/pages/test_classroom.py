@@ -46,6 +46,7 @@ def test_a_bad_link_falls_back_with_a_notice(query):
 
 
 @pytest.mark.parametrize("name", lab.PROCESSES)
+@pytest.mark.slow
 def test_a_simulated_series_is_analysed_beside_its_truth(name):
     visitor = linked(process=name)
     exec(visitor.app.main.code[-1].value.replace("quantail.core", "core"), {})
@@ -143,6 +144,7 @@ def test_the_exercise_compares_models_on_the_scale_of_the_data(airline):
     assert (bics, shared) == (pytest.approx(expected), 143)
 
 
+@pytest.mark.slow
 def test_a_link_gives_the_same_page_on_a_narrowed_sample(visitor):
     visitor.go("data").set("date_input", "From", date(2012, 1, 1)).go("volatility")
     visitor.set("selectbox", "Series", "NASDAQ").set("selectbox", "Variance equation", "egarch")

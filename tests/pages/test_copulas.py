@@ -48,6 +48,7 @@ def test_the_test_changes_the_verdict(visitor):
     assert "p-value" in visitor.view("Ranking").table("Copula").columns
 
 
+@pytest.mark.slow
 def test_the_report_rejects_every_family_when_the_page_does(visitor):
     x, noise = np.random.default_rng(0).normal(size=(2, 200))
     frame = prices(np.c_[x, np.abs(x) + 0.2 * noise], ("A", "B"))

@@ -11,7 +11,7 @@ from core import batch, data, portfolio, report
 from core.cli import main
 from pages.runtime import store
 from tests import browser
-from tests.pages.test_browser import pytestmark as needs_chromium
+from tests.pages.test_browser import needs_chromium
 from tests.pages.test_takeaway import printed
 from tests.pages.visitor import Visitor
 from tests.portfolio.books import DAYS, file, walks
@@ -58,6 +58,7 @@ def with_book(page, address, tmp_path):
 
 
 @needs_chromium
+@pytest.mark.slow
 def test_the_next_morning(address, tmp_path):
     PRICES[-5:].to_csv(tmp_path / "new.csv")
     with browser.chromium() as chromium:
@@ -87,6 +88,7 @@ def test_the_next_morning(address, tmp_path):
 
 
 @needs_chromium
+@pytest.mark.slow
 def test_a_reload_a_dropped_connection_another_browser_and_erasing(address, tmp_path):
     def shown(page):
         browser.settle(page)
@@ -242,6 +244,7 @@ def test_all_series_has_the_rows_of_a_batch(visitor, capsys):
 
 
 @needs_chromium
+@pytest.mark.slow
 def test_a_click_on_a_row_opens_that_series_even_once_sorted(address):
     with browser.chromium() as chromium:
         page = browser.new_page(chromium)

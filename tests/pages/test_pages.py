@@ -29,6 +29,7 @@ def test_the_overview_opens_with_an_answer(visitor, sp500):
 
 
 @pytest.mark.parametrize("name", data.SAMPLES)
+@pytest.mark.slow
 def test_every_view_on_every_sample(name, visitor):
     errors = visitor.go("data").view("Samples").click(data.SAMPLES[name]).see_everything()
     expected = {
@@ -64,6 +65,7 @@ def awkward(name):
         ("negative levels", "plain levels"),
     ],
 )
+@pytest.mark.slow
 def test_every_view_on_awkward_data(name, reasons, visitor):
     visitor.upload(("odd.csv", awkward(name).encode()))
     if name == "60 rows":
@@ -88,6 +90,7 @@ def test_settings_and_results_survive_a_page_switch(visitor, monkeypatch):
         assert visitor.go("data").go(page).figures[0] == f"{expected.estimate.var:.2%}"
 
 
+@pytest.mark.slow
 def test_a_model_chosen_on_one_page_is_offered_on_the_next(visitor, sp500):
     visitor.go("volatility").view("Compare models").click("Use the best model")
     best = garch.select(sp500).best.model
@@ -215,6 +218,7 @@ def test_yahoo(visitor, yahoo):
     assert "in AAA" in visitor.go("overview").said()
 
 
+@pytest.mark.slow
 def test_forty_series_with_different_dates(visitor):
     rng = np.random.default_rng(0)
     prices = pd.DataFrame(

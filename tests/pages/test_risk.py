@@ -75,6 +75,7 @@ def test_a_constant_var_with_ambiguous_dates(visitor):
 
 
 @pytest.mark.parametrize("window", ["auto", "all", 300])
+@pytest.mark.slow
 def test_one_verdict_on_every_page(window, visitor):
     visitor.go("data").view("Samples").click(data.SAMPLES["eustockmarkets"]).go("overview")
     visitor.set("selectbox", "Method", "age-weighted").set("number_input", "Decay", 0.98)

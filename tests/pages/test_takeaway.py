@@ -67,6 +67,7 @@ def is_printed(figure, text):
     )
 
 
+@pytest.mark.slow
 def test_each_script_gives_the_figures_of_its_page(
     visitor, price_file, tmp_path, monkeypatch, capsys
 ):
@@ -92,6 +93,7 @@ def test_each_script_gives_the_figures_of_its_page(
             assert cell in text or is_printed(f"{float(cell[:-1]) / 100:.4f}", text)
 
 
+@pytest.mark.slow
 def test_a_workspace_carries_every_page_to_another_visitor(european):
     european.go("data").set("number_input", "From", 1200)
     european.go("volatility").set("selectbox", "Series", "CAC").set("selectbox", "Law", "t").view(
@@ -175,6 +177,7 @@ def test_a_workspace_of_format_1_opens_whole(visitor):
     assert len(waiting) == 17, waiting
 
 
+@pytest.mark.slow
 def test_a_workspace_of_format_1_with_every_control_changed(visitor):
     """The figures are those that the release of format 1 showed."""
     content = (FOLDER / "workspace-1-settings.zip").read_bytes()

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 from core import InputError, QuantailError, data, risk
-from pages.runtime import results, workers
+from pages.runtime import results, state, workers
 
 pytestmark = pytest.mark.workers
 
@@ -137,3 +137,9 @@ def test_results_go_when_erased_or_when_there_is_no_room(cache, monkeypatch):
     assert ask(2, "yours") is kept
     assert ask(3) is not newest
     assert ask(1) is not oldest
+
+
+def test_a_job_that_reads_the_session_fails_and_does_not_use_defaults(cache):
+    job = cache.job(lambda progress: state.value("level"), "token", patient=False)
+    with pytest.raises(RuntimeError, match="cannot read the session"):
+        outcome(job)

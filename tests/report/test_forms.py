@@ -2,6 +2,7 @@
 
 import html
 import io
+import pickle
 import re
 from dataclasses import replace
 from datetime import datetime
@@ -48,6 +49,7 @@ def run_script(text, capsys):
     return capsys.readouterr().out
 
 
+@pytest.mark.slow
 def test_every_section_is_the_same_in_every_form(capsys):
     dataset = data.sample().select(start="2016-06-01")
     result = report.build(
@@ -137,7 +139,16 @@ def test_forty_odd_names_stay_text_and_fit_the_first_page(tmp_path, monkeypatch,
         assert name in [cell.value for cell in every]
     monkeypatch.chdir(tmp_path)
     (tmp_path / "quantail-workspace.zip").write_bytes(report.Workspace(dataset).to_bytes())
-    assert result.headline in run_script(result._document(chosen).parts[-1].blocks[-1].text, capsys)
+    *_, reproduction, _annex = result._document(chosen).parts
+    assert result.headline in run_script(reproduction.blocks[-1].text, capsys)
+
+
+def test_a_pickled_report_gives_the_same_documents():
+    result = report.build(data.sample("eustockmarkets").select(end=400), {"DAX": 0.5, "SMI": 0.5})
+    page = result.to_html()
+    copy = pickle.loads(pickle.dumps(result))
+    assert text_of(copy.to_html()) == text_of(page)
+    assert pages_of(copy.to_pdf()) == pages_of(result.to_pdf())
 
 
 def test_one_undated_series_and_sections_that_cannot_be_made():

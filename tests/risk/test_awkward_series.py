@@ -180,6 +180,7 @@ def test_the_next_bar_has_the_risk_of_its_time_of_day(name):
     assert whole_day.var == pytest.approx(2.326 * 0.002 * np.linalg.norm(SESSION), rel=room)
 
 
+@pytest.mark.slow
 def test_the_open_is_breached_no_more_than_other_bars():
     x = intraday(600)
     run = risk.backtest(x, level=0.95, refit_every=50)

@@ -114,6 +114,7 @@ def simulated(samples, n, level, forecast):
 
 
 @pytest.mark.parametrize(("n", "level"), [(250, 0.99), (1000, 0.99), (1000, 0.95)])
+@pytest.mark.slow
 def test_every_test_keeps_its_size(n, level):
     rates = simulated(300, n, level, lambda s, var, es, x: (var * s, es * s))
     assert all(

@@ -32,10 +32,11 @@ def _settings(study: Study) -> tuple[int, str, bool]:
 
 def _forecast(study: Study) -> outlook.Forecast:
     future = study.target.regressors.future if study.target.regressors else {}
+    settings = _settings(study)
     return jobs.result(
-        ("arima_forecast", study.fit, _settings(study), repr(future)),
+        ("arima_forecast", study.fit, settings, repr(future)),
         "Forecasting",
-        lambda _: outlook.forecast_of(study, *_settings(study)),
+        lambda _: outlook.forecast_of(study, *settings),
     )
 
 
