@@ -3,6 +3,7 @@
 import io
 
 import pypdf
+import pytest
 
 from core import data, portfolio, report
 from pages.views.portfolio import holdings
