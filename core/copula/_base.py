@@ -13,7 +13,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from .._cached import cached_property
-from .._checks import MAX_DRAWS, check_count, generator
+from .._checks import MAX_DRAWS, check_between, check_count, generator
 from .._errors import InputError
 from .._types import Array
 from ._numerics import Unit, quadrature
@@ -44,6 +44,15 @@ class Copula(ABC):
 
         @property
         def dim(self) -> int: ...
+
+    def _check_parameter(self, name: str, low: float, high: float, copula: str) -> None:
+        """Make it a float, within limits that it may reach. `copula` is for the error's message."""
+        value = check_between(name, getattr(self, name), -1e300, 1e300)
+        if not low <= value <= high:
+            raise InputError(
+                f"{name} of the {copula} must be from {low:g} to {high:g}, not {value:g}."
+            )
+        object.__setattr__(self, name, value)
 
     @property
     @abstractmethod

@@ -7,7 +7,6 @@ from typing import ClassVar, Self
 import pandas as pd
 
 from ..._checks import check_between
-from ..._errors import InputError
 from ._rotated import Rotated
 
 
@@ -35,15 +34,8 @@ class OneParameter(Rotated):
 
     def __post_init__(self) -> None:
         self._check_layout()
-        theta = check_between("theta", self.theta, -1e300, 1e300)
-        low, high = self._range
-        if not low <= theta <= high:
-            where = f" in {self.dim} dimensions" if self.dim > 2 else ""
-            raise InputError(
-                f"theta of the {self.title} copula{where} must be from {low:g} to {high:g}, not "
-                f"{theta:g}."
-            )
-        object.__setattr__(self, "theta", theta)
+        where = f" in {self.dim} dimensions" if self.dim > 2 else ""
+        self._check_parameter("theta", *self._range, f"{self.title} copula{where}")
 
     @property
     def _range(self) -> tuple[float, float]:

@@ -8,7 +8,6 @@ import pandas as pd
 from scipy.special import betainc, ndtr, ndtri, stdtr
 
 from ..._checks import check_between
-from ..._errors import InputError
 from ..._types import Array, IntArray
 from .._base import MAX_TAU
 from .._numerics import Unit, even_points, quadrature, rising_root
@@ -71,14 +70,8 @@ class SkewStudent(Correlated):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        for name, low, high in (("nu", 1.0, MOST_NU), ("skew", -MOST_SKEW, MOST_SKEW)):
-            value = check_between(name, getattr(self, name), -1e300, 1e300)
-            if not low <= value <= high:
-                raise InputError(
-                    f"{name} of the skewed Student copula must be from {low:g} to {high:g}, not "
-                    f"{value:g}."
-                )
-            object.__setattr__(self, name, value)
+        self._check_parameter("nu", 1.0, MOST_NU, "skewed Student copula")
+        self._check_parameter("skew", -MOST_SKEW, MOST_SKEW, "skewed Student copula")
 
     @classmethod
     def from_tau(cls, tau: float, nu: float = 4.0, skew: float = 0.0) -> "SkewStudent":

@@ -12,7 +12,6 @@ import numpy as np
 import pandas as pd
 
 from ..._checks import check_between
-from ..._errors import InputError
 from ..._types import Array, IntArray
 from .._base import MAX_TAU
 from .._numerics import (
@@ -50,13 +49,7 @@ class TwoTailed(Rotated):
     def __post_init__(self) -> None:
         self._check_layout()
         for name, (low, high) in self._limits.items():
-            value = check_between(name, getattr(self, name), -1e300, 1e300)
-            if not low <= value <= high:
-                raise InputError(
-                    f"{name} of the {self.title} copula must be from {low:g} to {high:g}, not "
-                    f"{value:g}."
-                )
-            object.__setattr__(self, name, value)
+            self._check_parameter(name, low, high, f"{self.title} copula")
 
     @property
     def _limits(self) -> dict[str, tuple[float, float]]:
