@@ -72,6 +72,10 @@ class ArimaFit(Displayed, Scored):
         return self.model._orders.factors(self._peak.free)
 
     @cached_property
+    def _inverse_roots(self) -> list[Array]:
+        return _roots.inverse_roots(self._factors)
+
+    @cached_property
     def _filtered(self) -> Innovations:
         return innovations(self._sample, self.model._orders, self._peak.free, self.method)
 
@@ -264,7 +268,7 @@ class ArimaFit(Displayed, Scored):
 
         Those of the seasonal parts are in B^s.
         """
-        return _roots.table(self._factors)
+        return _roots.table(self._inverse_roots)
 
     def psi_weights(self, count: int = 24) -> pd.Series:
         """The effect of a unit shock on the series, differences included.

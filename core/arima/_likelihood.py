@@ -20,7 +20,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._kernel import kernel, vector_kernel
-from .._optimize import invert, minimize
+from .._optimize import assign, invert, minimize
 from .._types import Array, IntArray
 
 
@@ -68,22 +68,34 @@ def _add(target: Array, weight: float, source: Array) -> None:
             target[i] += weight * source[i]
 
 
-@kernel
+@vector_kernel
 def _divide(x: Array, b: Array, far: IntArray) -> None:
     """x / b(B) in place, after the b.size - 1 values that precede the sample.
 
-    `far` lists the lags of b beyond the first, which is kept in a register.
+    `far` lists the lags of b beyond the first two, which are kept in registers.
     """
     r = b.size - 1
-    if far.size == 0 and b[1] == 0.0:
+    first, second = b[1], b[2] if r > 1 else 0.0
+    if far.size == 0 and first == 0.0 and second == 0.0:
         return
-    last = x[r - 1]
+    last, before = x[r - 1], x[max(r - 2, 0)]
     for t in range(r, x.size):
-        value = x[np.uint64(t)]
+        value = x[np.uint64(t)] - second * before
         for lag in far:
             value -= b[np.uint64(lag)] * x[np.uint64(t - lag)]
-        last = value - b[1] * last
+        last, before = value - first * last, last
         x[np.uint64(t)] = last
+
+
+@vector_kernel
+def _multiply(product: Array, a: Array, u: Array) -> None:
+    """Fill `product` with a(B) u, where `u` has a.size - 1 values before the sample."""
+    r = a.size - 1
+    present, previous = u[r:], u[r - 1 :]
+    for t in range(product.size):
+        product[t] = present[t] + a[1] * previous[t]
+    for i in range(2, r + 1):
+        _add(product, a[i], u[r - i :])
 
 
 @vector_kernel
@@ -106,7 +118,7 @@ def _impulse(b: Array, far: IntArray, n: int) -> Array:
     x, done = np.zeros(r + n), 0
     x[r] = 1.0
     while done < n:
-        end = min(done + r + 24, n)
+        end = min(done + done // 2 + r + 24, n)
         _divide(x[done : r + end], b, far)
         done = end
         if _dot(x[done : done + r], x[done : done + r]) < 1e-34:
@@ -115,16 +127,15 @@ def _impulse(b: Array, far: IntArray, n: int) -> Array:
 
 
 @kernel
-def _backward(x: Array, b: Array, far: IntArray) -> Array:
-    """x / b(F), the transpose of `_divide`."""
+def _backward(x: Array, b: Array, far: IntArray) -> None:
+    """x / b(F) in place, the transpose of `_divide`."""
     r, n = b.size - 1, x.size
-    work, result = np.zeros(r + n), np.empty(n)
+    work = np.zeros(r + n)
     for t in range(n):
-        work[r + t] = x[n - 1 - t]
+        work[np.uint64(r + t)] = x[np.uint64(n - 1 - t)]
     _divide(work, b, far)
     for t in range(n):
-        result[t] = work[r + n - 1 - t]
-    return result
+        x[t] = work[np.uint64(r + n - 1 - t)]
 
 
 @kernel
@@ -136,7 +147,7 @@ def _evaluate(columns: Array, a: Array, b: Array, lags: Array, slopes: Array) ->
     m, n = columns.shape
     r = a.size - 1
     far, count = np.empty(r, np.int64), 0
-    for lag in range(r, 1, -1):
+    for lag in range(r, 2, -1):
         if b[lag] != 0.0:
             far[count] = lag
             count += 1
@@ -169,13 +180,11 @@ def _evaluate(columns: Array, a: Array, b: Array, lags: Array, slopes: Array) ->
     if not log_ratio > -1e-6:  # below zero only when rounding has taken over
         return math.inf
 
-    plain, pulls = np.zeros((m, n)), np.empty((m, r))
+    plain, pulls, u = np.empty((m, n)), np.empty((m, r)), np.zeros(r + n)
     for k in range(m):
-        u = np.zeros(r + n)
-        _add(u[r:], 1.0, columns[k])
+        assign(u[r:], columns[k])
         _divide(u, b, far)
-        for i in range(r + 1):
-            _add(plain[k], a[i], u[r - i :])
+        _multiply(plain[k], a, u)
         for i in range(r):
             pulls[k, i] = _dot(pi, plain[k, i:])
     pulls = _times(pulls, turned)
@@ -187,19 +196,20 @@ def _evaluate(columns: Array, a: Array, b: Array, lags: Array, slopes: Array) ->
             normal[k - 1, j - 1] = cross[k, j] - explained[k, j]
     if math.isnan(invert(normal, m - 1)):
         return math.inf
-    u, c = np.zeros(r + n), np.zeros(r)
-    for k in range(m):
-        weight = 1.0 if k == 0 else 0.0
-        for j in range(1, m if k else 0):
+    c = np.zeros(r)
+    assign(u[r:], columns[0])
+    _add(c, -1.0, starts[0])
+    for k in range(1, m):
+        weight = 0.0
+        for j in range(1, m):
             weight -= normal[k - 1, j - 1] * (cross[j, 0] - explained[j, 0])
         _add(u[r:], weight, columns[k])
         _add(c, -weight, starts[k])
     for j in range(r):
         u[r - 1 - j] = c[j]
     _divide(u, b, far)
-    e = np.zeros(n)
-    for i in range(r + 1):
-        _add(e, a[i], u[r - i :])
+    e = plain[0]
+    _multiply(e, a, u)
     squares = _dot(e, e)
     for i in range(r):
         squares += c[i] * _dot(prior[i], c)
@@ -210,7 +220,7 @@ def _evaluate(columns: Array, a: Array, b: Array, lags: Array, slopes: Array) ->
     precision, back = n / squares, np.zeros(n)
     for i in range(r + 1):
         _add(back, a[i], e[i:])
-    back = _backward(back, b, far)
+    _backward(back, b, far)
     mixed = _times(spread, bezout)
     by_bezout = _times(gram, mixed)
     for i in range(r):
@@ -236,7 +246,7 @@ def _evaluate(columns: Array, a: Array, b: Array, lags: Array, slopes: Array) ->
             else:
                 _add(by_pi, 0.5 * by_gram[i, j], pi[i + j :])
                 _add(by_pi[i + j :], 0.5 * by_gram[i, j], pi)
-    by_pi = _backward(by_pi, b, far)
+    _backward(by_pi, b, far)
     for i in range(1, r + 1):
         if lags[0, i] != 0.0:
             slopes[0, i] += precision * _dot(e, u[r - i :])

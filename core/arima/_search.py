@@ -5,6 +5,7 @@ cancel. The search starts from Hannan and Rissanen's regression, from zero, and 
 model one order down with such a pair added.
 """
 
+import itertools
 import math
 from collections.abc import Iterator
 from functools import cache
@@ -43,10 +44,11 @@ class Orders(NamedTuple):
 
     @property
     def is_ar(self) -> BoolArray:
-        return np.repeat([True, False, True, False], self[:4])
+        return np.array([True, False, True, False]).repeat(self[:4])
 
     def split(self, values: Array) -> list[Array]:
-        return np.split(values, np.cumsum(self[:3]))
+        edges = itertools.accumulate(self[:4], initial=0)
+        return [values[first:end] for first, end in itertools.pairwise(edges)]
 
     def partials(self, free: Array) -> Array:
         return np.where(self.is_ar, np.tanh(free), free)

@@ -267,7 +267,7 @@ def select(
             return None, row | {"converged": False, "usable": False, "notes": str(error)}
         notes = "It did not converge."
         if fit.converged:
-            notes = _roots.objection(fit._factors, seasonal_d > 0)
+            notes = _roots.objection(fit._inverse_roots, seasonal_d > 0)
         row |= {"n_params": fit.n_params, "loglik": fit.loglik, **fit._criteria}
         row |= {"converged": fit.converged, "usable": not notes, "notes": notes}
         return None if notes else fit, row

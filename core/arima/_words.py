@@ -73,15 +73,15 @@ def equation(fit: "ArimaFit", latex: bool) -> str:
 
 
 def warnings(fit: "ArimaFit") -> tuple[str, ...]:
-    factors, model, sample = fit._factors, fit.model, fit._sample
+    model, sample = fit.model, fit._sample
     if fit._is_exact:
         return ("The series follows an exact pattern, so the bands have no width.",)
     texts = [] if fit.converged else [NOT_CONVERGED]
-    for which, (part, factor) in enumerate(zip(_roots.PARTS, factors, strict=True)):
-        if not (fit._on_circle[which] or _roots.near_unit(factor)):
+    for which, (part, roots) in enumerate(zip(_roots.PARTS, fit._inverse_roots, strict=True)):
+        if not (fit._on_circle[which] or _roots.near_unit(roots)):
             continue
         where = "on" if fit._on_circle[which] else "next to"
-        at_one = np.any(np.abs(np.roots(factor) - 1) < 0.02)
+        at_one = np.any(np.abs(roots - 1) < 0.02)
         if which in (0, 2):
             remedy = "a seasonal difference" if which else "a difference"
             meaning = f"the series may need {remedy}" if at_one else "a cycle hardly fades"
@@ -91,7 +91,7 @@ def warnings(fit: "ArimaFit") -> tuple[str, ...]:
         else:
             meaning = "the model may have too many terms"
         texts.append(f"The {part} part has a root {where} the unit circle: {meaning}.")
-    if _roots.cancelling(factors).size:
+    if _roots.cancelling(fit._inverse_roots).size:
         texts.append(
             "An AR root almost cancels an MA root. The coefficients mean little one by one, and a "
             "model with fewer terms will forecast much the same."

@@ -1,4 +1,6 @@
-"""Unit-root and stationarity tests of a series (Salmi 2.11), computed by arch.
+"""Unit-root and stationarity tests of a series (Salmi 2.11).
+
+arch computes them, but for ADF: every ARIMA search runs it, and arch's takes over ten times longer.
 
 `trend` names what the series may be stationary around: "none", "mean" or "linear".
 """
@@ -6,7 +8,7 @@
 import math
 import warnings
 from contextlib import suppress
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -15,11 +17,16 @@ from .._checks import as_series, check_choice, check_count
 from .._errors import InputError
 from .._format import count, label
 from .._results import TestResult, make_test_result
-from .._types import SeriesLike
+from .._types import Array, SeriesLike
 
 MIN_OBSERVATIONS = 12
-_FORMS = {"none": ("n", "zero"), "mean": ("c", "a mean"), "linear": ("ct", "a linear trend")}
+_FORMS: dict[str, tuple[Literal["n", "c", "ct"], str]] = {
+    "none": ("n", "zero"),
+    "mean": ("c", "a mean"),
+    "linear": ("ct", "a linear trend"),
+}
 _BREAK_SEARCH = 6000  # its cost grows as the square of the length
+_ROUNDING = 1e-14
 
 
 def observed(data: SeriesLike, purpose: str, minimum: int = MIN_OBSERVATIONS) -> pd.Series:
@@ -28,38 +35,83 @@ def observed(data: SeriesLike, purpose: str, minimum: int = MIN_OBSERVATIONS) ->
     return series / series.std()
 
 
+class _Untestable(InputError):
+    def __init__(self) -> None:
+        super().__init__(
+            "The series is too regular, or too short for so many lags, to be tested for a unit "
+            "root."
+        )
+
+
+def _check_lags(lags: int | None, n: int) -> None:
+    if lags is not None:
+        check_count("The number of lags", lags, 0, min(n // 3, 400))
+
+
 def _run(kind: str, series: pd.Series, trend: str, lags: int | None, **options: Any) -> Any:
     import arch.unitroot
     from arch.utility.exceptions import InfeasibleTestException
 
     check_choice("trend", trend, ["mean", "linear"] if kind in ("KPSS", "ZivotAndrews") else _FORMS)
     x = series.to_numpy()
-    if lags is not None:
-        check_count("The number of lags", lags, 0, min(x.size // 3, 400))
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            test = getattr(arch.unitroot, kind)(
-                x - x.mean() * (trend != "none"), lags=lags, trend=_FORMS[trend][0], **options
-            )
-            if math.isfinite(test.stat + test.pvalue):
-                return test
-    except (InfeasibleTestException, np.linalg.LinAlgError):
-        pass
-    raise InputError(
-        "The series is too regular, or too short for so many lags, to be tested for a unit root."
-    )
+    _check_lags(lags, x.size)
+    with (
+        suppress(InfeasibleTestException, np.linalg.LinAlgError),
+        warnings.catch_warnings(action="ignore"),
+    ):
+        test = getattr(arch.unitroot, kind)(
+            x - x.mean() * (trend != "none"), lags=lags, trend=_FORMS[trend][0], **options
+        )
+        if math.isfinite(test.stat + test.pvalue):
+            return test
+    raise _Untestable
 
 
-def _unit_root(name: str, test: Any, trend: str) -> TestResult:
-    around, lags = _FORMS[trend][1], count(test.lags, "lag")
+def _unit_root(name: str, statistic: float, p_value: float, lags: int, trend: str) -> TestResult:
+    around, with_lags = _FORMS[trend][1], count(lags, "lag")
     return make_test_result(
         f"{name}, around {around}",
         "The series has a unit root",
-        test.stat,
-        test.pvalue,
-        f"A unit root cannot be ruled out ({lags}).",
-        f"No unit root: it returns to {around} ({lags}).",
+        statistic,
+        p_value,
+        f"A unit root cannot be ruled out ({with_lags}).",
+        f"No unit root: it returns to {around} ({with_lags}).",
     )
+
+
+def _dickey_fuller_factor(x: Array, trend: str, lags: int) -> Array:
+    """R of the QR factors of the trend's terms, the level, the lagged changes and the change."""
+    changes = np.diff(x)
+    n = changes.size - lags
+    terms = {"none": [], "mean": [np.ones(n)], "linear": [np.ones(n), np.linspace(-1, 1, n)]}[trend]
+    past = [changes[lags - lag : -lag] for lag in range(1, lags + 1)]
+    columns = np.array([*terms, x[lags:-1], *past, changes[lags:]])
+    if n < len(columns):
+        raise _Untestable
+    if trend != "none":
+        columns[len(terms)] -= x.mean()
+    factor = np.asarray(np.linalg.qr(columns.T, "r"))
+    # The diagonal is what each column adds to those before it.
+    if np.abs(factor.diagonal()).min() <= _ROUNDING * math.sqrt(n) * np.abs(x).max():
+        raise _Untestable
+    return factor
+
+
+def _lags_by_aic(x: Array, trend: str) -> int:
+    """Every number of lags is judged on the same observations."""
+    most = _most_lags(x.size)
+    n, last_column = x.size - 1 - most, _dickey_fuller_factor(x, trend, most)[:, -1]
+    residual_squares = np.cumsum(last_column[::-1] ** 2)[most::-1]
+    return int(np.argmin(n * np.log(residual_squares) + 2 * np.arange(most + 1)))
+
+
+def _dickey_fuller(x: Array, trend: str, lags: int) -> float:
+    """The t statistic of the level."""
+    factor = _dickey_fuller_factor(x, trend, lags)
+    degrees_of_freedom = x.size - lags - len(factor)
+    level_row = np.linalg.inv(factor[:-1, :-1])[-1 - lags]
+    error = np.linalg.norm(level_row) * abs(factor[-1, -1]) / math.sqrt(degrees_of_freedom)
+    return float(level_row @ factor[:-1, -1] / error)
 
 
 def _most_lags(n: int) -> int:
@@ -91,9 +143,14 @@ def adf(data: SeriesLike, trend: str = "mean", lags: int | None = None) -> TestR
         If there are fewer than 12 values, or they are too regular to test, or `trend` or `lags` is
         not allowed.
     """
-    series = observed(data, "ADF")
-    search = {"max_lags": _most_lags(len(series))} if lags is None else {}
-    return _unit_root("ADF", _run("ADF", series, trend, lags, **search), trend)
+    from arch.unitroot.unitroot import mackinnonp
+
+    x = observed(data, "ADF").to_numpy()
+    check_choice("trend", trend, _FORMS)
+    _check_lags(lags, x.size)
+    lags = _lags_by_aic(x, trend) if lags is None else int(lags)
+    statistic = _dickey_fuller(x, trend, lags)
+    return _unit_root("ADF", statistic, mackinnonp(statistic, _FORMS[trend][0]), lags, trend)
 
 
 def phillips_perron(data: SeriesLike, trend: str = "mean", lags: int | None = None) -> TestResult:
@@ -122,7 +179,8 @@ def phillips_perron(data: SeriesLike, trend: str = "mean", lags: int | None = No
     """
     series = observed(data, "Phillips-Perron")
     lags = int(4 * (len(series) / 100) ** 0.25) if lags is None else lags
-    return _unit_root("Phillips-Perron", _run("PhillipsPerron", series, trend, lags), trend)
+    test = _run("PhillipsPerron", series, trend, lags)
+    return _unit_root("Phillips-Perron", test.stat, test.pvalue, test.lags, trend)
 
 
 def kpss(data: SeriesLike, trend: str = "mean", lags: int | None = None) -> TestResult:

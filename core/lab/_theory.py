@@ -47,7 +47,7 @@ class Theory:
     @cached_property
     def roots(self) -> pd.DataFrame:
         """The inverse roots: part, root and modulus."""
-        return roots.table(self._factors)
+        return roots.table(roots.inverse_roots(self._factors))
 
     def _largest(self, side: str) -> float:
         return max((size for part, _, size in self.roots.to_numpy() if side in part), default=0.0)

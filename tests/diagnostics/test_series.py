@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from arch.unitroot import ADF
 from scipy import stats
 from statsmodels.formula.api import ols
 from statsmodels.stats.anova import anova_lm
@@ -33,6 +34,27 @@ def test_r_unit_roots(name, named):
     assert found.statistic == pytest.approx(entry["statistic"], rel=1e-3 if "pp" in call else 1e-7)
     if "p_value" in entry:
         assert found.rejected == (entry["p_value"] < 0.05)
+
+
+@pytest.mark.parametrize(("trend", "form"), [("none", "n"), ("mean", "c"), ("linear", "ct")])
+@pytest.mark.parametrize(("n", "most"), [(12, 2), (40, 6), (300, 16), (3000, 29)])
+def test_adf_picks_the_lags_of_arch_and_gives_its_figures(trend, form, n, most):
+    for seed in range(6):
+        y = arma(n, [0.5, -0.3], [0.6], seed=seed)
+        y = 5 + y.cumsum() if seed % 2 else y
+        result, expected = diagnostics.adf(y, trend), ADF(y, trend=form, max_lags=most)
+        assert f"({expected.lags} lag" in result.verdict
+        assert result.statistic == pytest.approx(expected.stat, rel=1e-9)
+        assert result.p_value == pytest.approx(expected.pvalue, abs=1e-9)
+
+
+@pytest.mark.parametrize("trend", ["none", "mean", "linear"])
+@pytest.mark.parametrize(
+    "y", [np.arange(90.0), 1e6 + np.arange(90) / 7, np.sin(np.arange(90)), 1.01 ** np.arange(90)]
+)
+def test_adf_refuses_a_series_that_its_regression_fits_exactly(y, trend):
+    with pytest.raises(InputError, match="too regular"):
+        diagnostics.adf(y, trend)
 
 
 def test_zivot_andrews_finds_the_break():
