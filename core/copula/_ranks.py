@@ -55,13 +55,14 @@ def as_uniform(u: FrameLike) -> pd.DataFrame:
 def _order_of_uniform(u: Array) -> IntArray:
     """argsort in linear time, for values that are spread evenly from 0 to 1."""
     n = u.size
-    starts, order = np.zeros(n + 2, np.int64), np.empty(n, np.int64)
+    buckets = 4 * n  # so that few values share one
+    starts, order = np.zeros(buckets + 2, np.int64), np.empty(n, np.int64)
     for value in u:
-        starts[int(value * n) + 1] += 1
-    for bucket in range(n):
+        starts[int(value * buckets) + 1] += 1
+    for bucket in range(buckets):
         starts[bucket + 1] += starts[bucket]
     for i in range(n):
-        bucket = int(u[i] * n)
+        bucket = int(u[i] * buckets)
         order[starts[bucket]] = i
         starts[bucket] += 1
     for k in range(1, n):  # each is now near its place
@@ -92,18 +93,23 @@ def _sweep(order: IntArray, a: IntArray, b: IntArray) -> IntArray:
     """For each point: those at or below it in both ranks, and the sum of that over <= and <."""
     n = a.size
     tree, counts, start = np.zeros(n + 1, np.int64), np.zeros((2, n), np.int64), 0
+    level = np.zeros(n + 1, np.int64)  # how many points so far have each rank of b
     while start < n:
         end = a[order[start]]  # ties have their highest rank, which is where their run ends
-        for i in order[start:end]:
-            counts[1, i] = _count(tree, b[i]) + _count(tree, b[i] - 1)
-        for i in order[start:end]:
-            node = b[i]
+        for k in range(start, end):
+            i = order[k]
+            counts[0, i] = _count(tree, b[i])
+            counts[1, i] = 2 * counts[0, i] - level[b[i]]
+        for k in range(start, end):
+            node = b[order[k]]
+            level[node] += 1
             while node <= n:
                 tree[node] += 1
                 node += node & -node
-        for i in order[start:end]:
-            counts[0, i] = _count(tree, b[i])
-            counts[1, i] += counts[0, i] + _count(tree, b[i] - 1)
+        for k in range(start, end):
+            i = order[k]
+            counts[0, i] = counts[0, i] + 1 if end - start == 1 else _count(tree, b[i])
+            counts[1, i] += 2 * counts[0, i] - level[b[i]]
         start = end
     return counts
 

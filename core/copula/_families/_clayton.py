@@ -69,7 +69,7 @@ class Clayton(OneParameter):
     def _hinv(self, u: Unit, w: Unit) -> Array:
         theta = self._theta
         a, b = theta * u.depth, theta / (1 + theta) * w.depth
-        if np.all(theta > 0):
+        if np.all(theta > 0) and np.any(a + b > 700):  # the plain form would overflow
             return np.exp(-softplus(a + log_expm1(b)) / theta)
         with np.errstate(divide="ignore"):
             return np.exp(-np.log1p(np.exp(a) * np.expm1(b)) / theta)
