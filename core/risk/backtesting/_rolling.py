@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from itertools import product
 from typing import NamedTuple
 
@@ -49,11 +49,17 @@ class _Block(NamedTuple):
 
     @classmethod
     def of(
-        cls, position: Position, starts: IntArray, ends: IntArray, refit: BoolArray, horizon: int
+        cls,
+        position: Position,
+        pattern: TimeOfDay | None,
+        starts: IntArray,
+        ends: IntArray,
+        refit: BoolArray,
+        horizon: int,
     ) -> "_Block":
-        """Cut the windows, less any time-of-day pattern that the returns before them show."""
+        """Cut the windows, less any time-of-day pattern."""
         ahead = None
-        if pattern := TimeOfDay.of(position.returns.iloc[: ends[0]]):
+        if pattern:
             multiples = pattern.at(position.returns.index)
             position = position.divided_by(multiples)
             ahead = multiples[ends[:, None] + np.arange(horizon)]
@@ -125,9 +131,14 @@ def backtests(
     for method in methods:
         spec.check(method)
 
+    @cache
+    def pattern_before(end: int) -> TimeOfDay | None:
+        return TimeOfDay.of(position.returns.iloc[:end])
+
     def roll(job: tuple[slice, list[int]]) -> dict[int, tuple[Rolled, BoolArray]]:
         part, group = job
-        block = _Block.of(position, starts[part], ends[part], refit[part], horizon)
+        pattern = pattern_before(ends[part.start])
+        block = _Block.of(position, pattern, starts[part], ends[part], refit[part], horizon)
         return {i: _forecasts(methods[i], block, spec) for i in group}
 
     groups: dict[object, list[int]] = {}

@@ -1,6 +1,5 @@
 """Historical simulation in which recent returns count for more (Salmi 1.6)."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +8,7 @@ from ..._checks import check_between
 from ..._types import Array
 from ._base import Outlook, Shared
 from ._historical import FromData
-from ._shapes import Weighted
+from ._shapes import Weighted, decay_weights
 
 
 @dataclass(frozen=True)
@@ -40,7 +39,7 @@ class AgeWeighted(FromData):
         return f"{self.name}, decay {self.decay:g}"
 
     def _weighted(self, x: Array, counts: Array | float) -> Outlook:
-        weights = counts * np.exp(math.log(self.decay) * np.arange(x.size - 1, -1, -1))
+        weights = counts * decay_weights(self.decay, x.size)[::-1]
         kept = weights > 1e-14
         return Outlook(Weighted(x[kept], weights[kept]))
 

@@ -20,7 +20,6 @@ from ..._errors import InputError, QuantailError
 from ..._kernel import kernel, vector_kernel
 from ..._optimize import assign, minimize
 from ..._types import Array, IntArray
-from ...laws.internal import vector_log
 from .._position import Position
 from ._base import Attempt, Outlook, ReadsQuantile, Shared, Windows, live, moving
 from ._garch_base import stale_notices
@@ -28,6 +27,7 @@ from ._shapes import Empirical, tail_needs
 
 _LEAST_OMEGA, _MOST_BETA, _START = 0.002, 0.995, 20
 _ONE_OPTIMUM = 40  # with fewer losses in the tail there are several, and every guess is followed
+_FACTORS = 32  # one logarithm serves for so many values of s, whose product cannot overflow
 _ROWS = np.vstack([np.eye(3), -np.eye(1, 3)])  # a last one, on omega, depends on the data
 _LIMITS = np.array([0, 0, 0, -_MOST_BETA, _LEAST_OMEGA - 1])
 _GUESSES = np.array([(0.92, 0.05, 0.09), (0.8, 0.05, 0.25), (0.5, 0.1, 0.1)])  # beta, up, down
@@ -84,33 +84,46 @@ def _worst(losses: Array, floor: float, when: IntArray) -> float:
 
 
 @vector_kernel
-def _sums(x: Array, tape: Array) -> tuple[float, float, float, float]:
-    """Those of log s and of its derivatives. It also writes the losses over s."""
+def _record(problem: _Problem, beta: float, up: float, down: float) -> float:
+    """Write s and its derivatives on the tape, and return the sum of log s."""
+    x, tape, rises = problem.x, problem.tape, problem.rises
+    s, in_beta, in_up, in_down = tape[0], tape[1], tape[2], tape[3]
+    gap, by_beta, by_up, by_down = problem.first - 1, 0.0, 0.0, 0.0  # s is 1 + gap
+    logs, product = 0.0, 1.0
+    for t in range(x.size):
+        s[t], in_beta[t], in_up[t], in_down[t] = 1 + gap, by_beta, by_up, by_down
+        product *= 1 + gap
+        if t % _FACTORS == 0:
+            logs, product = logs + math.log(product), 1.0
+        gain = 0.5 * (x[t] + abs(x[t]))
+        rise, fall = gain - rises, gain - x[t] - 1 + rises
+        by_beta, by_up, by_down = gap + beta * by_beta, rise + beta * by_up, fall + beta * by_down
+        gap = beta * gap + (up * rise + down * fall)
+    return logs + math.log(product)
+
+
+@vector_kernel
+def _sums(x: Array, tape: Array) -> tuple[float, float, float]:
+    """Those of the derivatives of log s. It also writes the losses over s."""
     s, by_beta, by_up, by_down, losses = tape[0], tape[1], tape[2], tape[3], tape[4]
-    logs, of_beta, of_up, of_down = 0.0, 0.0, 0.0, 0.0
+    of_beta, of_up, of_down = 0.0, 0.0, 0.0
     for t in range(x.size):
         inverse = 1 / s[t]
-        logs, losses[t] = logs + vector_log(s[t]), -x[t] * inverse
+        losses[t] = -x[t] * inverse
         of_beta, of_up = of_beta + by_beta[t] * inverse, of_up + by_up[t] * inverse
         of_down += by_down[t] * inverse
-    return logs, of_beta, of_up, of_down
+    return of_beta, of_up, of_down
 
 
 @kernel
 def _objective(point: Array, gradient: Array, problem: _Problem) -> float:
     """The Fissler-Ziegel loss times the tail's size, which is on the scale of a log-likelihood."""
-    beta, up, down = point[0], point[1], point[1 if problem.symmetric else 2]
-    gap, by_beta, by_up, by_down = problem.first - 1, 0.0, 0.0, 0.0  # s is 1 + gap
-    x, tape, n, whole = problem.x, problem.tape, problem.x.size, int(problem.points)
-    for t in range(n):
-        tape[0, t], tape[1, t], tape[2, t], tape[3, t] = 1 + gap, by_beta, by_up, by_down
-        rise, fall = max(x[t], 0.0) - problem.rises, max(-x[t], 0.0) - 1 + problem.rises
-        by_beta, by_up, by_down = gap + beta * by_beta, rise + beta * by_up, fall + beta * by_down
-        gap = beta * gap + (up * rise + down * fall)
-    sums = _sums(x, tape)
+    tape, n, whole = problem.tape, problem.x.size, int(problem.points)
+    logs = _record(problem, point[0], point[1], point[1 if problem.symmetric else 2])
+    sums = _sums(problem.x, tape)
     losses, when = tape[4], np.empty(whole + 1, np.int64)
     floor = _worst(losses, problem.floor[0], when)
-    if not math.isfinite(floor + gap):
+    if not math.isfinite(floor + logs):
         return math.inf
     problem.floor[0], least = floor, when[0]
     for day in when:
@@ -124,10 +137,10 @@ def _objective(point: Array, gradient: Array, problem: _Problem) -> float:
     if not total > 0:
         return math.inf
     for i in range(3):
-        gradient[i] = problem.points * (sums[i + 1] / n - in_tail[i] / total)
+        gradient[i] = problem.points * (sums[i] / n - in_tail[i] / total)
     if problem.symmetric:
         gradient[1], gradient[2] = gradient[1] + gradient[2], 0.0
-    return problem.points * (sums[0] / n + math.log(total / problem.points))
+    return problem.points * (logs / n + math.log(total / problem.points))
 
 
 @kernel

@@ -11,7 +11,7 @@ from ..._types import Array, IntArray
 from .._position import Position
 from ._base import Attempt, Method, Outlook, Shared, Windows, live
 from ._garch_base import stale_notices
-from ._shapes import STANDARD_NORMAL
+from ._shapes import STANDARD_NORMAL, decay_weights
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ class RiskMetrics(Method):
     def _ages(self, x: Array) -> tuple[IntArray, Array]:
         """The rows that count, latest first, and their weights."""
         rows = np.flatnonzero(live(x))[::-1][: math.ceil(-40 / math.log(self.decay))]
-        return rows, self.decay ** np.arange(rows.size, dtype=np.float64)
+        return rows, decay_weights(self.decay, rows.size)
 
     def _weighted(self, x: Array, rng: np.random.Generator | None = None) -> Outlook:
         rows, weights = self._ages(x)

@@ -3,6 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from scipy.special import ndtri
@@ -45,6 +46,14 @@ def tail_needs(level: float) -> int:
 
 def midpoints(count: int) -> Array:
     return (np.arange(count) + 0.5) / count
+
+
+@lru_cache(maxsize=4)
+def decay_weights(decay: float, count: int) -> Array:
+    """1 for the latest value, then less by `decay` for each earlier one."""
+    weights = decay ** np.arange(count, dtype=np.float64)
+    weights.flags.writeable = False
+    return weights
 
 
 class Shape(ABC):
