@@ -130,7 +130,7 @@ class Dataset(Displayed):
     @property
     def names(self) -> list[str]:
         """The names of the series, in the order of the columns."""
-        return list(self.values.columns)
+        return self.values.columns.tolist()
 
     @property
     def series(self) -> pd.DataFrame:

@@ -22,9 +22,20 @@ _FLOATING = (0.01, 0.12)
 _FLOOR = 0.0025
 
 
+def _quantile(ordered: Array, p: float) -> Array:
+    """Of each sorted row. On a wide book, `np.quantile` spends most of its time on its checks."""
+    rank, part = divmod(p * (ordered.shape[-1] - 1), 1)
+    low, high = ordered[..., int(rank)], ordered[..., int(rank) + 1]
+    return low + part * (high - low)
+
+
+def _widths(logs: Array) -> Array:
+    ordered = np.sort(logs)
+    return _quantile(ordered, _MIDDLE[1]) - _quantile(ordered, _MIDDLE[0])
+
+
 def _width(logs: Array) -> float:
-    low, high = np.quantile(logs, _MIDDLE)
-    return float(high - low)
+    return float(_widths(logs))
 
 
 def _in_a_band(logs: Array, years: float) -> bool:
@@ -32,7 +43,7 @@ def _in_a_band(logs: Array, years: float) -> bool:
     width, squares = _width(logs), np.diff(logs) ** 2
     if width < _NARROW_BAND * years / _YEARS:
         return True
-    wander = math.sqrt(np.minimum(squares, np.quantile(squares, 0.98)).sum())
+    wander = math.sqrt(np.minimum(squares, _quantile(np.sort(squares), 0.98)).sum())
     return width < _WIDE_BAND * math.sqrt(years / _YEARS) and width < 0.4 * wander
 
 
@@ -47,8 +58,8 @@ def _rests_on_a_floor(logs: Array) -> bool:
     moves = np.abs(np.diff(logs))
     if np.mean(moves > 0) < 0.5:  # a thinly traded share sits on its price steps
         return False
-    heights = logs - np.quantile(logs, 0.01)
-    reach = min(_FLOOR, float(np.median(moves)))
+    heights = logs - _quantile(np.sort(logs), 0.01)
+    reach = min(_FLOOR, float(_quantile(np.sort(moves), 0.5)))
     on_floor = heights <= reach
     # Each return from well above the floor, where a free price would go through every other time.
     visits = on_floor[on_floor | (heights > 4 * reach)]
@@ -81,8 +92,7 @@ def _evidence(returns: Array, per_year: float) -> str | None:
     if quarter < _LEAST_VALUES or logs.size < 4 * quarter:
         return None
     quarters = logs[logs.size % quarter :].reshape(-1, quarter)[-_QUARTERS:]
-    low, high = np.quantile(quarters, _MIDDLE, axis=1)
-    usual_width = float(np.quantile(high - low, 0.75))
+    usual_width = float(_quantile(np.sort(_widths(quarters)), 0.75))
     if not _FLOATING[0] < usual_width < _FLOATING[1]:
         return None
     if _has_stopped(logs[-quarter:], usual_width):

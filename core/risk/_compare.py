@@ -4,7 +4,7 @@ import math
 
 import pandas as pd
 
-from .._checks import check_count, check_seed
+from .._checks import check_count, check_level, check_seed
 from .._errors import InputError, QuantailError
 from .._notices import texts_of
 from .._types import Progress, SeriesLike
@@ -82,17 +82,16 @@ def compare(
     >>> table["var"].round(3).to_dict()
     {'Historical simulation': 0.027, 'Normal': 0.023}
     """
+    level = check_level(level)
     check_seed(seed)
     check_count("The number of replications", replications, *REPLICATIONS)
     position = as_position(returns, weights, 1, "A comparison", ranges)
     chosen = named(methods, len(position.weights), ranges is not None)
-    shared = Shared(position=position)
+    shared = Shared()
     estimates, rows = {}, {}
     for done, (name, method) in enumerate(chosen.items(), 1):
         try:
-            estimate = estimate_with(
-                shared, returns, method, level, horizon, weights, ranges, None, window, None, seed
-            )
+            estimate = estimate_with(shared, position, method, level, horizon, window, None, seed)
         except QuantailError as error:
             rows[name] = {"var": math.nan, "es": math.nan, "notes": str(error)}
         else:

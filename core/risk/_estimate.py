@@ -326,34 +326,35 @@ def estimate(
     0.021
     """
     check_draws(paths, seed)
-    settings = level, horizon, weights, ranges, value, window, paths, seed
-    return estimate_with(Shared(), returns, method, *settings, progress)
+    method, level = checked_method(method), check_level(level)
+    if value is not None:
+        value = check_between("The value (a short is a negative weight)", value, 0, math.inf)
+    needed = method.min_observations(level)
+    position = as_position(returns, weights, needed, _purpose(method, level), ranges)
+    result = estimate_with(
+        Shared(), position, method, level, horizon, window, paths, seed, progress
+    )
+    return replace(result, value=value)
+
+
+def _purpose(method: Method, level: float) -> str:
+    return f"{method.name} VaR at {confidence(level)}"
 
 
 def estimate_with(
     shared: Shared,
-    returns: SeriesLike,
-    method: Method | None,
+    position: Position,
+    method: Method,
     level: float,
     horizon: int,
-    weights: Weights,
-    ranges: pd.Series | None,
-    value: float | None,
     window: Window | None,
     paths: int | None,
     seed: int,
     progress: Progress | None = None,
 ) -> RiskEstimate:
     """Do the work of `estimate`, reusing the fits that other methods have left in `shared`."""
-    method, level = checked_method(method), check_level(level)
     check_count("The horizon", horizon, 1, MAX_HORIZON)
-    if value is not None:
-        value = check_between("The value (a short is a negative weight)", value, 0, math.inf)
-    purpose = f"{method.name} VaR at {confidence(level)}"
-    needed = method.min_observations(level)
-    position = shared.once(
-        "position", lambda: as_position(returns, weights, needed, purpose, ranges)
-    )
+    needed, purpose = method.min_observations(level), _purpose(method, level)
     checked_returns(position.returns, needed, purpose)
     # Dated before the window is cut: a long history knows more holidays.
     dates = shared.once("dates", lambda: future_index(position.returns.index, horizon))
@@ -393,7 +394,7 @@ def estimate_with(
         method=method,
         date=dates[0],
         end_date=dates[-1],
-        value=value,
+        value=None,
         volatility=float(spec.multiples[0] * (outlook.volatility or spec.held.returns.std())),
         nobs=len(position.returns),
         paths=paths,

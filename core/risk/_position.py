@@ -1,6 +1,7 @@
 """From the returns of assets and fixed weights to the returns of the position."""
 
 import math
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TypeAlias
@@ -141,15 +142,18 @@ class Position:
         rows = starts[:, None] + np.arange(length)
         return np.array([held_return(x[rows]) for x in self.assets.to_numpy().T]).T
 
+    @cached_property
+    def _pegs(self) -> dict[str, str]:
+        return peg_evidence(self.assets.loc[:, ~self.cash])
+
     def peg_notices(self, among: Sequence[str] | None = None) -> list[Notice]:
         """Of all the positions, or of some."""
-        evidence = peg_evidence(self.assets.loc[:, ~self.cash])
-        pegged = [name for name in evidence if among is None or name in among]
+        pegged = [name for name in self._pegs if among is None or name in among]
         if not pegged:
             return []
         others = f" So may {listing(pegged[1:], 3)}." if pegged[1:] else ""
         text = (
-            f"{pegged[0]} may be held by a peg: it {evidence[pegged[0]]}.{others} The past of a "
+            f"{pegged[0]} may be held by a peg: it {self._pegs[pegged[0]]}.{others} The past of a "
             "peg says nothing of its break, which can cost many times the VaR in one day, and no "
             "backtest can show that."
         )
@@ -185,11 +189,12 @@ def _weights(names: list[str], weights: Weights) -> dict[int, float]:
         return {0: 1.0}
     if isinstance(weights, Mapping | pd.Series):
         by_name = {str(name): weight for name, weight in dict(weights).items()}
-        if unknown := [name for name in by_name if name not in names]:
+        counts, columns = Counter(names), {name: i for i, name in enumerate(names)}
+        if unknown := [name for name in by_name if name not in counts]:
             raise InputError(f"No series is named {listing(unknown)}: there are {listing(names)}.")
-        if twice := [name for name in by_name if names.count(name) > 1]:
+        if twice := [name for name in by_name if counts[name] > 1]:
             raise InputError(f"Several series are named {listing(twice)}.")
-        given = {names.index(name): weight for name, weight in by_name.items()}
+        given = {columns[name]: weight for name, weight in by_name.items()}
     else:
         given = dict(enumerate(np.ravel(weights).tolist()))
         if len(given) != len(names):
