@@ -34,7 +34,7 @@ def fits(returns: pd.DataFrame) -> list[float]:
 
 def run() -> None:
     pdf(wide(3))
-    for positions, rounds in ((200, 3), (1000, 1)):
+    for positions, rounds in ((200, 5), (1000, 1)):
         dataset = wide(positions)
         theirs, ours, _, _ = race(partial(fits, dataset.returns()), partial(pdf, dataset), rounds)
         show(

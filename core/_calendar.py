@@ -52,9 +52,9 @@ def _local(index: pd.Index) -> pd.DatetimeIndex | None:
 
 
 def _step(dates: pd.DatetimeIndex) -> pd.Timedelta:
-    steps = (dates[1:] - dates[:-1]).to_numpy()
-    middle = (steps.size - 1) // 2
-    return pd.Timedelta(np.timedelta64(np.partition(steps, middle)[middle]))
+    steps = np.diff(dates.to_numpy())
+    ordered = np.sort(steps.view(np.int64))  # NumPy sorts integers far faster than durations
+    return pd.Timedelta(ordered.view(steps.dtype)[(steps.size - 1) // 2])
 
 
 def _weekdays(dates: pd.DatetimeIndex) -> list[int]:
