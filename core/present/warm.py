@@ -1,6 +1,10 @@
 """Compiling, or loading from disk, the kernels that the pages need."""
 
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
 import numpy as np
+from numba.core.event import install_recorder
 
 from .. import arima, copula, diagnostics, garch, multivariate, risk, tvarma
 from .._optimize import dot
@@ -16,6 +20,13 @@ def first_page() -> None:
 def compiler() -> None:
     """A first kernel sets numba up."""
     dot(np.ones(1), np.ones(1))
+
+
+@contextmanager
+def watching_the_compiler() -> Iterator[Callable[[], bool]]:
+    """Yields a function that says whether any kernel has been missing from the disk so far."""
+    with install_recorder("numba:compile") as recorder:
+        yield lambda: bool(recorder.buffer)
 
 
 def box_jenkins() -> None:

@@ -1,6 +1,7 @@
 """Ways to show a result that several pages share."""
 
 import re
+import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from typing import Any, TypeVar
@@ -105,7 +106,15 @@ def outcome(status: str | None, text: str) -> None:
     show(plain(text), icon=f":material/{icon}:")
 
 
+def _wait_for_the_figures() -> None:
+    """A browser paints nothing while it loads Plotly, which takes a slow one three seconds."""
+    if st.context.url and not st.session_state.get("has_plotly"):
+        st.session_state["has_plotly"] = True
+        time.sleep(0.5)
+
+
 def chart(figure: go.Figure, description: str, key: str = "") -> None:
+    _wait_for_the_figures()
     config = {"displaylogo": False, "modeBarButtonsToRemove": ["select2d", "lasso2d"]}
     st.plotly_chart(figure, config=config, alt=description, key=f"chart_{key}_{description}")
 
