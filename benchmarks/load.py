@@ -14,6 +14,7 @@ import psutil
 from streamlit.proto.WidgetStates_pb2 import WidgetState
 
 from core import data, lab, risk
+from core._types import Array
 from tests import browser
 
 from ._timing import show
@@ -58,7 +59,10 @@ class Record:
 
 @dataclass(frozen=True)
 class Student:
-    """Their series carry their number, so that one shown to anybody else is found."""
+    """Their series carry their number, so that one shown to anybody else is found.
+
+    A shorter name would also turn up by chance in the base64 of a chart.
+    """
 
     number: int
     file: bytes
@@ -69,7 +73,7 @@ class Student:
     def numbered(cls, number: int) -> "Student":
         returns = lab.Process("dcc").simulate(_DAYS, number).values
         prices = (100 * (1 + returns).cumprod()).set_axis(
-            [f"Own{number}x", f"Own{number}y"], axis=1
+            [f"Student{number}x", f"Student{number}y"], axis=1
         )
         prices = prices.set_axis(pd.bdate_range("2015-01-01", periods=_DAYS, name="Date"))
         var = risk.estimate(data.read(prices).returns().iloc[:, 0]).var
@@ -84,7 +88,7 @@ class Student:
             await asyncio.sleep(rng.uniform(0, 2 * reading))
             seen = await (tab.upload("mine.csv", self.file) if page == "data" else tab.open(page))
             owners, figures = (
-                set(map(int, re.findall(rb"Own(\d+)[xy]", seen.sent))),
+                set(map(int, re.findall(rb"Student(\d+)[xy]", seen.sent))),
                 seen.of("metric"),
             )
             faults = [*seen.errors, *["no figures"] * (not figures)]
@@ -125,22 +129,23 @@ async def beside_a_long_job(port: int, student: Student, pages: tuple[str, ...] 
     return record
 
 
-def _megabytes(server: psutil.Process) -> float:
-    """Of all its processes together, counting twice what they share."""
-    total = 0
+def _megabytes(server: psutil.Process) -> Array:
+    """Of all its processes together: with the libraries that they share once, and once for each."""
+    total = np.zeros(2)
     for process in (server, *server.children(recursive=True)):
         with suppress(psutil.Error):
-            total += process.memory_info().rss
+            sizes = process.memory_full_info()
+            total += getattr(sizes, "pss", sizes.rss), sizes.rss  # only Linux gives the first
     return total / 2**20
 
 
-async def _watched(server: psutil.Process, work: Awaitable[Record]) -> tuple[Record, float]:
-    """With the peak of memory."""
-    running, peak = asyncio.ensure_future(work), 0.0
+async def _watched(server: psutil.Process, work: Awaitable[Record]) -> tuple[Record, Array]:
+    """With the peaks of memory."""
+    running, peaks = asyncio.ensure_future(work), np.zeros(2)
     while not running.done():
-        peak = max(peak, _megabytes(server))
-        await asyncio.wait([running], timeout=0.5)
-    return running.result(), peak
+        peaks = np.maximum(peaks, await asyncio.to_thread(_megabytes, server))
+        await asyncio.wait([running], timeout=2)
+    return running.result(), peaks
 
 
 async def _measure(port: int, server: psutil.Process) -> None:
@@ -161,7 +166,7 @@ async def _measure(port: int, server: psutil.Process) -> None:
         "never pauses": (list(islice(students, _VISITORS)), 0.0, None),
         "never pauses, after that one": (list(islice(students, _VISITORS)), 0.0, None),
     }
-    faults, memory = beside.faults, list[float]()
+    faults, memory = beside.faults, list[Array]()
     for name, (members, reading, target) in classes.items():
         record, peak = await _watched(server, together(port, members, reading))
         faults, memory = faults + record.faults, [*memory, peak]
@@ -181,11 +186,14 @@ async def _measure(port: int, server: psutil.Process) -> None:
     show(
         "Errors, or figures of another visitor", f"{len(faults)}", "none", not faults, *faults[:10]
     )
+    used, resident = np.transpose(memory)
     show(
         "The peak of memory in each class, for all the processes together",
-        ", ".join(f"{size:.0f}" for size in memory) + " MB",
+        ", ".join(f"{size:.0f}" for size in used) + " MB",
         "level, under 3 GB",
-        max(memory) < 3072 and memory[-1] < 1.1 * memory[-2],
+        used.max() < 3072 and used[-1] < 1.1 * used[-2],
+        "counting shared libraries once for each process: "
+        + ", ".join(f"{size:.0f}" for size in resident),
     )
 
 

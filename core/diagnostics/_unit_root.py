@@ -1,6 +1,6 @@
 """Unit-root and stationarity tests of a series (Salmi 2.11).
 
-arch computes them, but for ADF: every ARIMA search runs it, and arch's takes over ten times longer.
+arch computes them, but for ADF: every ARIMA search runs it, and arch's is ten times slower.
 
 `trend` names what the series may be stationary around: "none", "mean" or "linear".
 """
