@@ -288,7 +288,7 @@ class Positions:
             If a line has no series, a size does not suit its series, or an exchange rate is
             missing. The message says what to give.
         """
-        from ._book import book_of
+        from ._valuation import book_of
 
         return book_of(self, dataset, common_dates)
 
