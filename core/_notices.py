@@ -7,6 +7,10 @@ from typing import NamedTuple
 
 from ._format import grouped
 
+NOT_INDEPENDENT = (
+    "Each value is close to the one before, so they are not independent draws. Look at their "
+    "changes, or at a model's residuals."
+)
 NOT_CONVERGED = "The fit did not converge: do not rely on its figures."
 
 
@@ -38,7 +42,7 @@ def of_fit(warnings: Iterable[str]) -> list[Notice]:
     """Rank a fit's warnings: a failure stands above the figures, and a bound is folded away."""
 
     def rank(text: str) -> Rank:
-        if NOT_CONVERGED in text:
+        if NOT_CONVERGED in text or text == NOT_INDEPENDENT:
             return Rank.MODEL
         return (
             Rank.TECHNICAL

@@ -55,3 +55,14 @@ def test_a_full_disk_costs_only_the_cache(tmp_path):
     assert len(said.splitlines()) == 1
     assert "cannot keep its compiled code" in said
     assert not [file for file in tmp_path.rglob("*") if file.suffix in (".nbc", ".tmp")]
+
+
+def test_the_warm_up_tells_compiling_from_loading(tmp_path):
+    watch = (
+        "from core.present import warm\n"
+        "with warm.watching_the_compiler() as is_compiling:\n"
+        "    warm.compiler()\n"
+        "import sys; print(is_compiling(), file=sys.stderr)\n"
+    )
+    said = [finish(start(tmp_path, before=watch))[2] for _ in range(2)]
+    assert said == ["True\n", "False\n"]

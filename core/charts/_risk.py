@@ -141,6 +141,10 @@ def track_record(table: pd.DataFrame) -> go.Figure:
     ]
     title = ", in ".join(filter(None, ["Loss", table["currency"].iloc[-1]]))
     chart = time_figure([trace for trace in traces if len(trace.x)], table.index, text(title), ",")
+    dates = table.index
+    is_daily = isinstance(dates, pd.DatetimeIndex) and dates.is_normalized
+    if is_daily and (dates[-1] - dates[0]).days < 7:
+        chart.update_xaxes(dtick=24 * 3600 * 1000)  # in milliseconds; Plotly would mark the hours
     return chart.update_layout(xaxis_title_text="Date of the report", height=300)
 
 

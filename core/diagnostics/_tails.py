@@ -13,6 +13,7 @@ from .._checks import as_series, check_between
 from .._display import Displayed
 from .._format import number
 from .._inference import criteria
+from .._notices import NOT_INDEPENDENT
 from .._types import Array, IntArray, SeriesLike
 from ..laws import Stable, StableFit, fit_stable
 from ..laws.internal import PlainStudent, fit_student
@@ -235,10 +236,7 @@ class HeavyTails(Displayed):
         x, texts = self.values.to_numpy(), [f"Stable law: {text}" for text in self.stable.warnings]
         ranks = self.values.rank().to_numpy()
         if np.corrcoef(ranks[1:], ranks[:-1])[0, 1] > 0.3:
-            texts.append(
-                "Each value is close to the one before, so they are not independent draws. Look "
-                "at their changes, or at a model's residuals."
-            )
+            texts.append(NOT_INDEPENDENT)
         elif clustered(x):
             texts.append(
                 "Large moves come in clusters. These laws describe the long run, not the "

@@ -39,8 +39,8 @@ class Table:
     """`shown` is text, and `exact` has the numbers and dates behind it, cell for cell.
 
     A page offers `source`, or else `exact`, as a download. An `annex` is only for the workbook,
-    where it gets its own sheet. In a report, a long table with `sizes` shows only its largest rows,
-    and is given in full at the end.
+    where it gets its own sheet. In a report, a table that has a `short` form shows that, and is
+    given in full at the end.
     """
 
     shown: pd.DataFrame
@@ -50,7 +50,7 @@ class Table:
     annex: bool = False
     notes: Sequence[str] = ()
     source: pd.DataFrame | None = None
-    sizes: pd.Series | None = None
+    short: "Table | None" = None
 
     @property
     def words(self) -> list[bool]:

@@ -13,12 +13,12 @@ from .._notices import Rank, with_rank
 from .._types import Progress
 from ..risk.internal import TITLES, catalog, model_under, short_name
 from . import book, value_at_risk
-from .blocks import Block, Caption, Chart, Column, Metric, Metrics, Table, tabulate
+from .blocks import Block, Caption, Chart, Column, Metric, Metrics, Table
 from .digits import every_digit
 from .position_risk import PositionRisk
 from .scripts import call
 from .section import Section
-from .tables import or_blank, share
+from .tables import by_position, or_blank, share
 
 _COMPARED = {"normal": "Sample covariance", "riskmetrics": "EWMA covariance"} | {
     name: TITLES[name]
@@ -92,7 +92,8 @@ def position_table(report: PositionRisk, most: int | None = None) -> Table:
         notes.append("The amount of a future is its exposure, which is no part of the value.")
     if "price" in table and (minor := [line.name for line in lines if line.factor < 1]):
         notes.append(f"The price of {listing(minor)} is in hundredths of its currency.")
-    return tabulate("Position", columns, "Positions", notes=notes, sizes=table["var"])
+    sizes = table["var"].iloc[:-1]  # without the total
+    return by_position(columns, "Positions", sizes, ["Weight", "Amount"], notes)
 
 
 def _parts_table(
@@ -107,7 +108,8 @@ def _parts_table(
         "Incremental": report._in_money(table["incremental"]),
         "Alone": report._in_money(table["alone"]),
     }
-    return tabulate("Position", columns, f"Contributions to the {title}", sizes=table["component"])
+    adding = [f"Component {title}", "Share", "Alone"]
+    return by_position(columns, f"Contributions to the {title}", table["component"], adding)
 
 
 def compared_methods(report: PositionRisk, vine: bool) -> dict[str, risk.Method]:

@@ -14,11 +14,12 @@ from .._types import Progress
 from ..portfolio import Scenario
 from ..risk.internal import ELLIPTICAL
 from . import book
-from .blocks import Block, Box, Chart, Column, Table, tabulate, warning_blocks
+from .blocks import Block, Box, Caption, Chart, Column, Table, tabulate, warning_blocks
 from .position_risk import PositionRisk
 from .scripts import call
 from .section import Section
 from .specs import source
+from .tables import by_position
 
 
 def _windows_table(
@@ -63,7 +64,7 @@ def _scenario_table(report: PositionRisk, scenario: Scenario) -> Table:
     columns["Loss"] = report._in_money(table["loss"])
     note = "A bond's move is that of its price. A shock to it is a change of its yield, in points."
     notes = [note] if report.holdings._durations else []
-    return tabulate("Position", columns, scenario.name, notes=notes, sizes=table["loss"])
+    return by_position(columns, scenario.name, table["loss"], ["Amount", "Loss"], notes)
 
 
 def _price_move(report: PositionRisk, name: str, move: float) -> float:
@@ -187,7 +188,9 @@ class Stress(Section):
         try:
             tests.append(led := self._followed(report))
         except QuantailError as error:
-            more.append(Box(f"The positions cannot be made to follow one another. {error}"))
+            text = f"The test in which one position moves and the rest follow is left out. {error}"
+            was_asked = self.series is not None or self.move is not None
+            more.append(Box(text) if was_asked else Caption(text))
         else:
             text = f"If {led.name} in one {report._unit}, the position {_loss(report, led.loss)}."
             if led.band:

@@ -2,15 +2,18 @@
 
 import math
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import asdict, replace
 from functools import partial
 
+import numpy as np
 import pandas as pd
 
 from .._format import MISSING, grouped, number, p_value, percent
 from .._results import TestResult
-from .blocks import Formats, Table, table_of
+from .blocks import Column, Formats, Table, table_of, tabulate
+
+_LONG, _SHOWN = 30, 20  # positions
 
 share = partial(percent, decimals=1)
 
@@ -25,6 +28,39 @@ def whole(value: float) -> str:
 
 def or_blank(write: Callable[[float], str]) -> Callable[[float], str]:
     return lambda value: "" if math.isnan(value) else write(value)
+
+
+def by_position(
+    columns: Mapping[str, Column],
+    title: str,
+    sizes: pd.Series,
+    adding: Collection[str],
+    notes: Sequence[str] = (),
+) -> Table:
+    """If it is long, its short form has the largest `sizes`, and one row for all the others.
+
+    That row has sums in the columns named in `adding`. Any rows after those of `sizes` stay last.
+    """
+    table = tabulate("Position", columns, title, notes=notes)
+    if len(sizes) <= _LONG:
+        return table
+    largest, others = np.split(np.argsort(-sizes.abs().to_numpy(), kind="stable"), [_SHOWN])
+    rows = [*largest, others[0], *range(len(sizes), len(table.exact))]
+    index = table.exact.index[rows].tolist()
+    index[_SHOWN] = f"{len(others):,} others"
+
+    def cut(name: str, column: Column) -> Column:
+        values, write = column if isinstance(column, tuple) else (column, None)
+        kept = values.iloc[rows].set_axis(index)
+        if write is None:
+            kept.iloc[_SHOWN] = ""
+            return kept
+        kept.iloc[_SHOWN] = values.iloc[others].sum(min_count=1) if name in adding else math.nan
+        return kept, write if name in adding else or_blank(write)
+
+    note = f"The {_SHOWN} of {len(sizes):,} positions with most at stake. The annex has them all."
+    short = {name: cut(name, column) for name, column in columns.items()}
+    return replace(table, short=tabulate("Position", short, title, notes=[note, *notes]))
 
 
 def csv_bytes(frame: pd.DataFrame) -> bytes:

@@ -56,6 +56,9 @@ def run(
         controls = st.empty()
         if button and not state.is_known(name):
             waits = not at_once or st.session_state.get("stopped") == name
+            if st.session_state.get("again") == name:
+                waits = False
+                del st.session_state["again"]
             if waits and not controls.button(
                 button, type="primary", help=f"{text}. It can be stopped."
             ):
@@ -69,6 +72,16 @@ def run(
             )
         try:
             return state.remember(name, lambda: _computed(work, text, patient=bool(button)))
+        except workers.Lost:
+            st.button(
+                "Try again",
+                key=f"again_{hash(name)}",
+                icon=":material/refresh:",
+                help="Start this computation afresh.",
+                on_click=st.session_state.update,
+                kwargs={"again": name},
+            )
+            raise
         finally:
             controls.empty()
 

@@ -41,6 +41,10 @@ class Stopped(BaseException):
     """Nobody waits for this job any more."""
 
 
+class Lost(QuantailError):
+    """The job's process died, and the same job may well succeed in another."""
+
+
 class Job:
     """`result` will hold the pickle of what the work returns, and `share` says how far it is."""
 
@@ -163,7 +167,7 @@ class _Worker:
             return outcome.result()
         except (loky.BrokenProcessPool, EOFError, ConnectionError):
             self._end()
-            raise QuantailError(
+            raise Lost(
                 "The process that was computing this stopped, perhaps for lack of memory. Your "
                 "data and settings are kept: try again, or use fewer series or dates."
             ) from None

@@ -49,7 +49,7 @@ def test_from_a_broker_s_file_to_a_pdf(tmp_path):
         page.get_by_text("In use: prices.csv").wait_for()
         browser.visit(page, "Risk", "Portfolio")
         page.locator("input[type=file]").first.set_input_files(tmp_path / "broker.csv")
-        page.get_by_text("No series is named like 1 line").wait_for()
+        page.get_by_text("No series matches 1 line").wait_for()
         browser.settle(page)
         assert not page.get_by_test_id("stMetric").count()
         page.get_by_role("combobox", name="Bravo Holding").click()
@@ -107,7 +107,7 @@ def test_a_missing_line_is_downloaded_or_left_out(visitor):
     days = data.download("AAA", "2022-01-03", "2024-06-28").values.index
     visitor.upload(("p.csv", walks({"Mine": 10}, days=days).to_csv().encode()))
     upload(visitor, 0, "book.csv", "Name,Amount\nMine,700\nAAA,200\nNOPE,100")
-    assert "named like 1 line" in visitor.click("Download them from Yahoo").said()
+    assert "matches 1 line" in visitor.click("Download them from Yahoo").said()
     assert "cover 90.0% of the book" in visitor.click("Leave them all out").said("warning")
     assert "cover 90.0% of the book" in visitor.go("overview").said("warning")
 

@@ -32,9 +32,7 @@ def test_uploaded_positions_reach_every_risk_page(european, europe):
     assert f"{5e5 * expected.var:,.0f} EUR" in european.go("overview").said()
     assert "several lines" in with_positions(european, POSITIONS + b"DAX,1\n").refusals
     assert european.figures[0] == f"{expected.var:.2%}"
-    assert (
-        "No series is named like 1 line" in with_positions(european, b"name,weight\nDaxx,1").said()
-    )
+    assert "No series matches 1 line" in with_positions(european, b"name,weight\nDaxx,1").said()
     assert european.widget("selectbox", "Daxx").options[0] == "It is DAX"
     assert "Mend it on the Portfolio page" in european.go("report").refusals
     assert "add up to 90.0%" in with_positions(european, b"DAX,50%\nSMI,40%").said("warning")
@@ -42,7 +40,7 @@ def test_uploaded_positions_reach_every_risk_page(european, europe):
 
 def test_an_allocation_becomes_the_positions(european):
     with_positions(european).set("selectbox", "Method", "historical").view("Allocation")
-    european.set("number_input", "VaR limit", 3.0).click("Replace the positions")
+    european.set("number_input", "Target VaR", 3.0).click("Replace the positions")
     assert european.figures[0] == "3.00%"
     assert "15,000 EUR" in european.said()
 

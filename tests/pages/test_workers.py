@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+from streamlit.testing.v1 import AppTest
 
 from core import InputError, QuantailError, data, risk
 from pages.runtime import results, state, workers
@@ -143,3 +144,30 @@ def test_a_job_that_reads_the_session_fails_and_does_not_use_defaults(cache):
     job = cache.job(lambda progress: state.value("level"), "token", patient=False)
     with pytest.raises(RuntimeError, match="cannot read the session"):
         outcome(job)
+
+
+def page_with_a_job(button):
+    import streamlit as st
+
+    from pages.runtime import jobs, navigation
+
+    st.session_state["token"] = "token"
+    with navigation.explained():
+        st.text(jobs.run("sum", "Adding", lambda progress: 1 + 1, button=button))
+
+
+@pytest.mark.parametrize("button", [None, "Add"])
+def test_a_page_offers_to_run_a_lost_job_again(cache, monkeypatch, button):
+    def die(job):
+        raise workers.Lost("It died")
+
+    monkeypatch.setattr(results, "shared", cache)
+    with monkeypatch.context() as patches:
+        patches.setattr(workers, "_in_this_process", die)
+        page = AppTest.from_function(page_with_a_job, args=(button,), default_timeout=60).run()
+        if button:
+            page.button[0].click().run()
+    assert [error.value for error in page.error] == ["It died"]
+    assert [offer.label for offer in page.button] == ["Try again"]
+    page.button[0].click().run()
+    assert [text.value for text in page.text] == ["2"]

@@ -59,7 +59,11 @@ def test_a_report_fits_each_position_once_and_has_long_tables_in_an_annex(
     short, whole = tables("Positions and contributions"), tables("Annex of all positions")
     components = result.contributions().table["var_component"]
     largest = list(components.abs().nlargest(20).index)
-    assert list(short["Contributions to the VaR"].shown.index) == largest
-    assert list(short["Positions"].shown.index) == [*largest, "Total"]
+    assert list(short["Contributions to the VaR"].shown.index) == [*largest, "20 others"]
+    assert short["Contributions to the VaR"].exact["Share"].sum() == pytest.approx(1)
+    assert short["Contributions to the VaR"].shown.loc["20 others", "Incremental"] == ""
+    amounts = short["Positions"].exact["Amount"]
+    assert amounts.iloc[:-1].sum() == pytest.approx(amounts["Total"])
+    assert list(short["Positions"].shown.index) == [*largest, "20 others", "Total"]
     assert list(whole["Contributions to the VaR"].shown.index) == list(weights)
     assert "20 of 40" in short["Positions"].notes[0]

@@ -259,8 +259,8 @@ def _shared_kind(series: list[RawSeries], context: Context) -> tuple[Kind, list[
     if not chosen and (kind != "prices" or not all(stated)):
         reason = {
             "prices": (
-                "they are positive and move in small steps. If they are not prices, set the kind "
-                "to levels"
+                "they are positive and move in small steps. Set the kind to prices to confirm it, "
+                "or to levels if they are not"
             ),
             "returns": "they swing around zero",
             "levels": (

@@ -72,7 +72,7 @@ def _mandate(report: Report) -> tuple[Mandate, tuple[str, ...]]:
     )
     with left:
         limit = st.number_input(
-            "VaR limit (%)",
+            "Target VaR (%)",
             0.01,
             99.0,
             2.0,

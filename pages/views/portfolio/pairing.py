@@ -75,7 +75,7 @@ def settle() -> None:
     if not (names := unmatched(positions, dataset)):
         return
     st.warning(
-        f"No series is named like {count(len(names), 'line')} of the positions. Nothing is dropped "
+        f"No series matches {count(len(names), 'line')} of the positions. Nothing is dropped "
         "unless you say so.",
         icon=":material/link_off:",
     )
