@@ -52,7 +52,7 @@ def _local(index: pd.Index) -> pd.DatetimeIndex | None:
 
 
 def _step(dates: pd.DatetimeIndex) -> pd.Timedelta:
-    steps = np.diff(dates.to_numpy())
+    steps = np.diff(dates.tz_convert(None) if dates.tz else dates)
     ordered = np.sort(steps.view(np.int64))  # NumPy sorts integers far faster than durations
     return pd.Timedelta(ordered.view(steps.dtype)[(steps.size - 1) // 2])
 
