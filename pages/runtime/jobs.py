@@ -28,7 +28,7 @@ def _computed(work: Callable[[Progress], T], text: str, patient: bool) -> T:
                 if job.share is None:
                     bar.progress(0.0, f"{text}: waiting for its turn")
                 elif is_compiling and not job.share and not warming.compiled.is_set():
-                    bar.info(_COMPILING, icon="spinner")
+                    bar.info(_COMPILING, icon=":material/hourglass_top:")
                 else:
                     bar.progress(job.share, text)
             if not isinstance(job.result.exception(), workers.Stopped):  # just before we asked

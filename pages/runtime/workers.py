@@ -80,15 +80,16 @@ def _compute(work: bytes, report: Callable[[float], None]) -> bytes:
 _line: Connection  # in a worker, to the server
 
 
-def _prepare(line: Connection, niceness: int) -> None:
+def _prepare(line: Connection, niceness: int, server: int) -> None:
+    """`server` is its process number, since it may have died while this process started."""
     global _line
-    _line, server = line, psutil.Process().parent()
+    _line = line
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl+C ends it at once, with no traceback
     if hasattr(os, "nice"):
         os.nice(niceness)
 
     def end_with_the_server() -> None:
-        while server and server.is_running() and os.getppid() == server.pid:
+        while psutil.pid_exists(server) and os.getppid() == server:
             time.sleep(1)
         os._exit(1)
 
@@ -118,7 +119,7 @@ class _Worker:
         executor = loky.ProcessPoolExecutor(
             1,
             initializer=_prepare,
-            initargs=(far_end, self._niceness),
+            initargs=(far_end, self._niceness, os.getpid()),
             env=_SETTINGS,
         )
         self._process = psutil.Process(executor.submit(os.getpid).result())

@@ -1,12 +1,14 @@
 import os
 import pickle
 import signal
+import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+import psutil
 import pytest
 from streamlit.testing.v1 import AppTest
 
@@ -74,6 +76,20 @@ def test_a_job_that_exceeds_its_memory_fails_with_the_limit(lane, monkeypatch):
     with pytest.raises(QuantailError, match="more than the 550 MB"):
         outcome(lane.submit(workers.Job(greedy)))
     assert outcome(lane.submit(workers.Job(lambda progress: 2))) == 2
+
+
+def test_a_worker_ends_with_a_server_that_is_killed_as_it_starts():
+    code = "from pages.runtime import workers; workers._Worker(0)._start()"
+    with psutil.Popen([sys.executable, "-c", code]) as server:
+        until(lambda: any("LokyProcess" in str(one.cmdline()) for one in server.children()))
+        time.sleep(0.1)  # it has its orders, and is still importing
+        children = server.children()
+        server.kill()
+
+    def has_ended(child):
+        return not child.is_running() or child.status() == psutil.STATUS_ZOMBIE
+
+    until(lambda: all(map(has_ended, children)))
 
 
 def test_a_job_that_nobody_waits_for_stops(lane, tmp_path):
