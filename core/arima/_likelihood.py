@@ -180,11 +180,11 @@ def _evaluate(columns: Array, a: Array, b: Array, lags: Array, slopes: Array) ->
     if not log_ratio > -1e-6:  # below zero only when rounding has taken over
         return math.inf
 
-    plain, pulls, u = np.empty((m, n)), np.empty((m, r)), np.zeros(r + n)
+    plain, pulls, divided = np.empty((m, n)), np.empty((m, r)), np.zeros((m, r + n))
     for k in range(m):
-        assign(u[r:], columns[k])
-        _divide(u, b, far)
-        _multiply(plain[k], a, u)
+        assign(divided[k, r:], columns[k])
+        _divide(divided[k], b, far)
+        _multiply(plain[k], a, divided[k])
         for i in range(r):
             pulls[k, i] = _dot(pi, plain[k, i:])
     pulls = _times(pulls, turned)
@@ -196,18 +196,20 @@ def _evaluate(columns: Array, a: Array, b: Array, lags: Array, slopes: Array) ->
             normal[k - 1, j - 1] = cross[k, j] - explained[k, j]
     if math.isnan(invert(normal, m - 1)):
         return math.inf
-    c = np.zeros(r)
-    assign(u[r:], columns[0])
+    # Past the impulse response, the values before the sample no longer matter to u.
+    u, c, head = divided[0], np.zeros(r), min(r + pi.size, n)
+    assign(u[r : r + head], columns[0])
     _add(c, -1.0, starts[0])
     for k in range(1, m):
         weight = 0.0
         for j in range(1, m):
             weight -= normal[k - 1, j - 1] * (cross[j, 0] - explained[j, 0])
-        _add(u[r:], weight, columns[k])
+        _add(u[r : r + head], weight, columns[k])
+        _add(u[r + head :], weight, divided[k, r + head :])
         _add(c, -weight, starts[k])
     for j in range(r):
         u[r - 1 - j] = c[j]
-    _divide(u, b, far)
+    _divide(u[: r + head], b, far)
     e = plain[0]
     _multiply(e, a, u)
     squares = _dot(e, e)

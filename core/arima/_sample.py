@@ -213,6 +213,11 @@ class Sample:
         return replace(shorter, columns=columns[kept], regressors=names)
 
     @cached_property
+    def residuals(self) -> dict[int, Array]:
+        """Those of long autoregressions, by their orders, which the fits of a search share."""
+        return {}
+
+    @cached_property
     def gaps(self) -> int:
         return int(np.isnan(self.columns[0]).sum())
 

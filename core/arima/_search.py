@@ -146,17 +146,22 @@ def _solve(rows: Array, target: Array) -> Array:
     return np.asarray(np.linalg.solve(gram, np.einsum("it,t->i", rows, target)), np.float64)
 
 
+def _residuals(sample: Sample, lags: int) -> Array:
+    """What the regressors leave of the differenced series, and then what so many lags leave."""
+    if lags not in sample.residuals:
+        x = _residuals(sample, 0) if lags else sample.differenced[0]
+        rows = lagged(x, range(1, lags + 1)) if lags else sample.differenced[1:]
+        sample.residuals[lags] = x - _solve(rows, x) @ rows
+    return sample.residuals[lags]
+
+
 def _hannan_rissanen(sample: Sample, orders: Orders) -> Array:
     """Regress on past values, and on the past residuals of a long autoregression."""
-    x, others = sample.differenced[0], sample.differenced[1:]
-    x = x - _solve(others, x) @ others
+    x = shocks = _residuals(sample, 0)
     steps = (1, 1, orders.period, orders.period)
     lags = [range(step, step * count + 1, step) for step, count in zip(steps, orders, strict=False)]
-    shocks = x
     if orders.q or orders.seasonal_q:
-        long = min(max(2 * orders.q, orders.period + 1, 6), x.size // 3)
-        past = lagged(x, range(1, long + 1))
-        shocks = x - _solve(past, x) @ past
+        shocks = _residuals(sample, min(max(2 * orders.q, orders.period + 1, 6), x.size // 3))
     rows = np.vstack([lagged(y, own) for y, own in zip((x, shocks) * 2, lags, strict=True)])
     slopes = np.where(orders.is_ar, -1, 1) * _solve(rows, x)
     return orders.free([np.append(1.0, part) for part in orders.split(slopes)], 0.95)

@@ -297,7 +297,9 @@ class Copula(ABC):
             rows = np.array([w[0], self._hinv(Unit.of(w[0]), Unit.of(w[1]))])
         else:
             rows = self._many(w)
-        return np.clip(np.where(np.array(self._flips)[:, None], 1 - rows, rows), _EDGE, 1 - _EDGE)
+        if any(self._flips):
+            rows = np.where(np.array(self._flips)[:, None], 1 - rows, rows)
+        return rows.clip(_EDGE, 1 - _EDGE)
 
     def sample(self, size: int, seed: int | np.random.Generator = 0) -> Array:
         """Independent draws.

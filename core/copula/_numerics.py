@@ -98,8 +98,13 @@ def even_points(rows: int, least: int) -> Array:
 
         points = qmc.Sobol(rows, rng=0).random_base2(math.ceil(math.log2(least))).T
         return np.ascontiguousarray(np.clip(points, 1e-12, 1 - 1e-12))
+    return _fibonacci_lattice(least).copy()
+
+
+@lru_cache(maxsize=2)
+def _fibonacci_lattice(least: int) -> Array:
     step, size = 1, 2
-    while size < least:  # a Fibonacci lattice
+    while size < least:
         step, size = size, step + size
     return (np.array([np.arange(size), step * np.arange(size) % size]) + 0.5) / size
 

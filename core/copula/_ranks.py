@@ -4,6 +4,7 @@ In two dimensions each sum takes O(n log n): sweep along one coordinate, and kee
 the other.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -52,31 +53,26 @@ def as_uniform(u: FrameLike) -> pd.DataFrame:
 
 
 @kernel
-def _order_of_uniform(u: Array) -> IntArray:
-    """argsort in linear time, for values that are spread evenly from 0 to 1."""
+def _order(u: Array) -> IntArray:
+    """argsort, in linear time for values that are spread evenly from 0 to 1."""
     n = u.size
-    buckets = 4 * n  # so that few values share one
+    buckets = 2 * n  # so that few values share one
     starts, order = np.zeros(buckets + 2, np.int64), np.empty(n, np.int64)
-    for value in u:
-        starts[int(value * buckets) + 1] += 1
+    own = np.empty(n, np.uint64)
+    for i in range(n):
+        own[i] = min(u[i], 1.0) * buckets if u[i] > 0 else 0.0
+        starts[1:][own[i]] += 1
     for bucket in range(buckets):
         starts[bucket + 1] += starts[bucket]
     for i in range(n):
-        bucket = int(u[i] * buckets)
-        order[starts[bucket]] = i
-        starts[bucket] += 1
+        order[starts[own[i]]] = i
+        starts[own[i]] += 1
     for k in range(1, n):  # each is now near its place
         moving, place = order[k], k
         while place > 0 and u[order[place - 1]] > u[moving]:
             order[place], place = order[place - 1], place - 1
         order[place] = moving
     return order
-
-
-def _order(u: Array) -> IntArray:
-    if not (u.min() >= 0 and u.max() <= 1):  # the kernel does not check its bounds
-        return np.argsort(u)
-    return _order_of_uniform(np.require(u, np.float64, ["C", "W"]))
 
 
 @kernel
@@ -203,7 +199,8 @@ class Ranks:
 
     def imposed_on(self, rows: Array) -> "Ranks":
         """The ranks of a copula's sample, given the same ties as these (Kojadinovic 2017)."""
-        order, ends = np.array([_order(row) for row in rows]), np.empty_like(self._pattern)
+        order = np.array([_order(row) for row in np.ascontiguousarray(rows)])
+        ends = np.empty_like(self._pattern)
         for j, by in enumerate(order):
             ends[0, j, by], ends[1, j, by] = self._pattern[:, j]
         return Ranks(order, *ends)
@@ -232,7 +229,15 @@ class Ranks:
 
     @cached_property
     def taus(self) -> Array:
-        return np.array([self.concordance(i, j).mean() for i, j in self.pairs])
+        """The mean of `concordance`, in which each series' low + high - 1 has a mean of n."""
+        n = self.n
+        untied = n - 1 - (self.high.sum(axis=1) - self.low.sum(axis=1)) / n
+        return np.array(
+            [
+                (self.counts(i, j)[1].sum() - n * n) / (n * math.sqrt(untied[i] * untied[j]))
+                for i, j in self.pairs
+            ]
+        )
 
     @cached_property
     def rhos(self) -> Array:

@@ -26,17 +26,20 @@ def weibull(when: IntArray, n: int) -> tuple[Array, Array]:
     present = np.c_[np.ones(whole.shape), when[:, 0] > 0, ends[:, 1] > 0]
     k, mean_log, shape = whole.shape[1], whole.mean(axis=1), np.ones(len(when))
 
-    def powers(b: Array) -> Array:
-        return present * np.exp(b[:, None] * logs)
+    def powers(b: Array, rows: IntArray | slice = slice(None)) -> Array:
+        return present[rows] * np.exp(b[:, None] * logs[rows])
 
-    for _ in range(12):  # Newton's method on a concave profile
-        weights = powers(shape)
+    rows = np.arange(len(when))
+    for _ in range(12):  # Newton's method on a concave profile, for the rows that still move
+        b, own = shape[rows], logs[rows]
+        weights = powers(b, rows)
         total = np.einsum("ij->i", weights)
-        centre = np.einsum("ij,ij->i", weights, logs) / total
-        spread = np.einsum("ij,ij,ij->i", weights, logs, logs) / total - centre**2
-        step = (1 / shape + mean_log - centre) / (1 / shape**2 + spread)
-        shape = np.clip(np.maximum(shape + step, shape / 2), *_SHAPE_LIMITS)
-        if np.abs(step[shape < _SHAPE_LIMITS[1]]).max(initial=0) < 1e-9:
+        centre = np.einsum("ij,ij->i", weights, own) / total
+        spread = np.einsum("ij,ij,ij->i", weights, own, own) / total - centre**2
+        step = (1 / b + mean_log[rows] - centre) / (1 / b**2 + spread)
+        shape[rows] = np.clip(np.maximum(b + step, b / 2), *_SHAPE_LIMITS)
+        rows = rows[np.abs(shape[rows] - b) > 1e-6]  # the next step would be near its square
+        if not rows.size:
             break
 
     def loglik(b: Array) -> Array:

@@ -27,7 +27,7 @@ from ._shapes import Empirical, tail_needs
 
 _LEAST_OMEGA, _MOST_BETA, _START = 0.002, 0.995, 20
 _ONE_OPTIMUM = 40  # with fewer losses in the tail there are several, and every guess is followed
-_FACTORS = 32  # one logarithm serves for so many values of s, whose product cannot overflow
+_FACTORS = 64  # one logarithm serves for so many values of s, whose product cannot overflow
 _ROWS = np.vstack([np.eye(3), -np.eye(1, 3)])  # a last one, on omega, depends on the data
 _LIMITS = np.array([0, 0, 0, -_MOST_BETA, _LEAST_OMEGA - 1])
 _GUESSES = np.array([(0.92, 0.05, 0.09), (0.8, 0.05, 0.25), (0.5, 0.1, 0.1)])  # beta, up, down
@@ -36,7 +36,7 @@ _GUESSES = np.array([(0.92, 0.05, 0.09), (0.8, 0.05, 0.25), (0.5, 0.1, 0.1)])  #
 class _Problem(NamedTuple):
     """`x` has a mean size of 1, of which `rises` comes from its gains.
 
-    `points` is the tail's size. `tape` has room for s, its three derivatives and the losses over s.
+    `points` is the tail's size. `tape` has a row for s - 1, for 1 / s and for the losses over s.
     `floor` holds the edge of the tail at the last point that was tried.
     """
 
@@ -84,60 +84,82 @@ def _worst(losses: Array, floor: float, when: IntArray) -> float:
 
 
 @vector_kernel
-def _record(problem: _Problem, beta: float, up: float, down: float) -> float:
-    """Write s and its derivatives on the tape, and return the sum of log s."""
-    x, tape, rises = problem.x, problem.tape, problem.rises
-    s, in_beta, in_up, in_down = tape[0], tape[1], tape[2], tape[3]
-    gap, by_beta, by_up, by_down = problem.first - 1, 0.0, 0.0, 0.0  # s is 1 + gap
-    logs, product = 0.0, 1.0
-    for t in range(x.size):
-        s[t], in_beta[t], in_up[t], in_down[t] = 1 + gap, by_beta, by_up, by_down
-        product *= 1 + gap
-        if t % _FACTORS == 0:
-            logs, product = logs + math.log(product), 1.0
-        gain = 0.5 * (x[t] + abs(x[t]))
-        rise, fall = gain - rises, gain - x[t] - 1 + rises
-        by_beta, by_up, by_down = gap + beta * by_beta, rise + beta * by_up, fall + beta * by_down
-        gap = beta * gap + (up * rise + down * fall)
-    return logs + math.log(product)
+def _smooth(x: Array, beta: float) -> None:
+    """x[t] += beta x[t - 1], in order. It takes four at a time, so that few wait on the last."""
+    last, whole = 0.0, x.size // 4
+    for block in range(whole):
+        t = 4 * block
+        first = x[t]
+        second = x[t + 1] + beta * first
+        third = x[t + 2] + beta * second
+        fourth = x[t + 3] + beta * third
+        x[t], x[t + 1], x[t + 2] = (
+            first + beta * last,
+            second + beta**2 * last,
+            third + beta**3 * last,
+        )
+        x[t + 3] = last = fourth + beta**4 * last
+    for t in range(4 * whole, x.size):
+        x[t] = last = x[t] + beta * last
 
 
 @vector_kernel
-def _sums(x: Array, tape: Array) -> tuple[float, float, float]:
-    """Those of the derivatives of log s. It also writes the losses over s."""
-    s, by_beta, by_up, by_down, losses = tape[0], tape[1], tape[2], tape[3], tape[4]
-    of_beta, of_up, of_down = 0.0, 0.0, 0.0
+def _forward(problem: _Problem, beta: float, up: float, down: float) -> float:
+    """Fill the tape, and return the sum of log s."""
+    x, gaps, inverses, losses = problem.x, problem.tape[0], problem.tape[1], problem.tape[2]
+    gaps[0], mean = problem.first - 1, up * problem.rises + down * (1 - problem.rises)
+    for t in range(x.size - 1):
+        gaps[t + 1] = (up * x[t] if x[t] > 0 else -down * x[t]) - mean
+    _smooth(gaps, beta)
     for t in range(x.size):
-        inverse = 1 / s[t]
-        losses[t] = -x[t] * inverse
-        of_beta, of_up = of_beta + by_beta[t] * inverse, of_up + by_up[t] * inverse
-        of_down += by_down[t] * inverse
-    return of_beta, of_up, of_down
+        inverses[t] = 1 / (1 + gaps[t])
+        losses[t] = -x[t] * inverses[t]
+    logs = 0.0
+    for start in range(0, x.size, _FACTORS):
+        some, product = gaps[start : start + _FACTORS], 1.0
+        for t in range(some.size):
+            product *= 1 + some[t]
+        logs += math.log(product)
+    return logs
+
+
+@vector_kernel
+def _backward(problem: _Problem, beta: float, slopes: Array, gradient: Array) -> None:
+    """From the derivatives in each s, which it overwrites, to those in beta, up and down."""
+    x, gaps, rises = problem.x, problem.tape[0], problem.rises
+    _smooth(slopes[::-1], beta)
+    by_beta, by_up, by_down = 0.0, 0.0, 0.0
+    for t in range(x.size - 1):
+        gain = x[t] if x[t] > 0 else 0.0
+        by_beta += slopes[t + 1] * gaps[t]
+        by_up += slopes[t + 1] * (gain - rises)
+        by_down += slopes[t + 1] * (gain - x[t] - 1 + rises)
+    gradient[0], gradient[1], gradient[2] = by_beta, by_up, by_down
 
 
 @kernel
 def _objective(point: Array, gradient: Array, problem: _Problem) -> float:
     """The Fissler-Ziegel loss times the tail's size, which is on the scale of a log-likelihood."""
-    tape, n, whole = problem.tape, problem.x.size, int(problem.points)
-    logs = _record(problem, point[0], point[1], point[1 if problem.symmetric else 2])
-    sums = _sums(problem.x, tape)
-    losses, when = tape[4], np.empty(whole + 1, np.int64)
+    n, whole = problem.x.size, int(problem.points)
+    logs = _forward(problem, point[0], point[1], point[1 if problem.symmetric else 2])
+    slopes, losses, when = problem.tape[1], problem.tape[2], np.empty(whole + 1, np.int64)
     floor = _worst(losses, problem.floor[0], when)
     if not math.isfinite(floor + logs):
         return math.inf
-    problem.floor[0], least = floor, when[0]
+    problem.floor[0], least, lowest, total = floor, 0, math.inf, 0.0
     for day in when:
-        least = day if losses[day] < losses[least] else least
-    total, in_tail = 0.0, np.zeros(3)
-    for day in when:
-        part = losses[day] * (problem.points - whole if day == least else 1.0)
-        total, share = total + part, part / tape[0, day]
-        for i in range(3):
-            in_tail[i] += share * tape[i + 1, day]
+        total += losses[day]
+        if losses[day] < lowest:
+            least, lowest = int(day), losses[day]
+    losses[least] *= problem.points - whole  # the last of the tail counts in part
+    total += losses[least] - lowest
     if not total > 0:
         return math.inf
+    for day in when:  # 1 / s is the slope of log s, and the tail's own is taken from it
+        slopes[day] *= 1 - n / total * losses[day]
+    _backward(problem, point[0], slopes, gradient)
     for i in range(3):
-        gradient[i] = problem.points * (sums[i] / n - in_tail[i] / total)
+        gradient[i] *= problem.points / n
     if problem.symmetric:
         gradient[1], gradient[2] = gradient[1] + gradient[2], 0.0
     return problem.points * (logs / n + math.log(total / problem.points))
@@ -266,7 +288,7 @@ class Caviar(ReadsQuantile):
         size, symmetric = float(np.abs(x).sum()) / x.size, self.form == "symmetric"
         rises, points = float(np.maximum(x, 0).sum()) / x.size / size, x.size * (1 - self.fit_level)
         problem = _Problem(
-            x / size, _first(x) / size, rises, points, symmetric, np.empty((5, x.size)), np.zeros(1)
+            x / size, _first(x) / size, rises, points, symmetric, np.empty((3, x.size)), np.zeros(1)
         )
         shares = np.array([1.0, 1.0, 0.0] if symmetric else [1.0, rises, 1 - rises])
         rows = np.concatenate([_ROWS, [-shares]])
