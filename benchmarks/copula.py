@@ -33,7 +33,7 @@ def _test() -> None:
         with patch.object(_goodness, "w_statistic", _double_sums):
             return ours()
 
-    mine, other, a, b = race(ours, plain, 1)
+    mine, other, a, b = race(ours, plain, 3)
     show(
         f"W_T with 1,000 replications on {len(u):,} pairs, against NumPy double sums",
         f"{other / mine:.0f} times faster: {mine:.2f} s against {other:.0f} s",

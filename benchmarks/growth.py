@@ -56,16 +56,20 @@ def _jobs(n: int) -> dict[str, Callable[[], object]]:
     }
 
 
-def _cost(job: Callable[[], object]) -> tuple[float, float]:
-    """The least seconds of two runs, and the peak of memory in MB."""
+def _cost(job: Callable[[], object], repeats: int) -> tuple[float, float]:
+    """The seconds of one run, in the quicker of two laps, and the peak of memory in MB.
+
+    A short job is repeated, since a short lap would more often miss the machine's slow moments.
+    """
     tracemalloc.start()
     job()
     peak, laps = tracemalloc.get_traced_memory()[1], []
     tracemalloc.stop()
     for _ in range(2):
         started = time.perf_counter()
-        job()
-        laps.append(time.perf_counter() - started)
+        for _ in range(repeats):
+            job()
+        laps.append((time.perf_counter() - started) / repeats)
     return min(laps), peak / 2**20
 
 
@@ -74,7 +78,7 @@ def run() -> None:
     with patch.dict(os.environ, QUANTAIL_THREADS="1"):
         for name, job in short.items():
             job()
-            (seconds, size), (more_seconds, more_size) = _cost(job), _cost(long[name])
+            (seconds, size), (more_seconds, more_size) = _cost(job, 5), _cost(long[name], 1)
             worst = max(worst, more_seconds / seconds, more_size / size)
             lines.append(
                 f"{name}: {seconds:.3f} s, then {more_seconds / seconds:.1f}x; {size:.1f} MB, "

@@ -28,7 +28,7 @@ def run() -> None:
         ours, theirs, board, _ = race(
             leaderboard,
             lambda: arch_loop(x, np.arange(x.size - _REFITS, x.size)),
-            5,
+            9,
         )
     show(
         f"The leaderboard of {len(board.runs)} methods, with 1,000 daily refits and every test",

@@ -1,10 +1,13 @@
 """Seconds from the command to the first figures in a real browser, against the first release."""
 
+import math
 import subprocess
 import tempfile
 import time
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from tests import browser
 
@@ -44,18 +47,24 @@ def _first_release(chromium: Any) -> tuple[float, float] | None:
         return _start(chromium, Path(source), cache)
 
 
+def _round(chromium: Any) -> list[tuple[float, float]]:
+    """The very first start, a later one, and the first release's first."""
+    with tempfile.TemporaryDirectory() as cache:
+        first, later = (_start(chromium, browser.ROOT, cache) for _ in range(2))
+    return [first, later, _first_release(chromium) or (math.nan, math.nan)]
+
+
 def run() -> None:
     if not browser.chromium_path():
         print("Time to the first figure: not measured, as Chromium is not installed.")
         return
-    with tempfile.TemporaryDirectory() as cache, browser.chromium() as chromium:
-        first, later = (_start(chromium, browser.ROOT, cache) for _ in range(2))
-        before = _first_release(chromium)
+    with browser.chromium() as chromium:
+        first, later, before = np.median([_round(chromium) for _ in range(3)], axis=0)
     for job, (seconds, _), target in (("very first start", first, 25), ("later starts", later, 5)):
         show(
             f"Time to the first figure, {job}", f"{seconds:.1f} s", f"{target} s", seconds <= target
         )
-    if before is None:
+    if math.isnan(before[0]):
         print(f"Commit {_FIRST_RELEASE} is not in this clone, so its start is not measured.")
         return
     show(
