@@ -10,7 +10,7 @@ from ..._errors import InputError
 from ..._format import confidence
 from ..._types import Array
 from ._base import Outlook, StaticMethod
-from ._shapes import Empirical, tail_needs
+from ._shapes import Empirical, mean_and_deviation, tail_needs
 
 
 class _Draws(Empirical):
@@ -61,4 +61,4 @@ class MonteCarlo(StaticMethod):
         return super().min_observations(level)
 
     def _fit(self, x: Array) -> Outlook:
-        return Outlook(_draws(self.draws, self.seed), float(x.mean()), float(x.std(ddof=1)))
+        return Outlook(_draws(self.draws, self.seed), *mean_and_deviation(x))

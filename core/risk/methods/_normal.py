@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from ..._types import Array
 from ._base import Outlook, StaticMethod
-from ._shapes import STANDARD_NORMAL
+from ._shapes import STANDARD_NORMAL, mean_and_deviation
 
 
 @dataclass(frozen=True)
@@ -23,5 +23,4 @@ class Normal(StaticMethod):
     )
 
     def _fit(self, x: Array) -> Outlook:
-        gaps = x - (mean := float(x.sum()) / x.size)
-        return Outlook(STANDARD_NORMAL, mean, (float(gaps @ gaps) / (x.size - 1)) ** 0.5)
+        return Outlook(STANDARD_NORMAL, *mean_and_deviation(x))

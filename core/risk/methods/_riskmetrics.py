@@ -51,7 +51,7 @@ class RiskMetrics(Method):
     def _weighted(self, x: Array, rng: np.random.Generator | None = None) -> Outlook:
         rows, weights = self._ages(x)
         weights = weights * (rng.exponential(size=rows.size) if rng else 1)
-        sigma = math.sqrt(np.sum(weights * x[rows] ** 2) / weights.sum())
+        sigma = math.sqrt(weights @ x[rows] ** 2 / weights.sum())
         return Outlook(STANDARD_NORMAL, 0.0, sigma, volatility=sigma)
 
     def _outlook(self, position: Position, shared: Shared) -> Outlook:

@@ -44,6 +44,12 @@ def tail_needs(level: float) -> int:
     return math.ceil(1 / (1 - level) - 1e-6)
 
 
+def mean_and_deviation(x: Array) -> tuple[float, float]:
+    """On one window, NumPy's own spend most of their time on checks."""
+    gaps = x - (mean := float(x.sum()) / x.size)
+    return mean, math.sqrt(float(gaps @ gaps) / (x.size - 1))
+
+
 def midpoints(count: int) -> Array:
     return (np.arange(count) + 0.5) / count
 
@@ -168,9 +174,7 @@ class Weighted(Shape):
 
     def var_es(self, level: float) -> tuple[float, float]:
         var = -float(self.quantile(np.array(1 - level)))
-        excess = float(
-            np.sum(self.weights * np.maximum(-self.values - var, 0)) / self.weights.sum()
-        )
+        excess = float(self.weights @ np.maximum(-var - self.values, 0) / self.weights.sum())
         return var, var + excess / (1 - level)
 
     @property
