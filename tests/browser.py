@@ -9,8 +9,10 @@ import sys
 import tempfile
 import time
 import urllib.request
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
+
+import psutil
 
 ROOT = Path(__file__).resolve().parents[1]
 CHECKOUT_COMMAND = (sys.executable, "-m", "core.cli")
@@ -35,6 +37,19 @@ def free_port():
         return probe.getsockname()[1]
 
 
+def _kill_with_its_workers(process):
+    """They would end by themselves, but might first write to a folder that is being removed."""
+    children = []
+    with suppress(psutil.Error):
+        children = psutil.Process(process.pid).children()
+    process.kill()
+    process.wait()
+    for child in children:
+        with suppress(psutil.Error):
+            if "resource_tracker" not in str(child.cmdline()):  # which frees their semaphores
+                child.kill()
+
+
 @contextmanager
 def server(command=CHECKOUT_COMMAND, cwd=ROOT, env=None):
     """Yields the address of a new dashboard, and fails if it logged a traceback."""
@@ -56,8 +71,7 @@ def server(command=CHECKOUT_COMMAND, cwd=ROOT, env=None):
                     time.sleep(0.05)
             yield address
         finally:
-            process.kill()
-            process.wait()
+            _kill_with_its_workers(process)
             log.seek(0)
             output = log.read()
             if "Traceback" in output:
